@@ -1,0 +1,1 @@
+"""Volumes and surfaces to nested shells and source spaces."""

@@ -1,0 +1,81 @@
+"""A triangle mesh and the geometry that every stage asks of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+_CANDIDATE_FACES = 24
+_POINTS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Vertices (n, 3) in metres and 0-based faces (m, 3). A closed one is wound outward."""
+
+    vertices: np.ndarray
+    faces: np.ndarray
+
+    @cached_property
+    def _area_vectors(self) -> np.ndarray:
+        a, b, c = self.vertices[self.faces].transpose(1, 0, 2)
+        return np.cross(b - a, c - a) / 2
+
+    @cached_property
+    def vertex_areas(self) -> np.ndarray:
+        """A third of the area of each face around a vertex, in m²."""
+        thirds = np.repeat(np.linalg.norm(self._area_vectors, axis=1) / 3, 3)
+        return np.bincount(self.faces.ravel(), thirds, len(self.vertices))
+
+    @cached_property
+    def vertex_normals(self) -> np.ndarray:
+        """Area-weighted unit normals."""
+        sums = np.zeros(self.vertices.shape)
+        np.add.at(sums, self.faces, self._area_vectors[:, None])
+        return sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-300)
+
+    @cached_property
+    def volume(self) -> float:
+        """Signed volume in m³ of a closed surface: positive when wound outward."""
+        return float(np.sum(self._area_vectors * self.vertices[self.faces[:, 0]]) / 3)
+
+    @cached_property
+    def _face_tree(self) -> KDTree:
+        return KDTree(self.vertices[self.faces].mean(axis=1))
+
+    def project(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The closest points on the surface and the faces that hold them.
+
+        Only the faces with the nearest centres are tried, which presumes an even mesh.
+        """
+        from trimesh.triangles import closest_point  # Slow to import; most jobs never project.
+
+        count = min(_CANDIDATE_FACES, len(self.faces))
+        closest = np.empty(points.shape)
+        faces = np.empty(len(points), dtype=int)
+        for start in range(0, len(points), _POINTS_AT_ONCE):
+            part = slice(start, start + _POINTS_AT_ONCE)
+            candidates = self._face_tree.query(points[part], count)[1].reshape(-1, count)
+            # In micrometres, because trimesh's tolerances are absolute.
+            triangles = self.vertices[self.faces[candidates.ravel()]] * 1e6
+            found = closest_point(triangles, np.repeat(points[part], count, axis=0) * 1e6)
+            found = found.reshape(-1, count, 3) / 1e6
+            best = np.linalg.norm(found - points[part, None], axis=2).argmin(axis=1)
+            rows = np.arange(len(best))
+            closest[part], faces[part] = found[rows, best], candidates[rows, best]
+        return closest, faces
+
+    def interpolation(self, points: np.ndarray) -> sparse.csr_array:
+        """The (points, vertices) matrix that reads vertex values at the closest surface points."""
+        closest, faces = self.project(points)
+        spokes = self.vertices[self.faces[faces]] - closest[:, None]
+        opposite = np.cross(np.roll(spokes, -1, axis=1), np.roll(spokes, -2, axis=1))
+        weights = np.linalg.norm(opposite, axis=2)
+        weights /= weights.sum(axis=1, keepdims=True)
+        rows = np.repeat(np.arange(len(points)), 3)
+        return sparse.csr_array(
+            (weights.ravel(), (rows, self.faces[faces].ravel())),
+            shape=(len(points), len(self.vertices)),
+        )

@@ -1,0 +1,1 @@
+"""Electrode names, files, placement on a scalp, and montage matrices."""

@@ -1,0 +1,30 @@
+"""The CSV tables that the workflow writes."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from neomontage.files.atomic import write_text
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _as_text(cell: Any) -> Any:
+    """Keep a spreadsheet from running a user's text as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def write_table(path: str | Path, table: pd.DataFrame, digits: int = 6, sep: str = ",") -> None:
+    """Write UTF-8 with `digits` significant digits."""
+    safe = table.rename(columns=_as_text)
+    for column in safe.select_dtypes(exclude="number"):
+        safe[column] = safe[column].map(_as_text)
+    write_text(
+        path, safe.to_csv(index=False, sep=sep, float_format=f"%.{digits}g", lineterminator="\n")
+    )
+
+
+def load_table(path: str | Path, text_columns: tuple[str, ...] = ()) -> pd.DataFrame:
+    """Read one of our own tables back. Names such as 19, 007 or NA stay text in `text_columns`."""
+    return pd.read_csv(path, converters=dict.fromkeys(text_columns, str))

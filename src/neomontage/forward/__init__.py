@@ -1,0 +1,1 @@
+"""Forward models: the BEM, concentric spheres and the lead-field file."""

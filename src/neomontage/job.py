@@ -1,0 +1,52 @@
+"""What every job has in common: its log, its thread limit, and errors without tracebacks."""
+
+import logging
+import os
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from neomontage.errors import InputError
+
+T = TypeVar("T")
+_logger = logging.getLogger("neomontage")
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_PROGRESS_SECONDS = 10
+
+
+@contextmanager
+def job(context: Any) -> Iterator[logging.Logger]:
+    """Run the body of a script. `context` is the object that Snakemake hands to it."""
+    label = " ".join([context.rule, *map(str, context.wildcards)]).replace("%", "%%")
+    for handler in (logging.FileHandler(context.log[0], "w", "utf-8"), logging.StreamHandler()):
+        handler.setFormatter(logging.Formatter(f"%(levelname)s [{label}] %(message)s"))
+        _logger.addHandler(handler)
+    _logger.setLevel(logging.INFO)
+    _logger.propagate = False
+    # The variables reach libraries that load later; threadpoolctl, those already loaded.
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(context.threads)))
+    try:
+        with threadpool_limits(context.threads):
+            yield _logger
+    except InputError as error:
+        _logger.error("%s", error)
+        sys.exit(1)
+    except Exception:
+        _logger.exception("This is a fault in neomontage. Please report it, with this log.")
+        sys.exit(1)
+
+
+def progress(items: Sequence[T], what: str) -> Iterator[T]:
+    """Yield the items, and log how far a slow loop has come."""
+    start = reported = time.monotonic()
+    for done, item in enumerate(items, 1):
+        yield item
+        now = time.monotonic()
+        if now - reported > _PROGRESS_SECONDS:
+            left = (now - start) / done * (len(items) - done)
+            _logger.info("%d of %d %s, about %.0f s left", done, len(items), what, left)
+            reported = now

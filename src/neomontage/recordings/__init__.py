@@ -1,0 +1,1 @@
+"""Real EEG in, clean epochs out."""

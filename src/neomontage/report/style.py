@@ -1,0 +1,50 @@
+"""One look for every figure."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from neomontage.files.atomic import atomic_path
+
+# Okabe and Ito's colours, then two of Paul Tol's: all suit colour-blind readers.
+COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#882255",
+    "#999933",
+)
+MARKERS = "osD^vP*X<>"
+
+mpl.rcParams.update(
+    {
+        "axes.prop_cycle": mpl.cycler(color=COLOURS),
+        "axes.spines.right": False,
+        "axes.spines.top": False,
+        "axes.titlesize": 9,
+        "font.size": 8,
+        "legend.frameon": False,
+        "pdf.fonttype": 42,
+        "text.parse_math": False,  # A user's "$" stays text.
+    }
+)
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """A figure of a size in inches."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def save_figure(figure: Figure, paths: str | Path | Iterable[str | Path]) -> None:
+    """Write a figure in the format of each path's ending (.png, .pdf)."""
+    for path in [paths] if isinstance(paths, str | Path) else paths:
+        with atomic_path(path) as partial:
+            undated = {"CreationDate": None} if partial.suffix == ".pdf" else None
+            figure.savefig(partial, dpi=200, metadata=undated)
+        figure.set_layout_engine("none")  # Laying out again would double the time.

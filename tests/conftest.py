@@ -1,0 +1,68 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from hypothesis import settings
+from threadpoolctl import threadpool_limits
+
+ROOT = Path(__file__).resolve().parents[1]
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("quick")
+
+if "PYTEST_XDIST_WORKER" in os.environ:
+    # Parallel workers would fight over the cores.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    threadpool_limits(1)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder that holds the real files: data/ and reference/."""
+    folder = Path(os.environ.get("NEOMONTAGE_TEST_DATA", ROOT.parent / "shared")).resolve()
+    if not (folder / "data").is_dir():
+        reason = f"no test data in {folder}: set NEOMONTAGE_TEST_DATA"
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return folder
+
+
+class Project:
+    """A user's folder, in which the workflow runs."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.results = self.folder / "results"
+
+    def configure(self, config):
+        (self.folder / "config").mkdir(parents=True, exist_ok=True)
+        text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
+        (self.folder / "config" / "config.yaml").write_text(text, "utf-8")
+
+    def command(self, *arguments, cores=1):
+        snakefile = ["--snakefile", str(ROOT / "Snakefile")]
+        return [sys.executable, "-m", "snakemake", *arguments, *snakefile, "--cores", str(cores)]
+
+    def run(self, *arguments, cores=1, fails=False):
+        """Run Snakemake and return all that it printed."""
+        done = subprocess.run(
+            self.command(*arguments, cores=cores), cwd=self.folder, capture_output=True, text=True
+        )
+        printed = done.stdout + done.stderr
+        assert (done.returncode != 0) == fails, printed
+        assert "Traceback" not in printed, printed
+        return printed
+
+
+@pytest.fixture(scope="session")
+def new_project(tmp_path_factory):
+    def make(config):
+        project = Project(tmp_path_factory.mktemp("project"))
+        project.configure(config)
+        return project
+
+    return make

@@ -1,0 +1,3 @@
+type: number
+minimum: 0.0001
+maximum: 10

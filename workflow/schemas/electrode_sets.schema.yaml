@@ -1,0 +1,2 @@
+type: object
+propertyNames: {$ref: name.schema.yaml}
