@@ -1,5 +1,6 @@
 """Named electrode positions, and a set of them on one head."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,8 @@ import numpy as np
 from neomontage.files.atomic import write_json
 from neomontage.files.text import read_json
 
+_LISTS = ("notes", "warnings", "projection_distances")
+
 
 @dataclass(frozen=True, eq=False)
 class Electrodes:
@@ -15,6 +18,24 @@ class Electrodes:
 
     names: tuple[str, ...]
     positions: np.ndarray
+
+    def take(self, indices: Iterable[int]) -> "Electrodes":
+        rows = list(indices)
+        return Electrodes(tuple(self.names[row] for row in rows), self.positions[rows])
+
+    def without(self, indices: Iterable[int]) -> "Electrodes":
+        return self.take(sorted(set(range(len(self.names))) - set(indices)))
+
+
+@dataclass(frozen=True, eq=False)
+class Cap:
+    """Electrodes not yet on a head, in RAS metres. With fiducials, in their head frame."""
+
+    electrodes: Electrodes
+    fiducials: np.ndarray | None = None  # Rows: nasion, left ear, right ear.
+    measured: bool = True  # False where only directions are known, and the size is nominal.
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +47,7 @@ class PlacedSet:
     spare: Electrodes  # Not in the set, yet at hand as a montage's `extra` references.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    projection_distances: tuple[float, ...] = ()  # How far each member lay off the scalp, in m.
 
 
 def write_placed_set(path: str | Path, placed: PlacedSet) -> None:
@@ -33,9 +55,7 @@ def write_placed_set(path: str | Path, placed: PlacedSet) -> None:
         group: dict(zip(electrodes.names, electrodes.positions.tolist(), strict=True))
         for group, electrodes in (("members", placed.members), ("spare", placed.spare))
     }
-    write_json(
-        path, {"name": placed.name, "notes": placed.notes, "warnings": placed.warnings, **groups}
-    )
+    write_json(path, {"name": placed.name, **groups, **{f: getattr(placed, f) for f in _LISTS}})
 
 
 def read_placed_set(path: str | Path) -> PlacedSet:
@@ -44,6 +64,4 @@ def read_placed_set(path: str | Path) -> PlacedSet:
         Electrodes(tuple(content[group]), np.reshape(list(content[group].values()), (-1, 3)))
         for group in ("members", "spare")
     )
-    return PlacedSet(
-        content["name"], members, spare, tuple(content["notes"]), tuple(content["warnings"])
-    )
+    return PlacedSet(content["name"], members, spare, *(tuple(content[f]) for f in _LISTS))

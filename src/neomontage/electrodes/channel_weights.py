@@ -1,0 +1,70 @@
+"""The channels that a user lists: bipolar pairs and chains, and free weights."""
+
+import itertools
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from neomontage.electrodes.names import find_name
+from neomontage.errors import InputError
+
+Weights = Mapping[str, Mapping[str, float]]  # Channel → electrode → weight.
+
+
+def hyphen_parts(chain: str) -> list[str]:
+    return re.split(r"\s*[-‐‑–—−]\s*", chain.strip())
+
+
+def _readings(parts: Sequence[str], names: Sequence[str]) -> Iterator[list[str]]:
+    """Each way to join neighbouring parts into names that the set has."""
+    if not parts:
+        yield []
+    for length in range(1, min(len(parts), 4) + 1):
+        first = "-".join(parts[:length])
+        if find_name(first, names) is not None:
+            yield from ([first, *rest] for rest in _readings(parts[length:], names))
+
+
+def split_chain(chain: str | Sequence[str], names: Sequence[str]) -> list[str]:
+    """The electrodes of "Fp1-F7-T7". The set's `names` tell which hyphens belong to a name."""
+    if not isinstance(chain, str):
+        return list(chain)
+    parts = hyphen_parts(chain)
+    readings = list(itertools.islice((r for r in _readings(parts, names) if len(r) > 1), 2))
+    if len(readings) > 1:
+        raise InputError(
+            f"'{chain}' can be read as {readings[0]} or as {readings[1]}. Write it as that list."
+        )
+    return readings[0] if readings else parts
+
+
+@lru_cache(maxsize=16)
+def _read_weights(path: str, modified: int) -> Weights:
+    from neomontage.files.user_tables import numbers, read_user_table  # Imports pandas.
+
+    table = read_user_table(path, ["channel"])
+    channels = table.pop("channel")
+    if table.columns.empty:
+        raise InputError(f"{path} has only the column 'channel'. Add one for each electrode.")
+    for line, channel in channels.items():
+        if not channel or (channels == channel).sum() > 1:
+            raise InputError(
+                f"{path}, line {line}: the channel name '{channel}' is empty or stands twice. "
+                "Give each row a name of its own."
+            )
+    table = table.mask(table == "", "0")
+    columns = {electrode: numbers(table, electrode, path) for electrode in table}
+    return {
+        channel: {electrode: float(column[row]) for electrode, column in columns.items()}
+        for row, channel in enumerate(channels)
+    }
+
+
+def weights_of(spec: Mapping[str, Any]) -> Weights:
+    """The weights of a `weights` montage, from the settings or from its file."""
+    if "file" not in spec:
+        return spec["weights"]
+    path = str(spec["file"])
+    return _read_weights(path, os.stat(path).st_mtime_ns if os.path.exists(path) else 0)

@@ -1,0 +1,95 @@
+"""Electrode names, matched across case and spelling. Light to import."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from neomontage.electrodes.labels import TEN_FIVE
+
+_SPELLINGS = {name.casefold(): name for name in (*TEN_FIVE, "A1", "A2", "M1", "M2", "T1", "T2")}
+_SPELLINGS |= {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8", "vref": "Cz"}
+# Different sites that all serve as "the ear", each with its substitutes in order of preference.
+_STAND_INS = {
+    name: tuple(other for other in side if other != name)
+    for side in (("m1", "a1", "tp9"), ("m2", "a2", "tp10"))
+    for name in side
+}
+_PREFIX = re.compile(r"^(EEG|POL)[\s_:.-]+(?=\S)|^EEG(?=[A-Z]+(\d|z))", re.IGNORECASE)
+_REFERENCE = re.compile(r"(?<=\S)\s*[-_:]\s*(REF\d?|LE|AR|AVG?|AVE|CAR|ORG|G2)$", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?:e|eeg)?0*(\d+)")
+_LETTERED = re.compile(r"a([3-9]|\d\d)|c([7-9]|\d\d)")
+_FIDUCIALS = (
+    re.compile(r"(fid)?(nz|nas|nasion|na)"),
+    re.compile(r"(fid)?(lpa|lhj|le(ft)?ear|left|leftp(re|eri)auricular(point)?)|fidt9"),
+    re.compile(r"(fid)?(rpa|rhj|ri(ght)?ear|right|rightp(re|eri)auricular(point)?)|fidt10"),
+)
+_NOT_EEG = re.compile(
+    r"([a-z]{0,2}|left|right)(eog|ecg|ekg|emg).*|(resp|sao2|spo2|etco2|pleth|photic|trig).*"
+    r"|(exg|gsr|erg|aux|misc|dc|sti|hpi|coil|temp|plet|pulse|hr|events?|markers?|status)\d*"
+    r"|[vh]eo[ulr]?|loc|roc|chin\d?|gnd|ground|com|cms|drl|ini|inion|headshape|hsp|fid.*"
+)
+
+
+@lru_cache(maxsize=8192)
+def canonical_name(text: str) -> str:
+    """One spelling for an electrode: `EEG FP1-Ref` is Fp1, T3 is T7. Unknown names stay."""
+    name = " ".join(unicodedata.normalize("NFKC", text).split())
+    bare = _REFERENCE.sub("", name).rstrip(".") or name
+    if numbered := re.fullmatch(r"EEG[ _-]?(\d+)", bare, re.IGNORECASE):
+        return f"EEG{numbered[1]}"
+    bare = _PREFIX.sub("", bare)
+    return _SPELLINGS.get(bare.casefold(), bare)
+
+
+@lru_cache(maxsize=8192)
+def name_key(text: str) -> str:
+    """What two spellings of one electrode have in common."""
+    return canonical_name(text).casefold()
+
+
+@lru_cache(maxsize=64)
+def _is_lettered(names: tuple[str, ...]) -> bool:
+    return sum(bool(_LETTERED.fullmatch(name_key(name))) for name in names) >= 3
+
+
+def is_lettered(names: Iterable[str]) -> bool:
+    """Whether a cap counts A1, A2, A3 … as BioSemi's do, so that its C3 is not the 10-20 C3."""
+    return _is_lettered(tuple(names))
+
+
+def find_name(name: str, names: Sequence[str]) -> int | None:
+    """The index of an electrode in `names`, under any spelling, or else of its stand-in."""
+    if name in names:
+        return list(names).index(name)
+    key, keys = name_key(name), [name_key(other) for other in names]
+    if key in keys:
+        return keys.index(key)
+    if is_lettered(names):
+        return None
+    if number := _NUMBERED.fullmatch(key):
+        matches = (_NUMBERED.fullmatch(other) for other in keys)
+        return next((at for at, m in enumerate(matches) if m and m[1] == number[1]), None)
+    return next((keys.index(other) for other in _STAND_INS.get(key, ()) if other in keys), None)
+
+
+def ten_five_label(name: str) -> str | None:
+    """The 10-5 position that a name means. Ears and mastoids are taken at TP9 and TP10."""
+    name = canonical_name(name)
+    label = {"A1": "TP9", "M1": "TP9", "A2": "TP10", "M2": "TP10"}.get(name, name)
+    return label if label in TEN_FIVE else None
+
+
+def _letters_and_digits(name: str) -> str:
+    return re.sub(r"[\W_]", "", name_key(name))
+
+
+def fiducial_index(name: str) -> int | None:
+    """0 for the nasion, 1 for the left ear and 2 for the right, under their usual names."""
+    plain = _letters_and_digits(name)
+    return next((at for at, pattern in enumerate(_FIDUCIALS) if pattern.fullmatch(plain)), None)
+
+
+def is_eeg_name(name: str) -> bool:
+    """False for EOG, ECG, ground, trigger, landmark and similar names."""
+    return fiducial_index(name) is None and not _NOT_EEG.fullmatch(_letters_and_digits(name))
