@@ -71,12 +71,22 @@ def read_user_table(
     path: str | Path,
     required_columns: Sequence[str],
     heading: Callable[[str], str] = str,
+    allow_empty: bool = False,
 ) -> pd.DataFrame:
     """Cells as text, indexed by line number. The header is the first row with every column.
 
     Required columns match in any case and come back spelled as asked. `heading` may first map
     other words for a column to the required one.
     """
+    table = _table_below(path, *_find_header(path, required_columns, heading))
+    if table.empty and not allow_empty:
+        raise InputError(f"{path} has no rows below its header. Add them.")
+    return table
+
+
+def _find_header(
+    path: str | Path, required_columns: Sequence[str], heading: Callable[[str], str]
+) -> tuple[Rows, int, list[str]]:
     wanted = {column.casefold(): column for column in required_columns}
     lone: tuple[Rows, int, list[str]] | None = None
     for rows in _splittings(path):
@@ -84,10 +94,10 @@ def read_user_table(
             header = [wanted.get(heading(cell).casefold(), heading(cell)) for cell in cells]
             if set(required_columns) <= set(header):
                 if len(header) > 1:
-                    return _table_below(path, rows, line, header)
+                    return rows, line, header
                 lone = lone or (rows, line, header)
     if lone:  # Tried last, for a title or a wrong separator also gives a row of one cell.
-        return _table_below(path, *lone)
+        return lone
     raise NoHeaderError(
         f"{path} has no header row with the column{'s' * (len(wanted) > 1)} "
         f"{', '.join(required_columns)}. Add one, separated like the rows below it."
@@ -105,8 +115,6 @@ def _table_below(path: str | Path, rows: Rows, header_line: int, header: list[st
         for line, cells in rows.items()
         if line > header_line and cells != rows[header_line] and not cells[0].startswith("#")
     }
-    if not body:
-        raise InputError(f"{path} has no rows below its header. Add them.")
     for line, cells in body.items():
         if len(cells) > len(header):
             raise InputError(

@@ -1,0 +1,61 @@
+"""Stretch a cap over a scalp, as its elastic would."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from neomontage.electrodes.fitting import Similarity, fit_similarity, fit_sphere
+from neomontage.electrodes.orientation import known_labels, labels_can_orient
+from neomontage.electrodes.scalp import Scalp
+from neomontage.electrodes.sets import Cap
+
+_ANCHOR_WEIGHT = 0.5  # Of all anchors together, against 1 for all electrodes together.
+_STIFFNESS = 0.05  # Keeps the three stretches alike where a small cap leaves one of them open.
+
+
+class Alignment(NamedTuple):
+    positions: np.ndarray  # Near the scalp, in the head frame.
+    basis: str  # What it rests on, in words.
+    scale: float  # The mean stretch.
+
+
+def _anchors(
+    cap: Cap, scalp: Scalp, fiducials: np.ndarray, system: np.ndarray
+) -> tuple[str, np.ndarray, np.ndarray, Similarity]:
+    """Points of the cap, where they belong on the head, and a first motion toward there."""
+    positions = cap.electrodes.positions
+    if cap.fiducials is not None:
+        return "its fiducials", cap.fiducials, fiducials, fit_similarity(cap.fiducials, fiducials)
+    if labels_can_orient(cap.electrodes.names):
+        rows, places = known_labels(cap.electrodes.names)
+        anchors, targets = positions[rows], system[places]
+        return f"{len(rows)} 10-5 names", anchors, targets, fit_similarity(anchors, targets)
+    centre, radius = fit_sphere(positions)
+    scale = scalp.radius / radius
+    motion = Similarity(np.eye(3), scale, scalp.centre - scale * centre)
+    return "its axes alone", centre[None], scalp.centre[None], motion
+
+
+def align(cap: Cap, scalp: Scalp, fiducials: np.ndarray, system: np.ndarray) -> Alignment:
+    """Fit a stretch and a shift along each axis. `system` holds the head's 10-5 positions."""
+    basis, anchors, targets, motion = _anchors(cap, scalp, fiducials, system)
+    positions, anchors = motion.apply(cap.electrodes.positions), motion.apply(anchors)
+    # Many heads have no face or neck for the lowest electrodes to rest on.
+    resting = positions[positions[:, 2] >= min(0, np.median(positions[:, 2]))]
+
+    def moved(points: np.ndarray, fit: np.ndarray) -> np.ndarray:
+        return scalp.centre + (points - scalp.centre) * np.exp(fit[:3]) + scalp.radius * fit[3:]
+
+    def misfit(fit: np.ndarray) -> np.ndarray:
+        heights = scalp.height(moved(resting, fit)) / scalp.radius
+        heights /= np.sqrt(np.hypot(1, heights / 0.1))  # One stray must not pull the whole cap.
+        offsets = (moved(anchors, fit) - targets).ravel() / scalp.radius
+        return np.r_[
+            heights / np.sqrt(len(resting)),
+            offsets * _ANCHOR_WEIGHT / np.sqrt(len(anchors)),
+            _STIFFNESS * (fit[:3] - fit[:3].mean()),
+        ]
+
+    fit = least_squares(misfit, np.zeros(6)).x
+    return Alignment(moved(positions, fit), basis, motion.scale * float(np.exp(fit[:3].mean())))

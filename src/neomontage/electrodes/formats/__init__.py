@@ -1,0 +1,1 @@
+"""One reader for each kind of electrode file. They parse; orientation and units come later."""

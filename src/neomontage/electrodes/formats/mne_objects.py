@@ -1,0 +1,71 @@
+"""Positions that MNE holds: its standard montages, FIF files and recordings."""
+
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+from mne.io.constants import FIFF
+
+from neomontage.electrodes.formats.points import Points
+from neomontage.electrodes.standard_names import standard_montage_name
+from neomontage.files.mne_files import open_raw, read_with_mne
+
+_CARDINALS = {
+    FIFF.FIFFV_POINT_NASION: "NAS",
+    FIFF.FIFFV_POINT_LPA: "LPA",
+    FIFF.FIFFV_POINT_RPA: "RPA",
+}
+_REAL_SIZE = ("fsaverage", "colin27", "mgh", "artinis")
+
+
+def _landmarks(dig: list[Any] | None) -> dict[str, np.ndarray]:
+    return {
+        _CARDINALS[point["ident"]]: np.array(point["r"], float)
+        for point in dig or ()
+        if point["kind"] == FIFF.FIFFV_POINT_CARDINAL and point["ident"] in _CARDINALS
+    }
+
+
+def _points_of_montage(montage: mne.channels.DigMontage) -> Points:
+    positions = montage.get_positions()["ch_pos"]
+    places = np.reshape(list(positions.values()), (-1, 3)).astype(float)
+    return Points(list(positions), places, axes="RAS", landmarks=_landmarks(montage.dig))
+
+
+def standard_points(name: str) -> Points:
+    name = standard_montage_name(name)
+    points = _points_of_montage(mne.channels.make_standard_montage(name))
+    points.measured = name.startswith(_REAL_SIZE)
+    return points
+
+
+def _are_digitised(landmarks: dict[str, np.ndarray]) -> bool:
+    """MNE makes up fiducials on the equator where a file has none, and leaves EEGLAB's unturned."""
+    if len(landmarks) < 3:
+        return False
+    nasion, left, right = (landmarks[name] for name in _CARDINALS.values())
+    made_up = np.allclose([left[0], right[0]], [-nasion[1], nasion[1]], rtol=1e-5, atol=0)
+    return (
+        nasion[1] > abs(nasion[0]) and right[0] - left[0] > abs(right[1] - left[1]) and not made_up
+    )
+
+
+def points_of_info(info: mne.Info) -> Points:
+    picks = mne.pick_types(info, eeg=True, exclude=())
+    positions = np.reshape([info["chs"][pick]["loc"][:3] for pick in picks], (-1, 3))
+    landmarks = _landmarks(info["dig"])
+    return Points(
+        [info["ch_names"][pick] for pick in picks],
+        positions,
+        axes="RAS",
+        landmarks=landmarks if _are_digitised(landmarks) else {},
+    )
+
+
+def read_mne_file(path: Path) -> Points:
+    if path.name.lower().endswith(("dig.fif", "dig.fif.gz")):
+        return _points_of_montage(read_with_mne(mne.channels.read_dig_fif, path))
+    if path.name.lower().endswith((".fif", ".fif.gz")):
+        return points_of_info(read_with_mne(mne.io.read_info, path))
+    return points_of_info(open_raw(path).info)

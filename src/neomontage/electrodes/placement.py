@@ -1,0 +1,144 @@
+"""An electrode set on one head: measured there, fitted to it, or picked from its lead field."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from neomontage.anatomy.head import Head
+from neomontage.electrodes import readers
+from neomontage.electrodes.alignment import align
+from neomontage.electrodes.names import canonical_name, is_lettered, ten_five_label
+from neomontage.electrodes.orientation import check_labels
+from neomontage.electrodes.rows import listing, sort_rows
+from neomontage.electrodes.scalp import Scalp
+from neomontage.electrodes.sets import Electrodes, PlacedSet
+from neomontage.electrodes.ten_five import ten_five_on
+from neomontage.errors import InputError
+
+# Distances from the scalp, as shares of the head's radius.
+_MAX_MEDIAN_DISTANCE = 0.15
+_FAR = 0.2
+_MAX_DISTANCE = 0.7
+_SAME_PLACE = 1e-4  # Metres.
+
+
+def _measured(name: str, labels: list[str], system: Electrodes) -> PlacedSet:
+    rows = readers.label_rows(labels)
+    members = Electrodes(tuple(map(canonical_name, labels)), system.positions[rows])
+    notes = ["Measured on the scalp; the inion is taken in the plane of the nasion and the ears."]
+    notes += [
+        f"{member} is taken at {ten_five_label(member)}."
+        for member in members.names
+        if member != ten_five_label(member)
+    ]
+    return PlacedSet(name, members, system.without(rows), tuple(notes), (), (0.0,) * len(rows))
+
+
+def _coregistered(
+    spec: Mapping[str, Any], head: Head, scalp: Scalp, notes: list[str]
+) -> Electrodes:
+    electrodes, _ = sort_rows(readers.read_points(spec), readers.source_of(spec), notes)
+    turn, shift = head.input_to_head[:3, :3], head.input_to_head[:3, 3]
+    turn = turn / abs(np.linalg.det(turn)) ** (1 / 3)
+    tried = {u: size * electrodes.positions @ turn.T + shift for u, size in readers.UNITS.items()}
+    best = min(tried, key=lambda u: float(np.median(np.abs(scalp.height(tried[u])))))
+    notes.append(f"Taken in the coordinates of the head's own files, in {best}.")
+    return Electrodes(electrodes.names, tried[best])
+
+
+def _check_distances(
+    names: tuple[str, ...], distances: np.ndarray, radius: float, source: str, warnings: list[str]
+) -> None:
+    if np.median(distances) > _MAX_MEDIAN_DISTANCE * radius:
+        raise InputError(
+            f"{source} does not fit this head: its electrodes lie {1e3 * np.median(distances):.0f} "
+            "mm off the scalp in the median. Check its columns, its fiducials and `coregistered`."
+        )
+    if distances.max() > _MAX_DISTANCE * radius:
+        raise InputError(
+            f"{source}: {names[distances.argmax()]} lies {1e3 * distances.max():.0f} mm off the "
+            "scalp. Correct its position, or leave it out with the electrode set's `pick`."
+        )
+    if far := [names[at] for at in np.flatnonzero(distances > _FAR * radius)]:
+        warnings.append(
+            f"Moved by over {1e3 * _FAR * radius:.0f} mm to reach the scalp: {listing(far)}. "
+            "Leave out with `pick` any that belong on the face or neck."
+        )
+
+
+def place_set(name: str, spec: Mapping[str, Any], head: Head) -> PlacedSet:
+    """The set `name`, defined by `spec`, on the head's scalp mesh."""
+    scalp = Scalp(head.scalp)
+    system = ten_five_on(scalp, head.fiducials)
+    if "labels" in spec:
+        return _measured(name, spec["labels"], system)
+    source = readers.source_of(spec)
+    notes: list[str] = []
+    warnings: list[str] = []
+    if spec.get("coregistered"):
+        near = _coregistered(spec, head, scalp, notes)
+        positions = head.scalp.project(near.positions)[0]
+    else:
+        cap = readers.read_whole_cap(spec)
+        fit = align(cap, scalp, head.fiducials, system.positions)
+        near, positions = (
+            Electrodes(cap.electrodes.names, fit.positions),
+            scalp.onto_mesh(fit.positions),
+        )
+        resized = f"resized to {fit.scale:.0%}" if cap.measured else "sized to the head"
+        notes += [*cap.notes, f"Aligned by {fit.basis}, and {resized}."]
+        warnings += cap.warnings
+    rows = readers.member_rows(spec, near.names)
+    cap_on_head = Electrodes(near.names, positions)
+    members = cap_on_head.take(rows)
+    distances = np.linalg.norm(near.positions - positions, axis=1)[rows]
+    _check_distances(members.names, distances, scalp.radius, source, warnings)
+    if not is_lettered(near.names):
+        centred = replace(members, positions=members.positions - scalp.centre)
+        check_labels(centred, system.positions - scalp.centre, source, warnings)
+    readers.check_distinct(members, _SAME_PLACE, f"{source}, on the scalp")
+    notes.append(
+        f"Projected onto the scalp by {1e3 * np.median(distances):.1f} mm in the median, and "
+        f"{1e3 * distances.max():.1f} mm at most."
+    )
+    return PlacedSet(
+        name,
+        members,
+        cap_on_head.without(rows),
+        tuple(notes),
+        tuple(warnings),
+        tuple(distances.tolist()),
+    )
+
+
+def select_set(name: str, spec: Mapping[str, Any], available: Electrodes) -> PlacedSet:
+    """Pick a set by name from a lead field's electrodes, among which `set:electrode` goes first."""
+    prefix = f"{name}:"
+    own = [at for at, other in enumerate(available.names) if other.startswith(prefix)]
+    plain = [at for at, other in enumerate(available.names) if ":" not in other]
+    rows = own + plain
+    names = [available.names[row].removeprefix(prefix) for row in rows]
+    wanted = readers.read_cap(spec).electrodes.names
+    source = f"the lead field (for electrode set '{name}')"
+    found = readers.locate(wanted, names, source)
+    if is_lettered(wanted) and not is_lettered(names):
+        raise InputError(
+            f"{source} has 10-20 names, and this cap's A1, C3 … are other electrodes. Name them "
+            f"{prefix}{wanted[0]} and so on in the lead field."
+        )
+    members = Electrodes(wanted, available.positions[[rows[at] for at in found]])
+    readers.check_distinct(members, 0, source)
+    others = {
+        canonical_name(names[at]): rows[at] for at in reversed(range(len(rows))) if at not in found
+    }
+    others = {other: row for other, row in reversed(others.items()) if other not in wanted}
+    spare = Electrodes(tuple(others), available.positions[list(others.values())])
+    notes = ["Picked by name from the lead field, at the positions that it gives."]
+    notes += [
+        f"{names[at]} stands in for {member}."
+        for member, at in zip(wanted, found, strict=True)
+        if canonical_name(names[at]).casefold() != member.casefold()
+    ]
+    return PlacedSet(name, members, spare, tuple(notes), (), (0.0,) * len(wanted))

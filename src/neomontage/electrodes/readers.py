@@ -1,0 +1,204 @@
+"""An electrode set's definition becomes a cap: named positions in RAS metres, not yet on a head."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from neomontage.electrodes import orientation
+from neomontage.electrodes.fitting import distance_matrix, fit_sphere, spanned_dimensions
+from neomontage.electrodes.formats.bids import add_coordinate_system
+from neomontage.electrodes.formats.points import Points
+from neomontage.electrodes.labels import TEN_FIVE
+from neomontage.electrodes.limits import MAX_ELECTRODES, too_many
+from neomontage.electrodes.names import canonical_name, find_name, ten_five_label
+from neomontage.electrodes.rows import sort_rows
+from neomontage.electrodes.sets import Cap, Electrodes
+from neomontage.electrodes.sidecars import coordinate_system_file
+from neomontage.electrodes.ten_five import NOMINAL_RADIUS, ideal_cap
+from neomontage.errors import InputError, did_you_mean
+
+# Named, not imported: pandas and MNE each take longer to load than placing a set does.
+_READERS = {
+    "tables.read_table": (".csv", ".tsv", ".txt", ".sfp", ".xyz", ".ced"),
+    "tables.read_locs": (".loc", ".locs", ".eloc"),
+    "tables.read_csd": (".csd",),
+    "digitisers.read_elc": (".elc",),
+    "digitisers.read_elp": (".elp",),
+    "digitisers.read_bvef": (".bvef",),
+    "digitisers.read_bvct": (".bvct",),
+    "digitisers.read_egi": (".xml",),
+    "matlab.read_matlab": (".mat", ".set"),
+    "mne_objects.read_mne_file": (".fif", ".fif.gz", ".vhdr", ".edf", ".bdf"),
+}
+UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+_HEAD_RADII = (0.025, 0.15)
+_MAX_POSITIONS = 4 * MAX_ELECTRODES  # In a file that a set picks from.
+
+
+def _reader(name: str) -> Callable[[Any], Points]:
+    module, function = name.split(".")
+    return getattr(import_module(f"neomontage.electrodes.formats.{module}"), function)
+
+
+def source_of(spec: Mapping[str, Any]) -> str:
+    """What a message calls the origin of a set's positions."""
+    return str(spec["file"]) if "file" in spec else spec.get("standard", "the 10-5 system")
+
+
+def read_points(spec: Mapping[str, Any]) -> Points:
+    """The rows of a `file` or `standard` set, as they stand."""
+    if "standard" in spec:
+        return _reader("mne_objects.standard_points")(spec["standard"])
+    path = Path(spec["file"])
+    path = path / "coordinates.xml" if path.suffix.lower() == ".mff" else path
+    if not path.is_file():
+        raise InputError(f"{path} does not exist, or is a folder. Give a file of electrodes.")
+    reader = next((name for name, ends in _READERS.items() if path.name.lower().endswith(ends)), "")
+    if not reader:
+        endings = ", ".join(ending for ends in _READERS.values() for ending in ends)
+        raise InputError(f"{path} is not a known kind of electrode file. Give one of: {endings}.")
+    points = _reader(reader)(path)
+    if sidecar := coordinate_system_file(path):
+        add_coordinate_system(points, sidecar)
+    if "names" in spec:
+        if len(spec["names"]) != len(points.names):
+            raise InputError(
+                f"{path} holds {len(points.names)} positions, and `names` lists "
+                f"{len(spec['names'])}. Give one name for each, in the file's order."
+            )
+        points.names = list(spec["names"])
+    return points
+
+
+def locate(wanted: Sequence[str], names: Sequence[str], source: str) -> list[int]:
+    """The index of each wanted electrode, which must be there, and only once."""
+    rows: list[int] = []
+    for name in wanted:
+        row = find_name(name, names)
+        if row is None:
+            raise InputError(f"{source} has no electrode '{name}'. {did_you_mean(name, names)}")
+        if row in rows:
+            raise InputError(
+                f"'{wanted[rows.index(row)]}' and '{name}' are both {names[row]} of {source}. "
+                "Remove one."
+            )
+        rows.append(row)
+    return rows
+
+
+def label_rows(labels: Sequence[str]) -> list[int]:
+    """The places in `TEN_FIVE` of a `labels` set."""
+    system = tuple(TEN_FIVE)
+    return locate([ten_five_label(name) or name for name in labels], system, "the 10-5 system")
+
+
+def check_distinct(electrodes: Electrodes, least: float, source: str) -> None:
+    distances = distance_matrix(electrodes.positions)
+    if distances.min() <= least:
+        first, second = (electrodes.names[at] for at in np.argwhere(distances <= least)[0])
+        raise InputError(
+            f"{source}: {first} and {second} lie at the same position. Correct or remove one."
+        )
+
+
+def _resized(cap: Cap, points: Points) -> Cap:
+    """The cap in metres. Heads differ by less than tenfold in size, so their size tells the unit."""
+    positions = cap.electrodes.positions
+    if cap.fiducials is not None:
+        radius = float(np.linalg.norm(cap.fiducials[2] - cap.fiducials[1])) / 2
+    elif orientation.labels_can_orient(cap.electrodes.names):
+        rows, places = orientation.known_labels(cap.electrodes.names)
+        ideal = ideal_cap().electrodes.positions[places]
+        spreads = [np.linalg.norm(at - at.mean(axis=0)) for at in (positions[rows], ideal)]
+        radius = NOMINAL_RADIUS * float(spreads[0] / spreads[1])
+    else:
+        radius = fit_sphere(positions)[1]
+    fitting = [
+        name for name, size in UNITS.items() if _HEAD_RADII[0] < radius * size < _HEAD_RADII[1]
+    ]
+    measured = points.measured and bool(fitting)
+    factor = UNITS[fitting[0]] if fitting else NOMINAL_RADIUS / radius
+    note = f"Lengths are in {fitting[0]}" if measured else "The positions have no real size"
+    if measured and points.stated_unit in set(UNITS) - {fitting[0]}:
+        note += f", although the sidecar says {points.stated_unit}"
+    return replace(
+        cap,
+        electrodes=Electrodes(cap.electrodes.names, positions * factor),
+        fiducials=None if cap.fiducials is None else cap.fiducials * factor,
+        measured=measured,
+        notes=(*cap.notes, f"{note}."),
+    )
+
+
+def _by_convention(
+    positions: np.ndarray, axes: str | None, stated: bool, source: str, warnings: list[str]
+) -> None:
+    lacks = f"{source} has neither fiducials nor enough 10-5 names"
+    if len(positions) < 4 or spanned_dimensions(positions) < 3:
+        raise InputError(
+            f"{lacks}, and too few or too flat positions to show a head's shape. Add rows for the "
+            "nasion, LPA and RPA."
+        )
+    doubt = orientation.convention_doubt(positions)
+    if doubt and not stated:
+        raise InputError(
+            f"{lacks}, and with its axes taken as {axes or 'RAS'}, {doubt}. Add rows for the "
+            "nasion, LPA and RPA, or state the electrode set's `axes`, such as ALS."
+        )
+    if doubt or not stated:
+        warnings.append(
+            f"Without fiducials or 10-5 names, the axes were taken as {axes or 'RAS'}"
+            + (f", although {doubt}" if doubt else "")
+            + ". Left and right rest on that alone: check the picture, and state `axes`."
+        )
+
+
+def cap_of_points(points: Points, source: str, axes: str | None = None) -> Cap:
+    """Sort, orient and size a file's rows. `axes` is the user's word on where they point."""
+    notes, warnings = list(points.notes), list[str]()
+    electrodes, fiducials = sort_rows(points, source, notes)
+    if len(electrodes.names) > _MAX_POSITIONS:
+        raise InputError(f"{source}: {too_many(len(electrodes.names))}")
+    check_distinct(electrodes, 1e-6 * np.ptp(electrodes.positions, axis=0).max(), source)
+    to_ras = orientation.axes_matrix(axes or points.axes or "RAS")
+    electrodes = Electrodes(electrodes.names, electrodes.positions @ to_ras)
+    if fiducials is not None:
+        positions, fiducials = orientation.by_fiducials(
+            electrodes, fiducials @ to_ras, source, warnings
+        )
+    elif orientation.labels_can_orient(electrodes.names):
+        positions = orientation.by_labels(electrodes, warnings)
+    else:
+        positions = electrodes.positions
+        _by_convention(positions, axes or points.axes, axes is not None, source, warnings)
+    electrodes = Electrodes(electrodes.names, positions)
+    return _resized(Cap(electrodes, fiducials, True, tuple(notes), tuple(warnings)), points)
+
+
+def member_rows(spec: Mapping[str, Any], names: Sequence[str]) -> list[int]:
+    """Which electrodes of a whole cap a `file` or `standard` set uses."""
+    rows = locate(spec["pick"], names, source_of(spec)) if "pick" in spec else range(len(names))
+    if len(rows) > MAX_ELECTRODES:
+        raise InputError(f"{source_of(spec)}: {too_many(len(rows))} List them under `pick`.")
+    return list(rows)
+
+
+def read_whole_cap(spec: Mapping[str, Any]) -> Cap:
+    """A `file` or `standard` set, with the electrodes that `pick` leaves out."""
+    return cap_of_points(read_points(spec), source_of(spec), spec.get("axes"))
+
+
+def read_cap(spec: Mapping[str, Any]) -> Cap:
+    """The electrodes of a set of any kind. Those of `labels` lie on a sphere of nominal size."""
+    if "labels" in spec:
+        cap = ideal_cap()
+        positions = cap.electrodes.positions[label_rows(spec["labels"])]
+        electrodes = Electrodes(tuple(map(canonical_name, spec["labels"])), positions)
+    else:
+        cap = read_whole_cap(spec)
+        electrodes = cap.electrodes.take(member_rows(spec, cap.electrodes.names))
+    return replace(cap, electrodes=electrodes)
