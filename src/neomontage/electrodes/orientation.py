@@ -72,7 +72,7 @@ def by_fiducials(
     if np.median(positions[:, 2]) < -0.1 * half_width:
         if not _labels_are_mirrored(electrodes):
             raise InputError(
-                f"{source}: the electrodes lie below the nasion and the ears, so either LPA and RPA "
+                f"{source}: the electrodes lie below the nasion and the ears, so LPA and RPA "
                 "are swapped or the axes are left-handed. Swap them back, or state the electrode "
                 "set's `axes`, such as LAS."
             )

@@ -106,7 +106,7 @@ def check_distinct(electrodes: Electrodes, least: float, source: str) -> None:
 
 
 def _resized(cap: Cap, points: Points) -> Cap:
-    """The cap in metres. Heads differ by less than tenfold in size, so their size tells the unit."""
+    """The cap in metres. Heads differ by less than tenfold, so the size tells the unit."""
     positions = cap.electrodes.positions
     if cap.fiducials is not None:
         radius = float(np.linalg.norm(cap.fiducials[2] - cap.fiducials[1])) / 2

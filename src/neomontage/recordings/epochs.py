@@ -57,7 +57,7 @@ def fixed_epochs(raw: mne.io.BaseRaw, seconds: float) -> mne.Epochs:
 
 
 def _event_names(event: str, known: list[str]) -> list[str]:
-    """The annotations meant: exactly, or else without case, spaces and a prefix like `Stimulus/`."""
+    """The annotations meant: exactly, or else without case, spaces and `Stimulus/`."""
 
     def plain(text: str) -> str:
         return re.sub(r"\s", "", text).casefold()

@@ -80,7 +80,7 @@ def read_recording(
         gigabytes = 8 * len(raw.ch_names) * int(raw.n_times) / 2**30
         if gigabytes > MAX_LOADED_GB:
             raise InputError(
-                f"{path} would need {gigabytes:.0f} GB of memory, and the limit is {MAX_LOADED_GB}. "
+                f"{path} would need {gigabytes:.0f} GB of memory; the limit is {MAX_LOADED_GB}. "
                 "Save a shorter or downsampled part of it."
             )
         read_with_mne(lambda _: raw.load_data(), path)

@@ -79,7 +79,7 @@ def bare_table(path: Path, rows: Rows, columns: list[str], name_last: bool = Fal
                 f"{path}, line {line}: found '{' '.join(row)[:60]}'. Give a name and "
                 f"{', '.join(columns)}, or add a header row that names the columns."
             )
-        cells[line] = [" ".join(name), *values]
+        cells[line] = [" ".join(name).strip(), *values]
     return pd.DataFrame(list(cells.values()), list(cells), ["name", *columns], dtype=object)
 
 
