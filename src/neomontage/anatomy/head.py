@@ -1,7 +1,7 @@
 """A head and a source space, as every later stage sees them, and their files."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,25 @@ from neomontage.anatomy.surface import Surface
 from neomontage.files.store import create_store, open_store
 
 SHELL_NAMES = ("inner_skull", "outer_skull", "scalp")
+
+
+@dataclass(frozen=True)
+class Repair:
+    """One change to a surface, and the share of the surface that it touched."""
+
+    surface: str
+    action: str
+    largest_mm: float
+    median_mm: float
+    share_percent: float
+    large: bool
+
+    def __str__(self) -> str:
+        return (
+            f"{self.surface.replace('_', ' ').capitalize()}: {self.action} (up to "
+            f"{self.largest_mm:.1f} mm, median {self.median_mm:.1f} mm, "
+            f"on {self.share_percent:.3g}% of it)."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +44,13 @@ class Head:
     scalp: Surface
     brain: Surface  # The brain's outer envelope.
     fiducials: np.ndarray  # Rows: nasion, left ear, right ear.
-    input_to_head: np.ndarray  # 4 × 4, from the world coordinates of the user's files.
+    input_to_head: np.ndarray  # 4 × 4, from the world coordinates of the user's files, in metres.
     description: str  # What it was made from, for readers: a template is called a template.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    repairs: tuple[Repair, ...] = ()
+    cortex: Surface | None = None  # The head's own, at full resolution, where one was given.
+    fiducials_estimated: bool = False
 
     @property
     def shells(self) -> tuple[Surface, Surface, Surface]:
@@ -41,32 +63,52 @@ class SourceSpace:
 
     positions: np.ndarray
     normals: np.ndarray
+    description: str = ""
+    warnings: tuple[str, ...] = ()
+    repairs: tuple[Repair, ...] = ()
+
+
+def _write_account(store: Any, subject: Head | SourceSpace) -> None:
+    store.attrs["description"] = subject.description
+    store.attrs["warnings"] = json.dumps(subject.warnings)
+    store.attrs["repairs"] = json.dumps([asdict(repair) for repair in subject.repairs])
+
+
+def _read_account(store: Any) -> dict[str, Any]:
+    return {
+        "description": store.attrs["description"],
+        "warnings": tuple(json.loads(store.attrs["warnings"])),
+        "repairs": tuple(Repair(**fields) for fields in json.loads(store.attrs["repairs"])),
+    }
 
 
 def write_head(path: str | Path, head: Head, seed: int, settings: Any) -> None:
     with create_store(path, "head", seed, settings) as store:
-        for name in (*SHELL_NAMES, "brain"):
-            store[f"{name}/vertices"] = getattr(head, name).vertices
-            store[f"{name}/faces"] = getattr(head, name).faces
+        for name in (*SHELL_NAMES, "brain", "cortex"):
+            if surface := getattr(head, name):
+                store[f"{name}/vertices"] = surface.vertices
+                store[f"{name}/faces"] = surface.faces
         store["fiducials"] = head.fiducials
         store["input_to_head"] = head.input_to_head
-        store.attrs["description"] = head.description
+        store.attrs["fiducials_estimated"] = head.fiducials_estimated
         store.attrs["notes"] = json.dumps(head.notes)
-        store.attrs["warnings"] = json.dumps(head.warnings)
+        _write_account(store, head)
 
 
 def read_head(path: str | Path) -> Head:
     with open_store(path, "head") as store:
+        surfaces: dict[str, Any] = {
+            name: Surface(store[f"{name}/vertices"][:], store[f"{name}/faces"][:])
+            for name in (*SHELL_NAMES, "brain", "cortex")
+            if name != "cortex" or name in store
+        }
         return Head(
-            **{
-                name: Surface(store[f"{name}/vertices"][:], store[f"{name}/faces"][:])
-                for name in (*SHELL_NAMES, "brain")
-            },
             fiducials=store["fiducials"][:],
             input_to_head=store["input_to_head"][:],
-            description=store.attrs["description"],
             notes=tuple(json.loads(store.attrs["notes"])),
-            warnings=tuple(json.loads(store.attrs["warnings"])),
+            fiducials_estimated=bool(store.attrs["fiducials_estimated"]),
+            **surfaces,
+            **_read_account(store),
         )
 
 
@@ -74,8 +116,11 @@ def write_sources(path: str | Path, sources: SourceSpace, seed: int, settings: A
     with create_store(path, "sources", seed, settings) as store:
         store["source_positions"] = sources.positions
         store["source_normals"] = sources.normals
+        _write_account(store, sources)
 
 
 def read_sources(path: str | Path) -> SourceSpace:
     with open_store(path, "sources") as store:
-        return SourceSpace(store["source_positions"][:], store["source_normals"][:])
+        return SourceSpace(
+            store["source_positions"][:], store["source_normals"][:], **_read_account(store)
+        )
