@@ -110,10 +110,11 @@ additionalProperties:
       <<: *thickness
       description: >-
         Over a template's or a derived skull. If not set, from 2 in a term newborn to 7 in an adult.
-    source_count:
-      description: Sources in each source space, up to 20000; 4322 if not set.
+    n_sources:
+      description: Sources in each source space, up to 20000. A leadfield keeps its own.
       type: integer
       minimum: 20
+      default: 4322
     gyrated_cortex:
       description: >-
         What carries the gyrated sources: the head's own cortex, or an adult's scaled to fit. If not

@@ -66,7 +66,9 @@ def _build(spec: Mapping[str, Any], vertices: int, template_volume: str | Path |
         record.notes.append(f"The neck is cut {-1e3 * floor:.0f} mm under the ears.")
 
     around = circumference(rays.as_surface(rays.fill(found.scalp), centre))
-    underside = centre[2] - down * np.nan_to_num(found.scalp, nan=2 * size) < min(0, centre[2] - size / 2)
+    underside = centre[2] - down * np.nan_to_num(found.scalp, nan=2 * size) < min(
+        0, centre[2] - size / 2
+    )
     usual = thickness_for(around, spec)
     layers = complete_layers(found, usual, reach, underside, anatomy.origin, record)
     shells = mesh_shells(layers, centre, vertices, record)

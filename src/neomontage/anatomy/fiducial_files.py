@@ -114,7 +114,11 @@ def _picked(entries: Iterable[tuple[str, Any]], origin: str) -> np.ndarray:
 def _in_metres(points: np.ndarray, origin: str) -> np.ndarray:
     sides = np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1)
     unit = unit_of(float(sides[2]), 0.03)
-    if unit is None or sides.max() > 0.9 * (sides.sum() - sides.max()) or sides.min() < sides[2] / 3:
+    if (
+        unit is None
+        or sides.max() > 0.9 * (sides.sum() - sides.max())
+        or sides.min() < sides[2] / 3
+    ):
         raise InputError(
             f"{origin}: the ears are {sides[2]:.3g} apart, and {sides[1]:.3g} and {sides[0]:.3g} "
             "from the nasion, which fits no head in m, cm or mm. Check the three positions."

@@ -38,7 +38,9 @@ def thickness_for(circumference: float, spec: Mapping[str, Any]) -> Thickness:
     """The layers that a head sets, or else those usual at its size."""
     return Thickness(
         *(
-            1e-3 * spec[key] if key in spec else float(np.interp(circumference, _CIRCUMFERENCES, at))
+            1e-3 * spec[key]
+            if key in spec
+            else float(np.interp(circumference, _CIRCUMFERENCES, at))
             for key, at in (("skull_thickness_mm", _SKULLS), ("scalp_thickness_mm", _SCALPS))
         )
     )

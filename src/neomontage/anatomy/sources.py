@@ -14,14 +14,14 @@ from neomontage.anatomy.meshing import even_mesh
 from neomontage.anatomy.record import Record
 from neomontage.anatomy.shells import sunk
 from neomontage.anatomy.surface import Surface
-from neomontage.config.checks.heads import DEFAULT_SOURCE_COUNT
 
+DEFAULT_COUNT = 4322
 _logger = logging.getLogger(__name__)
 
 
 def build_sources(head: Head, kind: str, spec: Mapping[str, Any]) -> SourceSpace:
     """The "smooth" or "gyrated" sources of a head, all `SOURCE_DEPTH` or more inside its skull."""
-    count = spec.get("source_count", DEFAULT_SOURCE_COUNT)
+    count = spec.get("n_sources", DEFAULT_COUNT)
     centre = centroid(head.brain)
     envelope = rays.fill(outermost(head.brain, centre, rays.RAYS))
     if kind == "smooth":

@@ -19,7 +19,9 @@ _LEAST_COVER = 0.4
 
 def without_stray_pieces(role: str, surface: Surface, record: Record) -> Surface:
     piece = pieces(surface)
-    areas = np.bincount(piece, np.linalg.norm(area_vectors(surface.vertices[surface.faces]), axis=1))
+    areas = np.bincount(
+        piece, np.linalg.norm(area_vectors(surface.vertices[surface.faces]), axis=1)
+    )
     stray = areas < _STRAY_SHARE * areas.max()
     if not stray.any() or areas[stray].sum() > 0.2 * areas.sum():  # Or else it is all in patches.
         return surface

@@ -9,9 +9,8 @@ from neomontage.config.schema import Key
 from neomontage.config.settings import KIND_KEYS, Settings
 from neomontage.errors import InputError
 
-DEFAULT_SOURCE_COUNT = 4322
 MAX_SOURCES = 20_000
-SOURCE_KEYS = ("source_count", "gyrated_cortex")
+SOURCE_KEYS = ("n_sources", "gyrated_cortex")
 CONDUCTIVITY_KEYS = ("intracranial_conductivity", "scalp_conductivity")
 _ANY_MESHED = (*SOURCE_KEYS, *CONDUCTIVITY_KEYS, "skull_thickness_mm", "scalp_thickness_mm")
 _KEYS_OF_KIND = {
@@ -22,13 +21,8 @@ _KEYS_OF_KIND = {
     "masks": ("cortex", "fiducials", *_ANY_MESHED),
     "surfaces": ("axes", "cortex", "fiducials", *_ANY_MESHED),
     "subject": ("cortex", "fiducials", *_ANY_MESHED),
-    "leadfield": (),
+    "leadfield": ("n_sources",),  # Which the schema fills in for every head.
 }
-
-
-def source_count(spec: dict[str, Any]) -> int:
-    """How many sources a head with surfaces has."""
-    return spec.get("source_count", DEFAULT_SOURCE_COUNT)
 
 
 def check(settings: Settings) -> None:
@@ -47,10 +41,10 @@ def check(settings: Settings) -> None:
         for extra in sorted(set(spec) - {kinds[0], *allowed}):
             what = f"the template '{kind}'" if "template" in spec else f"a head from '{kind}'"
             raise settings.error((*key, extra), f"does not apply to {what}. Remove it.")
-        if (count := source_count(spec)) > MAX_SOURCES:
+        if (count := spec["n_sources"]) > MAX_SOURCES:
             gigabytes = 1 + count * 7 * settings["bem"]["vertices"] * 16 / 2**30
             raise settings.error(
-                (*key, "source_count"),
+                (*key, "n_sources"),
                 f"{count} sources would need about {gigabytes:.0f} GB of memory. The limit is "
                 f"{MAX_SOURCES}.",
             )

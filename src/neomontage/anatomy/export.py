@@ -1,0 +1,98 @@
+"""A head for readers and for other programs."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from neomontage.anatomy.fiducial_files import NAMES
+from neomontage.anatomy.geometry import circumference, depth_inside, transform
+from neomontage.anatomy.head import Head, Repair, SourceSpace
+from neomontage.anatomy.shells import face_gaps
+from neomontage.files.atomic import atomic_path, write_text
+
+
+class Account(NamedTuple):
+    """All that is said of a head and its sources."""
+
+    measurements: list[str]
+    notes: list[str]
+    warnings: list[str]
+    repairs: list[Repair]
+
+
+def account_of(head: Head, spaces: Sequence[SourceSpace]) -> Account:
+    layers = []
+    for name, inner, outer in (("Skull", *head.shells[:2]), ("Scalp", *head.shells[1:])):
+        gaps = 1e3 * face_gaps(inner, outer, slice(None))
+        vault = inner.vertices[inner.faces[:, 0], 2] > inner.vertices[:, 2].max() / 3
+        layers.append(
+            f"{name}: {np.median(gaps[vault]):.1f} mm over the vault (median), "
+            f"{gaps.min():.1f} mm at the least."
+        )
+    depths = [1e3 * depth_inside(head.inner_skull, space.positions).min() for space in spaces]
+    return Account(
+        [
+            f"Circumference {100 * circumference(head.scalp):.1f} cm; "
+            f"{len(head.scalp.vertices)} vertices a shell.",
+            *layers,
+            *(
+                f"{space.description}; {depth:.1f} mm or more under the inner skull."
+                for space, depth in zip(spaces, depths, strict=True)
+            ),
+        ],
+        list(head.notes),
+        [warning for part in (head, *spaces) for warning in part.warnings],
+        [repair for part in (head, *spaces) for repair in part.repairs],
+    )
+
+
+def write_summary(path: str | Path, name: str, head: Head, account: Account) -> None:
+    to_input = np.linalg.inv(head.input_to_head)
+    fiducials = [
+        f"{label}: [{', '.join(f'{1e3 * value:.1f}' for value in point)}]"
+        for label, point in zip(NAMES, transform(to_input, head.fiducials), strict=True)
+    ]
+    estimated = ", estimated" if head.fiducials_estimated else ""
+    matrix = head.input_to_head * [[1, 1, 1, 1e3]]
+    sections = {
+        "Warnings": account.warnings,
+        "Measurements": account.measurements,
+        "Notes": account.notes,
+        "Repairs": [str(repair) for repair in account.repairs],
+        f"Fiducials in the input's coordinates (mm{estimated})": fiducials,
+        "From the input's coordinates to the head frame (mm)": [
+            " ".join(f"{value:11.6f}" for value in row) for row in matrix[:3]
+        ],
+    }
+    lines = [f"{name}: {head.description}"]
+    for title, items in sections.items():
+        lines += ["", title, *(f"  {item}" for item in items or ["None."])]
+    write_text(path, "\n".join(lines) + "\n")
+
+
+def write_repairs(path: str | Path, repairs: Sequence[Repair]) -> None:
+    text = io.StringIO()
+    table = csv.DictWriter(text, [field.name for field in fields(Repair)], lineterminator="\n")
+    table.writeheader()
+    for repair in repairs:
+        cells = asdict(repair).items()
+        table.writerow({k: round(v, 2) if isinstance(v, float) else v for k, v in cells})
+    write_text(path, text.getvalue())
+
+
+def write_surface(path: str | Path, head: Head) -> None:
+    """The surface that the file is named for, as FreeSurfer's .surf or as .ply: head frame, mm."""
+    import trimesh
+    from nibabel.freesurfer import write_geometry
+
+    surface = getattr(head, Path(path).stem)
+    with atomic_path(path) as partial:
+        if partial.suffix == ".surf":
+            write_geometry(partial, 1e3 * surface.vertices, surface.faces, "neomontage, head frame")
+        else:
+            trimesh.Trimesh(1e3 * surface.vertices, surface.faces, process=False).export(partial)

@@ -1,0 +1,168 @@
+"""The picture by which a user judges a head."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from neomontage.anatomy.anatomy import Anatomy
+from neomontage.anatomy.export import Account
+from neomontage.anatomy.geometry import area_vectors, centroid, moved, section, transform, unit
+from neomontage.anatomy.head import SHELL_NAMES, Head, SourceSpace
+from neomontage.anatomy.surface_anatomy import SurfaceAnatomy
+from neomontage.anatomy.volume_anatomy import VolumeAnatomy
+from neomontage.electrodes.sets import Electrodes
+from neomontage.electrodes.ten_five import ten_five_positions
+from neomontage.report.style import COLOURS, new_figure
+
+_TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2 Iz"
+_TISSUES = {"scalp": "#F3E3D7", "skull": "#C9C9C9", "CSF": "#DDF0FB", "brain": "#EDE6F2"}
+_INPUT, _WARNING = "#BDBDBD", "#B30000"
+_SHELL_COLOURS = dict(zip(SHELL_NAMES, (COLOURS[0], COLOURS[1], "black"), strict=True))
+_SMOOTH, _GYRATED = COLOURS[2], COLOURS[7]
+# The slice across each axis: its name, and the letters at its left and right.
+_SLICES = (("Sagittal", "PA"), ("Coronal", "LR"), ("Axial", "LR"))
+# Each view's right and up, in the head frame, and its letters.
+_VIEWS = {
+    "From the left": ([0, -1, 0], [0, 0, 1], "AP"),
+    "From the front": ([-1, 0, 0], [0, 0, 1], "RL"),
+    "From above": ([1, 0, 0], [0, 1, 0], "LR"),
+}
+_PIXELS = 400
+_WIDTH, _PANELS_HEIGHT, _LINE_HEIGHT, _LINE_LENGTH = 10, 6.9, 0.145, 165
+
+
+def quality_figure(
+    name: str,
+    head: Head,
+    smooth: SourceSpace,
+    gyrated: SourceSpace,
+    anatomy: Anatomy,
+    account: Account,
+) -> Figure:
+    said = [(f"Warning: {text}", _WARNING) for text in account.warnings]
+    said += [(text, "black") for text in (" ".join(account.measurements), " ".join(account.notes))]
+    lines = [(line, colour) for text, colour in said for line in textwrap.wrap(text, _LINE_LENGTH)]
+    text_height = _LINE_HEIGHT * (len(lines) + 1)
+    figure = new_figure(_WIDTH, _PANELS_HEIGHT + text_height)
+    figure.suptitle(textwrap.fill(f"{name}: {head.description}", 120), fontsize=10)
+    grid = figure.add_gridspec(4, 3, height_ratios=[3.1, 0.25, 3.1, text_height])
+
+    levels = centroid(head.brain)
+    levels[0] += 0.2 * head.brain.vertices[:, 0].max()  # Beside the fissure.
+    for axis in range(3):
+        axes = figure.add_subplot(grid[0, axis])
+        _draw_slice(axes, head, anatomy, axis, levels[axis])
+        for space, colour in ((gyrated, _GYRATED), (smooth, _SMOOTH)):
+            _draw_sources(axes, space, axis, levels[axis], colour)
+    key = figure.add_subplot(grid[1, :])
+    key.set_axis_off()
+    key.legend(handles=_legend(anatomy), loc="center", ncols=9, columnspacing=1.2)
+
+    electrodes = ten_five_positions(head)
+    for column, title in enumerate(_VIEWS):
+        _draw_view(figure.add_subplot(grid[2, column]), head, electrodes, title)
+
+    words = figure.add_subplot(grid[3, :])
+    words.set_axis_off()
+    for row, (line, colour) in enumerate(lines):
+        words.text(0, 1 - row / len(lines), line, color=colour, va="top", fontsize=7.5)
+    return figure
+
+
+def _legend(anatomy: Anatomy) -> list:
+    handles: list = [Line2D([], [], color=_INPUT, linewidth=2.5, label="input surfaces")]
+    if isinstance(anatomy, VolumeAnatomy):
+        handles = [Patch(color=c, label=f"input {tissue}") for tissue, c in _TISSUES.items()]
+    for name, colour in _SHELL_COLOURS.items():
+        handles.append(Line2D([], [], color=colour, linewidth=1, label=name.replace("_", " ")))
+    for kind, colour in (("smooth", _SMOOTH), ("gyrated", _GYRATED)):
+        handles.append(Line2D([], [], color=colour, marker=".", ls="", label=f"{kind} sources"))
+    return handles
+
+
+def _mark_sides(axes: Axes, letters: str) -> None:
+    for x, letter in zip((0.02, 0.95), letters, strict=True):
+        axes.text(x, 0.95, letter, transform=axes.transAxes, weight="bold")
+
+
+def _draw_slice(axes: Axes, head: Head, anatomy: Anatomy, axis: int, level: float) -> None:
+    low, high = (np.delete(end(head.scalp.vertices, axis=0), axis) for end in (np.min, np.max))
+    half = 0.56 * np.ptp(head.scalp.vertices, axis=0).max()
+    (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
+    if isinstance(anatomy, VolumeAnatomy):
+        steps = (np.arange(_PIXELS) + 0.5) / _PIXELS * 2 * half
+        pixels = np.stack(np.meshgrid(left + steps, bottom + steps), axis=-1).reshape(-1, 2)
+        world = transform(np.linalg.inv(head.input_to_head), np.insert(pixels, axis, level, axis=1))
+        axes.imshow(
+            anatomy.tissue_at(world)[0].reshape(_PIXELS, _PIXELS),
+            ListedColormap(["white", *_TISSUES.values()]),
+            vmin=0,
+            vmax=len(_TISSUES),
+            origin="lower",
+            extent=(1e3 * left, 1e3 * right, 1e3 * bottom, 1e3 * top),
+            interpolation="nearest",
+        )
+    elif isinstance(anatomy, SurfaceAnatomy):
+        for surface in anatomy.surfaces.values():
+            cut = 1e3 * section(moved(head.input_to_head, surface), axis, level)
+            axes.add_collection(LineCollection(list(cut), color=_INPUT, lw=2, capstyle="round"))
+    for name, colour in _SHELL_COLOURS.items():
+        cut = 1e3 * section(getattr(head, name), axis, level)
+        axes.add_collection(LineCollection(list(cut), color=colour, linewidth=0.7))
+    title, sides = _SLICES[axis]
+    across, upward = np.delete(list("xyz"), axis)
+    axes.set(xlim=(1e3 * left, 1e3 * right), ylim=(1e3 * bottom, 1e3 * top), aspect=1)
+    axes.set(xlabel=f"{across} (mm)", ylabel=f"{upward} (mm)")
+    axes.set_title(f"{title}, {'xyz'[axis]} = {1e3 * level:.0f} mm")
+    _mark_sides(axes, sides)
+
+
+def _draw_sources(axes: Axes, space: SourceSpace, axis: int, level: float, colour: str) -> None:
+    """The dipoles nearest to the slice, each with a tail along its orientation."""
+    away = np.abs(space.positions[:, axis] - level)
+    near = away <= np.quantile(away, 0.03)
+    points, normals = (np.delete(v[near], axis, 1) for v in (1e3 * space.positions, space.normals))
+    tails = np.stack([points, points + 0.012 * np.ptp(axes.get_xlim()) * normals], axis=1)
+    axes.add_collection(LineCollection(list(tails), color=colour, linewidth=0.4))
+    axes.plot(*points.T, ".", color=colour, markersize=2)
+
+
+def _draw_view(axes: Axes, head: Head, electrodes: Electrodes, title: str) -> None:
+    right, up, sides = _VIEWS[title]
+    to_view = np.array([right, up, np.cross(right, up)]).T
+    corners = head.scalp.vertices[head.scalp.faces] @ to_view
+    facing = unit(area_vectors(corners))[:, 2]
+    order = np.argsort(corners[..., 2].mean(axis=1))
+    order = order[facing[order] > 0]
+    shades = np.outer(0.62 + 0.38 * facing[order], [0.98, 0.92, 0.87])
+    axes.add_collection(
+        PolyCollection(
+            list(corners[order, :, :2]), facecolors=shades, edgecolors=0.9 * shades, lw=0.2
+        )
+    )
+    shown = [electrodes.names.index(name) for name in _TEN_TWENTY.split()]
+    landmarks = [
+        f"{name}{' (estimated)' * head.fiducials_estimated}" for name in ("Nz", "LPA", "RPA")
+    ]
+    for names, points, marker, colour in (
+        (_TEN_TWENTY.split(), electrodes.positions[shown], "o", COLOURS[0]),
+        (landmarks, head.fiducials, "^", COLOURS[1]),
+    ):
+        outward = unit(points - centroid(head.inner_skull)) @ to_view
+        for name, point, toward in zip(names, points @ to_view, outward[:, 2], strict=True):
+            if toward > -0.12:
+                axes.plot(*point[:2], marker, color=colour, markersize=4)
+                shift = (0, 4) if marker == "o" else (0, -9)
+                axes.annotate(
+                    name, point[:2], shift, textcoords="offset points", ha="center", size=6.5
+                )
+    axes.set(aspect=1, title=title)
+    axes.margins(0.1)
+    axes.set_axis_off()
+    _mark_sides(axes, sides)

@@ -1,0 +1,63 @@
+import re
+
+import pytest
+
+from neomontage.anatomy.head_files import INFANT_AGES
+from neomontage.anatomy.label_schemes import SCHEMES
+from neomontage.anatomy.sources import DEFAULT_COUNT
+from neomontage.config.checks import heads
+from neomontage.config.schema import load_schema
+from neomontage.config.settings import load_settings
+from neomontage.errors import InputError
+
+LABELS = {"scalp": [1], "brain": [2]}
+
+
+def checked(spec):
+    settings = load_settings(overrides={"heads": {"baby": spec}})
+    heads.check(settings)
+    return settings
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ({"labels": LABELS}, "no source"),
+        ({"template": "adult", "subject": "x"}, "template and subject"),
+        ({"template": "neonat"}, "Did you mean 'neonate'"),
+        ({"template": "adult", "head_circumference_cm": 55}, "does not apply"),
+        ({"template": "neonate", "head_circumference_cm": 350}, "at most 52"),
+        ({"template": "neonate", "n_sources": 10**6}, "GB of memory"),
+        ({"segmentation": "a.nii"}, "'labels' is missing"),
+        ({"segmentation": "a.nii", "labels": "aseg"}, "Give charm, freesurfer"),
+        ({"segmentation": "a.nii", "labels": "freesurfer"}, "head_mask"),
+        ({"segmentation": "a.nii", "labels": LABELS | {"skull": 2}}, "also under"),
+        ({"segmentation": "a.nii", "labels": LABELS | {"skul": [3]}}, "Did you mean 'skull'"),
+        ({"surfaces": {"scalp": "a.ply"}}, "Add a cortex or an inner_skull"),
+        ({"surfaces": "a.ply"}, "only a -bem.fif"),
+        ({"surfaces": "a-bem.fif", "axes": "RLS"}, "names an axis twice"),
+        ({"leadfield": "a.h5", "scalp_conductivity": 0.3}, "does not apply"),
+    ],
+)
+def test_mistakes_name_the_head_and_the_fix(spec, message):
+    with pytest.raises(InputError, match=f"heads.baby.*{re.escape(message)}"):
+        checked(spec)
+
+
+def test_files_are_checked_only_when_a_study_names_the_head(tmp_path):
+    for spec, message in (
+        ({"segmentation": str(tmp_path / "a.nii"), "labels": LABELS}, "does not exist"),
+        ({"segmentation": str(tmp_path), "labels": LABELS}, "not a file"),
+        ({"subject": str(tmp_path)}, "holds no head"),
+        ({"template": "neonate", "gyrated_cortex": "own"}, "no cortex"),
+    ):
+        settings = checked(spec)
+        with pytest.raises(InputError, match=message):
+            heads.check_head(settings, "baby", ("synchrony",))
+
+
+def test_the_schema_and_the_library_agree():
+    keys = load_schema("heads.schema.yaml")["additionalProperties"]["properties"]
+    assert keys["template"]["enum"] == ["neonate", "adult", *INFANT_AGES]
+    assert keys["n_sources"]["default"] == DEFAULT_COUNT
+    assert "|".join(SCHEMES) in keys["labels"]["pattern"]
