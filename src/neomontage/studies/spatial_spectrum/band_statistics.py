@@ -1,0 +1,44 @@
+"""The bouts' slopes summed up by band, and compared between bands."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+MIN_BOUTS = 3
+
+
+def band_label(band: list[float]) -> str:
+    return f"{band[0]:g}-{band[1]:g} Hz"
+
+
+def _by_band(bouts: pd.DataFrame, bands: list[str]) -> dict[str, np.ndarray]:
+    return {band: bouts.slope_per_cm[bouts.band == band].to_numpy(float) for band in bands}
+
+
+def slope_table(bouts: pd.DataFrame, bands: list[str]) -> pd.DataFrame:
+    """Each band's mean slope, with its standard error and Student's 95% interval."""
+    rows = []
+    for band, slopes in _by_band(bouts, bands).items():
+        mean = error = np.nan
+        if len(slopes) >= MIN_BOUTS:
+            mean, error = slopes.mean(), stats.sem(slopes)
+        reach = error * stats.t.ppf(0.975, len(slopes) - 1)
+        rows.append((band, len(slopes), mean, mean - reach, mean + reach, error))
+    columns = ["band", "n_bouts", "slope_per_cm", "slope_low", "slope_high", "sem"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def comparison_table(bouts: pd.DataFrame, bands: list[str]) -> pd.DataFrame:
+    """Two-sided Mann–Whitney tests of each pair of bands, and Holm's correction for their number."""
+    slopes = {band: x for band, x in _by_band(bouts, bands).items() if len(x) >= MIN_BOUTS}
+    rows = [
+        (a, b, len(slopes[a]), len(slopes[b]), *stats.mannwhitneyu(slopes[a], slopes[b]))
+        for a, b in itertools.combinations(slopes, 2)
+    ]
+    table = pd.DataFrame(rows, columns=["band_a", "band_b", "n_a", "n_b", "u", "p"])
+    # statsmodels has this too, but takes longer to import than the job takes to run.
+    ranked = table.p.astype(float).sort_values()
+    table["p_holm"] = (ranked * np.arange(len(ranked), 0, -1)).cummax().clip(upper=1)
+    return table

@@ -1,0 +1,192 @@
+"""A dense-cap recording: the decay of each bout's amplitude with distance, band by band."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from neomontage.electrodes.names import find_name
+from neomontage.electrodes.sphere import fit_sphere
+from neomontage.errors import InputError
+from neomontage.recordings.positions import recording_cap
+from neomontage.studies.spatial_spectrum import bouts, signals
+from neomontage.studies.spatial_spectrum.band_statistics import MIN_BOUTS, band_label, comparison_table, slope_table
+
+_MIN_CHANNELS = 16
+_MARKER_SECONDS = 1.0  # The bout around an annotation that has no duration.
+_WEAK = 1.5  # Peak over background.
+_HEAD_CM = (15, 70)
+_BOUT_COLUMNS = [
+    "band",
+    "start_s",
+    "stop_s",
+    "peak_s",
+    "electrode",
+    "peak_uv",
+    "peak_over_background",
+    "n_fitted",
+    "slope_per_cm",
+    "intercept",
+]
+
+
+@dataclass(frozen=True)
+class CapResult:
+    name: str
+    spec: dict[str, Any]
+    synthetic: bool
+    channels: list[str]
+    circumference_cm: float
+    radius_cm: float  # Of the fit.
+    bands: list[str]
+    bouts: pd.DataFrame
+    distances_cm: np.ndarray  # (bouts, channels), from each bout's strongest electrode.
+    relative: np.ndarray  # (bouts, channels)
+    warnings: list[str]
+
+    @property
+    def slopes(self) -> pd.DataFrame:
+        return slope_table(self.bouts, self.bands)
+
+    @property
+    def band_tests(self) -> pd.DataFrame:
+        return comparison_table(self.bouts, self.bands)
+
+
+def cap_positions_cm(positions: np.ndarray, circumference_cm: float | str) -> tuple[np.ndarray, float]:
+    """Positions about the centre of their sphere, and its circumference: as asked, or as found."""
+    centre, radius = fit_sphere(positions)
+    found = 200 * np.pi * radius
+    size = found if isinstance(circumference_cm, str) else circumference_cm
+    return 100 * (positions - centre) * size / found, size
+
+
+def _locate(
+    raw: mne.io.BaseRaw, spec: dict[str, Any], set_spec: dict[str, Any] | None
+) -> tuple[list[str], np.ndarray, float]:
+    """The unmarked channels that have positions, these in cm, and the head's circumference."""
+    cap = recording_cap(raw, set_spec).electrodes
+    positions, circumference = cap_positions_cm(cap.positions, spec["head_circumference_cm"])
+    if not _HEAD_CM[0] <= circumference <= _HEAD_CM[1]:
+        raise InputError(
+            f"{spec['file']}: the positions lie on a head of {circumference:.3g} cm, so they are "
+            "not digitised in known units. Give `head_circumference_cm` as a number."
+        )
+    found = {name: find_name(name, cap.names) for name in raw.ch_names}
+    names = [name for name, at in found.items() if at is not None and name not in raw.info["bads"]]
+    return names, positions[[found[name] for name in names]], circumference
+
+
+def _marked_bouts(raw: mne.io.BaseRaw, label: str, path: str) -> list[signals.Span]:
+    half = round(_MARKER_SECONDS * raw.info["sfreq"] / 2)
+    return [
+        (start, stop) if stop > start else (max(start - half, 0), start + half)
+        for start, stop in signals.annotated_spans(raw, label, path)
+    ]
+
+
+def _check_cap(path: str, distances: np.ndarray, radius_cm: float) -> None:
+    if len(distances) < _MIN_CHANNELS:
+        raise InputError(
+            f"{path} has too few clean channels with positions: {len(distances)}, and the decay "
+            f"needs {_MIN_CHANNELS}. Check `bad_channels` and `electrode_set`."
+        )
+    if np.mean([bouts.can_fit(row, radius_cm) for row in distances]) < 0.5:
+        second = np.median(np.sort(distances)[:, bouts.MIN_NEIGHBOURS])
+        raise InputError(
+            f"{path}: most electrodes lack {bouts.MIN_NEIGHBOURS} neighbours within {radius_cm:g} "
+            f"cm (the second nearest is {second:.1f} cm away), so no line can be fitted. Raise "
+            "`spatial_spectrum.decay.fit_radius_cm`, or use a denser cap."
+        )
+
+
+def _band_warnings(band: str, kept: pd.DataFrame, unclean: int, sparse: int) -> list[str]:
+    found = []
+    if unclean:
+        found.append(f"{unclean} bouts were left out for reaching outside the clean stretches.")
+    if sparse:
+        found.append(f"{sparse} bouts were left out for too few electrodes around the strongest.")
+    if len(kept) >= MIN_BOUTS:
+        counts = kept.electrode.value_counts()
+        if counts.iloc[0] > len(kept) / 2:
+            found.append(
+                f"{counts.index[0]} is the strongest in {counts.iloc[0]} of {len(kept)} bouts. "
+                "If it is noisy, list it under `bad_channels`."
+            )
+        if (ratio := kept.peak_over_background.median()) < _WEAK:
+            found.append(
+                f"the bouts peak at only {ratio:.1f} times the background, so the slope is largely "
+                "the background's."
+            )
+    return [f"{band}: {text}" for text in found]
+
+
+def analyse_cap(
+    name: str, spec: dict[str, Any], set_spec: dict[str, Any] | None, decay: dict[str, Any]
+) -> CapResult:
+    """`spec` is an entry of `spatial_spectrum.dense_caps`, `decay` is `spatial_spectrum.decay`."""
+    path, bands, radius = spec["file"], decay["bands_hz"], decay["fit_radius_cm"]
+    raw = signals.open_recording(path, spec["bad_channels"], max(high for _, high in bands))
+    sfreq, spans = raw.info["sfreq"], signals.usable_spans(raw, path)
+    marked = [_marked_bouts(raw, label, path) for label in spec["bouts"] or []]
+    names, positions, circumference = _locate(raw, spec, set_spec)
+    _check_cap(path, cdist(positions, positions), radius)
+
+    warnings = []
+    if unplaced := [ch for ch in raw.ch_names if ch not in names + raw.info["bads"]]:
+        warnings.append(f"Left out for want of a position: {', '.join(unplaced)}.")
+    data = 1e6 * raw.get_data(names)
+    dead = signals.dead_channels(data, signals.span_mask(spans, raw.n_times))
+    if dead.any():
+        warnings.append(f"Left out, being flat or invalid: {', '.join(np.array(names)[dead])}.")
+        names, positions, data = np.array(names)[~dead].tolist(), positions[~dead], data[~dead]
+    distances = cdist(positions, positions)
+    _check_cap(path, distances, radius)
+    if spec["reference"] == "average":
+        data -= data.mean(axis=0)
+    if len(bands) > 1 and len(set(spec["bouts"] or [])) in range(1, len(bands)):
+        warnings.append("Bands share their bouts, which the Mann–Whitney test takes as independent.")
+
+    rows, centres, relative = [], [], []
+    for number, band in enumerate(bands):
+        amplitude = bouts.amplitudes(data, sfreq, band, spans)
+        strongest = amplitude.max(axis=0)
+        background = np.nanmedian(strongest)
+        if marked:
+            found = marked[number % len(marked)]
+        else:
+            found = bouts.detect_bouts(strongest, sfreq, band, decay["threshold"])
+        clean = [(a, b) for a, b in found if a < raw.n_times and np.isfinite(strongest[a:b]).all()]
+        own = []
+        for start, stop in clean:
+            peak = start + strongest[start:stop].argmax()
+            centre = amplitude[:, peak].argmax()
+            if bouts.can_fit(distances[centre], radius):
+                centres.append(centre)
+                relative.append(amplitude[:, peak] / strongest[peak])
+                times = np.array([start, stop, peak]) / sfreq
+                heights = strongest[peak], strongest[peak] / background
+                line = bouts.decay_line(distances[centre], relative[-1], radius)
+                n_fitted = np.sum(distances[centre] <= radius)
+                own.append((band_label(band), *times, names[centre], *heights, n_fitted, *line))
+        rows += own
+        kept = pd.DataFrame(own, columns=_BOUT_COLUMNS)
+        warnings += _band_warnings(
+            band_label(band), kept, len(found) - len(clean), len(clean) - len(own)
+        )
+    return CapResult(
+        name,
+        spec,
+        signals.is_synthetic(raw),
+        channels=names,
+        circumference_cm=circumference,
+        radius_cm=radius,
+        bands=[band_label(band) for band in bands],
+        bouts=pd.DataFrame(rows, columns=_BOUT_COLUMNS),
+        distances_cm=distances[centres],
+        relative=np.reshape(relative, (-1, len(names))),
+        warnings=warnings,
+    )

@@ -1,0 +1,87 @@
+"""What both kinds of recording need: annotated stretches, flat channels and filtering."""
+
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from neomontage.errors import InputError, did_you_mean
+from neomontage.recordings.epochs import clean_spans
+from neomontage.recordings.reader import read_recording
+
+Span = tuple[int, int]  # The first sample, and the one after the last.
+SYNTHETIC_CODE = "SYNTHETIC"  # The patient code of our examples, which travels with the file.
+_MAX_VALUES = 250_000_000
+_MIN_SPAN_SECONDS = 1
+_FLAT = 1e-3  # Of the median channel's standard deviation.
+_TRANSITION_HZ = 1.0  # MNE's default of 2 Hz or more would let adjacent bands overlap widely.
+
+
+def open_recording(path: str | Path, bad_channels: list[str], highest_hz: float) -> mne.io.BaseRaw:
+    """A recording whose samples are not read yet."""
+    raw = read_recording(path, bad_channels, preload=False)
+    if len(raw.ch_names) * raw.n_times > _MAX_VALUES:
+        hours = _MAX_VALUES / len(raw.ch_names) / raw.info["sfreq"] / 3600
+        raise InputError(
+            f"{path} is over the limit of {_MAX_VALUES:,} values, which is {hours:.1f} h of its "
+            "channels. Crop it, or resample it to a lower rate."
+        )
+    if highest_hz + _TRANSITION_HZ > raw.info["sfreq"] / 2:
+        raise InputError(
+            f"{path} is sampled at {raw.info['sfreq']:g} Hz, too slowly for a band up to "
+            f"{highest_hz:g} Hz. Lower the band's upper edge."
+        )
+    return raw
+
+
+def is_synthetic(raw: mne.io.BaseRaw) -> bool:
+    return (raw.info["subject_info"] or {}).get("his_id") == SYNTHETIC_CODE
+
+
+def annotated_spans(raw: mne.io.BaseRaw, label: str, path: str | Path) -> list[Span]:
+    """Where an annotation stands, whatever its letter case. A marker has no length."""
+    notes = raw.annotations
+    chosen = [text.strip().casefold() == label.casefold() for text in notes.description]
+    if not any(chosen):
+        hint = did_you_mean(label, sorted(set(notes.description)))
+        raise InputError(f"{path} has no annotation '{label}'. {hint}")
+    starts = notes.onset[chosen] - raw.first_time
+    edges = np.round(np.c_[starts, starts + notes.duration[chosen]] * raw.info["sfreq"])
+    return sorted({(int(start), int(stop)) for start, stop in edges})
+
+
+def usable_spans(raw: mne.io.BaseRaw, path: str | Path) -> list[Span]:
+    """The clean stretches that are long enough to filter."""
+    shortest = _MIN_SPAN_SECONDS * raw.info["sfreq"]
+    spans = [(start, stop) for start, stop in clean_spans(raw) if stop - start >= shortest]
+    if not spans:
+        raise InputError(
+            f"{path} has no clean stretch of {_MIN_SPAN_SECONDS} s. Check its BAD annotations."
+        )
+    return spans
+
+
+def span_mask(spans: list[Span], n_samples: int) -> np.ndarray:
+    mask = np.zeros(n_samples, bool)
+    for start, stop in spans:
+        mask[max(start, 0) : stop] = True
+    return mask
+
+
+def dead_channels(data: np.ndarray, used: np.ndarray) -> np.ndarray:
+    """Which rows are flat, or hold something other than numbers, in the `used` samples."""
+    spread = np.nan_to_num([row[used].std() for row in data], posinf=0)
+    return spread <= _FLAT * np.median(spread)
+
+
+def band_pass(data: np.ndarray, sfreq: float, band: list[float]) -> np.ndarray:
+    """One unbroken stretch through a zero-phase FIR filter."""
+    return mne.filter.filter_data(
+        data - data.mean(axis=-1, keepdims=True),
+        sfreq,
+        *band,
+        l_trans_bandwidth=min(_TRANSITION_HZ, band[0]),
+        h_trans_bandwidth=_TRANSITION_HZ,
+        copy=False,
+        verbose="error",  # A stretch may be shorter than the filter; all channels suffer alike.
+    )

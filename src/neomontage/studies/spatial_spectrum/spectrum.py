@@ -1,0 +1,98 @@
+"""Power against spatial frequency along a row of evenly spaced electrodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import get_window
+
+RESAMPLES = 200
+_WINDOWS = {"hann": "hann", "none": "boxcar"}
+# Side lobes 90 dB down: noise passes through this taper unchanged, and leakage does not.
+_CONTROL_WINDOW = ("kaiser", 12)
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Power in each bin. There is no bin at 0: each pattern's mean is removed."""
+
+    n_electrodes: int
+    spacing_cm: float
+    power: np.ndarray
+    resampled: np.ndarray  # (RESAMPLES, bins): the bootstrap's spectra.
+    control: np.ndarray  # `power` under a taper that does not leak.
+
+    @property
+    def cycles_per_cm(self) -> np.ndarray:
+        return np.fft.rfftfreq(self.n_electrodes, self.spacing_cm)[1:]
+
+    @property
+    def fitted_bins(self) -> slice:
+        """All but a bin on the Nyquist frequency, which is real and so has a lower median."""
+        return slice((self.n_electrodes - 1) // 2)
+
+
+def _transform(window: np.ndarray) -> np.ndarray:
+    return np.fft.rfft(window[:, None] * (np.eye(len(window)) - 1 / len(window)), axis=0)[1:]
+
+
+def fourier_matrix(n_electrodes: int, taper: str) -> np.ndarray:
+    """(bins, electrodes): removes a pattern's mean, tapers it and takes the unscaled FFT."""
+    return _transform(get_window(_WINDOWS[taper], n_electrodes, fftbins=False))
+
+
+def _taper_energy(n_electrodes: int, taper: str) -> float:
+    return np.sum(get_window(_WINDOWS[taper], n_electrodes, fftbins=False) ** 2)
+
+
+def _control_matrix(n_electrodes: int, taper: str) -> np.ndarray:
+    window = get_window(_CONTROL_WINDOW, n_electrodes, fftbins=False)
+    return _transform(window * np.sqrt(_taper_energy(n_electrodes, taper) / np.sum(window**2)))
+
+
+def _power(rows: np.ndarray, patterns: np.ndarray) -> np.ndarray:
+    return (rows.real @ patterns) ** 2 + (rows.imag @ patterns) ** 2
+
+
+def _draw_counts(units: int, rng: np.random.Generator) -> np.ndarray:
+    """(RESAMPLES, units): how often each independent unit is drawn, with replacement."""
+    return rng.multinomial(units, np.full(units, 1 / units), RESAMPLES)
+
+
+def mean_spectrum(
+    patterns: np.ndarray, spacing_cm: float, taper: str, rng: np.random.Generator
+) -> Spectrum:
+    """The mean squared FFT of independent patterns (electrodes, n), each standardised."""
+    n_electrodes, count = patterns.shape
+    standard = patterns / patterns.std(axis=0)
+    powers = _power(fourier_matrix(n_electrodes, taper), standard)
+    return Spectrum(
+        n_electrodes,
+        spacing_cm,
+        power=powers.mean(axis=1),
+        resampled=_draw_counts(count, rng) @ powers.T / count,
+        control=_power(_control_matrix(n_electrodes, taper), standard).mean(axis=1),
+    )
+
+
+def median_spectrum(
+    samples: np.ndarray, spacing_cm: float, taper: str, blocks: int, rng: np.random.Generator
+) -> Spectrum:
+    """The median over samples (electrodes, n) of the one-sided density, in units² per cycle/cm.
+
+    Neighbouring samples are not independent, so the bootstrap draws whole `blocks` of them. It
+    resamples the share of samples under the median and reads that off as a quantile, which
+    saves sorting a long recording for every resample.
+    """
+    n_electrodes = len(samples)
+    density = 2 * spacing_cm / _taper_energy(n_electrodes, taper)
+    counts = _draw_counts(blocks, rng)
+    medians, resampled = [], []
+    for row in fourier_matrix(n_electrodes, taper):
+        powers = density * _power(row, samples)
+        medians.append(np.median(powers))
+        under = [block.mean() for block in np.array_split(powers < medians[-1], blocks)]
+        resampled.append(np.quantile(powers, np.clip(1 - counts @ under / blocks, 0, 1)))
+    control = [np.median(_power(row, samples)) for row in _control_matrix(n_electrodes, taper)]
+    return Spectrum(
+        n_electrodes, spacing_cm, np.array(medians), np.transpose(resampled), density * np.array(control)
+    )
