@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from neomontage.electrodes.names import find_name
-from neomontage.electrodes.sphere import fit_sphere
+from neomontage.electrodes.fitting import fit_sphere
 from neomontage.errors import InputError
 from neomontage.recordings.positions import recording_cap
 from neomontage.studies.spatial_spectrum import bouts, signals

@@ -1,0 +1,137 @@
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from statsmodels.stats.multitest import multipletests
+from statsmodels.stats.weightstats import DescrStatsW
+
+from neomontage.config.checks.spatial_spectrum import EXAMPLE_SET
+from neomontage.errors import InputError
+from neomontage.report.spatial_spectrum_figures import cap_figure
+from neomontage.report.spatial_spectrum_text import cap_section
+from neomontage.report.style import save_figure
+from neomontage.studies.spatial_spectrum.band_statistics import comparison_table, slope_table
+from neomontage.studies.spatial_spectrum.dense_cap import analyse_cap
+from neomontage.studies.spatial_spectrum.examples import write_cap_example
+
+PUT_IN = {3: 0.08, 7.5: 0.12, 15: 0.17}  # Hz → slope per cm.
+LABELS = ["slow", "middle", "fast"]
+
+
+@pytest.fixture
+def analyse(entry, defaults):
+    def run(path, set_spec=None, decay=None, **keys):
+        spec = entry("dense_caps", path, **{"head_circumference_cm": 35} | keys)
+        return analyse_cap("baby", spec, set_spec, defaults["decay"] | (decay or {}))
+
+    return run
+
+
+@pytest.fixture
+def cones(save):
+    """A recording on a head of 35 cm whose bouts decay exactly linearly, four in each band."""
+    places = mne.channels.make_standard_montage("biosemi64", head_size=0.35 / (2 * np.pi))
+    names, positions = places.ch_names, np.array(list(places.get_positions()["ch_pos"].values()))
+
+    def make(more_annotations=()):
+        rng = np.random.default_rng(0)
+        data, annotations = rng.normal(0, 1, (64, 128 * 50)), list(more_annotations)
+        for bout in range(12):
+            (hertz, slope), onset = list(PUT_IN.items())[bout % 3], 2 + 4 * bout
+            distances = 100 * np.linalg.norm(positions - positions[5 * bout], axis=1)
+            wave = 100 * np.hanning(256) * np.sin(2 * np.pi * hertz * np.arange(256) / 128)
+            data[:, 128 * onset :][:, :256] += np.outer(np.maximum(1 - slope * distances, 0), wave)
+            annotations += [(onset, 2, LABELS[bout % 3]), (onset + 1, 0, f"click{bout % 3}")]
+        return save(data, names, annotations=annotations, positions=positions + 0.02)
+
+    return make
+
+
+@pytest.mark.parametrize("bouts", [LABELS, ["click0", "click1", "click2"], None])
+def test_linear_decays_are_recovered(analyse, cones, bouts):
+    result = analyse(cones(), reference="recorded", bouts=bouts, decay={"threshold": 10})
+    assert list(result.slopes.n_bouts) == [4, 4, 4]
+    np.testing.assert_allclose(result.slopes.slope_per_cm, list(PUT_IN.values()), rtol=0.02)
+    np.testing.assert_allclose(result.bouts.peak_s.sort_values(), 3 + 4 * np.arange(12), atol=0.1)
+    # Four against four, fully apart: 2 of the 70 orders.
+    np.testing.assert_allclose(result.band_tests.p, 2 / 70)
+    assert not result.warnings
+
+
+def test_distances_follow_the_head(analyse, cones):
+    path, keys = cones(), {"reference": "recorded", "bouts": LABELS}
+    digitised = analyse(path, head_circumference_cm="digitised", **keys)
+    assert digitised.circumference_cm == pytest.approx(35, rel=1e-3)
+    doubled = analyse(path, head_circumference_cm=70, decay={"fit_radius_cm": 10}, **keys)
+    np.testing.assert_allclose(doubled.slopes.slope_per_cm * 2, digitised.slopes.slope_per_cm, 1e-3)
+
+
+def test_bad_time_and_channels_are_left_out(analyse, cones):
+    result = analyse(cones([(3, 0.5, "BAD")]), bouts=LABELS, bad_channels=["cz"])
+    assert list(result.slopes.n_bouts) == [3, 4, 4]
+    assert "Cz" not in result.channels
+    assert "1-5 Hz: 1 bouts were left out" in result.warnings[0]
+
+
+def test_shared_bouts_are_warned_of(analyse, cones):
+    warnings = " ".join(analyse(cones(), bouts=["slow"]).warnings)
+    assert "share their bouts" in warnings
+    assert "12-18 Hz: the bouts peak at only" in warnings
+
+
+def test_noise_has_no_bouts_and_no_slope(analyse, save, defaults, tmp_path):
+    names = mne.channels.make_standard_montage("biosemi64").ch_names
+    result = analyse(save(np.random.default_rng(0).normal(0, 9, (64, 2560)), names), EXAMPLE_SET)
+    assert result.slopes.slope_per_cm.isna().all()
+    assert result.band_tests.empty
+    assert all("no slope" in x for x in cap_section(result, defaults["decay"], "x.png").findings)
+    save_figure(cap_figure(result), tmp_path / "noise.png")
+
+
+def test_the_forward_models_slopes_are_recovered_from_edf(analyse, head, defaults, tmp_path):
+    path, rng = tmp_path / "cap.edf", np.random.default_rng(0)
+    put_in = write_cap_example(path, head, EXAMPLE_SET, defaults["decay"], rng)
+    for bouts in (None, [f"synthetic bout {band}" for band in put_in]):
+        result = analyse(path, EXAMPLE_SET, head_circumference_cm=head.circumference_cm, bouts=bouts)
+        assert result.synthetic
+        assert list(result.slopes.n_bouts) == [20, 20, 20]
+        np.testing.assert_allclose(result.slopes.slope_per_cm, list(put_in.values()), rtol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"bouts": ["slo"]}, "no annotation 'slo'. Did you mean 'slow'"),
+        ({"decay": {"fit_radius_cm": 1}}, "lack 2 neighbours within 1 cm"),
+        (
+            {"bad_channels": mne.channels.make_standard_montage("biosemi64").ch_names[10:]},
+            "too few clean channels with positions: 10",
+        ),
+    ],
+)
+def test_mistakes_are_named(analyse, cones, keys, message):
+    with pytest.raises(InputError, match=message):
+        analyse(cones(), **keys)
+
+
+def test_a_real_adult_recording_decays_more_slowly_than_the_papers_newborns(analyse, shared):
+    path = shared / "data" / "recordings" / "eeglab_data.set"
+    result = analyse(path, head_circumference_cm=57, decay={"fit_radius_cm": 8})
+    assert len(result.channels) == 30
+    assert not result.synthetic
+    assert (result.slopes.n_bouts >= 3).all()
+    assert (result.slopes.slope_low > 0).all()
+    assert (result.slopes.slope_per_cm < 0.11).all()
+
+
+@given(st.integers(0, 1000), st.integers(2, 5))
+def test_statistics_match_statsmodels(seed, n_bands):
+    rng, bands = np.random.default_rng(seed), list("abcde"[:n_bands])
+    slopes = rng.normal(rng.random(n_bands), 0.3, (8, n_bands))
+    bouts = pd.DataFrame({"band": bands * 8, "slope_per_cm": slopes.ravel()})
+    table, tests = slope_table(bouts, bands), comparison_table(bouts, bands)
+    np.testing.assert_allclose([table.slope_low, table.slope_high], DescrStatsW(slopes).tconfint_mean())
+    np.testing.assert_allclose(tests.p_holm, multipletests(tests.p, method="holm")[1])
+    assert tests.u[0] == np.sum(slopes[:, :1] > slopes[:, 1])
