@@ -11,7 +11,9 @@ from neomontage.studies.spatial_spectrum.tables import array_tables
 with job(snakemake) as log:
     params, output = snakemake.params, snakemake.output
     head = SphericalHead(**params.head)
-    result = analyse_array(snakemake.wildcards.recording, params.spec, head, params.taper, params.seed)
+    result = analyse_array(
+        snakemake.wildcards.recording, params.spec, head, params.taper, params.seed
+    )
     for warning in result.warnings:
         log.warning("%s", warning)
     for name, table in array_tables(result).items():

@@ -31,7 +31,11 @@ def checked(own):
         ({"dense_caps": {"a": CAP | {"electrode_set": "net"}}}, "'net' is not defined"),
         ({"dense_caps": {"a": CAP | {"head_circumference_cm": "35,5"}}}, "plain number"),
         (
-            {"dense_caps": {"a": CAP | {"electrode_set": 66, "head_circumference_cm": "digitised"}}},
+            {
+                "dense_caps": {
+                    "a": CAP | {"electrode_set": 66, "head_circumference_cm": "digitised"}
+                }
+            },
             "not digitised",
         ),
     ],

@@ -15,7 +15,9 @@ from neomontage.studies.spatial_spectrum.linear_array import ArrayResult
 from neomontage.studies.spatial_spectrum.simulation import Condition
 from neomontage.studies.spatial_spectrum.spectrum import Spectrum
 
-_DASHES = [(0, ()), (0, (4, 1.5)), (0, (1, 1.2))] + [(0, (5, 1.2, *[1, 1.2] * n)) for n in range(1, 8)]
+_DASHES = [(0, ()), (0, (4, 1.5)), (0, (1, 1.2))] + [
+    (0, (5, 1.2, *[1, 1.2] * n)) for n in range(1, 8)
+]
 _MAX_DOTS = 20_000
 _PANELS_IN_A_ROW = 4
 
@@ -82,7 +84,9 @@ def _draw_measured(axes: Axes, result: ArrayResult) -> None:
     ):
         if knee:
             axes.axvspan(knee.low, knee.high, color=colour, alpha=0.2, linewidth=0)
-            axes.axvline(knee.value, color=colour, linewidth=1, label=f"{name} knee {knee.value:.2f}")
+            axes.axvline(
+                knee.value, color=colour, linewidth=1, label=f"{name} knee {knee.value:.2f}"
+            )
         else:
             axes.plot([], " ", label=f"no {name} knee")
     _spectrum_axes(axes, "Power (µV² per cycle/cm)")

@@ -52,7 +52,9 @@ def save(tmp_path):
             raw.set_annotations(mne.Annotations(*zip(*annotations, strict=True)))
         if positions is not None:
             places = dict(zip(names, positions, strict=True))
-            raw.set_montage(mne.channels.make_dig_montage(places, coord_frame="head"), verbose="error")
+            raw.set_montage(
+                mne.channels.make_dig_montage(places, coord_frame="head"), verbose="error"
+            )
         raw.save(tmp_path / "baby_raw.fif", overwrite=True, verbose="error")
         return tmp_path / "baby_raw.fif"
 

@@ -94,7 +94,9 @@ def test_the_forward_models_slopes_are_recovered_from_edf(analyse, head, default
     path, rng = tmp_path / "cap.edf", np.random.default_rng(0)
     put_in = write_cap_example(path, head, EXAMPLE_SET, defaults["decay"], rng)
     for bouts in (None, [f"synthetic bout {band}" for band in put_in]):
-        result = analyse(path, EXAMPLE_SET, head_circumference_cm=head.circumference_cm, bouts=bouts)
+        result = analyse(
+            path, EXAMPLE_SET, head_circumference_cm=head.circumference_cm, bouts=bouts
+        )
         assert result.synthetic
         assert list(result.slopes.n_bouts) == [20, 20, 20]
         np.testing.assert_allclose(result.slopes.slope_per_cm, list(put_in.values()), rtol=0.05)
@@ -132,6 +134,8 @@ def test_statistics_match_statsmodels(seed, n_bands):
     slopes = rng.normal(rng.random(n_bands), 0.3, (8, n_bands))
     bouts = pd.DataFrame({"band": bands * 8, "slope_per_cm": slopes.ravel()})
     table, tests = slope_table(bouts, bands), comparison_table(bouts, bands)
-    np.testing.assert_allclose([table.slope_low, table.slope_high], DescrStatsW(slopes).tconfint_mean())
+    np.testing.assert_allclose(
+        [table.slope_low, table.slope_high], DescrStatsW(slopes).tconfint_mean()
+    )
     np.testing.assert_allclose(tests.p_holm, multipletests(tests.p, method="holm")[1])
     assert tests.u[0] == np.sum(slopes[:, :1] > slopes[:, 1])

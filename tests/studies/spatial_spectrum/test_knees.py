@@ -23,7 +23,9 @@ def three_segments(lower, upper, exponent):
 
 @pytest.mark.parametrize(("lower", "upper", "exponent"), [(0.25, 0.6, 5), (0.3, 1.0, 3)])
 def test_both_knees_are_recovered(patterns_with, lower, upper, exponent):
-    knees = knees_of(patterns_with(three_segments(lower, upper, exponent), np.random.default_rng(1)))
+    knees = knees_of(
+        patterns_with(three_segments(lower, upper, exponent), np.random.default_rng(1))
+    )
     assert knees.upper.value == pytest.approx(upper, rel=0.1)
     assert knees.upper.low < upper < knees.upper.high < 1.3 * upper
     assert knees.lower.value == pytest.approx(lower, rel=0.15)

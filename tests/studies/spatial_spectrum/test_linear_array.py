@@ -89,7 +89,7 @@ def test_a_flat_channel_is_filled_and_a_noisy_one_named(analyse, save, head):
     data[14] += rng.normal(0, 5, 1280)
     result = analyse(save(data, NAMES))
     assert result.interpolated == ["E6"]
-    assert "flat or invalid: E6." in result.warnings[0]
+    assert "flat: E6." in result.warnings[0]
     assert "rough at or beside E15." in result.warnings[1]
 
 

@@ -35,7 +35,9 @@ def test_the_default_run_gives_the_simulation_and_labelled_examples(project):
 def test_a_users_recordings_replace_the_examples(project, new_project):
     own = new_project({})
     shutil.copytree(project.folder, own.folder, dirs_exist_ok=True)
-    shutil.copy(own.results / "spatial_spectrum/examples/synthetic_cap.edf", own.folder / "my {1}.edf")
+    shutil.copy(
+        own.results / "spatial_spectrum/examples/synthetic_cap.edf", own.folder / "my {1}.edf"
+    )
     cap = {"file": "my {1}.edf", "head_circumference_cm": 35, "electrode_set": "85"}
     own.configure({"spatial_spectrum": {"dense_caps": {"007": cap}}})
     printed = own.run("spatial_spectrum")

@@ -8,17 +8,20 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from neomontage.electrodes.names import find_name
 from neomontage.electrodes.fitting import fit_sphere
 from neomontage.errors import InputError
 from neomontage.recordings.positions import recording_cap
 from neomontage.studies.spatial_spectrum import bouts, signals
-from neomontage.studies.spatial_spectrum.band_statistics import MIN_BOUTS, band_label, comparison_table, slope_table
+from neomontage.studies.spatial_spectrum.band_statistics import (
+    MIN_BOUTS,
+    band_label,
+    comparison_table,
+    slope_table,
+)
 
 _MIN_CHANNELS = 16
 _MARKER_SECONDS = 1.0  # The bout around an annotation that has no duration.
 _WEAK = 1.5  # Peak over background.
-_HEAD_CM = (15, 70)
 _BOUT_COLUMNS = [
     "band",
     "start_s",
@@ -56,7 +59,9 @@ class CapResult:
         return comparison_table(self.bouts, self.bands)
 
 
-def cap_positions_cm(positions: np.ndarray, circumference_cm: float | str) -> tuple[np.ndarray, float]:
+def cap_positions_cm(
+    positions: np.ndarray, circumference_cm: float | str
+) -> tuple[np.ndarray, float]:
     """Positions about the centre of their sphere, and its circumference: as asked, or as found."""
     centre, radius = fit_sphere(positions)
     found = 200 * np.pi * radius
@@ -66,18 +71,18 @@ def cap_positions_cm(positions: np.ndarray, circumference_cm: float | str) -> tu
 
 def _locate(
     raw: mne.io.BaseRaw, spec: dict[str, Any], set_spec: dict[str, Any] | None
-) -> tuple[list[str], np.ndarray, float]:
-    """The unmarked channels that have positions, these in cm, and the head's circumference."""
-    cap = recording_cap(raw, set_spec).electrodes
-    positions, circumference = cap_positions_cm(cap.positions, spec["head_circumference_cm"])
-    if not _HEAD_CM[0] <= circumference <= _HEAD_CM[1]:
+) -> tuple[list[str], np.ndarray, float, list[str]]:
+    """The unmarked channels with positions, these in cm, the head's circumference, and warnings."""
+    cap = recording_cap(raw, set_spec)
+    if isinstance(spec["head_circumference_cm"], str) and not cap.measured:
         raise InputError(
-            f"{spec['file']}: the positions lie on a head of {circumference:.3g} cm, so they are "
-            "not digitised in known units. Give `head_circumference_cm` as a number."
+            f"{spec['file']}: the electrode positions have no real size, so they are not "
+            "digitised. Give `head_circumference_cm` as a number."
         )
-    found = {name: find_name(name, cap.names) for name in raw.ch_names}
-    names = [name for name, at in found.items() if at is not None and name not in raw.info["bads"]]
-    return names, positions[[found[name] for name in names]], circumference
+    placed = cap.electrodes
+    positions, circumference = cap_positions_cm(placed.positions, spec["head_circumference_cm"])
+    good = ~np.isin(placed.names, raw.info["bads"])
+    return np.array(placed.names)[good].tolist(), positions[good], circumference, list(cap.warnings)
 
 
 def _marked_bouts(raw: mne.io.BaseRaw, label: str, path: str) -> list[signals.Span]:
@@ -132,23 +137,22 @@ def analyse_cap(
     raw = signals.open_recording(path, spec["bad_channels"], max(high for _, high in bands))
     sfreq, spans = raw.info["sfreq"], signals.usable_spans(raw, path)
     marked = [_marked_bouts(raw, label, path) for label in spec["bouts"] or []]
-    names, positions, circumference = _locate(raw, spec, set_spec)
+    names, positions, circumference, warnings = _locate(raw, spec, set_spec)
     _check_cap(path, cdist(positions, positions), radius)
 
-    warnings = []
-    if unplaced := [ch for ch in raw.ch_names if ch not in names + raw.info["bads"]]:
-        warnings.append(f"Left out for want of a position: {', '.join(unplaced)}.")
     data = 1e6 * raw.get_data(names)
-    dead = signals.dead_channels(data, signals.span_mask(spans, raw.n_times))
-    if dead.any():
-        warnings.append(f"Left out, being flat or invalid: {', '.join(np.array(names)[dead])}.")
-        names, positions, data = np.array(names)[~dead].tolist(), positions[~dead], data[~dead]
+    flat = signals.flat_channels(data, signals.span_mask(spans, raw.n_times))
+    if flat.any():
+        warnings.append(f"Left out, being flat: {', '.join(np.array(names)[flat])}.")
+        names, positions, data = np.array(names)[~flat].tolist(), positions[~flat], data[~flat]
     distances = cdist(positions, positions)
     _check_cap(path, distances, radius)
     if spec["reference"] == "average":
         data -= data.mean(axis=0)
     if len(bands) > 1 and len(set(spec["bouts"] or [])) in range(1, len(bands)):
-        warnings.append("Bands share their bouts, which the Mann–Whitney test takes as independent.")
+        warnings.append(
+            "Bands share their bouts, which the Mann–Whitney test takes as independent."
+        )
 
     rows, centres, relative = [], [], []
     for number, band in enumerate(bands):

@@ -58,7 +58,9 @@ def analyse_array(
     spans = signals.usable_spans(raw, path)
     used = signals.span_mask(spans, raw.n_times)
     if spec["annotations"]:
-        chosen = [s for text in spec["annotations"] for s in signals.annotated_spans(raw, text, path)]
+        chosen = [
+            s for text in spec["annotations"] for s in signals.annotated_spans(raw, text, path)
+        ]
         used &= signals.span_mask(chosen, raw.n_times)
     seconds, block_seconds = used.sum() / sfreq, _CYCLES_IN_A_BLOCK / band[0]
     if seconds < _MIN_BLOCKS * block_seconds:
@@ -70,8 +72,8 @@ def analyse_array(
 
     data = raw.get_data(order)
     marked = np.isin(names, raw.info["bads"])
-    dead = signals.dead_channels(data, used) & ~marked
-    good = ~(marked | dead)
+    flat = signals.flat_channels(data, used) & ~marked
+    good = ~(marked | flat)
     run = _clean_run(names, good, path)
     mixing = array_channels.mixing_matrix(good, run)
     samples = np.hstack(
@@ -83,8 +85,8 @@ def analyse_array(
     )
 
     warnings = []
-    if dead.any():
-        warnings.append(f"Taken as bad, being flat or invalid: {', '.join(np.array(names)[dead])}.")
+    if flat.any():
+        warnings.append(f"Taken as bad, being flat: {', '.join(np.array(names)[flat])}.")
     rough = array_channels.rough_channels(samples[:, :: 1 + used.sum() // _SAMPLES_FOR_ROUGHNESS])
     if len(rough):
         warnings.append(

@@ -7,25 +7,18 @@ import numpy as np
 
 from neomontage.errors import InputError, did_you_mean
 from neomontage.recordings.epochs import clean_spans
+from neomontage.recordings.marks import onsets
 from neomontage.recordings.reader import read_recording
 
 Span = tuple[int, int]  # The first sample, and the one after the last.
 SYNTHETIC_CODE = "SYNTHETIC"  # The patient code of our examples, which travels with the file.
-_MAX_VALUES = 250_000_000
 _MIN_SPAN_SECONDS = 1
 _FLAT = 1e-3  # Of the median channel's standard deviation.
 _TRANSITION_HZ = 1.0  # MNE's default of 2 Hz or more would let adjacent bands overlap widely.
 
 
 def open_recording(path: str | Path, bad_channels: list[str], highest_hz: float) -> mne.io.BaseRaw:
-    """A recording whose samples are not read yet."""
-    raw = read_recording(path, bad_channels, preload=False)
-    if len(raw.ch_names) * raw.n_times > _MAX_VALUES:
-        hours = _MAX_VALUES / len(raw.ch_names) / raw.info["sfreq"] / 3600
-        raise InputError(
-            f"{path} is over the limit of {_MAX_VALUES:,} values, which is {hours:.1f} h of its "
-            "channels. Crop it, or resample it to a lower rate."
-        )
+    raw = read_recording(path, bad_channels)
     if highest_hz + _TRANSITION_HZ > raw.info["sfreq"] / 2:
         raise InputError(
             f"{path} is sampled at {raw.info['sfreq']:g} Hz, too slowly for a band up to "
@@ -45,7 +38,7 @@ def annotated_spans(raw: mne.io.BaseRaw, label: str, path: str | Path) -> list[S
     if not any(chosen):
         hint = did_you_mean(label, sorted(set(notes.description)))
         raise InputError(f"{path} has no annotation '{label}'. {hint}")
-    starts = notes.onset[chosen] - raw.first_time
+    starts = onsets(raw)[chosen]
     edges = np.round(np.c_[starts, starts + notes.duration[chosen]] * raw.info["sfreq"])
     return sorted({(int(start), int(stop)) for start, stop in edges})
 
@@ -68,9 +61,9 @@ def span_mask(spans: list[Span], n_samples: int) -> np.ndarray:
     return mask
 
 
-def dead_channels(data: np.ndarray, used: np.ndarray) -> np.ndarray:
-    """Which rows are flat, or hold something other than numbers, in the `used` samples."""
-    spread = np.nan_to_num([row[used].std() for row in data], posinf=0)
+def flat_channels(data: np.ndarray, used: np.ndarray) -> np.ndarray:
+    """Which rows are flat in the `used` samples."""
+    spread = np.array([row[used].std() for row in data])
     return spread <= _FLAT * np.median(spread)
 
 

@@ -94,5 +94,9 @@ def median_spectrum(
         resampled.append(np.quantile(powers, np.clip(1 - counts @ under / blocks, 0, 1)))
     control = [np.median(_power(row, samples)) for row in _control_matrix(n_electrodes, taper)]
     return Spectrum(
-        n_electrodes, spacing_cm, np.array(medians), np.transpose(resampled), density * np.array(control)
+        n_electrodes,
+        spacing_cm,
+        np.array(medians),
+        np.transpose(resampled),
+        density * np.array(control),
     )

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from neomontage.studies.spatial_spectrum import head_fit, sampling
-from neomontage.studies.spatial_spectrum.estimate import Estimate
 from neomontage.studies.spatial_spectrum.dense_cap import CapResult
-from neomontage.studies.spatial_spectrum.linear_array import ArrayResult
+from neomontage.studies.spatial_spectrum.estimate import Estimate
 from neomontage.studies.spatial_spectrum.knees import Knees
+from neomontage.studies.spatial_spectrum.linear_array import ArrayResult
 from neomontage.studies.spatial_spectrum.simulation import Condition
 from neomontage.studies.spatial_spectrum.spectrum import Spectrum
 
