@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from neomontage.electrodes.readers import read_cap
+from neomontage.electrodes.sets import read_placed_set
+
+
+@pytest.mark.workflow
+def test_a_cap_is_placed_drawn_and_redone_when_its_file_changes(new_project, cap_file, digitised):
+    spec = cap_file(
+        {name.replace("Oz", "=$\\bad$"): at for name, at in digitised.items()}, "é {a}.csv"
+    )
+    project = new_project({"bem": {"vertices": 162}, "electrode_sets": {"mine": spec}})
+    folder = project.results / "heads/template/electrodes"
+    project.run("results/heads/template/electrodes/mine.png")
+    assert (folder / "mine.png").read_bytes().startswith(b"\x89PNG")
+    placed = read_placed_set(folder / "mine.json")
+    table = folder / "mine_electrodes.tsv"
+    assert table.read_text().startswith("name\tx\ty\tz\tprojection_distance\n")
+    assert "\n'=$\\bad$\t" in table.read_text()
+    assert len(read_cap({"file": table}).electrodes.names) == len(placed.members.names) == 70
+    assert np.median(placed.projection_distances) < 0.003
+
+    path = Path(spec["file"])
+    path.write_text(path.read_text("utf-8").replace("\nC4,", "\nC3,"), "utf-8")
+    os.utime(path, (0, 0))
+    printed = project.run("results/heads/template/electrodes/mine.json", fails=True)
+    assert "name the same electrode twice" in printed
+    assert not table.exists()
