@@ -54,7 +54,9 @@ def fsaverage(head_of):
     fiducials = np.array([given[name] for name in ("nasion", "lpa", "rpa")])
     frame = fiducial_frame(fiducials)
     head = head_of(frame.apply(scalp["rr"]), scalp["tris"], frame.apply(fiducials))
-    return head, {name: frame.apply(position) for name, position in given["ch_pos"].items()}
+    # They were measured on another mesh, and lie 2 mm off this one.
+    positions = head.scalp.project(frame.apply(np.array(list(given["ch_pos"].values()))))[0]
+    return head, dict(zip(given["ch_pos"], positions, strict=True))
 
 
 @pytest.fixture(scope="session")

@@ -65,7 +65,7 @@ def test_csd_agrees_with_mne(sets, name, smoothing, stiffness, terms):
     spec = {"type": "csd", "smoothing": smoothing, "stiffness": stiffness, "legendre_terms": terms}
     error = np.abs(build_montage("csd", spec, sets[name]).matrix - expected).max()
     print(f"CSD {name}: {error / np.abs(expected).max():.0e}")
-    assert error < 1e-5 * np.abs(expected).max()
+    assert error < 1e-7 * np.abs(expected).max()
 
 
 def test_csd_of_a_spherical_harmonic_is_its_eigenvalue(ellipsoid_head, built_in):

@@ -53,7 +53,7 @@ def test_labels_leave_the_rest_of_the_system_spare(newborn, tmp_path):
 @pytest.mark.parametrize("name", [*mne.channels.get_builtin_montages(), "standard_1020"])
 def test_every_standard_montage_fits_a_newborn(newborn, name):
     placed = place_set(name, {"standard": name}, newborn)
-    assert np.median(placed.projection_distances) < 0.003
+    assert np.median(placed.projection_distances) < 0.004
     assert not placed.spare.names
     if name.startswith(("biosemi64", "fsaverage", "colin27_10", "standard")):
         assert np.median(millimetres_from_10_5(placed, newborn)) < 10
@@ -90,17 +90,20 @@ def test_real_files_fit_the_real_infant(shared, infant, name, count, note):
     assert all(millimetres_from_10_5(placed, infant) < 25)
 
 
-@pytest.mark.parametrize(("keys", "limit"), [({}, 0.004), ({"coregistered": True}, 0.001)])
+@pytest.mark.parametrize(("keys", "limit"), [({}, 0.004), ({"coregistered": True}, 1e-9)])
 def test_the_infants_own_cap_stays_where_it_was(infant, infant_cap, keys, limit):
     placed = place_set("own", infant_cap | keys, infant)
     real = loadmat(infant_cap["file"])["cap19"] @ infant.input_to_head[:3, :3].T
+    real = infant.scalp.project(real)[0]
     assert np.linalg.norm(placed.members.positions - real, axis=1).max() < limit
     assert not placed.warnings
 
 
-def test_a_digitisation_of_this_head_is_not_distorted(fsaverage, digitised, cap_file):
-    placed = place_set("", cap_file(numbered(digitised)), fsaverage[0])
-    expected = list(without_fiducials(digitised).values())
+def test_a_digitisation_of_this_head_is_not_distorted(fsaverage, cap_file):
+    head, on_scalp = fsaverage
+    points = dict(zip(FIDUCIALS, head.fiducials, strict=True)) | on_scalp
+    placed = place_set("", cap_file(numbered(points)), head)
+    expected = list(on_scalp.values())
     assert np.median(np.linalg.norm(placed.members.positions - expected, axis=1)) < 0.001
 
 

@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pytest
 
+from neomontage.electrodes.fitting import unit
 from neomontage.errors import InputError
 from neomontage.recordings import reader
 from neomontage.recordings.epochs import clean_spans, event_epochs
@@ -46,7 +47,9 @@ def test_a_real_eeglab_recording(shared):
     listed = recording_cap(raw, {"file": shared / "data/electrodes/eeglab_chan32.locs"})
     assert own.fiducials is None  # Those that MNE makes up must not be believed.
     assert own.electrodes.names == listed.electrodes.names == tuple(raw.ch_names)
-    np.testing.assert_allclose(own.electrodes.positions, listed.electrodes.positions, atol=0.003)
+    assert not own.measured
+    directions = [unit(cap.electrodes.positions) for cap in (own, listed)]
+    np.testing.assert_allclose(*directions, atol=0.001)
 
 
 def test_a_common_reference_leaves_the_names_and_bipolar_ones_are_refused(make_raw, save):

@@ -1,4 +1,4 @@
-"""Electrode sets on each head's scalp."""
+# Electrode sets on each head's scalp.
 
 import re
 

@@ -50,15 +50,12 @@ class _Request:
 
     def locate(self, wanted: Sequence[str], names: Sequence[str]) -> dict[str, int]:
         """The index in `names` of each electrode that the montage asks for."""
-        if (
-            is_lettered(names)
-            and all(map(ten_five_label, wanted))
-            and self.placed.name not in self.spec.get("electrode_sets", ())
-            and all(find_name(name, names) is not None for name in wanted)
-        ):
+        lettered = is_lettered(self.placed.members.names + self.placed.spare.names)
+        meant = self.placed.name in self.spec.get("electrode_sets", ())
+        if lettered and not meant and wanted and all(map(ten_five_label, wanted)):
             raise self.not_applicable(
-                f"this cap counts its electrodes A1, A2, A3 …, so its {wanted[0]} is not the 10-20 "
-                "site. If you mean the cap's own, list the set in the montage's electrode_sets."
+                f"this cap counts its electrodes A1, A2, A3 …, so it has no 10-20 site {wanted[0]}."
+                " If you mean its own names, list the set in the montage's electrode_sets."
             )
         found = {}
         for name in dict.fromkeys(wanted):

@@ -25,7 +25,7 @@ _FIDUCIALS = (
     re.compile(r"(fid)?(rpa|rhj|ri(ght)?ear|right|rightp(re|eri)auricular(point)?)|fidt10"),
 )
 _NOT_EEG = re.compile(
-    r"([a-z]{0,2}|left|right)(eog|ecg|ekg|emg).*|(resp|sao2|spo2|etco2|pleth|photic|trig).*"
+    r".*(eog|ecg|ekg|emg).*|(resp|sao2|spo2|etco2|pleth|photic|trig).*"
     r"|(exg|gsr|erg|aux|misc|dc|sti|hpi|coil|temp|plet|pulse|hr|events?|markers?|status)\d*"
     r"|[vh]eo[ulr]?|loc|roc|chin\d?|gnd|ground|com|cms|drl|ini|inion|headshape|hsp|fid.*"
 )
@@ -86,7 +86,7 @@ def _letters_and_digits(name: str) -> str:
 
 def fiducial_index(name: str) -> int | None:
     """0 for the nasion, 1 for the left ear and 2 for the right, under their usual names."""
-    plain = _letters_and_digits(name)
+    plain = "" if name.casefold() == "n/a" else _letters_and_digits(name)
     return next((at for at, pattern in enumerate(_FIDUCIALS) if pattern.fullmatch(plain)), None)
 
 

@@ -120,13 +120,17 @@ def select_set(name: str, spec: Mapping[str, Any], available: Electrodes) -> Pla
     plain = [at for at, other in enumerate(available.names) if ":" not in other]
     rows = own + plain
     names = [available.names[row].removeprefix(prefix) for row in rows]
-    wanted = readers.read_cap(spec).electrodes.names
+    if "labels" in spec:
+        whole = wanted = tuple(map(canonical_name, spec["labels"]))
+    else:
+        whole = readers.read_whole_cap(spec).electrodes.names
+        wanted = tuple(whole[row] for row in readers.member_rows(spec, whole))
     source = f"the lead field (for electrode set '{name}')"
     found = readers.locate(wanted, names, source)
-    if is_lettered(wanted) and not is_lettered(names):
+    if is_lettered(whole) != is_lettered(names) and max(found) >= len(own):
         raise InputError(
-            f"{source} has 10-20 names, and this cap's A1, C3 … are other electrodes. Name them "
-            f"{prefix}{wanted[0]} and so on in the lead field."
+            f"{source} and the set name other electrodes alike: one of them counts A1, A2, A3 …. "
+            f"Name the set's {prefix}{wanted[0]} and so on in the lead field."
         )
     members = Electrodes(wanted, available.positions[[rows[at] for at in found]])
     readers.check_distinct(members, 0, source)

@@ -105,6 +105,14 @@ def check_distinct(electrodes: Electrodes, least: float, source: str) -> None:
         )
 
 
+def _is_idealised(positions: np.ndarray) -> bool:
+    """No real head is a perfect sphere, whatever radius a program has given it."""
+    if len(positions) < 10:
+        return False
+    centre, radius = fit_sphere(positions)
+    return bool(np.median(np.abs(np.linalg.norm(positions - centre, axis=1) / radius - 1)) < 1e-3)
+
+
 def _resized(cap: Cap, points: Points) -> Cap:
     """The cap in metres. Heads differ by less than tenfold, so the size tells the unit."""
     positions = cap.electrodes.positions
@@ -120,7 +128,7 @@ def _resized(cap: Cap, points: Points) -> Cap:
     fitting = [
         name for name, size in UNITS.items() if _HEAD_RADII[0] < radius * size < _HEAD_RADII[1]
     ]
-    measured = points.measured and bool(fitting)
+    measured = points.measured and bool(fitting) and not _is_idealised(positions)
     factor = UNITS[fitting[0]] if fitting else NOMINAL_RADIUS / radius
     note = f"Lengths are in {fitting[0]}" if measured else "The positions have no real size"
     if measured and points.stated_unit in set(UNITS) - {fitting[0]}:
@@ -134,7 +142,7 @@ def _resized(cap: Cap, points: Points) -> Cap:
     )
 
 
-def _by_convention(
+def _check_convention(
     positions: np.ndarray, axes: str | None, stated: bool, source: str, warnings: list[str]
 ) -> None:
     lacks = f"{source} has neither fiducials nor enough 10-5 names"
@@ -174,7 +182,7 @@ def cap_of_points(points: Points, source: str, axes: str | None = None) -> Cap:
         positions = orientation.by_labels(electrodes, warnings)
     else:
         positions = electrodes.positions
-        _by_convention(positions, axes or points.axes, axes is not None, source, warnings)
+        _check_convention(positions, axes or points.axes, axes is not None, source, warnings)
     electrodes = Electrodes(electrodes.names, positions)
     return _resized(Cap(electrodes, fiducials, True, tuple(notes), tuple(warnings)), points)
 

@@ -49,6 +49,13 @@ def annotate_bids_events(raw: mne.io.BaseRaw, path: Path) -> None:
             _add(raw, onset, duration, name)
 
 
+def mark_bad_comments(raw: mne.io.BaseRaw) -> None:
+    """BrainVision puts a marker's type first, so that an exported BAD_x is `Comment/BAD_x`."""
+    names = {str(name) for name in raw.annotations.description}
+    hidden = [name for name in names if name.lower().startswith("comment/bad")]
+    raw.annotations.rename({name: name.partition("/")[2] for name in hidden})
+
+
 def mark_breaks(raw: mne.io.BaseRaw) -> None:
     """Mark where data were cut out or joined, so that no epoch or filter reaches across."""
     marks = list(zip(onsets(raw), raw.annotations.description, strict=True))

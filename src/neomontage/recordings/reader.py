@@ -72,6 +72,7 @@ def read_recording(
     read_with_mne(lambda _: marks.annotate_triggers(raw), path)
     if events := bids_table(path, "events"):
         marks.annotate_bids_events(raw, events)
+    marks.mark_bad_comments(raw)
     marks.mark_breaks(raw)
     _keep_eeg(raw, path, bad_channels)
     # A data file that was cut short shows at its end.

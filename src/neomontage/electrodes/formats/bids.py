@@ -48,8 +48,11 @@ def _match_units(points: Points) -> None:
     known = points.positions[np.isfinite(points.positions).all(axis=1)]
     if len(points.landmarks) < 3 or len(known) < 2:
         return
-    sizes = [np.ptp(at, axis=0).max() for at in (known, np.array([*points.landmarks.values()]))]
+    sizes = [
+        np.median(np.linalg.norm(at - np.median(at, axis=0), axis=1))
+        for at in (known, np.array([*points.landmarks.values()]))
+    ]
     if 0 < min(sizes) < np.inf:
-        # Electrodes span at most twice what the landmarks do, and a small patch much less.
-        factor = 10.0 ** np.ceil(np.log10(sizes[0] / sizes[1] / 2))
+        # Electrodes spread about as far as the landmarks do, and a small patch less.
+        factor = 10.0 ** np.ceil(np.log10(sizes[0] / sizes[1] / 2.5))
         points.landmarks = {name: at * factor for name, at in points.landmarks.items()}

@@ -7,7 +7,11 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
+from neomontage.electrodes.fitting import distance_matrix
 from neomontage.electrodes.formats.points import Points
+from neomontage.electrodes.labels import TEN_FIVE
+from neomontage.electrodes.names import canonical_name
+from neomontage.electrodes.rows import listing
 from neomontage.electrodes.standard_names import standard_montage_name
 from neomontage.files.mne_files import open_raw, read_with_mne
 
@@ -37,6 +41,20 @@ def standard_points(name: str) -> Points:
     name = standard_montage_name(name)
     points = _points_of_montage(mne.channels.make_standard_montage(name))
     points.measured = name.startswith(_REAL_SIZE)
+    return _without_twins(points)
+
+
+def _without_twins(points: Points) -> Points:
+    """Some of MNE's montages give one position two names. The name that suits its side stays."""
+    dropped = set()
+    for first, second in np.argwhere(np.triu(distance_matrix(points.positions) < 1e-6)):
+        column = TEN_FIVE.get(canonical_name(points.names[first]), (0, 0))[1]
+        dropped.add(first if column * points.positions[first, 0] < 0 else second)
+    if dropped:
+        twins = listing([points.names[row] for row in sorted(dropped)])
+        points.notes.append(f"Set aside, as second names of a position: {twins}.")
+    points.names = [name for row, name in enumerate(points.names) if row not in dropped]
+    points.positions = np.delete(points.positions, sorted(dropped), axis=0)
     return points
 
 
