@@ -38,7 +38,8 @@ def _layers(spec: Mapping[str, Any]) -> tuple[Layers, np.ndarray]:
         for s in (scalp, inner)
     )
     usual = thickness_for(wanted, spec)
-    cavity = rays.smooth(np.minimum(_ROOMIER * cavity, skin - sum(usual) * rays.slant(skin)), 2)
+    cavity = _ROOMIER * rays.smooth(cavity, 20)  # Without the ridges of an adult's skull base.
+    cavity = rays.smooth(np.minimum(cavity, skin - sum(usual) * rays.slant(skin)), 2)
     slant = rays.slant(cavity)
     return Layers(cavity - SOURCE_DEPTH * slant, cavity, cavity + usual.skull * slant, skin), centre
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from neomontage.anatomy.head import Repair
-from neomontage.anatomy.rays import UPPER
+from neomontage.anatomy.rays import RAYS
 
 _NOTICED = 0.05e-3
-LARGE_OVER_VAULT = 3e-3
-LARGE_BELOW = 15e-3  # Ears, face and skull base are coarse in any three-shell model.
+_LARGE = 3e-3
+# Any three-shell model is coarse at the skull's base, and more so at the ears and the face. These
+# give the sine of the elevation below which that holds, and what counts as large there.
+_BASE, _FACE = (-0.35, 10e-3), (-0.15, 20e-3)
 
 
 @dataclass
@@ -25,9 +27,9 @@ class Record:
         sizes: np.ndarray,
         *,
         routine: bool = False,
-        upper: np.ndarray = UPPER,
+        directions: np.ndarray = RAYS,
     ) -> None:
-        """Note a change whose size in metres is given for each ray, or each point.
+        """Note a change whose size in metres is given along each direction from the centre.
 
         A `routine` change is part of the method, and never a warning.
         """
@@ -35,7 +37,9 @@ class Record:
         changed = sizes > _NOTICED
         if not changed.any():
             return
-        large = not routine and bool((sizes > np.where(upper, LARGE_OVER_VAULT, LARGE_BELOW)).any())
+        low, large_if_low = _FACE if surface == "scalp" else _BASE
+        limits = np.where(directions[:, 2] > low, _LARGE, large_if_low)
+        large = not routine and bool((sizes > limits).any())
         repair = Repair(
             surface,
             action,

@@ -30,7 +30,7 @@ def mesh_shells(
         if around is not None:
             parted = _parted(radii, directions, around)
             action = f"moved in, to keep {1e3 * LEAST_GAP:g} mm between the meshes"
-            record.repair(name, action, radii - parted, upper=directions[:, 2] > 0)
+            record.repair(name, action, radii - parted, directions=directions)
             radii = parted
         around = Surface(radii[:, None] * directions, faces)
         lost = outermost(around, np.zeros(3), rays.RAYS) - getattr(layers, name)

@@ -41,7 +41,7 @@ def build_sources(head: Head, kind: str, spec: Mapping[str, Any]) -> SourceSpace
         f"{kind}_sources",
         f"moved in, to lie {1e3 * SOURCE_DEPTH:g} mm under the inner skull",
         np.linalg.norm(deep - positions, axis=1),
-        upper=positions[:, 2] > centre[2],
+        directions=unit(positions - centre),
     )
     description = f"{count} {kind} sources on {where}"
     _logger.info("%s.", description)

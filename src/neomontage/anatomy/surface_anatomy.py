@@ -27,7 +27,7 @@ def without_stray_pieces(role: str, surface: Surface, record: Record) -> Surface
         return surface
     record.notes.append(
         f"Stray pieces of the {role.replace('_', ' ')} were left out: {stray.sum()}, of "
-        f"{1e6 * areas[stray].sum():.0f} mm² in all."
+        f"{1e6 * areas[stray].sum():.1f} mm² in all."
     )
     used, faces = np.unique(surface.faces[~stray[piece]], return_inverse=True)
     return Surface(surface.vertices[used], faces.reshape(-1, 3))

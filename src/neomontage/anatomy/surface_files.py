@@ -70,8 +70,8 @@ def _checked(path: Path, vertices: np.ndarray, faces: np.ndarray) -> Surface:
     vertices, welded = np.unique(vertices[used], axis=0, return_inverse=True)
     if len(vertices) > MAX_MESH_VERTICES:
         raise InputError(
-            f"{path} has {len(vertices)} vertices and would need about {len(vertices) / 5e5:.0f} GB "
-            f"of memory. Decimate it to {MAX_MESH_VERTICES} or fewer."
+            f"{path} has {len(vertices)} vertices and would need about "
+            f"{len(vertices) / 5e5:.0f} GB of memory. Decimate it to {MAX_MESH_VERTICES} or fewer."
         )
     spread = np.linalg.eigvalsh(np.cov(vertices.T)) if len(vertices) > 3 else np.zeros(3)
     if spread[0] <= 1e-3 * spread[2]:
@@ -161,7 +161,7 @@ def _read_mat(path: Path) -> tuple[Arrays, str]:
 
 
 def _read_tri(path: Path) -> Arrays:
-    """OpenMEEG's "- count" blocks with faces from 0, or MNE's and FreeSurfer's with faces from 1."""
+    """OpenMEEG's "- count" blocks with faces from 0, or MNE's with faces from 1."""
     rows = [line.split() for line in read_text(path).splitlines() if line.strip()]
     is_openmeeg = rows[0][0] == "-"
     count = int(rows[0][is_openmeeg])

@@ -99,7 +99,7 @@ def merged(volumes: Sequence[Volume], combine: np.ufunc = np.maximum) -> list[Vo
 
 
 def without_strays(volume: Volume, record: Record) -> Volume:
-    """Drop islands of brain, of brain and CSF, and of any tissue, that are far below the largest."""
+    """Drop the small islands of brain, of brain and CSF, and of any tissue."""
     codes = volume.values.copy()
     dropped = np.zeros(codes.shape, dtype=bool)
     for lowest, becomes in ((BRAIN, SCALP), (CSF, SCALP), (SCALP, AIR)):

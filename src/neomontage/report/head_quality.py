@@ -62,7 +62,7 @@ def quality_figure(
             _draw_sources(axes, space, axis, levels[axis], colour)
     key = figure.add_subplot(grid[1, :])
     key.set_axis_off()
-    key.legend(handles=_legend(anatomy), loc="center", ncols=9, columnspacing=1.2)
+    key.legend(handles=_legend(anatomy), loc="center", ncols=9, columnspacing=0.8)
 
     electrodes = ten_five_positions(head)
     for column, title in enumerate(_VIEWS):
@@ -156,13 +156,14 @@ def _draw_view(axes: Axes, head: Head, electrodes: Electrodes, title: str) -> No
     ):
         outward = unit(points - centroid(head.inner_skull)) @ to_view
         for name, point, toward in zip(names, points @ to_view, outward[:, 2], strict=True):
-            if toward > -0.12:
+            if toward > (-0.45 if title == "From above" else -0.12):
                 axes.plot(*point[:2], marker, color=colour, markersize=4)
                 shift = (0, 4) if marker == "o" else (0, -9)
                 axes.annotate(
                     name, point[:2], shift, textcoords="offset points", ha="center", size=6.5
                 )
-    axes.set(aspect=1, title=title)
-    axes.margins(0.1)
+    middle = (corners.min(axis=(0, 1)) + corners.max(axis=(0, 1))) / 2
+    reach = 0.58 * np.ptp(head.scalp.vertices, axis=0).max() * np.array([-1, 1])
+    axes.set(aspect=1, title=title, xlim=middle[0] + reach, ylim=middle[1] + reach)
     axes.set_axis_off()
     _mark_sides(axes, sides)
