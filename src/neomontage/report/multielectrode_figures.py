@@ -1,0 +1,201 @@
+"""Figures of the multielectrode study."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from matplotlib.ticker import FuncFormatter, NullFormatter
+from scipy.spatial import KDTree
+
+from neomontage.report.style import COLOURS, MARKERS, new_figure
+from neomontage.studies.multielectrode.caps import CapLeads
+from neomontage.studies.multielectrode.comparison import Comparison
+from neomontage.studies.multielectrode.leads import Lead
+from neomontage.studies.multielectrode.optimised import Optimisation
+from neomontage.studies.multielectrode.recording import RecordingResult
+from neomontage.studies.multielectrode.sensitivity import SphereModel
+from neomontage.studies.multielectrode.target import Target
+
+CORONAL, SAGITTAL = (0, 2), (1, 2)
+_AXIS_NAMES = ("Right (mm)", "Front (mm)", "Up (mm)")
+_PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
+_ARROWS_ACROSS = 12
+_NEAR_PLANE = 0.15  # Of the scalp's radius: electrodes nearer to a section are drawn in it.
+
+
+def _field_map(axes: Axes, model: SphereModel, lead: Lead, plane: tuple[int, int]) -> QuadMesh:
+    points, vectors = model.section(lead, plane)
+    (x, y), lengths = 1e3 * points[:, plane].T, np.linalg.norm(vectors, axis=1)
+    xs, ys = np.unique(x), np.unique(y)
+    image = np.full((len(ys), len(xs)), np.nan)
+    columns, rows = np.searchsorted(xs, x), np.searchsorted(ys, y)
+    image[rows, columns] = lengths
+    mesh = axes.pcolormesh(xs, ys, image, norm=LogNorm(0.25, 4), cmap="PuOr_r", rasterized=True)
+    every = len(xs) // _ARROWS_ACROSS
+    shown = ((columns - len(xs) // 2) % every == 0) & ((rows - len(ys) // 2) % every == 0)
+    u, v = (vectors[:, plane] / lengths[:, None])[shown].T
+    axes.quiver(x[shown], y[shown], u, v, pivot="mid", scale=24, width=0.005, headwidth=4)
+    for radius in 1e3 * model.spheres.radii:
+        axes.add_patch(Circle((0, 0), radius, fill=False, color="0.5", linewidth=0.5))
+    axes.add_patch(Circle((0, 0), 1e3 * model.roi_radius, fill=False, color=COLOURS[2]))
+    positions = lead.electrodes.positions
+    near = (abs(positions[:, 3 - sum(plane)]) < _NEAR_PLANE) | (len(positions) == 2)
+    faces = np.where(lead.weights[near] > 0, "white", "black")
+    across, up = radius * positions[near][:, plane].T
+    axes.scatter(across, up, 14, faces, edgecolors="black", zorder=3)
+    limits = (-1.07 * radius, 1.07 * radius)
+    axes.set(aspect="equal", xlim=limits, ylim=limits)
+    axes.set(xlabel=_AXIS_NAMES[plane[0]], ylabel=_AXIS_NAMES[plane[1]])
+    return mesh
+
+
+def fields_figure(comparison: Comparison, planes: Sequence[tuple[int, int]]) -> Figure:
+    """Each lead's field in each plane through the centre."""
+    panels = [(index, plane) for index in range(len(comparison.leads)) for plane in planes]
+    columns = 2 if len(panels) <= 4 else 3
+    rows = -(-len(panels) // columns)
+    figure = new_figure(2.9 * columns + 0.8, 3 * rows)
+    for number, (index, plane) in enumerate(panels, 1):
+        axes = figure.add_subplot(rows, columns, number)
+        mesh = _field_map(axes, comparison.model, comparison.leads[index], plane)
+        row = comparison.table.iloc[index]
+        axes.set_title(
+            f"{row.lead}\nROISR {row.roisr:.3f}, nonROIScv {row.nonroi_scv_percent:.3g}%"
+        )
+    bar = figure.colorbar(mesh, ax=figure.axes, shrink=0.6, extend="both", format=_PLAIN)
+    bar.set_ticks([0.25, 0.5, 1, 2, 4])
+    bar.minorticks_off()
+    bar.set_label("Sensitivity, relative to the centre")
+    return figure
+
+
+def _snr_curves(axes: Axes, comparison: Comparison) -> None:
+    for (name, curve), marker, row in zip(
+        comparison.curves.groupby("lead", sort=False),
+        MARKERS,
+        comparison.table.itertuples(),
+        strict=False,
+    ):
+        label = f"{name}: gain {row.snr_gain:.2f}, {row.epochs_for_equal_snr} epochs"
+        axes.loglog(curve.epochs, curve.snr, marker=marker, markersize=3, linewidth=1, label=label)
+    bipolar = comparison.table.iloc[0]
+    level = bipolar.single_epoch_snr * np.sqrt(bipolar.epochs_for_equal_snr)
+    axes.axhline(level, color="0.5", linestyle=":", linewidth=1)
+    axes.set(xlabel="Averaged epochs", ylabel="Amplitude SNR", title="Simulated white noise")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(_PLAIN)
+        axis.set_minor_formatter(NullFormatter())
+
+
+def snr_figure(comparison: Comparison) -> Figure:
+    figure = new_figure(4.8, 3.5)
+    axes = figure.add_subplot()
+    _snr_curves(axes, comparison)
+    axes.legend(loc="lower right")
+    return figure
+
+
+def _weight_map(axes: Axes, on_sphere: np.ndarray, weights: np.ndarray, title: str) -> None:
+    """The head from above, with the angle from the vertex as the radius."""
+    azimuths = np.arctan2(on_sphere[:, 1], on_sphere[:, 0])
+    radii = np.arccos(np.clip(on_sphere[:, 2], -1, 1)) / (np.pi / 2)
+    limit = abs(weights).max()
+    dots = axes.scatter(
+        radii * np.cos(azimuths),
+        radii * np.sin(azimuths),
+        min(70, 3500 / len(weights)),
+        weights,
+        cmap="RdBu_r",
+        vmin=-limit,
+        vmax=limit,
+        edgecolors="0.3",
+        linewidths=0.4,
+    )
+    axes.add_patch(Circle((0, 0), 1, fill=False, color="0.6", linewidth=0.6, zorder=0))
+    axes.plot([-0.12, 0, 0.12], [0.99, 1.15, 0.99], color="0.6", linewidth=0.6, zorder=0)
+    axes.set(aspect="equal", title=title)
+    axes.set_axis_off()
+    axes.figure.colorbar(dots, ax=axes, shrink=0.7, label="Weight")
+
+
+def _angles(directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    x, y, z = np.atleast_2d(directions).T
+    return np.degrees(np.arctan2(x, y)), np.degrees(np.arcsin(np.clip(z, -1, 1)))
+
+
+def cap_figure(leads: CapLeads, comparison: Comparison) -> Figure:
+    figure = new_figure(7.2, 6)
+    panels = figure.subplot_mosaic([["search", "search"], ["weights", "snr"]], width_ratios=[4, 5])
+    axes, weighted = panels["search"], leads.weighted
+    azimuths, elevations = np.meshgrid(np.arange(-180, 181, 2), np.arange(-90, 91, 2))
+    across, up = np.radians([azimuths, elevations])
+    pixels = np.dstack([np.cos(up) * np.sin(across), np.cos(up) * np.cos(across), np.sin(up)])
+    gains = abs(leads.search.scores)[KDTree(leads.search.directions).query(pixels)[1]]
+    filled = axes.pcolormesh(azimuths, elevations, gains, vmin=0, cmap="cividis", rasterized=True)
+    axes.plot(*_angles(weighted.direction), "*", color=COLOURS[1], markersize=10, label="Lead")
+    axes.plot(*_angles(leads.source), "ko", fillstyle="none", markersize=9, label="Source")
+    axes.set(xlim=(-180, 180), xticks=range(-180, 181, 90), xlabel="Azimuth, right of the nose (°)")
+    axes.set(ylim=(-90, 90), yticks=range(-90, 91, 45), ylabel="Elevation (°)")
+    axes.set_title("Direction of the lead")
+    axes.legend(loc="lower left", ncols=2, frameon=True)
+    figure.colorbar(filled, ax=axes, label=f"SNR gain over {leads.bipolar.name}")
+    _weight_map(panels["weights"], weighted.electrodes.positions, weighted.weights, "Weights")
+    _snr_curves(panels["snr"], comparison)
+    panels["snr"].legend(loc="upper center", bbox_to_anchor=(0.5, -0.2))
+    return figure
+
+
+def _gain_curves(axes: Axes, table: pd.DataFrame, column: str, bipolar: str) -> None:
+    for kind, marker in zip(("optimised", "cosine"), MARKERS, strict=False):
+        gains = table[f"{kind}_over_bipolar"]
+        axes.plot(table[column], gains, marker=marker, markersize=3, label=kind.capitalize())
+    axes.axhline(1, color="0.5", linewidth=0.8)
+    fitted = table[column][table.as_fitted].iloc[0]
+    axes.axvline(fitted, color="0.5", linestyle=":", linewidth=1, label="Noise of the fit")
+    axes.set(ylim=(0, None), ylabel=f"SNR gain over {bipolar}, on new noise")
+
+
+def optimised_figure(target: Target, result: Optimisation, title: str) -> Figure:
+    figure = new_figure(7.2, 5.8)
+    figure.suptitle(title)
+    maps, (shares, lengths) = figure.subplots(2, 2)
+    for axes, (kind, weights) in zip(maps, result.weights.items(), strict=True):
+        _weight_map(axes, target.on_sphere, weights, f"{kind.capitalize()} weights")
+    table = result.table
+    fitted = table[table.as_fitted].iloc[0]
+    by_share = table[table.correlation_mm == fitted.correlation_mm]
+    by_length = table[table.cortical_share == fitted.cortical_share]
+    _gain_curves(shares, by_share, "cortical_share", target.bipolar_name)
+    _gain_curves(lengths, by_length, "correlation_mm", target.bipolar_name)
+    shares.set_xlabel("Cortical share of the noise power")
+    lengths.set_xlabel("Correlation length of the cortex (mm)")
+    shares.legend()
+    return figure
+
+
+def recording_figure(result: RecordingResult, window_ms: Sequence[float], title: str) -> Figure:
+    figure = new_figure(7.2, 4.2)
+    figure.suptitle(title)
+    panels = figure.subplot_mosaic([["0", "weights"], ["1", "weights"]], width_ratios=[3, 2])
+    for index, row in enumerate(result.table.itertuples()):
+        axes = panels[str(index)]
+        wave = result.waveforms[result.waveforms.lead == row.lead]
+        low, high = wave.mean_uv - wave.sem_uv, wave.mean_uv + wave.sem_uv
+        axes.axvspan(*window_ms, color="0.92")
+        axes.axhline(0, color="0.5", linewidth=0.6)
+        axes.fill_between(wave.time_ms, low, high, color=COLOURS[index], alpha=0.3, linewidth=0)
+        axes.plot(wave.time_ms, wave.mean_uv, color=COLOURS[index], linewidth=1)
+        axes.margins(x=0)
+        axes.set_ylabel("Average ± SEM (µV)")
+        axes.set_title(
+            f"{row.lead}: single-epoch SNR {row.single_epoch_snr:.2f} "
+            f"({row.single_epoch_snr_low:.2f} to {row.single_epoch_snr_high:.2f})"
+        )
+    axes.set_xlabel("Time from the event (ms)")
+    _weight_map(panels["weights"], result.on_sphere.positions, result.weights, "Exported weights")
+    return figure

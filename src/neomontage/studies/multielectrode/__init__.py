@@ -1,0 +1,1 @@
+"""Weighted leads for deep sources, after Väisänen and Malmivuo (2009)."""

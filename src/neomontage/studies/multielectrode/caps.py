@@ -1,0 +1,77 @@
+"""A real cap's cosine lead and a bipolar lead, on the sphere fitted to the cap."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from neomontage.electrodes.fitting import unit
+from neomontage.electrodes.names import find_name
+from neomontage.electrodes.sets import Cap, Electrodes
+from neomontage.errors import InputError
+from neomontage.studies.multielectrode.leads import Lead, Search, cosine_weights, search_direction
+from neomontage.studies.multielectrode.selection import (
+    bipolar_axis,
+    good_indices,
+    sphere_centre,
+    standard_position,
+)
+
+_BLIND = 0.01  # The cosine between a lead and a source below which a gain means nothing.
+
+
+@dataclass(frozen=True, eq=False)
+class CapLeads:
+    bipolar: Lead
+    weighted: Lead
+    source: np.ndarray
+    search: Search  # Scored by the expected SNR gain over the bipolar lead.
+    added: tuple[str, ...]  # The bipolar lead's electrodes that the cap lacks.
+
+
+def cap_leads(cap: Cap, spec: Mapping[str, Any], where: str) -> CapLeads:
+    """`spec` is an entry of `caps`. The bipolar lead's negative electrode is the reference."""
+    names, pair = cap.electrodes.names, spec["bipolar"]
+    good = cap.electrodes.take(good_indices(names, spec["bad_electrodes"], pair, where))
+    centre = sphere_centre(good.positions, where)
+    on_sphere = unit(good.positions - centre)
+    found = [find_name(name, good.names) for name in pair]
+    pair_names = tuple(n if i is None else good.names[i] for n, i in zip(pair, found, strict=True))
+    ends = np.array(
+        [
+            unit(standard_position(name, cap, f"{where}: bipolar") - centre)
+            if index is None
+            else on_sphere[index]
+            for name, index in zip(pair, found, strict=True)
+        ]
+    )
+    axis = bipolar_axis(ends, where)
+    source = axis if spec["source_direction"] is None else unit(np.array(spec["source_direction"]))
+    if abs(axis @ source) < _BLIND:
+        raise InputError(
+            f"{where}: source_direction: {'-'.join(pair_names)} lies across the source and sees "
+            "nothing of it. Turn the source, or choose another bipolar lead."
+        )
+
+    # A central dipole's potential is proportional to the cosine, whatever the shells are.
+    signal = on_sphere @ source / abs((ends[0] - ends[1]) @ source)
+    noisy = np.arange(len(on_sphere)) != found[1]
+    search = search_direction(
+        on_sphere, lambda rows: rows @ signal / np.linalg.norm(rows[:, noisy], axis=1)
+    )
+    chosen = spec["lead_direction"]
+    direction = search.best if chosen is None else unit(np.array(chosen))
+    weights = cosine_weights(on_sphere, direction)
+    if not abs(weights @ on_sphere @ source) >= _BLIND:
+        raise InputError(
+            f"{where}: lead_direction: along {chosen} the lead has only one terminal, or sees "
+            "nothing of the source. Turn it, or give null to search for the best direction."
+        )
+    return CapLeads(
+        Lead("-".join(pair_names), Electrodes(pair_names, ends), np.array([1.0, -1.0]), axis, 1),
+        Lead("multielectrode", Electrodes(good.names, on_sphere), weights, direction, found[1]),
+        source,
+        search,
+        tuple(name for name, index in zip(pair, found, strict=True) if index is None),
+    )

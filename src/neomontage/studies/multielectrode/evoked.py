@@ -1,0 +1,144 @@
+"""The single-epoch SNR of an evoked response, with the lead chosen on other epochs."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from neomontage.studies.multielectrode.leads import (
+    cosine_weights,
+    direction_columns,
+    output_power,
+    search_direction,
+)
+
+
+class Estimate(NamedTuple):
+    """A value and its 95% interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Powers:
+    """Signal and noise power: of all the epochs first, then with each epoch left out."""
+
+    signal: np.ndarray
+    noise: np.ndarray
+
+    def snr(self) -> Estimate:
+        """The amplitude SNR of one epoch. An estimate of power below zero counts as zero."""
+        return Estimate(*np.sqrt(np.maximum(_jackknife(self.signal / self.noise), 0)))
+
+
+def _jackknife(values: np.ndarray) -> np.ndarray:
+    """values[0] and its 95% interval, from the leave-one-out values that follow it."""
+    count = len(values) - 1
+    margin = stats.t.ppf(0.975, count - 1) * np.sqrt(count - 1) * values[1:].std()
+    return values[0] + np.array([0, -margin, margin])
+
+
+def _powers(sums: np.ndarray, squares: np.ndarray, count: int) -> np.ndarray:
+    """Signal and noise power from the sum of `count` epochs and the sum of their mean squares."""
+    average = np.mean((sums / count) ** 2, axis=-1)
+    noise = (squares - count * average) / (count - 1)
+    return np.array([average - noise / count, noise])
+
+
+def pooled_powers(first: np.ndarray, second: np.ndarray) -> Powers:
+    """The mean powers of two blocks of one lead's epochs (epochs, times).
+
+    Each block is measured alone. Products between the blocks would be biased, because each
+    block's weights were chosen on the other.
+    """
+    whole, left_out = [], []
+    for block in (first, second):
+        sums, squares = block.sum(axis=0), np.mean(block**2, axis=1)
+        whole.append(_powers(sums, squares.sum(), len(block))[:, None])
+        left_out.append(_powers(sums - block, squares.sum() - squares, len(block) - 1))
+    pooled = np.hstack([whole[0] + whole[1], left_out[0] + whole[1], whole[0] + left_out[1]]) / 2
+    return Powers(*pooled)
+
+
+def snr_gain(lead: Powers, bipolar: Powers) -> Estimate | None:
+    """The ratio of two leads' SNRs; None unless both show a response beyond chance."""
+    if not all(powers.snr().low > 0 and powers.signal.min() > 0 for powers in (lead, bipolar)):
+        return None
+    ratios = (lead.signal / lead.noise) / (bipolar.signal / bipolar.noise)
+    return Estimate(*np.exp(_jackknife(np.log(ratios) / 2)))
+
+
+def choose_direction(epochs: np.ndarray, electrodes: np.ndarray) -> np.ndarray:
+    """The direction of highest SNR in (epochs, electrodes, times). Its sign means nothing."""
+    average = epochs.mean(axis=0)
+    residuals = epochs - average
+    noise = np.tensordot(residuals, residuals, ([0, 2], [0, 2]))
+    # The SNR rises with the average's power over the noise's, whatever their scales.
+    return search_direction(
+        electrodes,
+        lambda rows: output_power(rows, average @ average.T) / output_power(rows, noise),
+    ).best
+
+
+@dataclass(frozen=True, eq=False)
+class CrossedLead:
+    """Each half of the epochs, seen through the lead that the other half chose."""
+
+    halves: tuple[np.ndarray, np.ndarray]  # (epochs, times)
+    n_electrodes: int
+    direction: np.ndarray  # Chosen on all the epochs: for later recordings, never for scoring.
+    disagreement: float  # Degrees between the axes that the halves chose.
+
+
+def split_halves(epochs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Earlier and later epochs. Odd and even ones would share slow noise with each other."""
+    return epochs[: len(epochs) // 2], epochs[len(epochs) // 2 :]
+
+
+def crossed_lead(
+    epochs: np.ndarray, window: np.ndarray, electrodes: np.ndarray, like: np.ndarray
+) -> CrossedLead:
+    """`window` marks the samples that are scored. The polarity follows the waveform `like`."""
+    scored = epochs[..., window]
+    direction = choose_direction(scored, electrodes)
+    if cosine_weights(electrodes, direction) @ scored.mean(axis=0) @ like[window] < 0:
+        direction = -direction
+    chosen = np.array([choose_direction(half, electrodes) for half in split_halves(scored)])
+    chosen[chosen @ direction < 0] *= -1
+    by_first, by_second = cosine_weights(electrodes, chosen)
+    first, second = split_halves(epochs)
+    angle = float(np.degrees(np.arccos(min(1, abs(chosen[0] @ chosen[1])))))
+    return CrossedLead((by_second @ first, by_first @ second), len(electrodes), direction, angle)
+
+
+def _columns(name: str, estimate: Estimate | None) -> dict[str, float]:
+    values = (np.nan,) * 3 if estimate is None else estimate
+    return dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
+
+
+def lead_tables(
+    bipolar_name: str,
+    bipolar: tuple[np.ndarray, np.ndarray],
+    lead: CrossedLead,
+    times: np.ndarray,
+    window: np.ndarray,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Both leads' SNRs, and their average waveforms. Epochs are in µV and times in ms."""
+    rows, waveforms, powers = [], [], []
+    for name, count, halves in (
+        (bipolar_name, 2, bipolar),
+        ("multielectrode", lead.n_electrodes, lead.halves),
+    ):
+        epochs = np.vstack(halves)
+        powers.append(pooled_powers(*(half[:, window] for half in halves)))
+        sizes = {"lead": name, "n_electrodes": count, "n_epochs": len(epochs)}
+        rows.append(sizes | _columns("single_epoch_snr", powers[-1].snr()))
+        wave = {"mean_uv": epochs.mean(axis=0), "sem_uv": stats.sem(epochs)}
+        waveforms.append(pd.DataFrame({"lead": name, "time_ms": times, **wave}))
+    rows[1] |= _columns("snr_gain", snr_gain(powers[1], powers[0]))
+    rows[1] |= direction_columns(lead.direction) | {"halves_differ_degrees": lead.disagreement}
+    return pd.DataFrame(rows), pd.concat(waveforms)

@@ -1,0 +1,87 @@
+"""Cosine weights, the search for their direction, and the table that they are exported in."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from neomontage.electrodes.sets import Electrodes
+from neomontage.files.tables import write_table
+
+_SEARCHED_DIRECTIONS = 10_000  # 2° apart.
+
+
+@dataclass(frozen=True, eq=False)
+class Lead:
+    """Electrodes on the unit sphere and their weights; each terminal's weights sum to ±1."""
+
+    name: str
+    electrodes: Electrodes
+    weights: np.ndarray
+    direction: np.ndarray
+    reference: int | None  # Which of its electrodes, if any, the amplifier measures against.
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """Unit directions and the score of each one's cosine weights; NaN where there are none."""
+
+    directions: np.ndarray
+    scores: np.ndarray
+
+    @property
+    def best(self) -> np.ndarray:
+        return self.directions[np.nanargmax(self.scores)]
+
+
+def fibonacci_lattice(count: int) -> np.ndarray:
+    """Nearly even unit vectors, from the top of the sphere to the bottom."""
+    heights = 1 - (2 * np.arange(count) + 1) / count
+    azimuths = np.pi * (3 - np.sqrt(5)) * np.arange(count)
+    rings = np.sqrt(1 - heights**2)
+    return np.column_stack([rings * np.cos(azimuths), rings * np.sin(azimuths), heights])
+
+
+def unit_terminals(weights: np.ndarray) -> np.ndarray:
+    """Each row's positive weights scaled to sum 1, its negative ones to −1; NaN if it lacks one."""
+    positive, negative = np.maximum(weights, 0), np.maximum(-weights, 0)
+    with np.errstate(invalid="ignore"):
+        return positive / positive.sum(-1, keepdims=True) - negative / negative.sum(
+            -1, keepdims=True
+        )
+
+
+def cosine_weights(electrodes: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """Weights of electrodes on the unit sphere for one direction, or for each row of several."""
+    # Rounding keeps electrodes on the lead's equator from making up a whole terminal.
+    return unit_terminals(np.round(directions @ electrodes.T, 9))
+
+
+def search_direction(electrodes: np.ndarray, score: Callable[[np.ndarray], np.ndarray]) -> Search:
+    """Score the cosine weights (directions, electrodes) of every direction."""
+    directions = fibonacci_lattice(_SEARCHED_DIRECTIONS)
+    return Search(directions, score(cosine_weights(electrodes, directions)))
+
+
+def output_power(weights: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """The power that each row of weights lets through."""
+    return np.sum(weights @ covariance * weights, axis=-1)
+
+
+def write_weights(
+    path: str | Path,
+    all_names: Sequence[str],
+    used_names: Sequence[str],
+    leads: Mapping[str, np.ndarray],
+) -> None:
+    """A row for each lead and a column for each electrode; unused electrodes weigh zero."""
+    table = pd.DataFrame(list(leads.values()), index=list(leads), columns=list(used_names))
+    table = table.reindex(columns=list(all_names), fill_value=0.0)
+    # With ten digits the weights still cancel an offset far larger than the signal.
+    write_table(path, table.reset_index(names="channel"), digits=10)
+
+
+def direction_columns(direction: np.ndarray) -> dict[str, float]:
+    return dict(zip(("direction_x", "direction_y", "direction_z"), direction, strict=True))

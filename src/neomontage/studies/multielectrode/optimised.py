@@ -1,0 +1,104 @@
+"""Weights with the best SNR for one deep source in a realistic head."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import linalg
+
+from neomontage.anatomy.head import Head, SourceSpace
+from neomontage.forward import bem
+from neomontage.studies.multielectrode.background import (
+    cortical_covariance,
+    draw_noise,
+    mixed_covariance,
+)
+from neomontage.studies.multielectrode.leads import (
+    cosine_weights,
+    output_power,
+    search_direction,
+    unit_terminals,
+)
+from neomontage.studies.multielectrode.simulation import random_stream
+from neomontage.studies.multielectrode.target import Target
+
+NOISE_SAMPLES = 50_000
+_TEST_SHARES = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99)
+_TEST_LENGTHS_MM = (0.0, 5.0, 10.0, 20.0, 40.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Optimisation:
+    weights: dict[str, np.ndarray]  # "optimised" and "cosine", over the target's good electrodes.
+    table: pd.DataFrame  # A row for each test noise.
+
+
+def best_weights(signal: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """The zero-sum weights w that maximise (w · signal)² / (w C w), at unit current."""
+    basis = linalg.null_space(np.ones((1, len(signal))))
+    solution = linalg.solve(basis.T @ covariance @ basis, basis.T @ signal, assume_a="pos")
+    return unit_terminals(basis @ solution)
+
+
+def target_gains(
+    target: Target, head: Head, transfer: np.ndarray, cortex_terms: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Potentials of the target and of the cortex at the good electrodes, then the extra ones."""
+    rows = head.scalp.interpolation(target.positions) @ transfer
+    rows -= rows.mean(axis=0)  # Any reference will do, since all weights sum to zero.
+    terms = bem.source_terms(head.shells, target.place[None], target.direction[None])
+    return rows @ terms[:, 0], rows @ cortex_terms
+
+
+def optimise(
+    target: Target,
+    signal: np.ndarray,
+    cortex_gain: np.ndarray,
+    cortex: SourceSpace,
+    spec: Mapping[str, Any],
+    seed: int,
+) -> Optimisation:
+    """Fit both kinds of weights to one draw of noise, and score them on fresh draws."""
+    members = len(target.good.names)
+    fitted = (spec["cortical_share"], spec["correlation_mm"])
+    cases = {(share, fitted[1]) for share in _TEST_SHARES}
+    cases |= {fitted, *((fitted[0], length) for length in _TEST_LENGTHS_MM)}
+    cortical = {
+        length: cortical_covariance(cortex_gain, cortex.positions, length / 1e3)
+        for length in {length for _, length in cases}
+    }
+
+    def noise(share: float, length: float, purpose: str) -> np.ndarray:
+        covariance = mixed_covariance(cortical[length], share, members)
+        return draw_noise(covariance, NOISE_SAMPLES, random_stream(seed, purpose))
+
+    training = np.cov(noise(*fitted, "training")[:members])
+    on_sphere = target.on_sphere
+    search = search_direction(
+        on_sphere, lambda rows: rows @ signal[:members] / np.sqrt(output_power(rows, training))
+    )
+    weights = {
+        "optimised": best_weights(signal[:members], training),
+        "cosine": cosine_weights(on_sphere, search.best),
+    }
+    leads = np.zeros((3, len(signal)))
+    leads[:2, :members] = list(weights.values())
+    leads[2, list(target.bipolar)] = 1, -1
+    rows = []
+    for share, length in sorted(cases):
+        optimised, cosine, bipolar = abs(leads @ signal) / (
+            leads @ noise(share, length, "test")
+        ).std(axis=1)
+        rows.append(
+            {
+                "cortical_share": share,
+                "correlation_mm": length,
+                "as_fitted": (share, length) == fitted,
+                "cosine_over_bipolar": cosine / bipolar,
+                "optimised_over_bipolar": optimised / bipolar,
+                "optimised_over_cosine": optimised / cosine,
+            }
+        )
+    return Optimisation(weights, pd.DataFrame(rows))

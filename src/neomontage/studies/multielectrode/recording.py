@@ -1,0 +1,183 @@
+"""A multielectrode lead beside a bipolar one, on a user's evoked recording."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from neomontage.electrodes.fitting import unit
+from neomontage.electrodes.names import find_name
+from neomontage.electrodes.readers import read_cap
+from neomontage.electrodes.rows import listing
+from neomontage.electrodes.sets import Electrodes
+from neomontage.errors import InputError, did_you_mean
+from neomontage.recordings.epochs import clean_spans, event_epochs
+from neomontage.recordings.positions import recording_cap
+from neomontage.recordings.reader import read_recording
+from neomontage.studies.multielectrode.evoked import crossed_lead, lead_tables, split_halves
+from neomontage.studies.multielectrode.leads import cosine_weights
+from neomontage.studies.multielectrode.selection import (
+    good_indices,
+    sphere_centre,
+    standard_position,
+)
+
+MIN_EPOCHS = 20
+_MARGIN = 0.25  # Of the span of the event and its windows: how much more is shown on each side.
+_AVERAGE_REFERENCED = 0.01  # The channels' mean, as a share of their spread.
+_logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class RecordingResult:
+    table: pd.DataFrame  # The bipolar lead, then the multielectrode one.
+    waveforms: pd.DataFrame
+    channels: tuple[str, ...]  # Every EEG channel, used or not.
+    on_sphere: Electrodes  # The used ones, as unit vectors.
+    weights: np.ndarray
+    warnings: tuple[str, ...]
+
+
+def _is_flat(samples: np.ndarray) -> bool:
+    return samples.size > 0 and np.ptp(samples) == 0
+
+
+def _mark_flat(raw: mne.io.BaseRaw, reference: str | None) -> list[str]:
+    """Mark flat channels as bad, and return them. A reference channel is flat by right."""
+    kept = None if reference is None else find_name(reference, raw.ch_names)
+    clean = np.zeros(raw.n_times, dtype=bool)
+    for start, stop in clean_spans(raw):
+        clean[start:stop] = True
+    flat = [
+        name
+        for index, name in enumerate(raw.ch_names)
+        if index != kept
+        and name not in raw.info["bads"]
+        and _is_flat(raw.get_data([index])[0, clean])
+    ]
+    raw.info["bads"] = [*raw.info["bads"], *flat]
+    return flat
+
+
+def _add_reference(raw: mne.io.BaseRaw, name: str, where: str) -> None:
+    sample = raw.get_data(stop=10_000)
+    sample -= sample.mean(axis=1, keepdims=True)
+    if sample.mean(axis=0).std() < _AVERAGE_REFERENCED * sample.std():
+        raise InputError(
+            f"{where}: reference: the channels are against their average, so '{name}' cannot be "
+            "recovered. Remove `reference`, or give the recording as it was made."
+        )
+    info = mne.create_info([name], raw.info["sfreq"], "eeg")
+    zeros = mne.io.RawArray(np.zeros((1, raw.n_times)), info, raw.first_samp, verbose="error")
+    raw.add_channels([zeros], force_update_info=True)
+
+
+def _positions(
+    raw: mne.io.BaseRaw, spec: Mapping[str, Any], set_spec: Mapping[str, Any] | None
+) -> tuple[Electrodes, list[str]]:
+    """The channels that have a place, with warnings. An unrecorded reference is added to `raw`."""
+    cap, name = recording_cap(raw, set_spec), spec["reference"]
+    names, positions = cap.electrodes.names, cap.electrodes.positions
+    if name is not None and find_name(name, raw.ch_names) is None:
+        whole = cap if set_spec is None else read_cap(set_spec)
+        if (index := find_name(name, whole.electrodes.names)) is None:
+            position = standard_position(name, whole, f"{spec['file']}: reference")
+        else:
+            position = whole.electrodes.positions[index]
+        _add_reference(raw, name, spec["file"])
+        names, positions = (*names, name), np.vstack([positions, position])
+    return Electrodes(names, positions), list(cap.warnings)
+
+
+def _bipolar_pair(raw: mne.io.BaseRaw, spec: Mapping[str, Any]) -> list[str]:
+    where, pair = f"{spec['file']}: bipolar", []
+    advice = "If it was the reference, name it under `reference`."
+    for name in spec["bipolar"]:
+        if (index := find_name(name, raw.ch_names)) is None:
+            raise InputError(
+                f"{where}: there is no channel '{name}'. {did_you_mean(name, raw.ch_names)} "
+                + advice
+            )
+        if raw.ch_names[index] in raw.info["bads"]:
+            raise InputError(f"{where}: '{name}' is bad or flat. Choose another lead. {advice}")
+        pair.append(raw.ch_names[index])
+    if _is_flat(raw.get_data(pair[:1]) - raw.get_data(pair[1:])):
+        raise InputError(f"{where}: {' and '.join(pair)} carry one signal. Choose another lead.")
+    return pair
+
+
+def _samples(times: np.ndarray, spec: Mapping[str, Any], key: str) -> np.ndarray:
+    start, end = spec[key]
+    inside = (times >= start - 1e-6) & (times <= end + 1e-6)
+    if not inside.any():
+        raise InputError(
+            f"{spec['file']}: {key}: {spec[key]} holds no sample. Widen it; it is in ms."
+        )
+    return inside
+
+
+def _clean_epochs(
+    raw: mne.io.BaseRaw, names: list[str], spec: Mapping[str, Any]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Filtered epochs (epochs, channels, times) in µV, and their times in ms."""
+    edges = [0, *spec["window_ms"], *(spec["baseline_ms"] or [])]
+    margin = _MARGIN * (max(edges) - min(edges))
+    span = ((min(edges) - margin) / 1e3, (max(edges) + margin) / 1e3)
+    for key in ("highpass_hz", "lowpass_hz"):
+        if spec[key] is not None and spec[key] >= raw.info["sfreq"] / 2:
+            raise InputError(
+                f"{spec['file']}: {key}: {spec[key]:g} is not below half the sampling rate of "
+                f"{raw.info['sfreq']:g} Hz. Lower it."
+            )
+    event_epochs(raw, spec["event"], *span)  # A missing event should not wait for the filter.
+    # Filtering around the bad spans keeps their artefacts from ringing into clean epochs.
+    raw.filter(
+        spec["highpass_hz"], spec["lowpass_hz"], skip_by_annotation=("edge", "bad"), verbose="error"
+    )
+    epochs = event_epochs(raw, spec["event"], *span)
+    data, times = 1e6 * epochs.get_data(names), 1e3 * epochs.times
+    found = len(data)
+    if spec["baseline_ms"] is not None:
+        data -= data[..., _samples(times, spec, "baseline_ms")].mean(axis=2, keepdims=True)
+    if spec["reject_uv"] is not None:
+        data = data[np.ptp(data, axis=2).max(axis=1) <= spec["reject_uv"]]
+    _logger.info("Kept %d of %d epochs outside bad spans.", len(data), found)
+    if len(data) < MIN_EPOCHS:
+        raise InputError(
+            f"{spec['file']}: too few clean epochs of '{spec['event']}': {len(data)} of {found}, "
+            f"and the SNR needs {MIN_EPOCHS}. Check `event`, `reject_uv` and the BAD annotations."
+        )
+    return data, times
+
+
+def score_recording(spec: Mapping[str, Any], set_spec: Mapping[str, Any] | None) -> RecordingResult:
+    """`spec` is an entry of `recordings`, and `set_spec` its electrode set's definition."""
+    raw = read_recording(spec["file"], spec["bad_electrodes"])
+    flat = _mark_flat(raw, spec["reference"])
+    placed, warnings = _positions(raw, spec, set_spec)
+    if flat:
+        warnings.append(f"Left out, being flat: {listing(flat)}.")
+        _logger.warning("%s", warnings[-1])
+    pair = _bipolar_pair(raw, spec)
+    bad = [name for name in placed.names if name in raw.info["bads"]]
+    good = placed.take(good_indices(placed.names, bad, [], spec["file"]))
+    on_sphere = unit(good.positions - sphere_centre(good.positions, spec["file"]))
+
+    names = list(dict.fromkeys([*good.names, *pair]))
+    epochs, times = _clean_epochs(raw, names, spec)
+    window = _samples(times, spec, "window_ms")
+    bipolar = epochs[:, names.index(pair[0])] - epochs[:, names.index(pair[1])]
+    lead = crossed_lead(epochs[:, : len(on_sphere)], window, on_sphere, bipolar.mean(axis=0))
+    table, waveforms = lead_tables("-".join(pair), split_halves(bipolar), lead, times, window)
+    return RecordingResult(
+        table,
+        waveforms,
+        tuple(raw.ch_names),
+        Electrodes(good.names, on_sphere),
+        cosine_weights(on_sphere, lead.direction),
+        tuple(warnings),
+    )

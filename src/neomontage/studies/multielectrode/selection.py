@@ -1,0 +1,76 @@
+"""Which electrodes a lead may use, and where they lie on a sphere."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from neomontage.electrodes.fitting import fit_similarity, fit_sphere, spanned_dimensions, unit
+from neomontage.electrodes.names import find_name, is_lettered, ten_five_label
+from neomontage.electrodes.sets import Cap
+from neomontage.electrodes.ten_five import ideal_cap
+from neomontage.errors import InputError, did_you_mean
+
+MIN_ELECTRODES = 8
+
+
+def good_indices(
+    names: Sequence[str], bad: Sequence[str], bipolar: Sequence[str], where: str
+) -> list[int]:
+    """Those of `names` that are not `bad`. `where` starts each message."""
+    dropped = set()
+    for name in bad:
+        if (index := find_name(name, names)) is None:
+            raise InputError(
+                f"{where}: bad_electrodes: there is no electrode '{name}'. "
+                f"{did_you_mean(name, names)}"
+            )
+        dropped.add(index)
+    for name in bipolar:
+        if find_name(name, names) in dropped:
+            raise InputError(
+                f"{where}: bipolar: '{name}' is a bad electrode. Choose another bipolar lead."
+            )
+    if len(names) - len(dropped) < MIN_ELECTRODES:
+        raise InputError(
+            f"{where}: too few clean channels: {len(names) - len(dropped)} of {len(names)}, and a "
+            f"multielectrode lead needs {MIN_ELECTRODES}. Mark fewer as bad, or use a denser cap."
+        )
+    return [index for index in range(len(names)) if index not in dropped]
+
+
+def bipolar_axis(positions: np.ndarray, where: str) -> np.ndarray:
+    """The unit vector from a pair's negative electrode to its positive one."""
+    axis = positions[0] - positions[1]
+    if np.linalg.norm(axis) < 1e-4:
+        raise InputError(f"{where}: bipolar: both names mean one place. Name two electrodes.")
+    return unit(axis)
+
+
+def sphere_centre(positions: np.ndarray, where: str) -> np.ndarray:
+    """The centre of the sphere that fits the electrodes best."""
+    if spanned_dimensions(positions) < 3:
+        raise InputError(
+            f"{where}: the electrodes lie in one plane, so no sphere fits them. Use a cap that "
+            "covers the head."
+        )
+    return fit_sphere(positions)[0]
+
+
+def standard_position(name: str, cap: Cap, where: str) -> np.ndarray:
+    """Where a 10-5 electrode that the cap lacks would lie, in the cap's frame."""
+    ideal, names = ideal_cap(), cap.electrodes.names
+    standard = dict(zip(ideal.electrodes.names, ideal.electrodes.positions, strict=True))
+    if (label := ten_five_label(name)) is None:
+        raise InputError(
+            f"{where}: '{name}' is neither in the cap nor a 10-5 name. {did_you_mean(name, names)}"
+        )
+    shared = [] if is_lettered(names) else [i for i, n in enumerate(names) if n in standard]
+    if spanned_dimensions(cap.electrodes.positions[shared]) == 3:
+        known = np.array([standard[names[index]] for index in shared])
+        return fit_similarity(known, cap.electrodes.positions[shared]).apply(standard[label])
+    if cap.fiducials is None or ideal.fiducials is None:
+        raise InputError(
+            f"{where}: the cap lacks '{name}', and has neither fiducials nor 10-5 names to place "
+            f"it by. Name one of its own electrodes. {did_you_mean(name, names)}"
+        )
+    return fit_similarity(ideal.fiducials, cap.fiducials).apply(standard[label])

@@ -1,0 +1,88 @@
+"""A deep source in a realistic head, and the electrodes that are to record it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from neomontage.anatomy.geometry import depth_inside
+from neomontage.anatomy.head import Head
+from neomontage.anatomy.surface import Surface
+from neomontage.electrodes.fitting import unit
+from neomontage.electrodes.names import find_name, ten_five_label
+from neomontage.electrodes.sets import Electrodes, PlacedSet
+from neomontage.errors import InputError, did_you_mean
+from neomontage.studies.multielectrode.leads import direction_columns
+from neomontage.studies.multielectrode.selection import bipolar_axis, good_indices, sphere_centre
+
+MIN_DEPTH = 0.002  # Nearer to the inner skull, the BEM's potentials are not to be trusted.
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    place: np.ndarray
+    direction: np.ndarray
+    depth: float  # Under the scalp.
+    good: Electrodes
+    on_sphere: np.ndarray  # The good electrodes as unit vectors from their sphere's centre.
+    positions: np.ndarray  # The good electrodes, then those that only the bipolar lead uses.
+    bipolar: tuple[int, ...]  # Its positive and negative electrode among `positions`.
+    bipolar_name: str
+
+    def table(self) -> pd.DataFrame:
+        x, y, z = 1e3 * self.place
+        place = {"x_mm": x, "y_mm": y, "z_mm": z, "depth_mm": 1e3 * self.depth}
+        return pd.DataFrame([place | direction_columns(self.direction)])
+
+
+def centroid(surface: Surface) -> np.ndarray:
+    """The centre of the volume that a closed surface holds."""
+    corners = surface.vertices[surface.faces]
+    volumes = np.linalg.det(corners)
+    return volumes @ corners.sum(axis=1) / (4 * volumes.sum())
+
+
+def _place(head: Head, target_mm: list[float] | None, where: str) -> np.ndarray:
+    middle = centroid(head.brain)
+    place = middle if target_mm is None else np.array(target_mm) / 1e3
+    in_brain, in_skull = (depth_inside(s, place[None])[0] for s in (head.brain, head.inner_skull))
+    if in_brain < 0 or in_skull < MIN_DEPTH:
+        raise InputError(
+            f"{where}: target_mm: {target_mm} is outside the brain, or within "
+            f"{MIN_DEPTH * 1e3:g} mm of the skull. Give [right, front, up] in mm from midway "
+            f"between the ears; this brain's centroid is {[round(x * 1e3) for x in middle]}."
+        )
+    return place
+
+
+def locate_target(head: Head, placed: PlacedSet, spec: Mapping[str, Any], where: str) -> Target:
+    """Check an entry of `optimised` against its head and electrodes. Nothing here is slow."""
+    members, spare = placed.members, placed.spare
+    good = members.take(good_indices(members.names, spec["bad_electrodes"], spec["bipolar"], where))
+    names, positions, pair = list(good.names), list(good.positions), []
+    for name in spec["bipolar"]:
+        if (index := find_name(name, good.names)) is None:
+            extra = find_name(ten_five_label(name) or name, spare.names)
+            if extra is None:
+                raise InputError(
+                    f"{where}: bipolar: the set '{placed.name}' has no '{name}'. "
+                    f"{did_you_mean(name, members.names + spare.names)}"
+                )
+            index = len(names)
+            names.append(spare.names[extra])
+            positions.append(spare.positions[extra])
+        pair.append(index)
+    axis = bipolar_axis(np.array(positions)[pair], where)
+    place = _place(head, spec["target_mm"], where)
+    return Target(
+        place=place,
+        direction=unit(np.array(spec["source_direction"] or axis)),
+        depth=float(depth_inside(head.scalp, place[None])[0]),
+        good=good,
+        on_sphere=unit(good.positions - sphere_centre(good.positions, where)),
+        positions=np.array(positions),
+        bipolar=tuple(pair),
+        bipolar_name="-".join(names[index] for index in pair),
+    )

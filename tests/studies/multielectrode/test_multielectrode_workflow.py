@@ -1,0 +1,59 @@
+import os
+
+import pandas as pd
+import pytest
+
+from neomontage.electrodes.montages import build_montage
+from neomontage.electrodes.sets import read_placed_set
+from neomontage.report.section import read_section
+
+pytestmark = pytest.mark.workflow
+SMALL = {"sphere": {"grid_mm": 8}, "electrode_counts": [12], "epochs": 50}
+
+
+def test_every_part_from_the_settings_to_the_report(new_project, shared):
+    recording = {
+        "file": str(shared / "data" / "recordings" / "eeglab_data.set"),
+        "event": "square",
+        "window_ms": [250, 500],
+        "bipolar": ["Cz", "P7"],
+    }
+    study = SMALL | {
+        "caps": [{"electrode_set": "19", "bad_electrodes": ["T3"]}],
+        "optimised": [{"head": "template", "electrode_set": "19", "name": "deep"}],
+        "recordings": [recording],
+    }
+    config = {"bem": {"vertices": 162}, "multielectrode": study}
+    project = new_project(config)
+    project.run("multielectrode")
+
+    section = read_section(project.results / "sections" / "multielectrode.json")
+    assert len(section.figures) == 6
+    assert all((project.folder / path).is_file() for path in section.figures)
+    assert any("preview" in warning for warning in section.warnings)
+    ideal, caps, optimised, recordings = (pd.read_csv(project.folder / t) for t in section.tables)
+    first = "lead n_electrodes roisr nonroi_scv_percent snr_gain epochs_for_equal_snr"
+    assert list(ideal.columns[:6]) == first.split()
+    assert ideal.lead.tolist() == ["BL", "ML12"]
+    assert caps.n_electrodes.tolist() == [2, 18]
+    assert optimised[optimised.as_fitted].optimised_over_cosine.item() > 1
+    assert recordings.name.tolist() == ["eeglab_data"] * 2
+
+    placed = read_placed_set(project.results / "heads" / "template" / "electrodes" / "19.json")
+    weights = project.results / "multielectrode" / "optimised" / "deep" / "weights.csv"
+    montage = build_montage("deep", {"type": "weights", "file": str(weights)}, placed)
+    assert montage.channels == ("optimised", "cosine")
+    assert abs(montage.matrix).sum(axis=1) == pytest.approx([2, 2])
+
+    study["caps"][0]["bad_electrodes"] = []
+    project.configure(config)
+    planned = project.run("multielectrode", "--dry-run")
+    rules = {line[5:-1] for line in planned.splitlines() if line.startswith("rule ")}
+    assert rules == {"multielectrode", "multielectrode_cap", "multielectrode_section"}
+
+
+def test_without_optimised_weights_no_head_is_needed(new_project):
+    project = new_project({"multielectrode": SMALL | {"optimised": [], "caps": []}})
+    project.run("multielectrode")
+    assert os.listdir(project.results / "tables") == ["multielectrode.csv"]
+    assert not (project.results / "heads").exists()
