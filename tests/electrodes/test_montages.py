@@ -179,7 +179,9 @@ def test_biosemi_names_are_not_taken_for_10_20_sites(sets):
 
 def test_a_weights_file_equals_the_same_map(sets, tmp_path):
     path = tmp_path / "weights.csv"
-    path.write_text("My leads\n\nChannel;c3;T3;P3;E99\nleft;1;-0,5;-0,5;0\nback;;1;-1;\n", "utf-16")
+    path.write_text(
+        "My leads\n\nChannel;c3;T3;P3;E99;Notes\nleft;1;-0,5;-0,5;0;ok\nback;;1;-1;\n", "utf-16"
+    )
     montage = build_montage("", {"type": "weights", "file": str(path)}, sets["19"])
     expected = {"left": {"C3": 1, "T7": -0.5, "P3": -0.5}, "back": {"T7": 1, "P3": -1}}
     assert weights_by_name(montage) == expected
@@ -208,5 +210,6 @@ def test_losing_electrodes_equals_never_having_them(built_in, sets, rows):
 
 
 def test_montages_do_not_import_mne_or_pandas():
-    code = "import sys, neomontage.electrodes.montages; sys.exit(bool({'mne', 'pandas'} & {*sys.modules}))"
+    code = "import sys, neomontage.electrodes.montages\n"
+    code += "assert not {'mne', 'pandas'} & {*sys.modules}"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

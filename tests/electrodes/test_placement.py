@@ -177,6 +177,8 @@ def test_picking_leaves_the_cap_where_it_was(newborn):
     few = place_set("", {"standard": "biosemi64", "pick": ["cz", "T3"]}, newborn)
     assert (few.members.names, len(few.spare.names)) == (("Cz", "T7"), 62)
     np.testing.assert_array_equal(few.members.positions[1], by_name(whole.members)["T7"])
+    rest = place_set("", {"standard": "biosemi64", "omit": ["cz", "T3"]}, newborn)
+    assert rest.members.names == few.spare.names
 
 
 def test_too_many_electrodes_are_refused_with_the_memory(cap_file):
@@ -192,7 +194,7 @@ def test_a_lead_fields_electrodes_are_picked_by_name():
     placed = select_set("own", {"labels": ["Cz", "T7"]}, available)
     assert (placed.members.names, placed.spare.names) == (("Cz", "T7"), ("TP9",))
     np.testing.assert_array_equal(placed.members.positions, available.positions[[3, 1]])
-    with pytest.raises(InputError, match="lead field.*has no electrode 'Oz'"):
+    with pytest.raises(InputError, match=r"lead field.*has no electrode 'Oz'"):
         select_set("own", {"labels": ["Oz"]}, available)
 
 

@@ -25,6 +25,10 @@ additionalProperties:
       type: array
       minItems: 1
       items: {type: string}
+    omit:
+      description: With `file` or `standard`, electrodes to leave out, such as those on the face.
+      type: array
+      items: {type: string}
     names:
       description: With `file`, a name for each of its positions in order, in place of its own.
       type: array

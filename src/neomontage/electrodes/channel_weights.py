@@ -11,6 +11,7 @@ from neomontage.electrodes.names import find_name
 from neomontage.errors import InputError
 
 Weights = Mapping[str, Mapping[str, float]]  # Channel → electrode → weight.
+_REMARKS = re.compile(r"(note|remark|comment|description)s?", re.IGNORECASE)
 
 
 def hyphen_parts(chain: str) -> list[str]:
@@ -46,6 +47,7 @@ def _read_weights(path: str, modified: int) -> Weights:
 
     table = read_user_table(path, ["channel"])
     channels = table.pop("channel")
+    table = table.drop(columns=[name for name in table if _REMARKS.fullmatch(name)])
     if table.columns.empty:
         raise InputError(f"{path} has only the column 'channel'. Add one for each electrode.")
     for line, channel in channels.items():

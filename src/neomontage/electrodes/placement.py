@@ -59,12 +59,12 @@ def _check_distances(
     if distances.max() > _MAX_DISTANCE * radius:
         raise InputError(
             f"{source}: {names[distances.argmax()]} lies {1e3 * distances.max():.0f} mm off the "
-            "scalp. Correct its position, or leave it out with the electrode set's `pick`."
+            "scalp. Correct its position, or leave it out with the electrode set's `omit`."
         )
     if far := [names[at] for at in np.flatnonzero(distances > _FAR * radius)]:
         warnings.append(
             f"Moved by over {1e3 * _FAR * radius:.0f} mm to reach the scalp: {listing(far)}. "
-            "Leave out with `pick` any that belong on the face or neck."
+            "List under `omit` any that belong on the face or neck."
         )
 
 

@@ -190,13 +190,17 @@ def cap_of_points(points: Points, source: str, axes: str | None = None) -> Cap:
 def member_rows(spec: Mapping[str, Any], names: Sequence[str]) -> list[int]:
     """Which electrodes of a whole cap a `file` or `standard` set uses."""
     rows = locate(spec["pick"], names, source_of(spec)) if "pick" in spec else range(len(names))
-    if len(rows) > MAX_ELECTRODES:
-        raise InputError(f"{source_of(spec)}: {too_many(len(rows))} List them under `pick`.")
-    return list(rows)
+    omitted = locate(spec.get("omit", ()), names, source_of(spec))
+    kept = [row for row in rows if row not in omitted]
+    if not kept:
+        raise InputError(f"{source_of(spec)}: `omit` leaves no electrode. Shorten it.")
+    if len(kept) > MAX_ELECTRODES:
+        raise InputError(f"{source_of(spec)}: {too_many(len(kept))} List them under `pick`.")
+    return kept
 
 
 def read_whole_cap(spec: Mapping[str, Any]) -> Cap:
-    """A `file` or `standard` set, with the electrodes that `pick` leaves out."""
+    """A `file` or `standard` set, with the electrodes that `pick` or `omit` leaves out."""
     return cap_of_points(read_points(spec), source_of(spec), spec.get("axes"))
 
 

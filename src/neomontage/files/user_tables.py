@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -19,6 +20,8 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")
 _MAX_LINES = 200_000
 _MISSING = {"", "n/a", "na", "nan", "#n/a", "none", "null", "-", "[]"}
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_COMMENT = re.compile(r"#(?!\d|N/A)|```|//")
+_TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -38,7 +41,7 @@ def _splittings(path: str | Path) -> Iterator[Rows]:
     """The rows that hold anything, under each separator in turn."""
     if Path(path).suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
         raise InputError(f"{path} is a spreadsheet. Save it as CSV (UTF-8).")
-    text = read_text(path)
+    text = unicodedata.normalize("NFC", read_text(path))
     if text.count("\n") > _MAX_LINES:
         raise InputError(f"{path} is over the limit of {_MAX_LINES} lines. Check the file's name.")
     for separator in _SEPARATORS:
@@ -64,7 +67,7 @@ def read_rows(path: str | Path) -> Rows:
     rows = max(
         _splittings(path), key=lambda rows: sum(sum(map(is_number, row)) for row in rows.values())
     )
-    return {line: row for line, row in rows.items() if not row[0].startswith(("#", "//", "%"))}
+    return {line: row for line, row in rows.items() if not _COMMENT.match(row[0])}
 
 
 def read_user_table(
@@ -113,9 +116,13 @@ def _table_below(path: str | Path, rows: Rows, header_line: int, header: list[st
     body = {
         line: cells
         for line, cells in rows.items()
-        if line > header_line and cells != rows[header_line] and not cells[0].startswith("#")
+        if line > header_line and cells != rows[header_line] and not _COMMENT.match(cells[0])
     }
     for line, cells in body.items():
+        if _TOTAL.fullmatch(cells[0]) and line == max(body):
+            raise InputError(
+                f"{path}, line {line}: '{cells[0]}' looks like totals. Remove the row."
+            )
         if len(cells) > len(header):
             raise InputError(
                 f"{path}, line {line}: {len(cells)} cells under a header of {len(header)}. Name "

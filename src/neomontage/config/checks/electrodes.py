@@ -12,7 +12,11 @@ from neomontage.electrodes.names import name_key, ten_five_label
 from neomontage.electrodes.standard_names import standard_montage_name
 from neomontage.errors import InputError, did_you_mean
 
-_SET_KEYS = {"labels": (), "standard": ("pick",), "file": ("pick", "names", "axes", "coregistered")}
+_SET_KEYS = {
+    "labels": (),
+    "standard": ("pick", "omit"),
+    "file": ("pick", "omit", "names", "axes", "coregistered"),
+}
 # Each type's keys: those of which it needs exactly one, and the optional ones.
 _MONTAGE_KEYS = {
     "reference": (("electrodes",), ("extra",)),
@@ -65,7 +69,7 @@ def _check_set(settings: Settings, name: str) -> None:
     _distinct(settings, (*key, "labels"), spec.get("labels", ()), ten_five_label)
     if len(spec.get("pick", ())) > MAX_ELECTRODES:
         raise settings.error((*key, "pick"), too_many(len(spec["pick"])))
-    for listed in ("pick", "names"):
+    for listed in ("pick", "omit", "names"):
         _distinct(settings, (*key, listed), spec.get(listed, ()))
     if len({"RLAPSI".index(letter) // 2 for letter in spec.get("axes", "RAS").upper()}) < 3:
         raise settings.error(
