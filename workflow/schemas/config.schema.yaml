@@ -26,6 +26,12 @@ properties:
 
   montages: {$ref: montages.schema.yaml}
 
+  synchrony: {$ref: synchrony.schema.yaml}
+
+  plan: {$ref: plan.schema.yaml}
+
+  report: {$ref: report.schema.yaml}
+
   multielectrode: {$ref: multielectrode.schema.yaml}
 
   spatial_spectrum: {$ref: spatial_spectrum.schema.yaml}

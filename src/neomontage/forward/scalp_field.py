@@ -1,0 +1,63 @@
+"""Each source's potential over the whole scalp, from which any cap's lead field is read off."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from neomontage.anatomy.head import SourceSpace
+from neomontage.anatomy.surface import Surface
+from neomontage.errors import InputError
+from neomontage.files.store import create_store, open_store
+from neomontage.forward.leadfield import LeadField, read_leadfield
+from neomontage.forward.outliers import OUTLIER_FACTOR, outlying_columns
+
+
+@dataclass(frozen=True, eq=False)
+class ScalpField:
+    scalp: Surface
+    potentials: np.ndarray  # Scalp vertices × sources, in V per A·m, reference-free.
+    sources: SourceSpace
+
+    def gain_at(self, positions: np.ndarray) -> np.ndarray:
+        """The gain at the scalp points closest to `positions`."""
+        return self.scalp.interpolation(positions) @ self.potentials
+
+    def typical_gain(self) -> np.ndarray:
+        """Rows that show how strong the EEG is: the scalp above the ears and the nasion."""
+        return self.potentials[self.scalp.vertices[:, 2] > 0]
+
+
+ForwardModel = ScalpField | LeadField
+
+
+def refuse_outliers(field: ScalpField, head: str) -> None:
+    outliers = outlying_columns(field.potentials, field.sources.positions)
+    if len(outliers):
+        where = ", ".join(f"{1000 * value:.0f}" for value in field.sources.positions[outliers[0]])
+        raise InputError(
+            f"heads.{head}: {len(outliers)} sources have a field over {OUTLIER_FACTOR} times their "
+            f"neighbours', the first at ({where}) mm. The shells are too coarse there: look at "
+            f"results/heads/{head}/quality.png, and raise bem.vertices."
+        )
+
+
+def write_scalp_field(path: str | Path, field: ScalpField, seed: int, settings: Any) -> None:
+    with create_store(path, "scalp field", seed, settings) as store:
+        store["vertices"], store["faces"] = field.scalp.vertices, field.scalp.faces
+        store["potentials"] = field.potentials
+        store["source_positions"] = field.sources.positions
+        store["source_normals"] = field.sources.normals
+
+
+def read_forward_model(path: str | Path, imported: bool) -> ForwardModel:
+    """A head's scalp field, or its lead field where that was computed elsewhere."""
+    if imported:
+        return read_leadfield(path)
+    with open_store(path, "scalp field") as store:
+        return ScalpField(
+            Surface(store["vertices"][:], store["faces"][:]),
+            store["potentials"][:],
+            SourceSpace(store["source_positions"][:], store["source_normals"][:]),
+        )

@@ -1,0 +1,1 @@
+"""How well a cap and a montage tell cortical parcels and their coupling apart."""

@@ -1,0 +1,117 @@
+"""From shards to tables."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from neomontage.job import progress
+from neomontage.studies.synchrony.intervals import mean_of
+from neomontage.studies.synchrony.metrics import TALLIED, Tally, paired_difference
+from neomontage.studies.synchrony.shards import Shard
+from neomontage.studies.synchrony.thresholds import QUANTILES, NullDistribution
+
+MODEL = ["head", "sources", "skull_conductivity"]
+TEXT_COLUMNS = ("head", "sources", "electrode_set", "montage", "best_montage", "preview")
+_OTHER_RPLV_THRESHOLDS = (0.5, 0.61, 0.7)
+Receipt = Mapping[str, Any]
+
+
+def threshold_table(null: NullDistribution, given: Sequence[float] | None, seed: int) -> pd.DataFrame:
+    """The thresholds in use. Given ones have no interval, and the quantile that they turn out at."""
+    if given is None:
+        table = pd.DataFrame({"quantile": QUANTILES, **null.thresholds(seed).columns("iplv")})
+    else:
+        values = np.sort(given)
+        table = pd.DataFrame({"quantile": null.quantiles_of(values), "iplv": values})
+        table[["iplv_low", "iplv_high"]] = np.nan
+    return table.assign(null_values=null.size)
+
+
+def pooled_null(receipts: Sequence[Receipt]) -> NullDistribution:
+    null = NullDistribution()
+    for receipt in progress(receipts, "groups of shards pooled"):
+        for entry in receipt["cells"]:
+            for (block,) in Shard(**entry["shard"]).read(receipt["iterations"], "null_iplv"):
+                null.add(block)
+    return null
+
+
+def tally_shard(
+    shard: Shard, iterations: int, rplv_thresholds: Sequence[float], iplv_thresholds: np.ndarray
+) -> Tally:
+    tally = Tally(rplv_thresholds, iplv_thresholds)
+    for block in shard.read(iterations, *TALLIED):
+        tally.add(*block)
+    return tally
+
+
+def metric_tables(
+    receipts: Sequence[Receipt],
+    rplv_threshold: float,
+    iplv_thresholds: np.ndarray,
+    unrecordable: Collection[str],
+) -> dict[str, pd.DataFrame]:
+    """The tables by name. `unrecordable` montages exist only in a simulation."""
+    rplv = list(dict.fromkeys([rplv_threshold, *_OTHER_RPLV_THRESHOLDS]))
+    parts: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for receipt in progress(receipts, "groups of shards tallied"):
+        iterations = receipt["iterations"]
+        rivals = defaultdict(list)
+        for entry in receipt["cells"]:
+            cell = entry["cell"]
+            tally = tally_shard(Shard(**entry["shard"]), iterations, rplv, iplv_thresholds)
+            rivals[cell["skull_conductivity"], cell["electrode_set"]].append((cell, tally))
+            parts["synchrony"].append(cell | {"iterations": iterations} | tally.metrics())
+            parts["discernible"].append(
+                cell | {"rplv_threshold": np.array(rplv)} | tally.discernible().columns("M")
+            )
+            curve, best = tally.curves()
+            ranks = {"rank": np.arange(cell["n_parcels"]) + 1}
+            parts["curves"].append(cell | ranks | curve.columns("rplv") | best.columns("best_rplv"))
+            detection = cell | {"iplv_threshold": iplv_thresholds}
+            for name, estimate in tally.detection().items():
+                detection |= estimate.columns(name)
+            parts["detection"].append(detection)
+        for group in rivals.values():
+            parts["comparisons"] += _against_the_best(group, unrecordable)
+        blocks = Shard(**receipt["parcellations"]).read(iterations, "diameter")
+        diameters = 1000 * np.concatenate([block for (block,) in blocks])
+        parts["parcel_diameters"].append(
+            {key: cell[key] for key in ("head", "sources", "n_parcels")}
+            | mean_of(diameters).columns("diameter_mm")
+        )
+    return {name: _in_config_order(_table(rows)) for name, rows in parts.items()}
+
+
+def _against_the_best(
+    group: Sequence[tuple[dict[str, Any], Tally]], unrecordable: Collection[str]
+) -> Iterator[dict[str, Any]]:
+    recordable = [item for item in group if item[0]["montage"] not in unrecordable] or group
+    for metric, sign in (("M", 1), ("MFC", 1), ("cFNP", -1)):
+        scores = [sign * tally.paired()[metric].mean() for _, tally in recordable]
+        best_cell, best = recordable[int(np.argmax(scores))]
+        for cell, tally in group:
+            difference = paired_difference(tally, best, metric)
+            yield (
+                cell
+                | {"metric": metric, "best_montage": best_cell["montage"]}
+                | difference.columns("difference")
+                | {"ties": bool(difference.low <= 0 <= difference.high)}
+            )
+
+
+def _table(parts: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """Each part gives one row, or as many as its arrays are long."""
+    columns = zip(*(np.broadcast_arrays(*map(np.atleast_1d, p.values())) for p in parts), strict=True)
+    return pd.DataFrame(dict(zip(parts[0], map(np.concatenate, columns), strict=True)))
+
+
+def _in_config_order(table: pd.DataFrame) -> pd.DataFrame:
+    keys = [key for key in (*MODEL, "electrode_set") if key in table]
+    ranks = [table.groupby(keys[: depth + 1], sort=False).ngroup() for depth in range(len(keys))]
+    if "montage" in table:
+        ranks.append(table.groupby([*keys, "montage"], sort=False).ngroup())
+    return table.iloc[np.lexsort([table["n_parcels"], *ranks[::-1]])].reset_index(drop=True)

@@ -1,0 +1,66 @@
+"""Estimates with 95% intervals, from independent iterations along the first axis."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+_TAIL = 0.025
+_TAIL_VALUES = 10
+
+
+class Estimate(NamedTuple):
+    value: Any
+    low: Any
+    high: Any
+
+    def columns(self, name: str) -> dict[str, Any]:
+        return {name: self.value, f"{name}_low": self.low, f"{name}_high": self.high}
+
+
+def from_moments(count: int, mean: Any, variance: Any, least_width: float = 0) -> Estimate:
+    """Student's interval."""
+    half = np.maximum(special.stdtrit(count - 1, 1 - _TAIL) * np.sqrt(variance / count), least_width)
+    return Estimate(mean, mean - half, mean + half)
+
+
+def mean_of(values: np.ndarray) -> Estimate:
+    return from_moments(len(values), values.mean(axis=0), values.var(axis=0, ddof=1))
+
+
+def mean_of_counts(counts: np.ndarray, least: float, most: float) -> Estimate:
+    """Never narrower than an event that all iterations may have missed: 3.7 / iterations."""
+    unseen = -np.log(_TAIL) / len(counts)
+    mean, low, high = from_moments(
+        len(counts), counts.mean(axis=0), counts.var(axis=0, ddof=1), unseen
+    )
+    return Estimate(mean, np.maximum(low, least), np.minimum(high, most))
+
+
+def share_of(events: np.ndarray) -> Estimate:
+    """Clopper and Pearson's interval."""
+    count, hits = len(events), events.sum(axis=0)
+    low = special.betaincinv(np.maximum(hits, 1), count - hits + 1, _TAIL)
+    high = special.betaincinv(hits + 1, np.maximum(count - hits, 1), 1 - _TAIL)
+    return Estimate(hits / count, np.where(hits > 0, low, 0), np.where(hits < count, high, 1))
+
+
+def percentile_99(values: np.ndarray, most: float) -> Estimate:
+    """The 99th percentile of values from 0 to `most`, bounded by order statistics.
+
+    Under 368 iterations even the largest value is no upper bound, which a bootstrap would hide.
+    The bound then comes from an exponential tail fitted to the largest values.
+    """
+    count = len(values)
+    ordered = np.sort(values, axis=0)
+    at_most = special.bdtr(np.arange(count + 1), count, 0.99)
+    low_rank, high_rank = np.searchsorted(at_most, [_TAIL, 1 - _TAIL])
+    estimate = np.percentile(ordered, 99, axis=0)
+    if high_rank < count:
+        high = ordered[high_rank]
+    else:
+        top = min(_TAIL_VALUES, count - 1)
+        base = ordered[-top - 1]
+        scale = (ordered[-top:] - base).sum(axis=0) / special.gammaincinv(top, _TAIL)
+        high = np.maximum(base + scale * np.log(top / (0.01 * count)), ordered[-1])
+    return Estimate(estimate, np.minimum(ordered[low_rank - 1], estimate), np.minimum(high, most))

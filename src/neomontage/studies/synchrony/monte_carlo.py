@@ -1,0 +1,124 @@
+"""One job: all shards of a source space and a parcel count, computing only what they lack."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from neomontage.fingerprint import code_fingerprint, fingerprint
+from neomontage.forward.scalp_field import ForwardModel, ScalpField
+from neomontage.job import progress
+from neomontage.studies.synchrony.cells import Cell
+from neomontage.studies.synchrony.parcellation import mean_parcel_diameter
+from neomontage.studies.synchrony.receipts import SIMULATION_MODULES, stamp
+from neomontage.studies.synchrony.shards import BLOCK, Shard, append_rows
+from neomontage.studies.synchrony.simulation import Conditions, Draw, Recorder, stack
+
+logger = logging.getLogger(__name__)
+
+
+def run_monte_carlo(
+    results: str,
+    head: str,
+    sources: str,
+    models: Mapping[str, tuple[ForwardModel, Sequence[Cell]]],
+    conditions: Conditions,
+    iterations: int,
+) -> dict[str, Any]:
+    """Bring the shards up to date and return their receipt.
+
+    `models` holds the forward model and the cells for each skull conductivity's label.
+    """
+    positions = next(iter(models.values()))[0].sources.positions
+    code = code_fingerprint(*SIMULATION_MODULES)
+    file = f"np-{conditions.n_parcels}.h5"
+    place = f"{head}/{sources}/{file}"
+    digest = fingerprint(code, conditions.seed, positions)
+    parcellations = Shard(f"{results}/parcellations/{place}", "parcellations", place, digest)
+
+    rows: dict[Shard, dict[str, Any]] = {}
+    # Cells that resume from one iteration share a recorder.
+    groups: dict[tuple[str, int], dict[Shard, Cell]] = {}
+    for skull, (model, cells) in models.items():
+        field = model.potentials if isinstance(model, ScalpField) else model.gain
+        common = fingerprint(digest, asdict(conditions), field)
+        for cell in cells:
+            place = f"{head}/{sources}_skull-{skull}/{cell.placed.name}/{cell.name}/{file}"
+            own = _cell_fingerprint(common, cell, conditions)
+            shard = Shard(f"{results}/shards/{place}", "shard", place, own)
+            rows[shard] = {
+                "head": head,
+                "sources": sources,
+                "skull_conductivity": float(skull),
+                "electrode_set": cell.placed.name,
+                "n_electrodes": len(cell.placed.members.names),
+                "montage": cell.name,
+                "n_channels": len(cell.montage.channels),
+                "n_parcels": conditions.n_parcels,
+            }
+            if (stored := shard.stored_iterations()) < iterations:
+                groups.setdefault((skull, stored), {})[shard] = cell
+
+    starts = {shard: stored for (_, stored), group in groups.items() for shard in group}
+    logger.info(
+        "%d of %d shards lack iterations: %d to compute in all.",
+        len(starts),
+        len(rows),
+        sum(iterations - stored for stored in starts.values()),
+    )
+    if (stored := parcellations.stored_iterations()) < iterations:
+        starts[parcellations] = stored
+    recorders = [
+        (list(group), Recorder(models[skull][0], list(group.values()), conditions))
+        for (skull, _), group in groups.items()
+    ]
+    with ExitStack() as files:
+        stores = {
+            shard: files.enter_context(
+                shard.extend(start > 0, conditions.seed, asdict(conditions) | rows.get(shard, {}))
+            )
+            for shard, start in starts.items()
+        }
+        pending: dict[Shard, list[Any]] = {shard: [] for shard in starts}
+        first = min(starts.values(), default=iterations)
+        for iteration in progress(range(first, iterations), "iterations"):
+            draw = Draw(positions, conditions, iteration)
+            if iteration >= starts.get(parcellations, iterations):
+                pending[parcellations].append(draw.labels)
+            for shards, recorder in recorders:
+                if iteration >= starts[shards[0]]:
+                    for shard, statistics in zip(shards, recorder.record(draw), strict=True):
+                        pending[shard].append(statistics)
+            if (iteration + 1) % BLOCK == 0 or iteration + 1 == iterations:
+                for shard, block in pending.items():
+                    if block:
+                        append_rows(stores[shard], _as_rows(shard, block, positions))
+                        block.clear()
+
+    return {
+        "iterations": iterations,
+        "parcellations": asdict(parcellations),
+        "cells": [{"cell": row, "shard": asdict(shard)} for shard, row in rows.items()],
+        "stamps": {shard.path: stamp(shard.path) for shard in [parcellations, *rows]},
+    }
+
+
+def _cell_fingerprint(common: str, cell: Cell, conditions: Conditions) -> str:
+    montage = cell.montage
+    # With lost electrodes the montage is built anew in each iteration.
+    rebuilding = [cell.spec, code_fingerprint("electrodes")] if conditions.lost_fraction else None
+    return fingerprint(
+        common, montage.electrodes.names, montage.electrodes.positions, montage.matrix, rebuilding
+    )
+
+
+def _as_rows(shard: Shard, block: list[Any], positions: np.ndarray) -> dict[str, np.ndarray]:
+    if shard.kind == "shard":
+        return stack(block)._asdict()
+    return {
+        "labels": np.array(block, np.uint16),
+        "diameter": np.array([mean_parcel_diameter(positions, labels) for labels in block]),
+    }

@@ -1,0 +1,74 @@
+"""Phase-locking values as float32 matrix products of unit phasors.
+
+Signals are rows in the layout of `signals`.
+"""
+
+import numpy as np
+from numba import njit
+from scipy.special import hyp2f1
+
+IPLV_STEPS = 10_000  # iPLVs are stored rounded up to 1/10,000: exact for a threshold on that grid.
+_TINY = np.float32(1e-30)
+
+
+@njit(cache=True, error_model="numpy")
+def phasors_with(signals: np.ndarray, weights: np.ndarray, change: np.ndarray) -> np.ndarray:
+    """Unit phasors of `signals + outer(weights, change)`, in one pass over memory."""
+    half = signals.shape[1] // 2
+    result = np.empty_like(signals)
+    real_change, imaginary_change = change[:half], change[half:]
+    for row in range(len(signals)):
+        real, imaginary, weight = signals[row, :half], signals[row, half:], weights[row]
+        real_out, imaginary_out = result[row, :half], result[row, half:]
+        for t in range(half):
+            a = real[t] + weight * real_change[t]
+            b = imaginary[t] + weight * imaginary_change[t]
+            scale = np.float32(1) / np.sqrt(a * a + b * b + _TINY)
+            real_out[t], imaginary_out[t] = a * scale, b * scale
+    return result
+
+
+def phasors(signals: np.ndarray) -> np.ndarray:
+    """Each sample divided by its magnitude."""
+    rows, columns = signals.shape
+    return phasors_with(signals, np.zeros(rows, np.float32), np.zeros(columns, np.float32))
+
+
+def real_plv(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """|Re PLV| between each row of two arrays of phasors."""
+    return np.abs(first @ second.T) / np.float32(first.shape[1] // 2)
+
+
+def sorted_imaginary_plv(unit: np.ndarray) -> np.ndarray:
+    """|Im PLV| of all pairs of rows, largest first, in steps from 1 to `IPLV_STEPS`."""
+    half = unit.shape[1] // 2
+    return _sorted_steps(unit[:, half:] @ unit[:, :half].T, IPLV_STEPS / half)
+
+
+@njit(cache=True)
+def _sorted_steps(products: np.ndarray, scale: float) -> np.ndarray:
+    size = len(products)
+    counts = np.zeros(IPLV_STEPS + 1, np.int32)
+    largest = 0
+    for a in range(size):
+        for b in range(a):
+            step = int(np.ceil(abs(products[a, b] - products[b, a]) * scale))
+            step = min(max(step, 1), IPLV_STEPS)
+            counts[step] += 1
+            largest = max(largest, step)
+    # Mark where each run of equal values starts, then sum: no branch depends on the data.
+    drops = np.zeros(size * (size - 1) // 2 + 1, np.int32)
+    start = 0
+    for step in range(largest, 0, -1):
+        start += counts[step]
+        drops[start] += 1
+    steps = np.empty(len(drops) - 1, np.uint16)
+    for index in range(len(steps)):
+        largest -= drops[index]
+        steps[index] = largest
+    return steps
+
+
+def expected_real_plv(correlation: np.ndarray) -> np.ndarray:
+    """The closed form for circular Gaussian signals with a real correlation from 0 to 1."""
+    return np.pi / 4 * correlation * hyp2f1(0.5, 0.5, 2, np.minimum(correlation**2, 1))

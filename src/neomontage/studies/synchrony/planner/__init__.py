@@ -1,0 +1,1 @@
+"""Choosing the positions that serve best for a budget of electrodes."""

@@ -1,0 +1,48 @@
+"""Narrow-band signals, and the random streams that every draw comes from.
+
+A signal is a row of float32: its real samples, then its imaginary ones, each of unit variance.
+"""
+
+import hashlib
+
+import numpy as np
+
+SAMPLES = 1000
+COUPLING_LAG_CYCLES = 0.3
+_RATE_HZ, _CENTRE_HZ, _CYCLES, _KEEP_EVERY = 100, 10, 5, 48
+
+
+def random_stream(seed: int, purpose: str, n_parcels: int, iteration: int) -> np.random.Generator:
+    """A generator that depends on nothing else, so that no result depends on what else runs."""
+    key = int.from_bytes(hashlib.sha256(purpose.encode()).digest()[:8])
+    return np.random.default_rng([seed, n_parcels, iteration, key])
+
+
+def direct_signals(count: int, rng: np.random.Generator) -> np.ndarray:
+    """Independent circular Gaussian samples: the wavelet's process, at a 48th of the draws."""
+    return rng.standard_normal((count, 2 * SAMPLES), dtype=np.float32)
+
+
+def morlet_wavelet() -> np.ndarray:
+    """Two sample spacings long, which is six standard deviations on each side."""
+    times = np.arange(-_KEEP_EVERY, _KEEP_EVERY) / _RATE_HZ
+    width = _CYCLES / (2 * np.pi * _CENTRE_HZ)
+    wavelet = np.exp(-(times**2) / (2 * width**2) + 2j * np.pi * _CENTRE_HZ * times)
+    return wavelet * np.sqrt(2) / np.linalg.norm(wavelet)
+
+
+def wavelet_signals(count: int, rng: np.random.Generator) -> np.ndarray:
+    """White noise convolved with a Morlet wavelet, evaluated only at the samples that are kept."""
+    noise = rng.standard_normal((count, SAMPLES + 1, _KEEP_EVERY), dtype=np.float32)
+    taps = morlet_wavelet()[::-1]
+    parts = [
+        noise[:, :-1] @ part[:_KEEP_EVERY] + noise[:, 1:] @ part[_KEEP_EVERY:]
+        for part in (taps.real.astype(np.float32), taps.imag.astype(np.float32))
+    ]
+    return np.hstack(parts)
+
+
+def lagged(signal: np.ndarray) -> np.ndarray:
+    """The signal turned by the coupling's phase lag."""
+    turned = (signal[:SAMPLES] + 1j * signal[SAMPLES:]) * np.exp(2j * np.pi * COUPLING_LAG_CYCLES)
+    return np.concatenate([turned.real, turned.imag]).astype(np.float32)
