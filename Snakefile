@@ -5,6 +5,20 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/heads.smk"
 include: "workflow/rules/electrodes.smk"
 include: "workflow/rules/leadfields.smk"
+include: "workflow/rules/synchrony.smk"
+include: "workflow/rules/plan.smk"
 include: "workflow/rules/multielectrode.smk"
 include: "workflow/rules/spatial_spectrum.smk"
 include: "workflow/rules/source_connectivity.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        [getattr(rules, study).input for study in settings["studies"]],
+        REPORT,
+
+
+onerror:
+    print("A job failed: its ERROR line above, also in results/logs/, says why.", file=sys.stderr)

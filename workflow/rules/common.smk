@@ -60,3 +60,10 @@ def more_on_retry(amount):
     return lambda wildcards, attempt: int(
         attempt * (amount(wildcards) if callable(amount) else amount)
     )
+
+
+def head_pictures(head, electrode_sets):
+    if is_leadfield(head):
+        return []
+    pictures = expand(PLACED_PICTURE, head=head, electrode_set=electrode_sets)
+    return [HEAD_PICTURE.format(head=head), *pictures]

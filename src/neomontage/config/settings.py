@@ -61,6 +61,10 @@ class Settings:
         return self[section][name]
 
 
+def built_in_names(section: str) -> list[str]:
+    return list(read_yaml(_BUILT_IN)[section])
+
+
 def _depth_held(node: Any, key: Key) -> int:
     for depth, part in enumerate(key):
         try:

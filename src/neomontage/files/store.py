@@ -57,3 +57,9 @@ def open_store(path: str | Path, kind: str) -> Iterator[h5py.File]:
             yield store
     except (OSError, KeyError) as error:
         raise InputError(f"{path} is truncated or damaged ({error}). {RECOMPUTE}") from error
+
+
+def stored_settings(path: str | Path) -> Any:
+    """The settings recorded in a store that has been opened before."""
+    with h5py.File(path, "r", locking=False) as store:
+        return json.loads(store.attrs["settings"])

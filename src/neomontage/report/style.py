@@ -1,5 +1,6 @@
 """One look for every figure."""
 
+import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -48,3 +49,10 @@ def save_figure(figure: Figure, paths: str | Path | Iterable[str | Path]) -> Non
             undated = {"CreationDate": None} if partial.suffix == ".pdf" else None
             figure.savefig(partial, dpi=200, metadata=undated)
         figure.set_layout_engine("none")  # Laying out again would double the time.
+
+
+def add_footnote(figure: Figure, text: str) -> None:
+    """A caveat that stays with the figure wherever it is pasted."""
+    if text:
+        wrapped = textwrap.fill(text, int(19 * figure.get_figwidth()))
+        figure.supxlabel(wrapped, fontsize=6.5, color="0.35")

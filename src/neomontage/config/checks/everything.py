@@ -7,6 +7,7 @@ from neomontage.config.checks import (
     multielectrode,
     source_connectivity,
     spatial_spectrum,
+    synchrony,
 )
 from neomontage.config.settings import KIND_KEYS, Settings
 
@@ -24,6 +25,7 @@ def check_settings(settings: Settings) -> None:
     bem.check(settings)
     heads.check(settings)
     electrodes.check(settings)
+    synchrony.check(settings)
     multielectrode.check(settings)
     spatial_spectrum.check(settings)
     source_connectivity.check(settings)

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
+from neomontage.electrodes.sets import PlacedSet
 from neomontage.job import progress
 from neomontage.studies.synchrony.intervals import mean_of
 from neomontage.studies.synchrony.metrics import TALLIED, Tally, paired_difference
@@ -84,6 +86,18 @@ def metric_tables(
             | mean_of(diameters).columns("diameter_mm")
         )
     return {name: _in_config_order(_table(rows)) for name, rows in parts.items()}
+
+
+def distance_table(sets: Mapping[str, Sequence[PlacedSet]]) -> pd.DataFrame:
+    """The straight distance from each electrode to its nearest neighbour, for each head's sets."""
+    rows = []
+    for head, placed_sets in sets.items():
+        for placed in placed_sets:
+            positions = placed.members.positions
+            nearest = 1000 * KDTree(positions).query(positions, 2)[0][:, 1]
+            rows.append([head, placed.name, len(nearest), nearest.mean(), min(nearest), max(nearest)])
+    columns = ["head", "electrode_set", "n_electrodes", "distance_mm", "least_mm", "greatest_mm"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _against_the_best(

@@ -1,11 +1,13 @@
-"""Where on the cortex each cell is blind, and how far apart its electrodes stand."""
+"""Where on the cortex each cell is blind."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
-from scipy.spatial import KDTree
 
+from neomontage.files.store import create_store, open_store
 from neomontage.studies.synchrony.shards import Shard
 
 MAP_POINTS = 1500
@@ -32,5 +34,30 @@ def coverage(receipt: Mapping[str, Any], sources: np.ndarray, rplv_threshold: fl
     return np.rint(100 * seen.T / iterations).astype(np.uint8)
 
 
-def nearest_neighbour_distances(positions: np.ndarray) -> np.ndarray:
-    return KDTree(positions).query(positions, 2)[0][:, 1]
+def write_coverage(
+    path: str | Path, receipts: Sequence[Mapping[str, Any]], rplv_threshold: float, seed: int
+) -> None:
+    """For each head and source space, `positions` and a map under each cell's `map_key`."""
+    with create_store(path, "coverage", seed, {"rplv_threshold": rplv_threshold}) as store:
+        for receipt in receipts:
+            maps = coverage(receipt, np.array(receipt["map_sources"]), rplv_threshold)
+            for entry, percentages in zip(receipt["cells"], maps, strict=True):
+                store[map_key(entry["cell"])] = percentages
+            if (key := positions_key(entry["cell"])) not in store:
+                store[key] = receipt["map_positions"]
+
+
+def read_coverage(path: str | Path) -> dict[str, np.ndarray]:
+    with open_store(path, "coverage") as store:
+        names: list[str] = []
+        store.visit(names.append)
+        return {name: store[name][:] for name in names if isinstance(store[name], h5py.Dataset)}
+
+
+def positions_key(cell: Mapping[str, Any]) -> str:
+    return "{head}/{sources}/positions".format_map(cell)
+
+
+def map_key(cell: Mapping[str, Any]) -> str:
+    pattern = "{head}/{sources}/skull-{skull_conductivity:g}/{electrode_set}/{montage}/np-{n_parcels}"
+    return pattern.format_map(cell)

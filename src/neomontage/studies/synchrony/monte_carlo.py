@@ -12,6 +12,7 @@ from neomontage.fingerprint import code_fingerprint, fingerprint
 from neomontage.forward.scalp_field import ForwardModel, ScalpField
 from neomontage.job import progress
 from neomontage.studies.synchrony.cells import Cell
+from neomontage.studies.synchrony.coverage import MAP_POINTS, spread_subset
 from neomontage.studies.synchrony.parcellation import mean_parcel_diameter
 from neomontage.studies.synchrony.receipts import SIMULATION_MODULES, stamp
 from neomontage.studies.synchrony.shards import BLOCK, Shard, append_rows
@@ -98,9 +99,12 @@ def run_monte_carlo(
                         append_rows(stores[shard], _as_rows(shard, block, positions))
                         block.clear()
 
+    mapped = spread_subset(positions, MAP_POINTS)
     return {
         "iterations": iterations,
         "parcellations": asdict(parcellations),
+        "map_sources": mapped.tolist(),
+        "map_positions": positions[mapped].round(5).tolist(),
         "cells": [{"cell": row, "shard": asdict(shard)} for shard, row in rows.items()],
         "stamps": {shard.path: stamp(shard.path) for shard in [parcellations, *rows]},
     }

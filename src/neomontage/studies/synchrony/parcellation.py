@@ -7,14 +7,29 @@ rest. Here a source is compared only with the few centres that could beat its ow
 import numpy as np
 from numba import njit
 
+from neomontage.errors import InputError
+
 _GRID_STEPS = 20_000  # Squared distances on this grid are exact in int32, on any processor.
 _MAX_PASSES = 300
 
 
+def _on_grid(positions: np.ndarray) -> np.ndarray:
+    shifted = positions - positions.min(axis=0)
+    return np.rint(shifted * (_GRID_STEPS / shifted.max())).astype(np.int32)
+
+
+def check_parcel_count(positions: np.ndarray, n_parcels: int, section: str) -> None:
+    distinct = len(np.unique(_on_grid(positions), axis=0))
+    if n_parcels > distinct:
+        raise InputError(
+            f"{section}.n_parcels: {n_parcels} parcels cannot be made of a head with {distinct} "
+            "source positions. Ask for fewer."
+        )
+
+
 def parcellate(positions: np.ndarray, n_parcels: int, rng: np.random.Generator) -> np.ndarray:
     """The parcel of each source. No parcel is empty."""
-    shifted = positions - positions.min(axis=0)
-    grid = np.rint(shifted * (_GRID_STEPS / shifted.max())).astype(np.int32)
+    grid = _on_grid(positions)
     draws = rng.random((n_parcels, 2 + int(np.log(n_parcels))))
     x, y, z = np.ascontiguousarray(grid.T)
     return _lloyd(grid.astype(np.float64), _seed_parcels(x, y, z, draws), n_parcels)

@@ -13,6 +13,7 @@ from neomontage.forward.scalp_field import ForwardModel
 from neomontage.job import progress
 from neomontage.studies.synchrony.cells import make_cell
 from neomontage.studies.synchrony.metrics import Tally, paired_difference
+from neomontage.studies.synchrony.parcellation import check_parcel_count
 from neomontage.studies.synchrony.planner.constraints import (
     index_of,
     make_constraints,
@@ -21,6 +22,7 @@ from neomontage.studies.synchrony.planner.constraints import (
 )
 from neomontage.studies.synchrony.planner.objective import Objective
 from neomontage.studies.synchrony.planner.search import search_layout
+from neomontage.studies.synchrony.planner.sites import Sites
 from neomontage.studies.synchrony.shards import BLOCK
 from neomontage.studies.synchrony.simulation import Conditions, Draw, Recorder, stack
 from neomontage.studies.synchrony.thresholds import NullDistribution
@@ -32,29 +34,29 @@ def _subset(electrodes: Electrodes, rows: Sequence[int]) -> Electrodes:
 
 @dataclass(frozen=True, eq=False)
 class Planner:
-    """`candidates` are the positions to choose from; `ten_five` carries the standard sets."""
-
     model: ForwardModel
-    candidates: Electrodes
-    ten_five: Electrodes
+    sites: Sites
     plan: Mapping[str, Any]
     montage: Mapping[str, Any]
     conditions: Conditions
     rplv_threshold: float
 
+    def __post_init__(self) -> None:
+        check_parcel_count(self.model.sources.positions, self.conditions.n_parcels, "plan")
+
     @property
     def in_region(self) -> np.ndarray:
-        return region_sources(self.model.sources.positions, self.candidates, self.plan["region"])
+        return region_sources(self.model.sources.positions, self.sites.candidates, self.plan["region"])
 
     def layout(self, names: Sequence[str], among: Electrodes | None = None) -> PlacedSet:
-        among = among or self.candidates
+        among = among or self.sites.candidates
         rows = [index_of(name, among, "plan.also_score_on") for name in names]
         return self._placed(rows, among)
 
     def standard(self, labels: Sequence[str] | None) -> PlacedSet | None:
         """The standard set, unless there is none of its size or the head lacks its positions."""
-        if labels and all(find_name(name, self.ten_five.names) is not None for name in labels):
-            return self.layout(labels, self.ten_five)
+        if labels and all(find_name(name, self.sites.standard.names) is not None for name in labels):
+            return self.layout(labels, self.sites.standard)
         return None
 
     def _placed(self, rows: Sequence[int], among: Electrodes) -> PlacedSet:
@@ -65,7 +67,7 @@ class Planner:
 
     def search(self, standards: Mapping[int, Sequence[str]]) -> dict[int, tuple[str, ...]]:
         """The names of the best layout found for each budget."""
-        candidates = self.candidates
+        candidates = self.sites.candidates
         constraints = make_constraints(candidates, self.plan, self.montage)
         objective = Objective(
             self.model,

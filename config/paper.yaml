@@ -1,0 +1,12 @@
+# Full size. Laid over config.yaml: snakemake --cores N --configfile config/paper.yaml
+
+bem:
+  vertices: 2562
+
+synchrony:
+  n_parcels: [20, 40, 60, 80, 100, 120, 140, 160, 180, 200]
+  iterations: 1000
+
+plan:
+  search_parcellations: 600
+  iterations: 1000

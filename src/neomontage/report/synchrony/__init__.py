@@ -1,0 +1,1 @@
+"""The synchrony study's figures and text."""

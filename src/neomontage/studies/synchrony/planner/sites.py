@@ -1,0 +1,27 @@
+"""The positions that a head offers to the planner."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from neomontage.anatomy.head import read_head
+from neomontage.electrodes.sets import Electrodes, read_placed_set
+from neomontage.electrodes.ten_five import ten_five_positions
+from neomontage.forward.leadfield import read_leadfield
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    candidates: Electrodes
+    standard: Electrodes  # Where the standard sets' labels are looked up.
+    fiducials: np.ndarray | None
+
+
+def read_sites(head_path: str, imported: bool, cap_path: str | None) -> Sites:
+    """The 10-5 system, or an imported lead field's electrodes, unless a cap is given."""
+    if imported:
+        standard, fiducials = read_leadfield(head_path).electrodes, None
+    else:
+        head = read_head(head_path)
+        standard, fiducials = ten_five_positions(head), head.fiducials
+    return Sites(read_placed_set(cap_path).members if cap_path else standard, standard, fiducials)
