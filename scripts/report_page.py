@@ -12,7 +12,9 @@ with job(snakemake) as log:
     if tables := dict(params.explored):
         coverage = read_coverage(tables.pop("coverage"))
         explorer = explorer_data(Results(tables, params.montages), coverage, settings["report"])
-    sections = dict(zip(settings["studies"], map(read_section, snakemake.input.sections), strict=True))
+    sections = dict(
+        zip(settings["studies"], map(read_section, snakemake.input.sections), strict=True)
+    )
     heads = [head_card(name, **files) for name, files in params.heads.items()]
     write_text(snakemake.output[0], render_page(settings, sections, heads, explorer))
     for sentence in sections["synchrony"].findings if explorer else ():

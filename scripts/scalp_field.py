@@ -7,7 +7,9 @@ from neomontage.job import job
 with job(snakemake):
     head = read_head(snakemake.input.head)
     potentials = scalp_potentials(
-        head.scalp, read_transfer(snakemake.input.transfer), read_source_terms(snakemake.input.terms)
+        head.scalp,
+        read_transfer(snakemake.input.transfer),
+        read_source_terms(snakemake.input.terms),
     )
     field = ScalpField(head.scalp, potentials, read_sources(snakemake.input.sources))
     refuse_outliers(field, snakemake.wildcards.head)

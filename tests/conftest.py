@@ -66,3 +66,30 @@ def new_project(tmp_path_factory):
         return project
 
     return make
+
+
+@pytest.fixture(scope="session")
+def repository():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def toy_leadfield():
+    """Radial dipoles in an unbounded medium, under the set of 66 electrodes."""
+    import mne
+    import numpy as np
+
+    from neomontage.anatomy.head import SourceSpace
+    from neomontage.config.settings import load_settings
+    from neomontage.electrodes.sets import Electrodes
+    from neomontage.forward.leadfield import LeadField
+
+    names = tuple(load_settings()["electrode_sets"]["66"]["labels"])
+    layout = mne.channels.make_standard_montage("spherical_1005", head_size=0.057)
+    positions = np.array([layout.get_positions()["ch_pos"][name] for name in names])
+    normals = np.random.default_rng(0).standard_normal((900, 3))
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    normals = normals[normals[:, 2] > -0.3]
+    offsets = positions[:, None] - 0.045 * normals
+    gain = (offsets * normals).sum(axis=2) / np.linalg.norm(offsets, axis=2) ** 3
+    return LeadField(gain, Electrodes(names, positions), SourceSpace(0.045 * normals, normals))

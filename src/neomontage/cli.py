@@ -46,7 +46,14 @@ def snakemake_command(arguments: Sequence[str]) -> list[str]:
         command.append(argument)
     if not any(a.startswith(("-c", "--cores", "-j", "--jobs", "--profile")) for a in arguments):
         command += ["--cores", "all"]
-    return [sys.executable, "-m", "snakemake", "--snakefile", str(WORKFLOW_ROOT / "Snakefile"), *command]
+    return [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "--snakefile",
+        str(WORKFLOW_ROOT / "Snakefile"),
+        *command,
+    ]
 
 
 def main() -> None:

@@ -23,7 +23,10 @@ def conductivities_of(settings: Settings, head: str, skull: float | str) -> list
 def chosen_montages(settings: Settings) -> dict[str, Any]:
     """The definitions of the montages that the synchrony study runs."""
     chosen = settings["synchrony"]["montages"]
-    return {name: settings["montages"][name] for name in (settings["montages"] if chosen == "all" else chosen)}
+    return {
+        name: settings["montages"][name]
+        for name in (settings["montages"] if chosen == "all" else chosen)
+    }
 
 
 def plan_models(settings: Settings) -> list[dict[str, Any]]:
@@ -34,8 +37,13 @@ def plan_models(settings: Settings) -> list[dict[str, Any]]:
 
 def standard_sets(settings: Settings) -> dict[int, list[str]]:
     """For each budget of the plan, the labels of the set that is named by that number."""
-    sets = {size: settings["electrode_sets"].get(str(size), {}) for size in settings["plan"]["n_electrodes"]}
-    return {size: spec["labels"] for size, spec in sets.items() if len(spec.get("labels", ())) == size}
+    sets = {
+        size: settings["electrode_sets"].get(str(size), {})
+        for size in settings["plan"]["n_electrodes"]
+    }
+    return {
+        size: spec["labels"] for size, spec in sets.items() if len(spec.get("labels", ())) == size
+    }
 
 
 def simulation_conditions(settings: Settings) -> dict[str, Any]:
@@ -48,7 +56,9 @@ def preview_note(settings: Settings, models: Iterable[dict[str, Any]], iteration
     coarse = []
     meshed = any("leadfield" not in settings["heads"][model["head"]] for model in models)
     if meshed and settings["bem"]["vertices"] < FULL_VERTICES:
-        coarse.append(f"{settings['bem']['vertices']} vertices a shell (full size: {FULL_VERTICES})")
+        coarse.append(
+            f"{settings['bem']['vertices']} vertices a shell (full size: {FULL_VERTICES})"
+        )
     if iterations < FULL_ITERATIONS:
         coarse.append(f"{iterations} iterations (full size: {FULL_ITERATIONS})")
     return f"Preview: {' and '.join(coarse)}." if coarse else ""

@@ -54,12 +54,20 @@ def import_leadfield(path: str | Path) -> tuple[LeadField, list[str], list[str]]
     outliers = outlying_columns(gain, sources)
     if len(outliers) == len(sources):
         raise InputError(f"{path}: every electrode has the same gain. Export the lead field again.")
-    warnings = [
-        f"{len(outliers)} columns of the gain are flat or over {OUTLIER_FACTOR} times as strong as "
-        f"their neighbours' (the first is column {outliers[0]}, from 0). A strong one dominates its "
-        "parcel: move such sources away from the inner skull."
-    ] if len(outliers) else []
-    return LeadField(gain, Electrodes(names, electrodes), SourceSpace(sources, normals)), notes, warnings
+    warnings = (
+        [
+            f"{len(outliers)} columns of the gain are flat or over {OUTLIER_FACTOR} times as strong as "
+            f"their neighbours' (the first is column {outliers[0]}, from 0). A strong one dominates its "
+            "parcel: move such sources away from the inner skull."
+        ]
+        if len(outliers)
+        else []
+    )
+    return (
+        LeadField(gain, Electrodes(names, electrodes), SourceSpace(sources, normals)),
+        notes,
+        warnings,
+    )
 
 
 def _shaped(path: str | Path, key: str, array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
@@ -71,7 +79,9 @@ def _shaped(path: str | Path, key: str, array: np.ndarray, shape: tuple[int, ...
             f"shape {shape} fit the rest. Give one fixed orientation for each source."
         )
     if not np.isfinite(array).all():
-        raise InputError(f"{path}: {key} holds NaN or infinity. Remove those electrodes or sources.")
+        raise InputError(
+            f"{path}: {key} holds NaN or infinity. Remove those electrodes or sources."
+        )
     return np.ascontiguousarray(array, dtype=np.float64)
 
 

@@ -24,14 +24,24 @@ def explorer_data(
         "colours": COLOURS,
         "shares": [f"{100 * share:g}%" for share in shares],
         "share": shares.index(asked["discernible_share"]),
-        "models": [_model_data(results, m, coverage, shares, asked["area_cm"]) for m in results.models],
+        "models": [
+            _model_data(results, m, coverage, shares, asked["area_cm"]) for m in results.models
+        ],
     }
 
 
 def _model_data(
-    results: Results, model: Model, coverage: Mapping[str, np.ndarray], shares: list[float], area: float
+    results: Results,
+    model: Model,
+    coverage: Mapping[str, np.ndarray],
+    shares: list[float],
+    area: float,
 ) -> dict[str, Any]:
-    answers, sets, diameters = results.answers(model), results.sets_of(model), results.diameters_mm(model)
+    answers, sets, diameters = (
+        results.answers(model),
+        results.sets_of(model),
+        results.diameters_mm(model),
+    )
     areas = sorted({area, *(diameters / 10).round(1)} - {0})
     cells = [
         {

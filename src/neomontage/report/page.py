@@ -22,7 +22,9 @@ _PACKAGES = ("neomontage", "snakemake", "openmeeg", "mne", "numpy", "scipy", "nu
 _PICTURE_PIXELS = (1500, 3000)
 
 
-def head_card(name: str, record: str, sets: Sequence[str], pictures: Sequence[str]) -> dict[str, Any]:
+def head_card(
+    name: str, record: str, sets: Sequence[str], pictures: Sequence[str]
+) -> dict[str, Any]:
     """What the page shows of a head. `pictures` are the head's, then each set's, or none."""
     if record.endswith(".json"):
         card = read_json(record)
@@ -66,5 +68,6 @@ def render_page(
         settings=yaml.safe_dump(
             dict(settings), sort_keys=False, allow_unicode=True, default_flow_style=None
         ),
-        versions={"Python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
+        versions={"Python": platform.python_version()}
+        | {name: version(name) for name in _PACKAGES},
     )

@@ -28,14 +28,18 @@ def _flattened(positions: np.ndarray, centre: np.ndarray) -> np.ndarray:
     return radius * np.array([np.cos(np.arctan2(y, x)), np.sin(np.arctan2(y, x))])
 
 
-def _draw_layout(axes: Axes, planner: Planner, names: Sequence[str], labels: Sequence[str] | None) -> None:
+def _draw_layout(
+    axes: Axes, planner: Planner, names: Sequence[str], labels: Sequence[str] | None
+) -> None:
     sources = planner.model.sources.positions
     centre = (sources.min(axis=0) + sources.max(axis=0)) / 2
     everywhere = _flattened(planner.sites.candidates.positions, centre)
     reach = 1.06 * np.hypot(*everywhere).max()
     turn = np.linspace(0, 2 * np.pi, 200)
     axes.plot(reach * np.cos(turn), reach * np.sin(turn), color="0.4", linewidth=0.8)
-    axes.plot(reach * np.array([-0.08, 0, 0.08]), reach * np.array([1, 1.08, 1]), color="0.4", lw=0.8)
+    axes.plot(
+        reach * np.array([-0.08, 0, 0.08]), reach * np.array([1, 1.08, 1]), color="0.4", lw=0.8
+    )
     for side, x in (("L", -1.06), ("R", 1.06)):
         axes.text(x * reach, 0, side, ha="center", va="center", color="0.4")
     if not planner.in_region.all():
@@ -85,9 +89,13 @@ def _findings(scores: pd.DataFrame) -> list[str]:
     for row in plan_table(scores).itertuples():
         text = f"{row.n_electrodes} electrodes on {model}: M is {row.M:.1f}"
         if np.isnan(row.M_standard):
-            findings.append(f"{text} (95% interval {row.M_low:.1f} to {row.M_high:.1f}); {row.verdict}.")
+            findings.append(
+                f"{text} (95% interval {row.M_low:.1f} to {row.M_high:.1f}); {row.verdict}."
+            )
             continue
-        planned, standard = (by_layout.loc[row.n_electrodes, kind] for kind in ("planned", "standard"))
+        planned, standard = (
+            by_layout.loc[row.n_electrodes, kind] for kind in ("planned", "standard")
+        )
         others = [f"{m} {planned[m]:.2f} against {standard[m]:.2f}" for m in ("MFC", "cFNP", "cDS")]
         findings.append(
             f"{text} against the standard set's {row.M_standard:.1f} (paired difference "
@@ -98,10 +106,16 @@ def _findings(scores: pd.DataFrame) -> list[str]:
 
 
 def plan_section(
-    plan: Mapping[str, Any], scores: Sequence[pd.DataFrame], figure: str, tables: list[str], preview: str
+    plan: Mapping[str, Any],
+    scores: Sequence[pd.DataFrame],
+    figure: str,
+    tables: list[str],
+    preview: str,
 ) -> Section:
     """`scores` holds the planning model's scores, then those on the other models."""
-    layouts = [f"Planned {r.n_electrodes}: {r.electrodes}." for r in plan_table(scores[0]).itertuples()]
+    layouts = [
+        f"Planned {r.n_electrodes}: {r.electrodes}." for r in plan_table(scores[0]).itertuples()
+    ]
     elsewhere = [f"The same layout of {text}" for other in scores[1:] for text in _findings(other)]
     where = "a region" if plan["region"]["under"] or plan["region"]["centres_mm"] else "the cortex"
     return Section(

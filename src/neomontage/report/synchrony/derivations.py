@@ -25,7 +25,9 @@ def curves(results: Results, model: Model, rplv_threshold: float) -> Figure:
         plot_band(left, curve, "rank", "best_rplv", **style)
         plot_band(right, curve[curve["rank"] <= _SHOWN_RANKS], "rank", "rplv", **style)
     left.axhline(rplv_threshold, color="0.4", linestyle="--", linewidth=0.8)
-    left.set(title="Each parcel's best channel", xlabel="Parcel, by rank", ylabel="rPLV", ylim=(0, 1))
+    left.set(
+        title="Each parcel's best channel", xlabel="Parcel, by rank", ylabel="rPLV", ylim=(0, 1)
+    )
     right.set(title="Characteristic curve", xlabel="A channel's parcels, by rank")
     for axes in (left, right):
         axes.locator_params(axis="x", integer=True)

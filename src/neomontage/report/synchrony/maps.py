@@ -36,7 +36,9 @@ def metric_maps(results: Results, metric: str) -> Figure:
                     value = matrix[y, x]
                     text = f"{value:.0f}" if value >= 10 else f"{value:.{1 + (metric != 'M')}f}"
                     colour = "black" if image.norm(value) > 0.6 else "white"
-                    axes.text(x, y, text, ha="center", va="center", size=6, color=colour, in_layout=False)
+                    axes.text(
+                        x, y, text, ha="center", va="center", size=6, color=colour, in_layout=False
+                    )
             if metric == "M":
                 for x in np.flatnonzero(np.isfinite(matrix).any(axis=0)):
                     y = np.nanargmax(matrix[:, x])
@@ -61,11 +63,15 @@ def models_compared(results: Results, coverage: Mapping[str, np.ndarray]) -> Fig
         largest = results.sets_of(model)[-1]
         rows = results.rows("synchrony", model, electrode_set=largest)
         cell = rows.loc[(rows["n_parcels"] - 100).abs() == (rows["n_parcels"] - 100).abs().min()]
-        cell = cell.sort_values("montage", key=lambda names: names != "average", kind="stable").iloc[0]
+        cell = cell.sort_values(
+            "montage", key=lambda names: names != "average", kind="stable"
+        ).iloc[0]
         positions, seen = coverage[positions_key(cell)], coverage[map_key(cell)]
         order = np.argsort(positions[:, 2])
         dots = top.scatter(*positions[order, :2].T, c=seen[order], s=22, vmin=0, vmax=100, lw=0)
-        top.set_title(f"{model}\nset {largest}, {cell['montage']}, {cell['n_parcels']} parcels", size=8)
+        top.set_title(
+            f"{model}\nset {largest}, {cell['montage']}, {cell['n_parcels']} parcels", size=8
+        )
         top.set_aspect("equal")
         top.set_axis_off()
         for axes, metric in zip(panels, ("M", "cDS"), strict=True):

@@ -84,7 +84,11 @@ def _head_sentence(name: str, spec: Mapping[str, Any], settings: Mapping[str, An
 
 def _methods(results: Results, settings: Mapping[str, Any], heads: Mapping[str, Any]) -> str:
     study = settings["synchrony"]
-    signals = "Morlet-filtered white noise" if study["signals"] == "wavelet" else "circular Gaussian noise"
+    signals = (
+        "Morlet-filtered white noise"
+        if study["signals"] == "wavelet"
+        else "circular Gaussian noise"
+    )
     origin = "given" if study["iplv_thresholds"] else "quantiles of the pooled null"
     sentences = [
         "Caps and montages were compared by simulation, after Tokariev et al. (2016).",

@@ -21,7 +21,9 @@ _OTHER_RPLV_THRESHOLDS = (0.5, 0.61, 0.7)
 Receipt = Mapping[str, Any]
 
 
-def threshold_table(null: NullDistribution, given: Sequence[float] | None, seed: int) -> pd.DataFrame:
+def threshold_table(
+    null: NullDistribution, given: Sequence[float] | None, seed: int
+) -> pd.DataFrame:
     """The thresholds in use. Given ones have no interval, and the quantile that they turn out at."""
     if given is None:
         table = pd.DataFrame({"quantile": QUANTILES, **null.thresholds(seed).columns("iplv")})
@@ -95,7 +97,9 @@ def distance_table(sets: Mapping[str, Sequence[PlacedSet]]) -> pd.DataFrame:
         for placed in placed_sets:
             positions = placed.members.positions
             nearest = 1000 * KDTree(positions).query(positions, 2)[0][:, 1]
-            rows.append([head, placed.name, len(nearest), nearest.mean(), min(nearest), max(nearest)])
+            rows.append(
+                [head, placed.name, len(nearest), nearest.mean(), min(nearest), max(nearest)]
+            )
     columns = ["head", "electrode_set", "n_electrodes", "distance_mm", "least_mm", "greatest_mm"]
     return pd.DataFrame(rows, columns=columns)
 
@@ -119,7 +123,9 @@ def _against_the_best(
 
 def _table(parts: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """Each part gives one row, or as many as its arrays are long."""
-    columns = zip(*(np.broadcast_arrays(*map(np.atleast_1d, p.values())) for p in parts), strict=True)
+    columns = zip(
+        *(np.broadcast_arrays(*map(np.atleast_1d, p.values())) for p in parts), strict=True
+    )
     return pd.DataFrame(dict(zip(parts[0], map(np.concatenate, columns), strict=True)))
 
 

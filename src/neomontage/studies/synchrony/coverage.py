@@ -30,7 +30,9 @@ def coverage(receipt: Mapping[str, Any], sources: np.ndarray, rplv_threshold: fl
     seen = np.zeros((len(sources), len(readers)), np.int64)
     for (labels,), *cells in zip(blocks, *readers, strict=True):
         hits = np.stack([best > rplv_threshold for (best,) in cells], axis=-1)
-        seen += hits[np.arange(len(labels))[:, None], labels[:, sources]].sum(axis=0, dtype=np.uint8)
+        seen += hits[np.arange(len(labels))[:, None], labels[:, sources]].sum(
+            axis=0, dtype=np.uint8
+        )
     return np.rint(100 * seen.T / iterations).astype(np.uint8)
 
 
@@ -59,5 +61,7 @@ def positions_key(cell: Mapping[str, Any]) -> str:
 
 
 def map_key(cell: Mapping[str, Any]) -> str:
-    pattern = "{head}/{sources}/skull-{skull_conductivity:g}/{electrode_set}/{montage}/np-{n_parcels}"
+    pattern = (
+        "{head}/{sources}/skull-{skull_conductivity:g}/{electrode_set}/{montage}/np-{n_parcels}"
+    )
     return pattern.format_map(cell)

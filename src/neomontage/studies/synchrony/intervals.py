@@ -20,7 +20,9 @@ class Estimate(NamedTuple):
 
 def from_moments(count: int, mean: Any, variance: Any, least_width: float = 0) -> Estimate:
     """Student's interval."""
-    half = np.maximum(special.stdtrit(count - 1, 1 - _TAIL) * np.sqrt(variance / count), least_width)
+    half = np.maximum(
+        special.stdtrit(count - 1, 1 - _TAIL) * np.sqrt(variance / count), least_width
+    )
     return Estimate(mean, mean - half, mean + half)
 
 

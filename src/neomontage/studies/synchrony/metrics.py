@@ -53,13 +53,17 @@ class Tally:
         count = len(self.each("MFC"))
         means, squares = self._moments / count
         variances = np.maximum(squares - means**2, 0) * count / (count - 1)
-        curve, best = (intervals.from_moments(count, *m) for m in zip(means, variances, strict=True))
+        curve, best = (
+            intervals.from_moments(count, *m) for m in zip(means, variances, strict=True)
+        )
         return curve, best
 
     def detection(self) -> dict[str, Estimate]:
         """FNP, DS and N99 at each iPLV threshold."""
         significant, pairs = self.each("Nsig"), self.each("pairs")
-        shares = significant / np.maximum(pairs, 1)[:, None] if pairs.any() else significant * np.nan
+        shares = (
+            significant / np.maximum(pairs, 1)[:, None] if pairs.any() else significant * np.nan
+        )
         return {
             "FNP": intervals.share_of(significant == 0),
             "DS": intervals.percentile_99(shares, 1),

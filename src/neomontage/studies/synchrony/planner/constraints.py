@@ -55,7 +55,9 @@ def make_constraints(
         else:
             required |= set(references)
 
-    units = mirrored_units(candidates) if plan["symmetric"] else [(i,) for i in range(len(distances))]
+    units = (
+        mirrored_units(candidates) if plan["symmetric"] else [(i,) for i in range(len(distances))]
+    )
     needed = [unit for unit in units if required & set(unit)]
     taken = [index for unit in needed for index in unit]
     for index in sorted(required | set(taken)):
@@ -99,7 +101,9 @@ def mirrored_units(candidates: Electrodes) -> list[Unit]:
     spacing = np.ptp(candidates.positions[:, 0]) / 5
     trust_names = named and all(reflected[i, by_name[i]] < spacing for i in named)
     mirrors = by_name if trust_names else nearest.tolist()
-    return sorted({tuple(sorted({i, m})) for i, m in enumerate(mirrors) if m >= 0 and mirrors[m] == i})
+    return sorted(
+        {tuple(sorted({i, m})) for i, m in enumerate(mirrors) if m >= 0 and mirrors[m] == i}
+    )
 
 
 def _mirrored_name(name: str) -> str:

@@ -21,7 +21,11 @@ def plan_table(scores: pd.DataFrame) -> pd.DataFrame:
     table = table.join(planned[["M_low", "M_high", *GAIN_COLUMNS]])
     table["verdict"] = np.select(
         [table["M_gain"].isna(), table["M_gain_low"] > 0, table["M_gain_high"] < 0],
-        ["no standard set of this size", "better than the standard set", "the standard set is better"],
+        [
+            "no standard set of this size",
+            "better than the standard set",
+            "the standard set is better",
+        ],
         "the standard set is as good",
     )
     return table.reset_index()

@@ -29,7 +29,9 @@ from neomontage.studies.synchrony.thresholds import NullDistribution
 
 
 def _subset(electrodes: Electrodes, rows: Sequence[int]) -> Electrodes:
-    return Electrodes(tuple(electrodes.names[row] for row in rows), electrodes.positions[list(rows)])
+    return Electrodes(
+        tuple(electrodes.names[row] for row in rows), electrodes.positions[list(rows)]
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,9 @@ class Planner:
 
     @property
     def in_region(self) -> np.ndarray:
-        return region_sources(self.model.sources.positions, self.sites.candidates, self.plan["region"])
+        return region_sources(
+            self.model.sources.positions, self.sites.candidates, self.plan["region"]
+        )
 
     def layout(self, names: Sequence[str], among: Electrodes | None = None) -> PlacedSet:
         among = among or self.sites.candidates
@@ -55,7 +59,9 @@ class Planner:
 
     def standard(self, labels: Sequence[str] | None) -> PlacedSet | None:
         """The standard set, unless there is none of its size or the head lacks its positions."""
-        if labels and all(find_name(name, self.sites.standard.names) is not None for name in labels):
+        if labels and all(
+            find_name(name, self.sites.standard.names) is not None for name in labels
+        ):
             return self.layout(labels, self.sites.standard)
         return None
 
@@ -85,7 +91,9 @@ class Planner:
                 montage = make_cell(placed, self.plan["montage"], self.montage, self.model).montage
             except InputError:  # A layout on which the montage is ill-conditioned.
                 return -np.inf
-            return objective.expected_m([row_of[n] for n in montage.electrodes.names], montage.matrix)
+            return objective.expected_m(
+                [row_of[n] for n in montage.electrodes.names], montage.matrix
+            )
 
         layouts = {}
         for budget in progress(self.plan["n_electrodes"], "budgets searched"):
@@ -107,7 +115,9 @@ class Planner:
             sets[budget, "planned"] = self.layout(names)
             if standard := self.standard(standards.get(budget)):
                 sets[budget, "standard"] = standard
-        cells = [make_cell(s, self.plan["montage"], self.montage, self.model) for s in sets.values()]
+        cells = [
+            make_cell(s, self.plan["montage"], self.montage, self.model) for s in sets.values()
+        ]
         recorder = Recorder(self.model, cells, self.conditions)
         starts = range(0, self.plan["iterations"], BLOCK)
 

@@ -29,7 +29,9 @@ def search_layout(
 
     def packed(rows: Sequence[int]) -> np.ndarray:
         """Favours candidates that block few others, for budgets that barely fit."""
-        return -constraints.too_close[_flat(constraints.fitting(rows))].sum(axis=0) - positions[:, 2]
+        return (
+            -constraints.too_close[_flat(constraints.fitting(rows))].sum(axis=0) - positions[:, 2]
+        )
 
     starts = [_greedy(budget, constraints, promise) or _greedy(budget, constraints, packed)]
     movable = [unit for unit in constraints.free if set(unit) <= set(standard)]

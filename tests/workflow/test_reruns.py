@@ -1,0 +1,129 @@
+"""What runs again after a change or a fault, and what the tables then hold."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from neomontage.forward.leadfield import write_leadfield
+
+pytestmark = pytest.mark.workflow
+TABLE = "results/tables/synchrony.csv"
+LEADFIELD = "results/leadfields/toy/smooth_skull-0.2.h5"
+
+
+def rules_run(printed):
+    return set(re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE))
+
+
+def tables(project):
+    return {path.name: path.read_bytes() for path in project.results.glob("tables/*.csv")}
+
+
+def stored(project):
+    files = [*project.results.glob("shards/**/*.h5"), *project.results.glob("leadfields/**/*.h5")]
+    return {str(path.relative_to(project.results)): path.stat().st_mtime_ns for path in files}
+
+
+@pytest.fixture(scope="module")
+def finished(new_project, toy_config):
+    project = new_project(toy_config())
+    project.run(TABLE, LEADFIELD)
+    return project
+
+
+@pytest.fixture
+def project(finished, new_project):
+    copy = new_project({})
+    shutil.copytree(finished.folder, copy.folder, dirs_exist_ok=True)
+    return copy
+
+
+def test_a_second_run_does_nothing(project):
+    assert "Nothing to be done" in project.run(TABLE, LEADFIELD)
+
+
+def test_a_montage_is_added_and_removed_without_touching_the_rest(project, toy_config):
+    before, first_tables = stored(project), tables(project)
+    mine = {"type": "reference", "electrodes": ["FCz"], "extra": True}
+    project.configure(toy_config() | {"montages": {"mine": mine}})
+    project.run(TABLE, LEADFIELD)
+    after = stored(project)
+    assert after.pop("shards/toy/smooth_skull-0.2/19/mine/np-10.h5")
+    assert after == before
+    assert "mine" in set(pd.read_csv(project.folder / TABLE)["montage"])
+
+    project.configure(toy_config())
+    project.run(TABLE, LEADFIELD)
+    assert tables(project) == first_tables
+
+
+def test_a_threshold_only_aggregates_again(project, toy_config):
+    project.configure(toy_config(iplv_thresholds=[0.05], rplv_threshold=0.5))
+    assert rules_run(project.run(TABLE, LEADFIELD)) == {"synchrony_tables"}
+    assert list(pd.read_csv(project.results / "tables/thresholds.csv")["iplv"]) == [0.05]
+
+
+@pytest.mark.parametrize("change", [{"iterations": 30}, {"sensor_snr": 5}, {"n_parcels": [10, 12]}])
+def test_a_setting_of_the_simulation_reruns_it_alone(project, toy_config, change):
+    project.configure(toy_config(**change))
+    assert rules_run(project.run(TABLE, LEADFIELD, "--dry-run")) == {"simulate", "synchrony_tables"}
+
+
+def test_an_input_replaced_by_an_older_file_reaches_the_tables(project, toy_config, toy_leadfield):
+    config, path = toy_config(), project.folder / "gain.h5"
+    config["heads"]["toy"]["leadfield"] = "gain.h5"
+    project.configure(config)
+    found = []
+    for leadfield in (toy_leadfield, replace(toy_leadfield, gain=abs(toy_leadfield.gain) ** 0.5)):
+        write_leadfield(path, leadfield, 0, {})
+        os.utime(path, (1e9, 1e9))
+        project.run(TABLE)
+        found.append(tables(project)["synchrony.csv"])
+    assert found[0] != found[1]
+
+
+def test_a_truncated_shard_is_named_and_the_advice_works(project):
+    expected = tables(project)
+    shard = project.results / "shards/toy/smooth_skull-0.2/19/cz/np-10.h5"
+    shard.write_bytes(shard.read_bytes()[:2000])
+    assert re.search(r"19/cz/np-10.h5 is truncated.*Delete it", project.run(TABLE, fails=True))
+    shard.unlink()
+    assert "1 of 9 shards lack iterations" in project.run(TABLE)
+    assert tables(project) == expected
+
+
+def test_a_killed_run_resumes_and_two_cores_give_the_same_tables(new_project, toy_config):
+    config = toy_config(n_parcels=[10, 20, 30], iterations=200)
+    whole, killed = new_project(config), new_project(config)
+    whole.run(TABLE, cores=2)
+
+    run = subprocess.Popen(
+        killed.command(TABLE), cwd=killed.folder, start_new_session=True, stderr=subprocess.DEVNULL
+    )
+    shards = killed.results / "shards"
+    while not (list(shards.glob("toy/*.json")) and list(shards.glob("toy/*/19/cz/.partial*"))):
+        assert run.poll() is None, "the run ended before it could be killed"
+        time.sleep(0.01)
+    os.killpg(run.pid, signal.SIGKILL)
+    run.wait()
+    kept = {name: at for name, at in stored(killed).items() if ".partial" not in name}
+    assert 9 <= len(kept) < 27
+
+    killed.run("--unlock")
+    killed.run(TABLE, "--rerun-incomplete")
+    assert tables(killed) == tables(whole)
+    assert kept.items() <= stored(killed).items()
+    assert len(stored(killed)) == 27
+
+
+def test_a_mistake_in_the_settings_stops_everything(new_project):
+    project = new_project({"synchrony": {"montages": ["avarage"]}})
+    assert "Did you mean 'average'?" in project.run(fails=True)
+    assert not project.results.exists()
