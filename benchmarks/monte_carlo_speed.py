@@ -9,12 +9,12 @@ import tempfile
 import time
 
 import numpy as np
+from neomontage.electrodes.placement import select_set
 from scipy.signal import fftconvolve
 from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
 from neomontage.config.settings import load_settings
-from neomontage.electrodes.placement import select_set
 from neomontage.forward.imported import import_leadfield
 from neomontage.studies.synchrony.cells import choose_cells, make_cell
 from neomontage.studies.synchrony.monte_carlo import run_monte_carlo
@@ -83,11 +83,13 @@ def main():
     channels = np.array([len(cell.montage.channels) for cell in cells])
     operations = SAMPLES * (8 * channels.sum() * count + 4 * (channels**2).sum())
     print(
-        f"{len(cells)} cells, {count} parcels: literal {literal * 1000:.0f} ms, ours {fast * 1000:.1f} ms"
+        f"{len(cells)} cells, {count} parcels: literal {literal * 1000:.0f} ms, ours"
+        f" {fast * 1000:.1f} ms"
     )
     print(f"literal / ours: {literal / fast:.1f}")
     print(
-        f"{operations / fast / peak:.0%} of the float32 matrix-product rate ({peak / 1e9:.0f} GFLOP/s)"
+        f"{operations / fast / peak:.0%} of the float32 matrix-product rate ({peak / 1e9:.0f}"
+        " GFLOP/s)"
     )
 
 

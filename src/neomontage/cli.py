@@ -21,7 +21,8 @@ def init(folder: Path) -> None:
     source = WORKFLOW_ROOT / "config"
     if (folder / "config" / "config.yaml").exists():
         raise InputError(
-            f"{folder / 'config' / 'config.yaml'} exists already. Move it away, or name another folder."
+            f"{folder / 'config' / 'config.yaml'} exists already. Move it away, or name another"
+            " folder."
         )
     for file in sorted(path for path in source.rglob("*") if path.is_file()):
         target = folder / "config" / file.relative_to(source)

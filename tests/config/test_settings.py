@@ -41,7 +41,8 @@ def test_yaml_as_people_type_it(load, encoding, newline):
 @pytest.mark.parametrize("name", ["007", "1.10", "no", "1e3", "bébé"])
 def test_names_stay_as_typed(load, name):
     settings = load(
-        f"electrode_sets:\n  {name}: {{labels: [C3, C4, Cz]}}\nsynchrony:\n  electrode_sets: [{name}]"
+        f"electrode_sets:\n  {name}: {{labels: [C3, C4, Cz]}}\nsynchrony:\n  electrode_sets:"
+        f" [{name}]"
     )
     assert settings["synchrony"]["electrode_sets"] == [name]
     assert name in settings["electrode_sets"]

@@ -1,4 +1,4 @@
-"""config/README.md, made from the schema: python -m neomontage.config.reference > config/README.md"""
+"""Prints config/README.md, which is made from the schema."""
 
 from collections.abc import Iterator
 from typing import Any

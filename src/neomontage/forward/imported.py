@@ -56,9 +56,9 @@ def import_leadfield(path: str | Path) -> tuple[LeadField, list[str], list[str]]
         raise InputError(f"{path}: every electrode has the same gain. Export the lead field again.")
     warnings = (
         [
-            f"{len(outliers)} columns of the gain are flat or over {OUTLIER_FACTOR} times as strong as "
-            f"their neighbours' (the first is column {outliers[0]}, from 0). A strong one dominates its "
-            "parcel: move such sources away from the inner skull."
+            f"{len(outliers)} columns of the gain are flat or over {OUTLIER_FACTOR} times as strong"
+            f" as their neighbours' (the first is column {outliers[0]}, from 0). A strong one"
+            " dominates its parcel: move such sources away from the inner skull."
         ]
         if len(outliers)
         else []

@@ -74,7 +74,8 @@ def layout_figure(
         row = table.loc[size]
         against = "" if np.isnan(row["M_standard"]) else f", standard set {row['M_standard']:.1f}"
         axes.set_title(
-            f"{size} electrodes, {row['montage']}, {row['n_parcels']} parcels\nM {row['M']:.1f}{against}"
+            f"{size} electrodes, {row['montage']}, {row['n_parcels']} parcels\nM"
+            f" {row['M']:.1f}{against}"
         )
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center")
     add_footnote(figure, footnote)
@@ -122,18 +123,21 @@ def plan_section(
         title="Planned layouts",
         findings=layouts + _findings(scores[0]) + elsewhere,
         figures={
-            figure: "The head from above, flattened, nose up. Filled dots are the planned electrodes; "
-            "rings are the standard set of the same size."
+            figure: (
+                "The head from above, flattened, nose up. Filled dots are the planned electrodes; "
+                "rings are the standard set of the same size."
+            )
         },
         tables=tables,
         methods=(
-            f"Layouts of {', '.join(map(str, plan['n_electrodes']))} electrodes"
-            f"{', symmetric and' if plan['symmetric'] else ''} at least {plan['min_spacing_mm']:g} mm "
-            f"apart were chosen from {plan['candidates'] or 'the standard positions'} by swapping "
-            f"electrodes, to maximise the expected number of discernible parcels of {where} (M; "
-            f"Tokariev et al., 2016) in the {plan['montage']} montage, in closed form over "
-            f"{plan['search_parcellations']} parcellations into {plan['n_parcels']} parcels. They were "
-            f"then scored by simulation on {plan['iterations']} other parcellations."
+            f"Layouts of {', '.join(map(str, plan['n_electrodes']))}"
+            f" electrodes{', symmetric and' if plan['symmetric'] else ''} at least"
+            f" {plan['min_spacing_mm']:g} mm apart were chosen from"
+            f" {plan['candidates'] or 'the standard positions'} by swapping electrodes, to maximise"
+            f" the expected number of discernible parcels of {where} (M; Tokariev et al., 2016) in"
+            f" the {plan['montage']} montage, in closed form over {plan['search_parcellations']}"
+            f" parcellations into {plan['n_parcels']} parcels. They were then scored by simulation"
+            f" on {plan['iterations']} other parcellations."
         ),
         citations=[TOKARIEV],
         warnings=[preview] if preview else [],

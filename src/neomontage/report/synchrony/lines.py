@@ -30,7 +30,7 @@ def montage_style(results: Results, montage: str) -> dict[str, Any]:
 
 
 def plot_band(axes: Axes, rows: pd.DataFrame, x: str, y: str, **style: Any) -> None:
-    """A curve and its interval. The limits follow the curves, for a wide band would flatten them."""
+    """A curve and its interval. Limits follow the curves, for a wide band would flatten them."""
     rows = rows.sort_values(x)
     (line,) = axes.plot(rows[x], rows[y], **{"markersize": 3, "linewidth": 1.1} | style)
     low, high = rows[f"{y}_low"], rows[f"{y}_high"]

@@ -7,9 +7,9 @@ from neomontage.report.section import Section
 from neomontage.studies.synchrony.results import Results
 
 TOKARIEV = (
-    "Tokariev A, Vanhatalo S, Palva JM (2016). Analysis of infant cortical synchrony is constrained "
-    "by the number of recording electrodes and the recording montage. Clinical Neurophysiology. "
-    "doi:10.1016/j.clinph.2015.04.291"
+    "Tokariev A, Vanhatalo S, Palva JM (2016). Analysis of infant cortical synchrony is constrained"
+    " by the number of recording electrodes and the recording montage. Clinical Neurophysiology."
+    " doi:10.1016/j.clinph.2015.04.291"
 )
 _OPENMEEG = (
     "Gramfort A, Papadopoulo T, Olivi E, Clerc M (2010). OpenMEEG: opensource software for "
@@ -93,11 +93,16 @@ def _methods(results: Results, settings: Mapping[str, Any], heads: Mapping[str, 
     sentences = [
         "Caps and montages were compared by simulation, after Tokariev et al. (2016).",
         *(_head_sentence(name, spec, settings) for name, spec in heads.items()),
-        f"Sets of {_listed(results.set_sizes)} electrodes were analysed in the montages "
-        f"{_listed(results.montages)}.",
-        f"In each of {study['iterations']} iterations (seed {settings['seed']}), the sources were "
-        f"divided anew by k-means into {_listed(sorted(study['n_parcels']))} parcels, each carrying "
-        f"1000 independent samples of {signals}; all sets and montages saw the same draws.",
+        (
+            f"Sets of {_listed(results.set_sizes)} electrodes were analysed in the montages "
+            f"{_listed(results.montages)}."
+        ),
+        (
+            f"In each of {study['iterations']} iterations (seed {settings['seed']}), the sources"
+            f" were divided anew by k-means into {_listed(sorted(study['n_parcels']))} parcels,"
+            f" each carrying 1000 independent samples of {signals}; all sets and montages saw the"
+            " same draws."
+        ),
     ]
     if study["sensor_snr"]:
         sentences.append(f"Sensor noise was added at an amplitude SNR of {study['sensor_snr']:g}.")
@@ -106,11 +111,15 @@ def _methods(results: Results, settings: Mapping[str, Any], heads: Mapping[str, 
     if study["lost_fraction"]:
         sentences.append(f"Each electrode was lost with probability {study['lost_fraction']:g}.")
     sentences += [
-        "A parcel counted as discernible where the real part of its phase-locking value (PLV) with "
-        f"some channel exceeded {study['rplv_threshold']:g}.",
-        "One random pair of parcels was then coupled at a lag of 0.3 cycles, and pairs of channels "
-        "counted as coupled where their imaginary PLV exceeded "
-        f"{_listed(results.tables['thresholds']['iplv'], '.4f')} ({origin}).",
+        (
+            "A parcel counted as discernible where the real part of its phase-locking value (PLV)"
+            f" with some channel exceeded {study['rplv_threshold']:g}."
+        ),
+        (
+            "One random pair of parcels was then coupled at a lag of 0.3 cycles, and pairs of"
+            " channels counted as coupled where their imaginary PLV exceeded"
+            f" {_listed(results.tables['thresholds']['iplv'], '.4f')} ({origin})."
+        ),
         "The 95% intervals cover sampling error over iterations, not error in the head model.",
     ]
     return " ".join(sentences)

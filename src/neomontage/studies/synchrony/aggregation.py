@@ -24,7 +24,7 @@ Receipt = Mapping[str, Any]
 def threshold_table(
     null: NullDistribution, given: Sequence[float] | None, seed: int
 ) -> pd.DataFrame:
-    """The thresholds in use. Given ones have no interval, and the quantile that they turn out at."""
+    """The thresholds in use. Given ones have no interval, and their quantile in the null."""
     if given is None:
         table = pd.DataFrame({"quantile": QUANTILES, **null.thresholds(seed).columns("iplv")})
     else:

@@ -72,8 +72,9 @@ def make_constraints(
         for other in taken:
             if other != index and too_close[index, other]:
                 raise InputError(
-                    f"plan.required: {name} and {candidates.names[other]} are "
-                    f"{distances[index, other]:.1f} mm apart. Lower plan.min_spacing_mm, or drop one."
+                    f"plan.required: {name} and {candidates.names[other]} are"
+                    f" {distances[index, other]:.1f} mm apart. Lower plan.min_spacing_mm, or drop"
+                    " one."
                 )
     if len(taken) > min(plan["n_electrodes"]):
         raise InputError(

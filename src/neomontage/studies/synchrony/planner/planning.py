@@ -28,12 +28,6 @@ from neomontage.studies.synchrony.simulation import Conditions, Draw, Recorder, 
 from neomontage.studies.synchrony.thresholds import NullDistribution
 
 
-def _subset(electrodes: Electrodes, rows: Sequence[int]) -> Electrodes:
-    return Electrodes(
-        tuple(electrodes.names[row] for row in rows), electrodes.positions[list(rows)]
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class Planner:
     model: ForwardModel
@@ -69,7 +63,7 @@ class Planner:
         extra = self.montage["electrodes"] if self.montage.get("extra") else ()
         spare = [index_of(name, among, f"montages.{self.plan['montage']}") for name in extra]
         spare = [row for row in spare if row not in rows]
-        return PlacedSet("the layout", _subset(among, rows), _subset(among, spare))
+        return PlacedSet("the layout", among.take(rows), among.take(spare))
 
     def search(self, standards: Mapping[int, Sequence[str]]) -> dict[int, tuple[str, ...]]:
         """The names of the best layout found for each budget."""
@@ -100,7 +94,7 @@ class Planner:
             standard = [find_name(name, candidates.names) for name in standards.get(budget, ())]
             known = [row for row in standard if row is not None]
             rows = search_layout(budget, constraints, score, objective.promise, known)
-            layouts[budget] = _subset(candidates, rows).names
+            layouts[budget] = candidates.take(rows).names
         return layouts
 
     def score(
