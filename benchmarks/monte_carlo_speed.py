@@ -9,12 +9,12 @@ import tempfile
 import time
 
 import numpy as np
-from neomontage.electrodes.placement import select_set
 from scipy.signal import fftconvolve
 from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
 from neomontage.config.settings import load_settings
+from neomontage.electrodes.placement import select_set
 from neomontage.forward.imported import import_leadfield
 from neomontage.studies.synchrony.cells import choose_cells, make_cell
 from neomontage.studies.synchrony.monte_carlo import run_monte_carlo

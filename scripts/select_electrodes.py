@@ -1,5 +1,4 @@
 from neomontage.electrodes.placement import select_set
-
 from neomontage.electrodes.sets import write_placed_set
 from neomontage.forward.leadfield import read_leadfield
 from neomontage.job import job

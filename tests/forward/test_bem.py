@@ -3,8 +3,8 @@ import numpy as np
 import openmeeg
 import pytest
 import trimesh
-from neomontage.anatomy.build import build_head
 
+from neomontage.anatomy.build import build_head
 from neomontage.anatomy.surface import Surface
 from neomontage.config.settings import load_settings
 from neomontage.electrodes.ten_five import ten_five_positions

@@ -1,5 +1,6 @@
 """HDF5 files that say what they are and what made them."""
 
+import io
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,25 +17,50 @@ FORMAT_VERSION = 1
 RECOMPUTE = "Delete it and run the same command again to recompute it."
 
 
+class _FailsLate(io.FileIO):
+    """Keeps a failed write from HDF5, which crashes after one, and raises it on closing."""
+
+    _failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = memoryview(data).cast("B")
+        size = len(left)
+        try:
+            while left and not self._failure:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self._failure = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            super().truncate(size)
+        except OSError as error:
+            self._failure = self._failure or error
+        return size or 0
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+        if self._failure:
+            raise self._failure
+
+
 @contextmanager
 def create_store(path: str | Path, kind: str, seed: int, settings: Any) -> Iterator[h5py.File]:
     """Write a store of a `kind`, such as "head" or "shard", atomically."""
-    with atomic_path(path) as partial:
-        try:
-            with h5py.File(partial, "w", locking=False) as store:
-                store.attrs.update(
-                    kind=kind,
-                    format_version=FORMAT_VERSION,
-                    package_version=__version__,
-                    seed=seed,
-                    settings=json.dumps(settings, sort_keys=True),
-                )
-                yield store
-        except RuntimeError as error:
-            # This is how HDF5 reports a full disk when it closes a file.
-            if "errno" not in str(error):
-                raise
-            raise OSError(str(error)) from error
+    with (
+        atomic_path(path) as partial,
+        _FailsLate(partial, "w+") as file,
+        h5py.File(file, "w") as store,
+    ):
+        store.attrs.update(
+            kind=kind,
+            format_version=FORMAT_VERSION,
+            package_version=__version__,
+            seed=seed,
+            settings=json.dumps(settings, sort_keys=True),
+        )
+        yield store
 
 
 def check_format_version(path: str | Path, store: h5py.File) -> None:

@@ -27,4 +27,7 @@ def write_table(path: str | Path, table: pd.DataFrame, digits: int = 6, sep: str
 
 def load_table(path: str | Path, text_columns: tuple[str, ...] = ()) -> pd.DataFrame:
     """Read one of our own tables back. Names such as 19, 007 or NA stay text in `text_columns`."""
-    return pd.read_csv(path, converters=dict.fromkeys(text_columns, str))
+    table = pd.read_csv(
+        path, dtype=dict.fromkeys(text_columns, str), keep_default_na=False, na_values=""
+    )
+    return table.fillna(dict.fromkeys(text_columns, ""))

@@ -1,7 +1,7 @@
 import pytest
-from neomontage.electrodes.placement import select_set
 
 from neomontage.config.settings import load_settings
+from neomontage.electrodes.placement import select_set
 from neomontage.studies.synchrony.cells import make_cell
 
 
