@@ -48,10 +48,10 @@ def share_of(events: np.ndarray) -> Estimate:
 
 
 def percentile_99(values: np.ndarray, most: float) -> Estimate:
-    """The 99th percentile of values from 0 to `most`, bounded by order statistics.
+    """The 99th percentile of counts from 0 to `most`, bounded by order statistics.
 
     Under 368 iterations even the largest value is no upper bound, which a bootstrap would hide.
-    The bound then comes from an exponential tail fitted to the largest values.
+    The counts are heavy-tailed, so the bound then comes from a Pareto tail fitted to the largest.
     """
     count = len(values)
     ordered = np.sort(values, axis=0)
@@ -62,7 +62,8 @@ def percentile_99(values: np.ndarray, most: float) -> Estimate:
         high = ordered[high_rank]
     else:
         top = min(_TAIL_VALUES, count - 1)
-        base = ordered[-top - 1]
-        scale = (ordered[-top:] - base).sum(axis=0) / special.gammaincinv(top, _TAIL)
-        high = np.maximum(base + scale * np.log(top / (0.01 * count)), ordered[-1])
+        logs = np.log1p(ordered[-top - 1 :])
+        scale = (logs[1:] - logs[0]).sum(axis=0) / special.gammaincinv(top, _TAIL)
+        high = np.minimum(logs[0] + scale * np.log(top / (0.01 * count)), np.log1p(most))
+        high = np.maximum(np.expm1(high), ordered[-1])
     return Estimate(estimate, np.minimum(ordered[low_rank - 1], estimate), np.minimum(high, most))

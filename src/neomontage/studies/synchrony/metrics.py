@@ -61,13 +61,13 @@ class Tally:
     def detection(self) -> dict[str, Estimate]:
         """FNP, DS and N99 at each iPLV threshold."""
         significant, pairs = self.each("Nsig"), self.each("pairs")
-        shares = (
-            significant / np.maximum(pairs, 1)[:, None] if pairs.any() else significant * np.nan
-        )
+        most = pairs.max()
+        # Where electrodes are lost, each iteration's count is a share of its own pairs.
+        scaled = intervals.percentile_99(significant * (most / np.maximum(pairs, 1))[:, None], most)
         return {
             "FNP": intervals.share_of(significant == 0),
-            "DS": intervals.percentile_99(shares, 1),
-            "N99": intervals.percentile_99(significant, pairs.max()),
+            "DS": Estimate(*np.divide(scaled, most or np.nan)),
+            "N99": intervals.percentile_99(significant, most),
         }
 
     def metrics(self) -> dict[str, float]:
