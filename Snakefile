@@ -16,7 +16,7 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        [getattr(rules, study).input for study in settings["studies"]],
+        lambda _: [path for study in settings["studies"] for path in getattr(rules, study).input],
         REPORT,
 
 
