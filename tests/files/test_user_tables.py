@@ -36,6 +36,7 @@ def test_any_way_of_saving_gives_the_same(
         ("name;score\na;1.5\nb;2,5", "line 3.*other numbers have a decimal point"),
         ("name,score\n\na,inf", "line 3: column score holds 'inf'"),
         ("name,score\na,1\nTotal,1", "line 3: 'Total' looks like totals"),
+        ('name,score\na,1\n"b,2\nc,3', "a quote before 'b,2' stays open"),
         ("name,score\na,1e999", "holds '1e999'"),
         ("name,score\na,", "holds ''"),
     ],

@@ -101,6 +101,20 @@ def test_a_set_gives_positions_in_the_recordings_order(make_raw):
         recording_cap(make_raw(["C3", "C4", "A1", "Cz"]), {"standard": "biosemi128"})
 
 
+def test_brainvision_coordinates_and_segments(make_raw, save):
+    path = save(make_raw(["Fp1", "C4", "P3", "Oz"]), "a.vhdr")
+    places = "[Coordinates]\nCh1=1,-90,-72\nCh2=1,45,0\nCh3=1,-60,51\nCh4=1,90,-90\n\n[Comment]"
+    path.write_text(path.read_text("utf-8").replace("[Comment]", places), "utf-8")
+    with path.with_suffix(".vmrk").open("a") as markers:
+        markers.write("Mk1=New Segment,,1,1,0\nMk2=New Segment,,301,1,0\n")
+    raw = read_recording(path)
+    assert clean_spans(raw) == [(0, 300), (300, 1000)]
+    cap = recording_cap(raw)
+    assert cap.fiducials is None
+    assert list(np.sign(cap.electrodes.positions[:3, 0])) == [-1, 1, -1]
+    assert "recording has no positions" not in " ".join(cap.notes)
+
+
 def test_digitised_fiducials_are_kept(make_raw, save):
     raw = make_raw(["Fp1", "C4", "Pz", "Cz"]).set_montage("colin27_1020")
     cap = recording_cap(read_recording(save(raw)))

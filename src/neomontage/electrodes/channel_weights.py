@@ -47,7 +47,7 @@ def _read_weights(path: str, modified: int) -> Weights:
 
     table = read_user_table(path, ["channel"])
     channels = table.pop("channel")
-    table = table.drop(columns=[name for name in table if _REMARKS.fullmatch(name)])
+    table = table.drop(columns=[name for name in table.columns if _REMARKS.fullmatch(name)])
     if table.columns.empty:
         raise InputError(f"{path} has only the column 'channel'. Add one for each electrode.")
     for line, channel in channels.items():
@@ -57,7 +57,7 @@ def _read_weights(path: str, modified: int) -> Weights:
                 "Give each row a name of its own."
             )
     table = table.mask(table == "", "0")
-    columns = {electrode: numbers(table, electrode, path) for electrode in table}
+    columns = {electrode: numbers(table, electrode, path) for electrode in table.columns}
     return {
         channel: {electrode: float(column[row]) for electrode, column in columns.items()}
         for row, channel in enumerate(channels)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from neomontage.electrodes.limits import MAX_ELECTRODES, too_many
 from neomontage.electrodes.names import canonical_name, find_name, ten_five_label
 from neomontage.electrodes.rows import sort_rows
 from neomontage.electrodes.sets import Cap, Electrodes
-from neomontage.electrodes.sidecars import coordinate_system_file
+from neomontage.electrodes.sidecars import cap_path, coordinate_system_file
 from neomontage.electrodes.ten_five import NOMINAL_RADIUS, ideal_cap
 from neomontage.errors import InputError, did_you_mean
 
@@ -53,8 +52,7 @@ def read_points(spec: Mapping[str, Any]) -> Points:
     """The rows of a `file` or `standard` set, as they stand."""
     if "standard" in spec:
         return _reader("mne_objects.standard_points")(spec["standard"])
-    path = Path(spec["file"])
-    path = path / "coordinates.xml" if path.suffix.lower() == ".mff" else path
+    path = cap_path(spec["file"])
     if not path.is_file():
         raise InputError(f"{path} does not exist, or is a folder. Give a file of electrodes.")
     reader = next((name for name, ends in _READERS.items() if path.name.lower().endswith(ends)), "")

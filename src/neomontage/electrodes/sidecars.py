@@ -1,6 +1,8 @@
 """The BIDS files that go with a file of electrodes or a recording. Light to import."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 
 def bids_sidecar(path: str | Path, ending: str) -> Path | None:
@@ -20,8 +22,14 @@ def coordinate_system_file(path: str | Path) -> Path | None:
     return bids_sidecar(path, "coordsystem.json") if is_bids else None
 
 
-def cap_files(spec: dict) -> list[str]:
+def cap_path(path: str | Path) -> Path:
+    """The file that holds the positions. An EGI recording is a folder with one in it."""
+    return Path(path, "coordinates.xml") if Path(path).suffix.lower() == ".mff" else Path(path)
+
+
+def cap_files(spec: Mapping[str, Any]) -> list[str]:
     """Every file that an electrode set is read from."""
     if "file" not in spec:
         return []
-    return [str(path) for path in (spec["file"], coordinate_system_file(spec["file"])) if path]
+    path = cap_path(spec["file"])
+    return [str(file) for file in (path, coordinate_system_file(path)) if file]

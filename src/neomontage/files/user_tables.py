@@ -53,6 +53,8 @@ def _splittings(path: str | Path) -> Iterator[Rows]:
                 cells = [cell.replace("\u200b", "").strip() for cell in raw_cells]
                 while cells and not cells[-1]:
                     cells.pop()
+                if cells and "\n" in cells[-1] and text.count('"') % 2:
+                    raise csv.Error(f"a quote before '{cells[-1].split()[0]}' stays open")
                 if cells:
                     rows[reader.line_num] = cells
         except csv.Error as error:

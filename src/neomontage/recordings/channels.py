@@ -24,7 +24,8 @@ def _without_common_reference(names: list[str]) -> list[str]:
     parts = [re.split(r"\s*-\s*", name, maxsplit=1) for name in names]
     references = {canonical_name(part[1]) for part in parts if len(part) == 2}
     pairs = [part for part in parts if len(part) == 2]
-    if len(references) == 1 and len(pairs) > 1 and all(ten_five_label(a) for a, _ in pairs):
+    on_scalp = [part for part in parts if ten_five_label(part[0])]
+    if len(references) == 1 and len(pairs) > 1 and pairs == on_scalp:
         return [canonical_name(part[0]) for part in parts]
     return names
 

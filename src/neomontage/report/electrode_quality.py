@@ -1,6 +1,7 @@
 """The picture of an electrode set on its scalp."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,7 +20,8 @@ _VIEWS = {
     "From the front": ((-1, 0, 0), (0, 0, 1), "right", "left"),
     "From behind": ((1, 0, 0), (0, 0, 1), "left", "right"),
 }
-_FIDUCIAL_STYLE = {"marker": "^", "color": COLOURS[1], "s": 18, "linewidths": 0, "zorder": 3}
+_DOT: dict[str, Any] = {"color": COLOURS[0], "linewidths": 0}
+_FIDUCIAL: dict[str, Any] = _DOT | {"marker": "^", "color": COLOURS[1], "s": 18, "zorder": 3}
 _LINE_INCHES = 0.135
 
 
@@ -35,12 +37,10 @@ def _side_view(axes: Axes, title: str, head: Head, placed: PlacedSet, size: floa
     faces = list(corners[order, :, :2])
     axes.add_collection(PolyCollection(faces, facecolors=colours, edgecolors=colours, lw=0.2))
     middle = (vertices.min(axis=0) + vertices.max(axis=0)) / 2
-    for points, style in (
-        (placed.members.positions, {"color": COLOURS[0], "s": size, "linewidths": 0}),
-        (head.fiducials, _FIDUCIAL_STYLE),
-    ):
+    for points, mark in ((placed.members.positions, {"s": size}), (head.fiducials, _FIDUCIAL)):
         seen = points @ frame
-        axes.scatter(*seen[unit(seen - middle)[:, 2] > -0.12, :2].T, **style)
+        x, y = seen[unit(seen - middle)[:, 2] > -0.12, :2].T
+        axes.scatter(x, y, **(_DOT | mark))
     _finish(axes, title, *edges)
 
 
@@ -57,13 +57,15 @@ def _map(figure: Figure, axes: Axes, head: Head, placed: PlacedSet, size: float)
     turn = np.linspace(0, 2 * np.pi, 100)
     rim = np.linalg.norm(fiducials, axis=1).mean()
     axes.fill(rim * np.cos(turn), rim * np.sin(turn), color="0.94", zorder=0)
-    axes.scatter(*fiducials.T, **_FIDUCIAL_STYLE, label="Nasion and ears")
+    axes.scatter(fiducials[:, 0], fiducials[:, 1], **_FIDUCIAL, label="Nasion and ears")
     millimetres = 1e3 * np.array(placed.projection_distances)
     if millimetres.any():
-        dots = axes.scatter(*flat.T, s=1.5 * size, c=millimetres, vmin=0, linewidths=0)
+        dots = axes.scatter(
+            flat[:, 0], flat[:, 1], s=1.5 * size, c=millimetres, vmin=0, linewidths=0
+        )
         figure.colorbar(dots, ax=axes, shrink=0.5, label="Projection onto the scalp (mm)")
     else:
-        axes.scatter(*flat.T, s=1.5 * size, color=COLOURS[0], linewidths=0)
+        axes.scatter(flat[:, 0], flat[:, 1], s=1.5 * size, **_DOT)
     font = float(np.clip(45 / np.sqrt(len(flat)), 2.8, 8))
     for name, (x, y) in zip(placed.members.names, flat, strict=True):
         lift = 0.012 * np.sqrt(size) + 0.01

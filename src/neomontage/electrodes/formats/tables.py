@@ -45,7 +45,7 @@ def _columns(table: pd.DataFrame, columns: list[str], path: Path) -> np.ndarray:
 def _names_of(table: pd.DataFrame) -> list[str]:
     column = next((heading for heading in _NAME_HEADINGS if heading in table), None)
     if column is None:
-        texts = [name for name in table if name != "type" and not all(map(_is_value, table[name]))]
+        texts = [c for c in table.columns if c != "type" and not all(map(_is_value, table[c]))]
         column = texts[0] if len(texts) == 1 else None
     return [""] * len(table) if column is None else list(table[column])
 
