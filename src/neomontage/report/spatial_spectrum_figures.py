@@ -23,7 +23,7 @@ _PANELS_IN_A_ROW = 4
 
 
 def _title(figure: Figure, result: ArrayResult | CapResult) -> None:
-    figure.suptitle(f"{result.name}: SYNTHETIC data" if result.synthetic else result.name)
+    figure.suptitle(f"{result.name} (synthetic data)" if result.synthetic else result.name)
 
 
 def _spectrum_axes(axes: Axes, power_label: str) -> None:
@@ -51,9 +51,10 @@ def simulation_figure(conditions: list[Condition], noise: float) -> Figure:
         dashes = _DASHES[depths.index(one.depth_mm)]
         axes.plot(one.spectrum.cycles_per_cm, one.spectrum.power, color=colour, linestyle=dashes)
         _draw_interval(axes, one.spectrum, colour)
-        if one.knees.upper and one.knees.shape:
-            knee = np.array([one.knees.upper.value])
-            axes.plot(knee, one.knees.shape.power(knee), "o", color=colour, markersize=4)
+        if knee := one.knees.upper:
+            curve = np.log([one.spectrum.cycles_per_cm, one.spectrum.power])
+            height = np.exp(np.interp(np.log(knee.value), *curve))
+            axes.plot(knee.value, height, "o", color=colour, markersize=4)
     for skull, colour in zip(skulls, COLOURS, strict=False):
         axes.plot([], color=colour, label=f"skull {skull:g} S/m")
     for depth, dashes in zip(depths, _DASHES, strict=False):
@@ -73,9 +74,8 @@ def _draw_measured(axes: Axes, result: ArrayResult) -> None:
     spread = np.quantile(spectrum.resampled[:, spectrum.fitted_bins], [0.025, 0.975], axis=0)
     axes.vlines(cycles, *spread, color="black", linewidth=0.8)
     axes.plot(cycles, power, "o", color="black", markersize=2.5, label="median", zorder=3)
-    if knees.shape:
-        fine = np.geomspace(cycles[0], cycles[-1], 300)
-        axes.plot(fine, knees.shape.power(fine), color=COLOURS[0], label="plateau, slope, floor")
+    if knees.power is not None:
+        axes.plot(cycles, knees.power, color=COLOURS[0], label="plateau, slope, floor")
     if result.fit:
         axes.plot(cycles, result.fit.power, "--", color=COLOURS[1], linewidth=1, label="spheres")
     for name, knee, colour in (
@@ -92,7 +92,7 @@ def _draw_measured(axes: Axes, result: ArrayResult) -> None:
     _spectrum_axes(axes, "Power (µV² per cycle/cm)")
     # At least two decades, so that white noise looks flat.
     axes.set_ylim(bottom=min(power.min() / 2, power.max() / 50), top=2 * power.max())
-    axes.legend(loc="lower left", fontsize=7)
+    axes.legend(fontsize=7, frameon=True, framealpha=0.9, edgecolor="none")
     axes.set_title(f"{len(result.channels)} channels, {result.seconds:.0f} s")
 
 
@@ -136,7 +136,7 @@ def _draw_decay(axes: Axes, result: CapResult, band: str, fitted: bool, colour: 
         slope, intercept = result.bouts.loc[own, ["slope_per_cm", "intercept"]].mean()
         ends = np.array([0, result.radius_cm])
         axes.plot(ends, intercept - slope * ends, color="black")
-    axes.set(title=f"{band}, {own.sum()} bouts", xlabel="Distance (cm)", ylim=(0, 1.05))
+    axes.set(title=f"{band}, {own.sum()} bouts", xlabel="Distance (cm)", ylim=(0, 1.2))
     axes.set_xlim(0, result.circumference_cm / np.pi * 1.05)
 
 

@@ -1,5 +1,7 @@
 """What the report says of the simulation, the examples and each recording."""
 
+from typing import Any
+
 import numpy as np
 
 from neomontage.report.section import Section
@@ -28,7 +30,8 @@ def _listed(values: list[float]) -> str:
 
 
 def _label(result: ArrayResult | CapResult) -> str:
-    return f"{result.name} (synthetic)" if result.synthetic else result.name
+    unsaid = result.synthetic and "synthetic" not in result.name
+    return f"{result.name} (synthetic)" if unsaid else result.name
 
 
 def _warnings(result: ArrayResult | CapResult) -> list[str]:
@@ -50,7 +53,7 @@ def _power_ratio(first: Condition, second: Condition) -> str:
 
 def _upper_knee(knees: Knees) -> str:
     if knees.upper is None:
-        return f"no upper knee, and so no spacing: {knees.why_no_upper}."
+        return f"no upper knee or spacing, since {knees.why_no_upper}."
     return (
         f"the upper knee is at {knees.upper.shown('.2f', 'cycles/cm')}, which asks for electrodes "
         f"{sampling.spacing_mm(knees.upper, 2).shown('.1f', 'mm')} apart, and in practice "
@@ -61,7 +64,7 @@ def _upper_knee(knees: Knees) -> str:
 def simulation_section(
     conditions: list[Condition],
     head: SphericalHead,
-    spec: dict,
+    spec: dict[str, Any],
     taper: str,
     figure: str,
     tables: list[str],
@@ -72,12 +75,12 @@ def simulation_section(
     if low != high:
         findings.append(
             f"Simulation, sources {shallow:g} mm deep: a skull of {high:g} S/m gives "
-            f"{_power_ratio(grid[high, shallow], grid[low, shallow])} that one of {low:g} S/m gives."
+            f"{_power_ratio(grid[high, shallow], grid[low, shallow])}, against {low:g} S/m."
         )
     if shallow != deep:
         findings.append(
             f"Simulation, skull {high:g} S/m: sources {shallow:g} mm deep give "
-            f"{_power_ratio(grid[high, shallow], grid[high, deep])} that those at {deep:g} mm give."
+            f"{_power_ratio(grid[high, shallow], grid[high, deep])}, against {deep:g} mm."
         )
     if spec["noise"]:
         findings += [
@@ -91,14 +94,15 @@ def simulation_section(
         )
     noise = f"White noise of {spec['noise']:g} times the patterns' standard deviation was added. "
     methods = (
-        f"Scalp potentials were simulated on four concentric spheres (radii {_listed(head.radii_mm)} "
+        "Scalp potentials were simulated on four concentric spheres "
+        f"(radii {_listed(head.radii_mm)} "
         f"mm; brain {head.brain_conductivity:g}, CSF {head.csf_conductivity:g} and scalp "
         f"{head.scalp_conductivity:g} S/m; skull {_listed(spec['skull_conductivities'])} S/m) at "
         f"{spec['n_electrodes']} electrodes {spec['spacing_mm']:g} mm apart on an arc. A row of "
         f"radial dipoles, one for every {spec['dipole_spacing_mm'] or spec['spacing_mm']:g} mm of "
         f"the arc and {_listed(spec['depths_mm'])} mm deep, had standard normal strengths. "
-        f"{noise if spec['noise'] else ''}Each of {spec['patterns']} patterns was standardised, and "
-        f"the power of its FFT, with {_TAPERS[taper]}, was averaged."
+        f"{noise if spec['noise'] else ''}Each of {spec['patterns']} patterns was standardised, "
+        f"and the power of its FFT, with {_TAPERS[taper]}, was averaged."
     )
     caption = (
         "Simulated power against spatial frequency, with 95% intervals. The further right a curve "
@@ -114,8 +118,8 @@ def examples_section(array: dict[str, float], slopes: dict[str, float]) -> Secti
     """What was put into the examples, to hold against what their analysis finds."""
     shown = ", ".join(f"{slope:.3f} per cm at {band}" for band, slope in slopes.items())
     findings = [
-        f"Put into the synthetic array: an upper knee at {array['upper_knee']:g} cycles/cm, a skull "
-        f"of {array['skull_conductivity']:g} S/m and sources {array['depth']:g} mm deep.",
+        f"Put into the synthetic array: an upper knee at {array['upper_knee']:g} cycles/cm, a "
+        f"skull of {array['skull_conductivity']:g} S/m and sources {array['depth']:g} mm deep.",
         f"Put into the synthetic cap, before noise: slopes of {shown}.",
     ]
     methods = "Two synthetic recordings were generated from the same spheres."
@@ -125,7 +129,7 @@ def examples_section(array: dict[str, float], slopes: dict[str, float]) -> Secti
 def _fit_findings(result: ArrayResult) -> list[str]:
     fit = result.fit
     if fit is None:
-        return [f"no skull conductivity or depth: {result.why_no_fit}."]
+        return [f"no skull conductivity or depth, since {result.why_no_fit}."]
     first, last = np.flatnonzero(fit.compatible.any(axis=1))[[0, -1]]
     text = (
         f"the spheres fit best with a skull of {fit.skull_conductivity.shown('.2g', 'S/m')} and "
@@ -149,35 +153,39 @@ def array_section(result: ArrayResult, taper: str, figure: str) -> Section:
             for n in (2, 3)
         ]
         findings.append(
-            f"covering a head of {circumference:.3g} cm takes {counts[0].shown('d', 'electrodes')}, "
+            f"covering a head of {circumference:.3g} cm takes "
+            f"{counts[0].shown('d', 'electrodes')}, "
             f"and in practice {counts[1].shown('d')}."
         )
     findings.append(
         f"the lower knee is at {knees.lower.shown('.2f', 'cycles/cm')}, which asks for an array "
         f"{sampling.array_width_mm(knees.lower).shown('.0f', 'mm')} wide."
         if knees.lower
-        else f"no lower knee, and so no array width: {knees.why_no_lower}."
+        else f"no lower knee or array width, since {knees.why_no_lower}."
     )
-    filled = f" ({', '.join(result.interpolated)} as the mean of its neighbours)"
+    filled = f" (filled in from both neighbours: {', '.join(result.interpolated)})"
     methods = (
-        f"From {_label(result)}, {result.seconds:.0f} s of {len(result.channels)} adjacent channels "
-        f"{spec['spacing_mm']:g} mm apart{filled if result.interpolated else ''} were band-passed "
+        f"From {_label(result)}, {result.seconds:.0f} s of {len(result.channels)} adjacent "
+        f"channels {spec['spacing_mm']:g} mm apart{filled if result.interpolated else ''} "
+        "were band-passed "
         f"at {spec['band_hz'][0]:g} to {spec['band_hz'][1]:g} Hz, and the median of every sample's "
-        f"spatial spectrum was taken, with {_TAPERS[taper]}. A plateau, a power law and an added "
-        f"floor were fitted in log-log; intervals come from {RESAMPLES} resamples of time blocks "
-        "and residuals. Skull conductivity and depth were fitted on a grid of dipole rows with "
+        f"spatial spectrum was taken, with {_TAPERS[taper]}. A plateau, a slope and an added "
+        "floor, blurred by the taper, were fitted in log-log: a straight slope for the lower knee, "
+        "and one that may steepen for the upper knee, where signal and floor are equal. Intervals "
+        f"come from {RESAMPLES} resamples of time blocks and residuals. "
+        "Skull conductivity and depth were fitted on a grid of dipole rows with "
         "white noise, and bounded by an F test."
     )
     caption = (
         f"{_label(result)}. Left: the median spectrum, its fit, and any knees with their 95% "
-        "intervals. Right: the misfit of each skull conductivity and source depth; pairs inside the "
-        "outline fit alike, and the dashed valley is their trade-off."
+        "intervals. Right: the misfit of each skull conductivity and source depth; pairs inside "
+        "the outline fit alike, and the dashed valley is their trade-off."
     )
     findings = [f"{_label(result)}: {text}" for text in findings + _fit_findings(result)]
     return Section(_TITLE, findings, {figure: caption}, [], methods, [], _warnings(result))
 
 
-def cap_section(result: CapResult, decay: dict, figure: str) -> Section:
+def cap_section(result: CapResult, decay: dict[str, Any], figure: str) -> Section:
     findings = []
     for row in result.slopes.to_dict("records"):
         slope = Estimate(row["slope_per_cm"], row["slope_low"], row["slope_high"])
@@ -209,7 +217,8 @@ def cap_section(result: CapResult, decay: dict, figure: str) -> Section:
     caption = (
         f"{_label(result)}. Relative amplitude against distance from each bout's strongest "
         "electrode, with the mean of the fitted lines; and each bout's slope, with the band's mean "
-        "and 95% interval. A larger slope is a more focal bout."
+        "and 95% interval. Until the amplitude reaches its floor within the fit's radius, a larger "
+        "slope is a more focal bout."
     )
     findings = [f"{_label(result)}: {text}" for text in findings]
     return Section(_TITLE, findings, {figure: caption}, [], methods, [], _warnings(result))

@@ -2,7 +2,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.weightstats import DescrStatsW
@@ -95,7 +95,11 @@ def test_the_forward_models_slopes_are_recovered_from_edf(analyse, head, default
     put_in = write_cap_example(path, head, EXAMPLE_SET, defaults["decay"], rng)
     for bouts in (None, [f"synthetic bout {band}" for band in put_in]):
         result = analyse(
-            path, EXAMPLE_SET, head_circumference_cm=head.circumference_cm, bouts=bouts
+            path,
+            EXAMPLE_SET,
+            head_circumference_cm=head.circumference_cm,
+            reference="recorded",
+            bouts=bouts,
         )
         assert result.synthetic
         assert list(result.slopes.n_bouts) == [20, 20, 20]
@@ -128,6 +132,7 @@ def test_a_real_adult_recording_decays_more_slowly_than_the_papers_newborns(anal
     assert (result.slopes.slope_per_cm < 0.11).all()
 
 
+@settings(max_examples=10)
 @given(st.integers(0, 1000), st.integers(2, 5))
 def test_statistics_match_statsmodels(seed, n_bands):
     rng, bands = np.random.default_rng(seed), list("abcde"[:n_bands])

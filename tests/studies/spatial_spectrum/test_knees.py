@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
-from neomontage.studies.spatial_spectrum import knees as knees_module
 from neomontage.studies.spatial_spectrum import sampling
 from neomontage.studies.spatial_spectrum.estimate import Estimate
 from neomontage.studies.spatial_spectrum.knees import find_knees
+from neomontage.studies.spatial_spectrum.shape import ShapeModel
 from neomontage.studies.spatial_spectrum.simulation import row_gains
 from neomontage.studies.spatial_spectrum.spectrum import median_spectrum
 
@@ -26,10 +26,10 @@ def test_both_knees_are_recovered(patterns_with, lower, upper, exponent):
     knees = knees_of(
         patterns_with(three_segments(lower, upper, exponent), np.random.default_rng(1))
     )
-    assert knees.upper.value == pytest.approx(upper, rel=0.1)
+    assert knees.upper.value == pytest.approx(upper, rel=0.07)
     assert knees.upper.low < upper < knees.upper.high < 1.3 * upper
-    assert knees.lower.value == pytest.approx(lower, rel=0.15)
-    assert knees.exponent.value == pytest.approx(exponent, rel=0.2)
+    assert knees.lower.value == pytest.approx(lower, rel=0.07)
+    assert knees.exponent.value == pytest.approx(exponent, rel=0.1)
 
 
 @pytest.mark.parametrize("electrodes", [21, 50])
@@ -78,9 +78,11 @@ def test_a_spectrum_with_a_peak_has_no_knee(patterns_with):
 
 
 def test_the_jacobian_is_the_shapes_derivative():
-    shape, log_f = np.array([1, -1.3, -0.3, 4]), np.log(np.arange(1, 25) * 0.08)
-    numeric = approx_fprime(shape, knees_module._log_power, 1e-7, log_f)
-    np.testing.assert_allclose(knees_module._jacobian(shape, log_f), numeric, atol=1e-5)
+    rng = np.random.default_rng(0)
+    model = ShapeModel(median_spectrum(rng.standard_normal((50, 9)), 0.25, "hann", 3, rng))
+    shape = np.array([1, -1.3, -0.3, 4, 2])
+    numeric = approx_fprime(shape, model.log_power, 1e-7)
+    np.testing.assert_allclose(model.jacobian(shape), numeric, atol=1e-5)
 
 
 def test_the_papers_knees_give_its_spacings_and_width():

@@ -39,7 +39,7 @@ def test_what_was_put_into_an_edf_file_is_recovered(analyse, head, tmp_path, kne
     assert result.synthetic
     assert result.interpolated == ["E19", "E48"]
     assert not result.warnings
-    assert result.knees.upper.value == pytest.approx(knee, rel=0.07)
+    assert result.knees.upper.value == pytest.approx(knee, rel=0.05)
     fit = result.fit
     assert fit.skull_conductivity.low <= skull <= fit.skull_conductivity.high
     assert fit.depth_mm.low <= put_in["depth"] <= fit.depth_mm.high < fit.depth_mm.low + 4

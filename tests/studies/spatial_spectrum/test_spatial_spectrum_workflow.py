@@ -22,7 +22,7 @@ def test_the_default_run_gives_the_simulation_and_labelled_examples(project):
     assert len(spectra) == 2 * 3 * 25
     assert pd.read_csv(tables / "spatial_spectrum_simulated_knees.csv").value.isna().all()
     arrays = pd.read_csv(tables / "spatial_spectrum_arrays.csv", index_col="quantity")
-    assert arrays.value["upper_knee"] == pytest.approx(0.7, rel=0.07)
+    assert arrays.value["upper_knee"] == pytest.approx(0.7, rel=0.05)
     assert arrays.value["spacing"] == pytest.approx(5 / arrays.value["upper_knee"], rel=1e-4)
     for name in ("arrays", "slopes", "band_tests"):
         assert pd.read_csv(tables / f"spatial_spectrum_{name}.csv").synthetic.all()

@@ -24,6 +24,8 @@ def example(settings: Settings, kind: str) -> dict[str, Any]:
     entry = {"file": EXAMPLE_FILES[kind], "head_circumference_cm": circumference_cm}
     if kind == "linear_arrays":
         entry["spacing_mm"] = 2.5
+    else:
+        entry["reference"] = "recorded"  # The spheres' potentials are free of a reference.
     schema = load_schema(f"{STUDY}.schema.yaml")["properties"][kind]["additionalProperties"]
     return complete(entry, schema, (), {})
 
@@ -46,7 +48,7 @@ def _check_model(settings: Settings) -> None:
     if sorted(set(radii)) != radii:
         raise settings.error(
             (STUDY, "head", "radii_mm"),
-            f"{radii} is out of order. List brain, CSF, skull and scalp, each larger than the last.",
+            f"{radii} is out of order. List brain, CSF, skull and scalp, from small to large.",
         )
     for index, depth in enumerate(simulation["depths_mm"]):
         if not radii[-1] - radii[0] < depth < radii[-1]:
@@ -59,7 +61,8 @@ def _check_model(settings: Settings) -> None:
     if length > math.tau * radii[-1]:
         raise settings.error(
             (STUDY, "simulation"),
-            f"an arc of {length:g} mm would wrap around the head. Lower n_electrodes or spacing_mm.",
+            f"an arc of {length:g} mm would wrap around the head. "
+            "Lower n_electrodes or spacing_mm.",
         )
     if (simulation["dipole_spacing_mm"] or 0) > length / 3:
         raise settings.error(

@@ -31,7 +31,7 @@ def slope_table(bouts: pd.DataFrame, bands: list[str]) -> pd.DataFrame:
 
 
 def comparison_table(bouts: pd.DataFrame, bands: list[str]) -> pd.DataFrame:
-    """Two-sided Mann–Whitney tests of each pair of bands, and Holm's correction for their number."""
+    """Two-sided Mann–Whitney tests of each pair of bands, with Holm's correction."""
     slopes = {band: x for band, x in _by_band(bouts, bands).items() if len(x) >= MIN_BOUTS}
     rows = [
         (a, b, len(slopes[a]), len(slopes[b]), *stats.mannwhitneyu(slopes[a], slopes[b]))

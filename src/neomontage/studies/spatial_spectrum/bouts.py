@@ -1,4 +1,4 @@
-"""Oscillatory bouts, and how a bout's amplitude falls with distance from its strongest electrode."""
+"""Oscillatory bouts, and how their amplitude falls with distance from the strongest electrode."""
 
 import numpy as np
 from scipy.fft import next_fast_len

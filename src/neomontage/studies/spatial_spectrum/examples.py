@@ -16,13 +16,12 @@ from neomontage.studies.spatial_spectrum.bouts import can_fit, decay_line
 from neomontage.studies.spatial_spectrum.dense_cap import cap_positions_cm
 from neomontage.studies.spatial_spectrum.signals import SYNTHETIC_CODE
 from neomontage.studies.spatial_spectrum.simulation import SphericalHead, row_gains
-from neomontage.studies.spatial_spectrum.spectrum import fourier_matrix
 
 _UNDER_BRAIN_MM = 2
 _ARRAY_ELECTRODES, _ARRAY_SFREQ, _ARRAY_UV = 50, 256, 15
 _CORTEX_DIPOLES, _BOUTS_IN_A_BAND = 1000, 20
-_PATCH_MM = (20, 10)  # Standard deviation of the active patch, in the first band and the last.
-_BOUT_UV, _BACKGROUND_UV, _SENSOR_UV = 60, 5, 1
+_PATCH_MM = (45, 12)  # Standard deviation of the active patch, in the first band and the last.
+_BOUT_UV, _BACKGROUND_UV, _SENSOR_UV = 100, 5, 1
 
 
 def write_synthetic_edf(
@@ -69,10 +68,11 @@ def write_array_example(
     """A dipole row, and noise that equals it at `knee` cycles/cm. Returns what was put in."""
     depth = head.brain_depth_mm + under_brain_mm
     gain = row_gains(head, skull, [depth], _ARRAY_ELECTRODES, spacing_mm)[0]
-    fourier = fourier_matrix(_ARRAY_ELECTRODES, "hann")
-    ratios = np.linalg.norm(fourier @ gain, axis=1) / np.linalg.norm(fourier, axis=1)
-    cycles_per_cm = np.fft.rfftfreq(_ARRAY_ELECTRODES, spacing_mm / 10)[1:]
-    noise = np.exp(np.interp(knee, cycles_per_cm, np.log(ratios)))
+    # Independent dipoles have the spectrum of one, taken here all the way around the head.
+    reach = int(5 * head.circumference_cm / spacing_mm)
+    one = row_gains(head, skull, [depth], 2 * reach + 1, spacing_mm)[0, :, reach]
+    phases = 2 * np.pi * knee * np.arange(-reach, reach + 1) * spacing_mm / 10
+    noise = abs(np.sum((one - one[0]) * np.cos(phases)))
     sources, sensors = np.split(_background(2 * _ARRAY_ELECTRODES, seconds, _ARRAY_SFREQ, rng), 2)
     data = gain @ sources + noise * sensors
     names = [f"E{number + 1}" for number in range(_ARRAY_ELECTRODES)]
@@ -127,7 +127,7 @@ def write_cap_example(
         )
         annotations.append((onset, length, f"synthetic bout {band_label(band)}"))
         onset += length + 1
-        amplitude = np.abs(pattern - pattern.mean())
+        amplitude = np.abs(pattern)
         if can_fit(from_peak := distances[amplitude.argmax()], radius):
             slope = decay_line(from_peak, amplitude / amplitude.max(), radius)[0]
             slopes[band_label(band)].append(slope)

@@ -39,7 +39,7 @@ def _clean_run(names: list[str], good: np.ndarray, path: str | Path) -> range:
     if good[run].sum() < array_channels.MIN_CHANNELS:
         bad = ", ".join(np.array(names)[~good][:20]) or "none"
         raise InputError(
-            f"{path} has too few clean channels: {good[run].sum()} in a row, and the spectrum needs "
+            f"{path} has too few clean channels: {good[run].sum()} in a row, and it takes "
             f"{array_channels.MIN_CHANNELS} (bad or flat: {bad}). Two bad neighbours end a row. "
             "Check `channels` and `bad_channels`, or choose a cleaner stretch with `annotations`."
         )

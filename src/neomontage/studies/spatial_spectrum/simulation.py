@@ -84,7 +84,7 @@ def simulate(head: SphericalHead, spec: dict[str, Any], taper: str, seed: int) -
             knees = (
                 find_knees(spectrum, rng)
                 if spec["noise"]
-                else no_knees("the simulation holds no noise, and so no floor")
+                else no_knees("the simulation holds no noise to make a floor")
             )
             conditions.append(Condition(skull, depth, spectrum, knees))
     return conditions

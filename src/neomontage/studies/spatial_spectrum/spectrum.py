@@ -17,6 +17,7 @@ class Spectrum:
 
     n_electrodes: int
     spacing_cm: float
+    taper: str
     power: np.ndarray
     resampled: np.ndarray  # (RESAMPLES, bins): the bootstrap's spectra.
     control: np.ndarray  # `power` under a taper that does not leak.
@@ -68,6 +69,7 @@ def mean_spectrum(
     return Spectrum(
         n_electrodes,
         spacing_cm,
+        taper,
         power=powers.mean(axis=1),
         resampled=_draw_counts(count, rng) @ powers.T / count,
         control=_power(_control_matrix(n_electrodes, taper), standard).mean(axis=1),
@@ -96,6 +98,7 @@ def median_spectrum(
     return Spectrum(
         n_electrodes,
         spacing_cm,
+        taper,
         np.array(medians),
         np.transpose(resampled),
         density * np.array(control),

@@ -42,7 +42,7 @@ def knee_rows(knees: Knees, circumference_cm: float) -> list[Row]:
     return [
         ("lower_knee", lower, "cycles/cm", knees.why_no_lower),
         ("upper_knee", upper, "cycles/cm", knees.why_no_upper),
-        ("exponent", knees.exponent, "", knees.why_no_upper if knees.exponent is None else ""),
+        ("exponent", knees.exponent, "", "" if knees.exponent else knees.why_no_lower),
         ("array_width", lower and sampling.array_width_mm(lower), "mm", knees.why_no_lower),
         ("spacing", spacing, "mm", knees.why_no_upper),
         ("practical_spacing", practical, "mm", knees.why_no_upper),
