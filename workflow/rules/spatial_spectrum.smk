@@ -26,6 +26,11 @@ SPECTRUM_GATHERED = {
 }
 
 
+def spectrum_example(kind):
+    """Only an example is an input: Snakemake would read braces in a user's path as wildcards."""
+    return lambda w: [] if w.recording in SPECTRUM[kind] else spectrum_settings.EXAMPLE_FILES[kind]
+
+
 def spectrum_user_files(kind, name):
     """A fingerprint of what the user supplies for a recording; an example has nothing."""
     spec = SPECTRUM[kind].get(name)
@@ -40,8 +45,7 @@ def spectrum_memory(recordings):
     """Samples of 2 bytes on disk become several arrays of 8."""
 
     def megabytes(wildcards):
-        paths = [recordings[wildcards.recording]["file"]]
-        paths = recording_files(paths[0]) if os.path.exists(paths[0]) else []
+        paths = recording_files(recordings[wildcards.recording]["file"])
         return 1500 + 24 * sum(os.path.getsize(p) for p in paths if os.path.isfile(p)) / 2**20
 
     return more_on_retry(megabytes)
@@ -96,7 +100,7 @@ rule write_spectrum_examples:
 
 rule analyse_linear_array:
     input:
-        lambda w: SPECTRUM_ARRAYS[w.recording]["file"],
+        spectrum_example("linear_arrays"),
     output:
         spectrum=f"{SPECTRUM_ARRAY}spectrum.csv",
         estimates=f"{SPECTRUM_ARRAY}arrays.csv",
@@ -122,7 +126,7 @@ rule analyse_linear_array:
 
 rule analyse_dense_cap:
     input:
-        lambda w: SPECTRUM_CAPS[w.recording]["file"],
+        spectrum_example("dense_caps"),
     output:
         bouts=f"{SPECTRUM_CAP}bouts.csv",
         slopes=f"{SPECTRUM_CAP}slopes.csv",

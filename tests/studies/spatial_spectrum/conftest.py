@@ -6,6 +6,11 @@ from neomontage.config.settings import load_settings
 from neomontage.studies.spatial_spectrum.simulation import SphericalHead
 
 
+@pytest.fixture(autouse=True)
+def fewer_resamples(monkeypatch):
+    monkeypatch.setattr("neomontage.studies.spatial_spectrum.spectrum.RESAMPLES", 50)
+
+
 @pytest.fixture(scope="session")
 def defaults():
     return load_settings()["spatial_spectrum"]

@@ -110,7 +110,7 @@ def write_cap_example(
     seconds = 1 + _BOUTS_IN_A_BAND * sum(length + 1 for length in lengths)
     cortex, sensors = np.split(_background(2 * len(gain), seconds, sfreq, rng), 2)
     # The same covariance as independent dipoles all over the cortex, at far fewer draws.
-    cortex = np.linalg.qr(gain.T, mode="r").T @ cortex
+    cortex = np.linalg.qr(gain.T).R.T @ cortex
     data = _BACKGROUND_UV * cortex / cortex.std() + _SENSOR_UV * sensors
 
     onset, annotations = 1, []

@@ -64,7 +64,7 @@ def _profile(values: np.ndarray, misfit: np.ndarray, limit: float) -> Estimate:
     """The interval reaches the first value that is ruled out, so the grid cannot shrink it."""
     inside = np.flatnonzero(misfit <= limit)
     low, high = max(inside[0] - 1, 0), min(inside[-1] + 1, len(values) - 1)
-    return Estimate(*map(float, values[[misfit.argmin(), low, high]]))
+    return Estimate(*map(float, values[np.r_[misfit.argmin(), low, high]]))
 
 
 def _add_noise(signal: np.ndarray, noise: np.ndarray, measured: np.ndarray) -> np.ndarray:

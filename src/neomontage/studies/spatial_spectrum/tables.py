@@ -14,7 +14,7 @@ from neomontage.studies.spatial_spectrum.spectrum import Spectrum
 Row = tuple[str, Estimate | None, str, str]  # Quantity, estimate, unit, and why there is none.
 
 
-def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
+def labelled(table: pd.DataFrame, **labels: str | float) -> pd.DataFrame:
     """`table` with constant columns in front."""
     return table.assign(**labels)[[*labels, *table.columns]]
 
