@@ -47,7 +47,7 @@ def _brainstorm(content: dict[str, Any]) -> Points:
     places = [at if np.shape(at) == (3,) else np.full(3, np.nan) for at in channels["Loc"]]
     points = Points(_texts(channels["Name"]), np.array(places), _texts(channels["Type"]), "ALS")
     if isinstance(frame, dict):
-        given = [name for name in ("NAS", "LPA", "RPA") if np.shape(frame.get(name)) == (3,)]
+        given = [name for name in ("NAS", "LPA", "RPA") if np.size(frame.get(name, ())) == 3]
         points.landmarks = {name: np.asarray(frame[name], float) for name in given}
     return points
 
