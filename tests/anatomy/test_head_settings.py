@@ -25,7 +25,7 @@ def checked(spec):
         ({"labels": LABELS}, "no source"),
         ({"template": "adult", "subject": "x"}, "template and subject"),
         ({"template": "neonat"}, "Did you mean 'neonate'"),
-        ({"template": "adult", "head_circumference_cm": 55}, "does not apply"),
+        ({"template": "adult", "head_circumference_cm": 50}, "does not apply"),
         ({"template": "neonate", "head_circumference_cm": 350}, "at most 52"),
         ({"template": "neonate", "n_sources": 10**6}, "GB of memory"),
         ({"segmentation": "a.nii"}, "'labels' is missing"),

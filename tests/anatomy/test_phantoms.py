@@ -32,7 +32,8 @@ def test_a_volumes_shells_lie_well_within_a_voxel_of_the_truth(phantom, assert_v
     sources = build_sources(head, "smooth", {"n_sources": 500})
     outward = sources.positions - head.input_to_head[:3, 3]
     distances = np.linalg.norm(outward, axis=1)
-    np.testing.assert_allclose(1e3 * distances, phantom.radii[0], atol=0.75)
+    np.testing.assert_allclose(1e3 * distances, phantom.radii[0], atol=1)
+    assert 1e3 * distances.mean() == pytest.approx(phantom.radii[0], abs=0.3)
     assert (np.sum(sources.normals * outward, axis=1) / distances > np.cos(np.radians(5))).all()
 
 

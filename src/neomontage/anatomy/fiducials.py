@@ -10,16 +10,17 @@ from neomontage.anatomy import fsaverage, rays, registration
 from neomontage.anatomy.anatomy import Anatomy
 from neomontage.anatomy.fiducial_files import NAMES, read_fiducials
 from neomontage.anatomy.frames import axes_name, head_frame
-from neomontage.anatomy.geometry import depth_inside, outermost, transform, unit
+from neomontage.anatomy.geometry import depth_inside, moved, outermost, section, transform
 from neomontage.anatomy.record import Record
 from neomontage.anatomy.registration import Fit, Target
+from neomontage.anatomy.surface import Surface
 from neomontage.errors import InputError
 
 _ON_AXES = np.array([[0.0, 1, 0], [-1, 0, 0], [1, 0, 0]])
 # As shares of the brain's radius.
 _OFF_SCALP, _FAR_OFF_SCALP, _OFF_ESTIMATE = 0.12, 0.3, 0.5
 _SAME_POSE = np.radians(40)
-_CLEARLY_BETTER = 0.8
+_CLEARLY_BETTER = 0.88
 _POOR_FIT = 0.05
 
 
@@ -94,20 +95,25 @@ def _best_fit(scalp: np.ndarray, inside: np.ndarray, record: Record) -> Fit:
         fits = [registration.fit(targets, rotation, steps) for targets in choices]
         return min(fits, key=lambda fit: fit.misfit)
 
-    stated = fit_from(np.eye(3), 30)
-    poses = [fit_from(turn, 8) for turn in Rotation.create_group("O").as_matrix()]
+    poses = [fit_from(turn, 6) for turn in Rotation.create_group("O").as_matrix()]
     poses.sort(key=lambda fit: fit.misfit)
-    poses = [stated, *(fit_from(pose.rotation, 20) for pose in poses[:4]), *poses[4:]]
-    best = min(poses, key=lambda fit: fit.misfit)
+    poses[:6] = [fit_from(pose.rotation, 20) for pose in poses[:6]]
+    poses += [fit_from(np.eye(3), steps) for steps in (2, 25)]
+    poses.sort(key=lambda fit: fit.misfit)
+    best = poses[0]
     rivals = [pose.misfit for pose in poses if _angle(pose.rotation, best.rotation) > _SAME_POSE]
     if best.misfit > _CLEARLY_BETTER * min(rivals, default=np.inf):
+        stated = next((p for p in poses if _angle(p.rotation, np.eye(3)) < _SAME_POSE), None)
+        if stated is None or best.misfit < _CLEARLY_BETTER**2 * stated.misfit:
+            raise InputError(
+                "the head does not lie as its axes state, and its shape does not show its front "
+                "and top. Set 'fiducials', or for surfaces 'axes'."
+            )
         record.warnings.append(
             "The head's shape does not show its front and top, so left and right rest on the "
             "stated axes alone. Check the picture."
         )
-        if _angle(stated.rotation, np.eye(3)) < _SAME_POSE:
-            return stated
-        return registration.fit(choices[0], np.eye(3), 0)
+        return stated
     if _angle(best.rotation, np.eye(3)) > _SAME_POSE:
         record.warnings.append(
             f"By its shape the head is turned {np.degrees(_angle(best.rotation, np.eye(3))):.0f}° "
@@ -123,8 +129,24 @@ def _estimate(scalp: np.ndarray, inside: np.ndarray, record: Record) -> np.ndarr
         record.warnings.append("fsaverage fits this head poorly: do not trust its fiducials.")
     points = fit.apply(transform(head_frame(fsaverage.fiducials()), fsaverage.fiducials()))
     skin = rays.as_surface(rays.fill(scalp))
-    # Along the head's own axes, so that the plane of the fiducials stays as fitted.
-    frame = np.linalg.inv(head_frame(points))
-    outward = unit(points - frame[:3, 3])
-    reached = frame[:3, 3] + outermost(skin, frame[:3, 3], outward)[:, None] * outward
-    return np.where(np.isnan(reached), skin.project(points)[0], reached)
+    to_head = head_frame(points)
+    skin = moved(to_head, skin)
+    # Along the head's own axes, so that the plane of the fiducials stays level.
+    seen = Surface(skin.vertices, skin.faces[~np.isnan(scalp[skin.faces]).any(axis=1)])
+    origin = np.array([0, 0, _nose_bridge_height(seen, rays.size(inside))])
+    reached = origin + outermost(skin, origin, _ON_AXES)[:, None] * _ON_AXES
+    nearest = skin.project(transform(to_head, points))[0]
+    return transform(np.linalg.inv(to_head), np.where(np.isnan(reached), nearest, reached))
+
+
+def _nose_bridge_height(skin: Surface, size: float) -> float:
+    """Where the profile dips deepest between the brow and the nose; 0 if it shows no dip."""
+    profile = section(skin, 0, 0).mean(axis=1)
+    profile = profile[(profile[:, 0] > size / 2) & (np.abs(profile[:, 1]) < 0.7 * size)]
+    if len(profile) < 3:
+        return 0.0
+    forward, heights = profile[np.argsort(profile[:, 1])].T
+    near = heights[(np.abs(heights) < 0.35 * size) & (heights > heights[0] + 0.2 * size)]
+    above, here, below = (np.interp(near + size * at, heights, forward) for at in (0.2, 0, -0.2))
+    dips = (above + below) / 2 - here
+    return float(near[dips.argmax()]) if dips.max(initial=0) > 0.03 * size else 0.0

@@ -66,8 +66,8 @@ class VolumeAnatomy(Anatomy):
         scalp, brain, cavity = last(codes > AIR), last(codes == BRAIN), last(codes >= CSF)
         cut = (scalp > last(scanned) - self.voxel) & (scalp < reach - step)
         self._check_order(codes, cut)
-        # Half a voxel inward: an envelope rests on the corners of the voxels.
-        brain = trimmed_brain(brain - self.voxel / 2, record)
+        # Inward a little: an envelope rests on the corners of the voxels.
+        brain = trimmed_brain(brain - self.voxel / 3, record)
         envelope = rays.envelope(brain)
         has_csf = np.nanmean(cavity > last(codes == BRAIN)) > 0.5
         inner, outer = (rays.fill(cavity) if has_csf else None), None
