@@ -49,8 +49,13 @@ def _links() -> sparse.csr_array:
 
 
 @cache
+def _tree() -> KDTree:
+    return KDTree(RAYS)
+
+
+@cache
 def _neighbours(count: int) -> np.ndarray:
-    return KDTree(RAYS).query(RAYS, count)[1]
+    return _tree().query(RAYS, count)[1]
 
 
 @cache
@@ -61,6 +66,11 @@ def _face_finder() -> tuple[KDTree, np.ndarray]:
 
 def as_surface(radii: np.ndarray, centre: np.ndarray | float = 0.0) -> Surface:
     return Surface(centre + radii[:, None] * RAYS, _faces())
+
+
+def nearest(directions: np.ndarray) -> np.ndarray:
+    """The index of the ray closest to each unit direction."""
+    return _tree().query(directions)[1]
 
 
 def sample(values: np.ndarray, directions: np.ndarray) -> np.ndarray:

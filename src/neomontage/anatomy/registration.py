@@ -53,13 +53,12 @@ class Target(NamedTuple):
     """A boundary of the head, and the part of fsaverage that is to lie on it."""
 
     role: str
-    table: np.ndarray  # For each ray: the radius, the normal, and whether they are known.
+    table: np.ndarray  # For each ray: the point, the normal, and whether they are known.
 
     @classmethod
     def of(cls, role: str, radii: np.ndarray) -> "Target":
-        whole = rays.smooth(rays.fill(radii), 1)
-        normals = rays.as_surface(whole).vertex_normals
-        return cls(role, np.column_stack([whole, normals, ~np.isnan(radii)]))
+        whole = rays.as_surface(rays.smooth(rays.fill(radii), 1))
+        return cls(role, np.column_stack([whole.vertices, whole.vertex_normals, ~np.isnan(radii)]))
 
 
 def fit(targets: Sequence[Target], rotation: np.ndarray, steps: int) -> Fit:
@@ -68,13 +67,17 @@ def fit(targets: Sequence[Target], rotation: np.ndarray, steps: int) -> Fit:
     A second target has a scale of its own, since a child's brain fills more of its head.
     """
     clouds = [_reference(target.role) for target in targets]
+    tables = np.stack([target.table for target in targets])
     guesses = [
-        np.median(rays.sample(t.table[:, 0], unit(c) @ rotation.T) / np.linalg.norm(c, axis=1))
-        for t, c in zip(targets, clouds, strict=True)
+        np.median(
+            np.linalg.norm(table[rays.nearest(unit(cloud) @ rotation.T), :3], axis=1)
+            / np.linalg.norm(cloud, axis=1)
+        )
+        for table, cloud in zip(tables, clouds, strict=True)
     ]
     is_second = np.concatenate([np.full(len(cloud), at) for at, cloud in enumerate(clouds)])
     reference = np.vstack(clouds)
-    size = float(np.median(targets[0].table[:, 0]))
+    size = float(np.median(np.linalg.norm(tables[0, ::20, :3], axis=1)))
     logs, second = np.full(3, np.log(guesses[0])), np.log(guesses[-1] / guesses[0])
     shift = np.zeros(3)
     unequal = np.zeros((3, 10))
@@ -83,22 +86,19 @@ def fit(targets: Sequence[Target], rotation: np.ndarray, steps: int) -> Fit:
         scaled = reference * np.exp(logs + second * is_second[:, None])
         turned = scaled @ rotation.T
         points = turned + shift
-        directions = unit(points)
-        table = np.vstack(
-            [rays.sample(t.table, directions[is_second == at]) for at, t in enumerate(targets)]
-        )
-        normals, known = unit(table[:, 1:4]), table[:, 4]
-        gaps = np.sum((table[:, :1] * directions - points) * normals, axis=1) / size
+        table = tables[is_second, rays.nearest(unit(points))]
+        normals, known = table[:, 3:6], table[:, 6]
+        gaps = np.sum((table[:, :3] - points) * normals, axis=1) / size
         if not remaining:
             break
         stretch = (normals @ rotation) * scaled / size
         slopes = np.column_stack(
             [np.cross(turned, normals) / size, normals, stretch, is_second * stretch.sum(axis=1)]
         )
-        weights = np.sqrt(np.maximum(known, 0) / (1 + (gaps / _OUTLIER) ** 2))
+        weights = np.sqrt(known / (1 + (gaps / _OUTLIER) ** 2))
         system = np.vstack([slopes * weights[:, None], unequal, 0.15 * np.eye(10)])
         wanted = np.concatenate([gaps * weights, -unequal[:, 6:9] @ logs, np.zeros(10)])
-        step = np.linalg.lstsq(system, wanted)[0]
+        step = np.linalg.solve(system.T @ system, system.T @ wanted)
         rotation = Rotation.from_rotvec(step[:3]).as_matrix() @ rotation
         shift, logs, second = shift + size * step[3:6], logs + step[6:9], second + step[9]
     loss = np.average(np.log1p((gaps / _OUTLIER) ** 2), weights=np.maximum(known, 1e-9))

@@ -16,6 +16,7 @@ from neomontage.anatomy.shells import sunk
 from neomontage.anatomy.surface import Surface
 
 DEFAULT_COUNT = 4322
+_NORMAL_ROUNDS = 8  # Orientations are smoothed over 4°, or they would show the voxels' steps.
 _logger = logging.getLogger(__name__)
 
 
@@ -27,7 +28,7 @@ def build_sources(head: Head, kind: str, spec: Mapping[str, Any]) -> SourceSpace
     if kind == "smooth":
         directions, _ = even_mesh(envelope, count)
         positions = centre + rays.sample(envelope, directions)[:, None] * directions
-        outward = rays.as_surface(rays.smooth(envelope, 2)).vertex_normals
+        outward = rays.as_surface(rays.smooth(envelope, _NORMAL_ROUNDS)).vertex_normals
         normals, where = unit(rays.sample(outward, directions)), "the brain's outer envelope"
     elif kind == "gyrated":
         surface, where = _folded_cortex(head, spec.get("gyrated_cortex", "auto"), envelope, centre)
