@@ -1,0 +1,48 @@
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from neomontage.electrodes.sets import read_placed_set
+from neomontage.files.atomic import write_json
+from neomontage.files.tables import write_table
+from neomontage.forward.volume import read_volume_leadfield
+from neomontage.job import job
+from neomontage.studies.source_connectivity.cohort import SETUP, Cohort, Member
+from neomontage.studies.source_connectivity.fidelity import behaviour, fidelity
+from neomontage.studies.source_connectivity.maps import write_maps
+from neomontage.studies.source_connectivity.recorded import read_recorded
+from neomontage.studies.source_connectivity.regions import build_regions
+
+with job(snakemake):
+    params, output = snakemake.params, snakemake.output
+    template = read_volume_leadfield(snakemake.input.leadfield, snakemake.input.head)
+    regions = build_regions(template.head, template.grid, params.regions)
+    members = [
+        Member(
+            name,
+            read_recorded(path),
+            own and partial(read_volume_leadfield, own["leadfield"], own["head"]),
+        )
+        for (name, own), path in zip(params.subjects.items(), snakemake.input.recorded, strict=True)
+    ]
+    subsets = {name: read_placed_set(path).members for name, path in params.subsets.items()}
+    cohort = Cohort(template, regions, params.regularization, params.seed)
+    nodes = cohort.analyse(members, subsets)
+
+    write_table(output.nodes, nodes)
+    write_table(output.fidelity, fidelity(nodes))
+    if params.scores:
+        write_table(output.behaviour, behaviour(nodes, params.scores))
+    write_maps(
+        output.maps,
+        pd.DataFrame(list(cohort.maps), columns=["subject", *SETUP]),
+        np.array(list(cohort.maps.values())),
+        template,
+        regions.centres[[regions.names.index(regions.of_interest)]],
+        params.seed,
+        {"regions": params.regions, "regularization": params.regularization},
+    )
+    write_json(
+        output.notes, {"region_of_interest": regions.of_interest, "warnings": cohort.warnings}
+    )

@@ -1,0 +1,88 @@
+"""Lead fields of a volume grid with free orientation, for electrodes anywhere on the scalp."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from neomontage.anatomy.head import Head, read_head
+from neomontage.errors import InputError
+from neomontage.files.store import create_store, open_store
+from neomontage.forward import bem
+from neomontage.forward.volume_grid import clear_of_skull, match_heads, radius_of, volume_grid
+from neomontage.job import progress
+
+_DIPOLES_AT_ONCE = 1500
+_MAX_SIZE_RATIO = 1.35
+_KIND = "volume lead field"
+
+
+@dataclass(frozen=True, eq=False)
+class VolumeLeadField:
+    """A template's grid as carried into `head`, so that a point means the same in every head."""
+
+    head: Head
+    grid: np.ndarray  # (grid points, 3), in the template.
+    kept: np.ndarray  # The indices of the grid points that lie clear of this head's skull.
+    potentials: np.ndarray  # (scalp vertices, kept points, 3), in V per A·m along x, y and z.
+
+    def gain(self, electrodes: np.ndarray) -> np.ndarray:
+        """The gain (kept points, 3, electrodes) at positions on the scalp."""
+        flat = self.potentials.reshape(len(self.potentials), -1)
+        gain = self.head.scalp.interpolation(electrodes) @ flat
+        return np.ascontiguousarray(gain.T).reshape(len(self.kept), 3, len(electrodes))
+
+    def on_grid(self, values: np.ndarray) -> np.ndarray:
+        """Values of the kept points spread over the whole grid, with NaN elsewhere."""
+        spread = np.full(len(self.grid), np.nan)
+        spread[self.kept] = values
+        return spread
+
+
+def dipole_potentials(
+    head: Head, transfer: np.ndarray, positions: np.ndarray, moments: np.ndarray
+) -> np.ndarray:
+    """Reference-free potentials (scalp vertices, dipoles)."""
+    parts = []
+    for start in progress(range(0, len(positions), _DIPOLES_AT_ONCE), "blocks of dipoles"):
+        part = slice(start, start + _DIPOLES_AT_ONCE)
+        terms = bem.source_terms(head.shells, positions[part], moments[part])
+        parts.append(bem.scalp_potentials(head.scalp, transfer, terms))
+    return np.hstack(parts)
+
+
+def check_similar_size(template: Head, head: Head, name: str) -> None:
+    """Refuse an adult template for a newborn, and the reverse."""
+    ratio = radius_of(head.brain) / radius_of(template.brain)
+    if not 1 / _MAX_SIZE_RATIO < ratio < _MAX_SIZE_RATIO:
+        raise InputError(
+            f"The brain of head '{name}' is {ratio:.2f} times as wide as the template's "
+            f"({template.description}). Set source_connectivity.head to a head of the same age."
+        )
+
+
+def volume_leadfield(
+    template: Head, head: Head, transfer: np.ndarray, spacing: float
+) -> VolumeLeadField:
+    """The lead field of `head`, whose BEM solution is `transfer`, on the template's grid."""
+    grid = volume_grid(template, spacing)
+    carried = match_heads(template, head)(grid)
+    kept = np.flatnonzero(clear_of_skull(head, carried))
+    positions, moments = np.repeat(carried[kept], 3, axis=0), np.tile(np.eye(3), (len(kept), 1))
+    potentials = dipole_potentials(head, transfer, positions, moments)
+    return VolumeLeadField(head, grid, kept, potentials.reshape(-1, len(kept), 3))
+
+
+def write_volume_leadfield(
+    path: str | Path, leadfield: VolumeLeadField, seed: int, settings: Any
+) -> None:
+    with create_store(path, _KIND, seed, settings) as store:
+        for name in ("grid", "kept", "potentials"):
+            store[name] = getattr(leadfield, name)
+
+
+def read_volume_leadfield(path: str | Path, head_path: str | Path) -> VolumeLeadField:
+    head = read_head(head_path)
+    with open_store(path, _KIND) as store:
+        return VolumeLeadField(head, store["grid"][:], store["kept"][:], store["potentials"][:])

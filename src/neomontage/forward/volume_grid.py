@@ -1,0 +1,81 @@
+"""A regular grid in a template's brain, and the affine map that carries it into other heads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from neomontage.anatomy.geometry import depth_inside
+from neomontage.anatomy.head import Head
+from neomontage.anatomy.surface import Surface
+from neomontage.errors import InputError
+
+MIN_POINTS, MAX_POINTS = 40, 20_000
+_MIN_CLEARANCE = 0.002
+_CLEARANCE_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Affine:
+    matrix: np.ndarray
+    offset: np.ndarray
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        return points @ self.matrix.T + self.offset
+
+    def inverse(self) -> "Affine":
+        matrix = np.linalg.inv(self.matrix)
+        return Affine(matrix, -matrix @ self.offset)
+
+
+def radius_of(surface: Surface) -> float:
+    """The radius of the sphere that has a closed surface's volume."""
+    return float(np.cbrt(3 * abs(surface.volume) / (4 * np.pi)))
+
+
+def solid_moments(surface: Surface) -> tuple[np.ndarray, np.ndarray]:
+    """The centroid and the covariance of the solid inside a closed surface."""
+    corners = surface.vertices[surface.faces]
+    shares = np.linalg.det(corners)  # Of the tetrahedra between each face and the origin.
+    shares /= shares.sum()
+    sums = corners.sum(axis=1)
+    centroid = shares @ sums / 4
+    products = corners.mT @ corners + sums[:, :, None] * sums[:, None]
+    return centroid, np.tensordot(shares, products, 1) / 20 - np.outer(centroid, centroid)
+
+
+def _power(matrix: np.ndarray, exponent: float) -> np.ndarray:
+    values, vectors = np.linalg.eigh(matrix)
+    return vectors * values**exponent @ vectors.T
+
+
+def match_heads(template: Head, head: Head) -> Affine:
+    """The stretch that gives the template's brain the centroid and the spread of a head's.
+
+    It holds no rotation: the fiducials have already aligned the two head frames.
+    """
+    (start, spread), (end, wanted) = solid_moments(template.brain), solid_moments(head.brain)
+    root, inverse_root = _power(spread, 0.5), _power(spread, -0.5)
+    matrix = inverse_root @ _power(root @ wanted @ root, 0.5) @ inverse_root
+    return Affine(matrix, end - matrix @ start)
+
+
+def clear_of_skull(head: Head, points: np.ndarray) -> np.ndarray:
+    """Which points lie deep enough for the BEM. Larger heads have larger faces, and need more."""
+    clearance = max(_MIN_CLEARANCE, _CLEARANCE_SHARE * radius_of(head.inner_skull))
+    return depth_inside(head.inner_skull, points) >= clearance
+
+
+def volume_grid(head: Head, spacing: float) -> np.ndarray:
+    """The multiples of `spacing` (points, 3) that lie in the brain and clear of the skull."""
+    expected = abs(head.brain.volume) / spacing**3
+    if not MIN_POINTS <= expected <= MAX_POINTS:
+        coarsest, finest = spacing * 1e3 * np.cbrt(expected / np.array([MIN_POINTS, MAX_POINTS]))
+        raise InputError(
+            f"source_connectivity.grid_mm: {spacing * 1e3:g} mm puts about {expected:.0f} points "
+            f"in this brain. Give a spacing from {np.ceil(finest):g} to {np.floor(coarsest):g} mm."
+        )
+    low, high = head.brain.vertices.min(axis=0), head.brain.vertices.max(axis=0)
+    axes = map(np.arange, np.ceil(low / spacing), np.floor(high / spacing) + 1)
+    points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3) * spacing
+    points = points[depth_inside(head.brain, points) > 0]
+    return points[clear_of_skull(head, points)]

@@ -1,0 +1,1 @@
+"""What source connectivity keeps with few electrodes (Nguyen-Danse et al., 2021)."""

@@ -1,0 +1,88 @@
+"""A user's atlas: a volume of labels, and their names."""
+
+from collections import Counter
+from xml.etree.ElementTree import ParseError
+
+import nibabel
+import numpy as np
+from defusedxml import DefusedXmlException, ElementTree
+from nibabel.affines import apply_affine
+
+from neomontage.anatomy.geometry import depth_inside
+from neomontage.anatomy.head import Head
+from neomontage.errors import InputError
+from neomontage.files.user_tables import read_user_table
+from neomontage.studies.source_connectivity.points import from_input_mm
+
+MAX_VOXELS = 512**3
+_MIN_INSIDE = 0.8
+_TESTED_VOXELS = 2000
+
+
+def _read_labels(path: str) -> tuple[np.ndarray, np.ndarray]:
+    try:
+        image = nibabel.squeeze_image(nibabel.load(path))
+        if len(image.shape) != 3 or np.prod(image.shape, dtype=float) > MAX_VOXELS:
+            raise InputError(
+                f"{path} has the shape {image.shape}. Give one volume of labels, of at most "
+                "512³ voxels, not a stack of probability maps."
+            )
+        values = np.nan_to_num(np.asanyarray(image.dataobj))
+    except InputError:
+        raise
+    except Exception as error:  # Nibabel raises many kinds for a damaged file.
+        raise InputError(f"{path} cannot be read ({error}). Give a NIfTI or MGZ file.") from error
+    labels = np.rint(values).astype(np.int32)
+    if np.abs(values - labels).max() > 0.01 or not (labels > 0).any():
+        raise InputError(
+            f"{path} does not hold whole-number labels above 0. If it was resampled, do that "
+            "again with nearest-neighbour interpolation."
+        )
+    return labels, image.affine
+
+
+def read_label_names(path: str) -> dict[int, str]:
+    """From a table with `index` and `name`, as in BIDS, or from the XML file that AAL ships."""
+    if path.lower().endswith(".xml"):
+        try:
+            entries = ElementTree.parse(path).iter("label")
+        except (ParseError, DefusedXmlException) as error:
+            raise InputError(f"{path} is not valid XML ({error}). Give a table.") from error
+        pairs = [(e.findtext("index", "").strip(), e.findtext("name", "").strip()) for e in entries]
+    else:
+        table = read_user_table(path, ("index", "name"))
+        pairs = list(zip(table["index"], table["name"], strict=True))
+    if not pairs or not all(index.isdecimal() and name for index, name in pairs):
+        raise InputError(f"{path}: give each label a whole-number index and a name.")
+    for column in zip(*pairs, strict=True):
+        entry, count = Counter(column).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"{path}: '{entry}' stands {count} times. Give each label its own.")
+    return {int(index): name for index, name in pairs}
+
+
+def atlas_members(
+    path: str, names_path: str | None, template: Head, grid: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The indices of the grid points in each region. With names, only named labels are regions."""
+    labels, affine = _read_labels(path)
+    to_head = from_input_mm(template)
+    labelled = np.flatnonzero(labels > 0)
+    tested = labelled[np.linspace(0, len(labelled) - 1, _TESTED_VOXELS).astype(int)]
+    voxels = np.column_stack(np.unravel_index(tested, labels.shape))
+    inside = np.mean(depth_inside(template.inner_skull, to_head(apply_affine(affine, voxels))) > 0)
+    if inside < _MIN_INSIDE:
+        raise InputError(
+            f"{path}: only {inside:.0%} of its labelled voxels lie inside the skull of "
+            f"{template.description}. Give an atlas of the brain in that head's space, in mm."
+        )
+
+    present = np.unique(labels.flat[labelled]).tolist()
+    names = read_label_names(names_path) if names_path else {i: str(i) for i in present}
+    if not set(names) & set(present):
+        raise InputError(f"{names_path} names none of the labels in {path}. Give its own list.")
+    voxels = np.rint(apply_affine(np.linalg.inv(affine), to_head.inverse()(grid))).astype(int)
+    within = ((voxels >= 0) & (voxels < labels.shape)).all(axis=1)
+    found = np.zeros(len(grid), int)
+    found[within] = labels[tuple(voxels[within].T)]
+    return {names[label]: np.flatnonzero(found == label) for label in present if label in names}

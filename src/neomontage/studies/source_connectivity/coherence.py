@@ -1,0 +1,87 @@
+"""Imaginary coherence and node degree of any linear mixture of the sensors.
+
+Sources, montages and components are all matrices applied to the sensors. Projecting the sensors'
+cross-spectra through them gives what their time series would, at a fraction of the cost.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+_NODES_AT_ONCE = 512
+
+
+@dataclass(frozen=True, eq=False)
+class SensorStatistics:
+    """The covariance (channels, channels), and the cross-spectra (bins, channels, channels)."""
+
+    covariance: np.ndarray
+    cross_spectra: np.ndarray
+
+    def mixed(self, matrix: np.ndarray) -> "SensorStatistics":
+        """The statistics of `matrix @ data`."""
+        return SensorStatistics(
+            matrix @ self.covariance @ matrix.T, matrix @ self.cross_spectra @ matrix.T
+        )
+
+
+def bins_within(band_hz: Sequence[float], n_samples: int, sampling_rate: float) -> np.ndarray:
+    """The indices of an epoch's Fourier bins in a band, both edges included."""
+    frequencies = np.fft.rfftfreq(n_samples, 1 / sampling_rate)
+    # A rate such as 256.41 Hz shifts the bins a little, which must not cost the band an edge.
+    slack = 0.1 * sampling_rate / n_samples
+    return np.flatnonzero((frequencies >= band_hz[0] - slack) & (frequencies <= band_hz[1] + slack))
+
+
+def sensor_statistics(
+    epochs: np.ndarray, sampling_rate: float, band_hz: Sequence[float]
+) -> SensorStatistics:
+    """Summarise band-passed `epochs` (epochs, channels, samples); spectra use a Hann taper."""
+    n_epochs, n_channels, n_samples = epochs.shape
+    bins = bins_within(band_hz, n_samples, sampling_rate)
+    waves = np.exp(-2j * np.pi * np.outer(np.arange(n_samples), bins) / n_samples)
+    waves = (waves * np.hanning(n_samples)[:, None]).view(float)
+    covariance = np.zeros((n_channels, n_channels))
+    spectra = np.empty((len(bins), n_epochs, n_channels), complex)
+    for index, epoch in enumerate(epochs):
+        centred = epoch - epoch.mean(axis=1, keepdims=True)
+        covariance += centred @ centred.T
+        spectra[:, index] = (centred @ waves).view(complex).T
+    return SensorStatistics(
+        covariance / (n_epochs * n_samples), spectra.mT @ spectra.conj() / n_epochs
+    )
+
+
+def _coherence_factors(
+    filters: np.ndarray, statistics: SensorStatistics
+) -> tuple[np.ndarray, np.ndarray]:
+    """Two matrices whose product is the imaginary coherency averaged over the band."""
+    spectra = statistics.cross_spectra
+    power = np.sum((filters @ np.ascontiguousarray(spectra.real)) * filters, axis=2, keepdims=True)
+    unit = filters / np.sqrt(np.where(power > 0, power, np.inf))
+    lagged = unit @ np.ascontiguousarray(spectra.imag)
+    return np.hstack(list(lagged)) / len(spectra), np.hstack(list(unit)).T
+
+
+def imaginary_coherence(filters: np.ndarray, statistics: SensorStatistics) -> np.ndarray:
+    """Absolute imaginary coherence (nodes, nodes) between the rows of `filters @ data`."""
+    left, right = _coherence_factors(filters, statistics)
+    return np.abs(left @ right)
+
+
+def mean_coherence(filters: np.ndarray, statistics: SensorStatistics) -> np.ndarray:
+    """Each node's mean absolute imaginary coherence with all others."""
+    left, right = _coherence_factors(filters, statistics)
+    sums = np.zeros(len(filters))
+    for start in range(0, len(filters), _NODES_AT_ONCE):
+        stop = start + _NODES_AT_ONCE
+        block = np.abs(left[start:stop] @ right[:, start:])  # The lower triangle mirrors it.
+        sums[start:stop] += block.sum(axis=1)
+        sums[stop:] += block[:, _NODES_AT_ONCE:].sum(axis=0)
+    return sums / (len(filters) - 1)
+
+
+def z_scores(degrees: np.ndarray) -> np.ndarray:
+    """The weighted node degree (WND): `mean_coherence` z-scored across nodes."""
+    return (degrees - degrees.mean()) / degrees.std(ddof=1)

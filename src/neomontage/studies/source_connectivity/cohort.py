@@ -1,0 +1,198 @@
+"""Node degree of each recorded subject, with each cap, head model and method."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from neomontage.electrodes.sets import Electrodes
+from neomontage.errors import InputError
+from neomontage.forward.volume import VolumeLeadField
+from neomontage.forward.volume_grid import radius_of, solid_moments
+from neomontage.job import progress
+from neomontage.studies.source_connectivity.coherence import mean_coherence, z_scores
+from neomontage.studies.source_connectivity.components import fit_components
+from neomontage.studies.source_connectivity.inverse import (
+    MIN_RANK,
+    average_reference,
+    beamformer,
+    sloreta,
+)
+from neomontage.studies.source_connectivity.recorded import Recorded
+from neomontage.studies.source_connectivity.regions import Regions
+from neomontage.studies.source_connectivity.sensors import (
+    interpolation_matrix,
+    pick_subset,
+    small_laplacian,
+)
+
+FULL_CAP = "full cap"  # No electrode set can have this name.
+NO_HEAD = "none"
+SETUP = ["cap", "head_model", "method"]
+COLUMNS = ["subject", *SETUP, "n_electrodes", "level", "node", "wnd", "mean_coherence", "read_from"]
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    name: str
+    recorded: Recorded
+    own_leadfield: Callable[[], VolumeLeadField] | None = None  # A cohort's would fill the memory.
+
+
+class Cohort:
+    """Collects the rows of the node table, and the source maps by subject and setup."""
+
+    def __init__(
+        self,
+        template: VolumeLeadField,
+        regions: Regions,
+        regularization: Mapping[str, float],
+        seed: int,
+    ) -> None:
+        self.template, self.regions = template, regions
+        self.regularization, self.seed = regularization, seed
+        self.maps: dict[tuple[str, ...], np.ndarray] = {}
+        self.warnings: list[tuple[str, str]] = []  # The subject, or "" for all, and the message.
+        self._rows: list[tuple[Any, ...]] = []
+        self._repairs: dict[tuple[str, str], tuple[list[str], np.ndarray]] = {}
+        self._region_filters: dict[str, np.ndarray] = {}
+
+    def analyse(self, members: Sequence[Member], subsets: Mapping[str, Electrodes]) -> pd.DataFrame:
+        """The node table. `subsets` are placed on the template."""
+        self.warnings += [("", message) for message in self.regions.warnings]
+        self.warnings += [(m.name, message) for m in members for message in m.recorded.warnings]
+        picks = {member.name: self._caps_of(member, subsets) for member in members}
+        for member in progress(members, "subjects"):
+            models = {"template": self.template}
+            if member.own_leadfield:
+                models = {"individual": member.own_leadfield()} | models
+            for cap, channels in picks[member.name].items():
+                try:
+                    self._analyse_cap(member, cap, channels, models)
+                except InputError as error:
+                    raise InputError(f"Subject '{member.name}', {cap}: {error}") from error
+        for cap in (FULL_CAP, *subsets):
+            self._add_components(members, cap)
+        return pd.DataFrame(self._rows, columns=COLUMNS)
+
+    def _caps_of(
+        self, member: Member, subsets: Mapping[str, Electrodes]
+    ) -> dict[str, dict[str, int]]:
+        """For each cap, the names of its electrodes and the channels that stand for them."""
+        full = Electrodes(member.recorded.names, member.recorded.positions["template"])
+        caps = {FULL_CAP: {name: index for index, name in enumerate(full.names)}}
+        for cap, wanted in subsets.items():
+            caps[cap] = picked = pick_subset(full, wanted, radius_of(self.template.head.scalp))
+            n_good = member.recorded.good[list(picked.values())].sum()
+            if n_good <= MIN_RANK:
+                raise InputError(
+                    f"Subject '{member.name}' has {n_good} good electrodes of set '{cap}', and "
+                    f"sources need {MIN_RANK + 1}. Change source_connectivity.recordings.subsets."
+                )
+            if missing := [name for name in wanted.names if name not in picked]:
+                message = f"set '{cap}' lacks {', '.join(missing)}: no electrode lies near."
+                self.warnings.append((member.name, message))
+            if stand_ins := [
+                f"{full.names[i]} for {name}" for name, i in picked.items() if full.names[i] != name
+            ]:
+                self.warnings.append((member.name, f"set '{cap}' uses {', '.join(stand_ins)}."))
+        return caps
+
+    def _analyse_cap(
+        self,
+        member: Member,
+        cap: str,
+        channels: Mapping[str, int],
+        models: Mapping[str, VolumeLeadField],
+    ) -> None:
+        recorded, picked = member.recorded, list(channels.values())
+        statistics, good = recorded.statistics, recorded.good[picked]
+        positions = recorded.positions["template"][picked]
+        selection = np.eye(len(recorded.names))[picked]
+        # From the cap's own electrodes alone, as if no others had been recorded.
+        centre = solid_moments(self.template.head.brain)[0]
+        repair = interpolation_matrix(positions, good, centre) @ selection
+        self._repairs[member.name, cap] = list(channels), repair
+
+        for head_model, model in models.items():
+            gain = model.gain(recorded.positions[head_model][picked])
+            for method, solve, own_gain, mixing in (
+                ("beamformer", beamformer, gain[:, :, good], selection[good]),
+                ("sloreta", sloreta, gain, repair),
+            ):
+                own = statistics.mixed(mixing)
+                filters = solve(own_gain, own.covariance, self.regularization[method])
+                degrees = mean_coherence(filters, own)
+                key = (member.name, cap, head_model, method)
+                self.maps[key] = model.on_grid(z_scores(degrees))
+                means = (self.regions.means(v) for v in (self.maps[key], model.on_grid(degrees)))
+                self._add(key, len(picked), "region", zip(self.regions.names, *means, strict=True))
+                if member.name not in self._region_filters:  # The first is the reference.
+                    nearest = cdist(self.regions.centres, model.grid[model.kept]).argmin(axis=1)
+                    self._region_filters[member.name] = filters[nearest] @ mixing
+
+        nearest = cdist(self.regions.centres, positions).argmin(axis=1)
+        for method, montage in (
+            ("average", average_reference(len(picked))),
+            ("laplacian", small_laplacian(positions)),
+        ):
+            degrees = mean_coherence(montage @ repair, statistics)
+            key = (member.name, cap, NO_HEAD, method)
+            self._add_nodes(key, len(picked), "electrode", list(channels), degrees, nearest)
+
+    def _add_components(self, members: Sequence[Member], cap: str) -> None:
+        repairs = [self._repairs[member.name, cap] for member in members]
+        shared = [name for name in repairs[0][0] if all(name in names for names, _ in repairs)]
+        if len(shared) <= MIN_RANK:
+            self.warnings.append(("", f"{cap}: no ICA, for the subjects share too few electrodes."))
+            return
+        mixings = [matrix[[names.index(name) for name in shared]] for names, matrix in repairs]
+        unmixings, converged = fit_components(
+            [mixing @ m.recorded.samples for mixing, m in zip(mixings, members, strict=True)],
+            self.seed,
+        )
+        if not converged:
+            self.warnings.append(
+                ("", f"{cap}: FastICA did not converge, so some components depend on the seed.")
+            )
+        filters = [unmixing @ mixing for unmixing, mixing in zip(unmixings, mixings, strict=True)]
+        likeness = sum(
+            _correlations(self._region_filters[m.name], own, m.recorded.statistics.covariance)
+            for m, own in zip(members, filters, strict=True)
+        )
+        names = [f"IC{index + 1}" for index in range(len(filters[0]))]
+        for member, own in zip(members, filters, strict=True):
+            degrees = mean_coherence(own, member.recorded.statistics)
+            key = (member.name, cap, NO_HEAD, "ica")
+            self._add_nodes(key, len(shared), "component", names, degrees, np.argmax(likeness, 1))
+
+    def _add_nodes(
+        self,
+        key: tuple[str, ...],
+        n_electrodes: int,
+        level: str,
+        names: Sequence[str],
+        degrees: np.ndarray,
+        of_region: np.ndarray,
+    ) -> None:
+        """Rows for electrodes or components, and for the regions that they stand for."""
+        wnd = z_scores(degrees)
+        self._add(key, n_electrodes, level, zip(names, wnd, degrees, strict=True))
+        self._rows += [
+            (*key, n_electrodes, "region", region, wnd[node], degrees[node], names[node])
+            for region, node in zip(self.regions.names, of_region, strict=True)
+        ]
+
+    def _add(
+        self, key: tuple[str, ...], n_electrodes: int, level: str, nodes: Iterable[tuple[Any, ...]]
+    ) -> None:
+        self._rows += [(*key, n_electrodes, level, *node, "") for node in nodes]
+
+
+def _correlations(first: np.ndarray, second: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """The absolute correlations between the outputs of two sets of filters."""
+    spreads = [np.sqrt(np.sum((each @ covariance) * each, axis=1)) for each in (first, second)]
+    return np.abs(first @ covariance @ second.T) / np.outer(*spreads)

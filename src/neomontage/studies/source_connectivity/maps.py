@@ -1,0 +1,46 @@
+"""The file of source WND maps."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from neomontage.files.store import create_store, open_store
+from neomontage.forward.volume import VolumeLeadField
+from neomontage.studies.source_connectivity.points import from_input_mm
+
+_KIND = "node degree maps"
+
+
+@dataclass(frozen=True, eq=False)
+class Maps:
+    labels: pd.DataFrame  # A row of text for each map.
+    wnd: np.ndarray  # (maps, grid points); NaN where a subject's head lacks the point.
+    grid: np.ndarray
+    marks: np.ndarray  # Points to show; slices go through the first.
+
+
+def write_maps(
+    path: str | Path,
+    labels: pd.DataFrame,
+    wnd: np.ndarray,
+    template: VolumeLeadField,
+    marks: np.ndarray,
+    seed: int,
+    settings: Any,
+) -> None:
+    with create_store(path, _KIND, seed, settings) as store:
+        store["wnd"] = wnd.astype(np.float32)
+        store["source_positions"] = template.grid
+        store["source_positions_input_mm"] = from_input_mm(template.head).inverse()(template.grid)
+        store["marks"] = marks
+        for name, column in labels.items():
+            store[f"labels/{name}"] = column.astype(str).tolist()
+
+
+def read_maps(path: str | Path) -> Maps:
+    with open_store(path, _KIND) as store:
+        labels = pd.DataFrame({name: data.asstr()[:] for name, data in store["labels"].items()})
+        return Maps(labels, store["wnd"][:], store["source_positions"][:], store["marks"][:])

@@ -1,0 +1,64 @@
+"""Points in the brain, as the settings name them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from neomontage.anatomy.geometry import depth_inside
+from neomontage.anatomy.head import Head
+from neomontage.electrodes.names import find_name
+from neomontage.electrodes.ten_five import ten_five_positions
+from neomontage.errors import InputError, did_you_mean
+from neomontage.forward.volume_grid import Affine, clear_of_skull, radius_of, solid_moments
+
+DEPTH_SHARE = 0.15  # Of the brain's radius: 10 mm in an adult.
+Point = str | Sequence[float]
+
+
+def from_input_mm(head: Head) -> Affine:
+    """From millimetres in the space of the head's own files (MNI for `adult`) to the head frame."""
+    return Affine(head.input_to_head[:3, :3] / 1e3, head.input_to_head[:3, 3])
+
+
+def _inward(head: Head, points: np.ndarray) -> np.ndarray:
+    towards = solid_moments(head.brain)[0] - points
+    return towards / np.linalg.norm(towards, axis=-1, keepdims=True)
+
+
+def locate(head: Head, points: dict[str, Point]) -> np.ndarray:
+    """Positions (n, 3) of coordinates, or under 10-5 electrodes. Keys say where each was set."""
+    electrodes = ten_five_positions(head)
+    found = []
+    for key, point in points.items():
+        if isinstance(point, str):
+            index = find_name(point, electrodes.names)
+            if index is None:
+                hint = did_you_mean(point, electrodes.names)
+                raise InputError(f"{key}: '{point}' is no 10-5 electrode. {hint}")
+            surface = head.brain.project(electrodes.positions[[index]])[0][0]
+            found.append(surface + DEPTH_SHARE * radius_of(head.brain) * _inward(head, surface))
+            continue
+        found.append(from_input_mm(head)(np.array(point, dtype=float)))
+        depth = depth_inside(head.inner_skull, found[-1][None])[0]
+        if depth <= 0:
+            raise InputError(
+                f"{key}: {list(point)} lies {-depth * 1e3:.0f} mm outside the inner skull of "
+                f"{head.description}. Give mm in that head's space, or an electrode's name."
+            )
+    return np.array(found)
+
+
+def source_sites(template: Head, sources: Sequence[Point]) -> np.ndarray:
+    key = "source_connectivity.simulation.sources"
+    return locate(template, {f"{key}[{index}]": point for index, point in enumerate(sources)})
+
+
+def pull_clear_of_skull(head: Head, points: np.ndarray) -> np.ndarray:
+    """The points, with those too shallow for the BEM moved towards the brain's centre."""
+    points, centre = points.copy(), solid_moments(head.brain)[0]
+    for _ in range(100):
+        shallow = ~clear_of_skull(head, points)
+        if not shallow.any():
+            return points
+        points[shallow] += 0.01 * (centre - points[shallow])
+    raise InputError(f"No source fits inside {head.description}. Check its quality picture.")

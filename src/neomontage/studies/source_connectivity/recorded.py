@@ -1,0 +1,171 @@
+"""A recording reduced to what every later step needs: its cap and its second-order statistics."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from neomontage.anatomy.head import Head
+from neomontage.electrodes.alignment import align
+from neomontage.electrodes.names import is_lettered
+from neomontage.electrodes.orientation import check_labels
+from neomontage.electrodes.readers import check_distinct
+from neomontage.electrodes.rows import listing
+from neomontage.electrodes.scalp import Scalp
+from neomontage.electrodes.sets import Cap, Electrodes
+from neomontage.electrodes.ten_five import ten_five_on
+from neomontage.errors import InputError
+from neomontage.files.store import create_store, open_store
+from neomontage.recordings.epochs import fixed_epochs
+from neomontage.recordings.positions import recording_cap
+from neomontage.recordings.reader import read_recording
+from neomontage.studies.source_connectivity.coherence import SensorStatistics, sensor_statistics
+from neomontage.studies.source_connectivity.inverse import MIN_RANK, principal_axes
+
+MIN_EPOCHS = 20
+_KEPT_SAMPLES = 15_000
+_FAR = 0.2  # From the scalp, as a share of its radius.
+_SAME_PLACE = 1e-4
+_KIND = "recording statistics"
+
+
+@dataclass(frozen=True, eq=False)
+class Recorded:
+    """The statistics and the samples hold zeros for the channels that are not `good`."""
+
+    names: tuple[str, ...]
+    positions: Mapping[str, np.ndarray]  # On the "template", and on an "individual" head.
+    good: np.ndarray
+    statistics: SensorStatistics
+    samples: np.ndarray  # (channels, samples), spread over all epochs, for fitting components.
+    n_epochs: int
+    warnings: tuple[str, ...] = ()
+
+
+def summarise_epochs(
+    names: tuple[str, ...],
+    positions: Mapping[str, np.ndarray],
+    good: np.ndarray,
+    epochs: np.ndarray,
+    sampling_rate: float,
+    band_hz: Sequence[float],
+) -> Recorded:
+    """`epochs` (epochs, channels, samples) are band-passed; their bad channels are overwritten."""
+    epochs[:, ~good] = 0
+    total = epochs.shape[0] * epochs.shape[2]
+    # At random, because a fixed step could lock on to one phase of a rhythm.
+    chosen = np.random.default_rng(0).choice(total, min(total, _KEPT_SAMPLES), replace=False)
+    epoch, time = np.divmod(chosen, epochs.shape[2])
+    samples = epochs[epoch, :, time].T
+    statistics = sensor_statistics(epochs, sampling_rate, band_hz)
+    return Recorded(names, positions, good, statistics, samples, len(epochs))
+
+
+def _place(cap: Cap, head: Head, path: str, warnings: list[str]) -> np.ndarray:
+    scalp = Scalp(head.scalp)
+    system = ten_five_on(scalp, head.fiducials).positions
+    fit = align(cap, scalp, head.fiducials, system)
+    placed = Electrodes(cap.electrodes.names, scalp.onto_mesh(fit.positions))
+    far = np.linalg.norm(placed.positions - fit.positions, axis=1) > _FAR * scalp.radius
+    if far.mean() > 0.25:
+        raise InputError(
+            f"{path}: {far.sum()} of its {len(far)} electrodes lie far from the scalp of "
+            f"{head.description}. Give positions with source_connectivity.recordings.electrode_set."
+        )
+    if far.any():
+        names = listing(np.array(placed.names)[far].tolist())
+        warnings.append(f"{names} lie far from the scalp. If on the face or neck, mark them bad.")
+    if not is_lettered(placed.names):
+        centred = Electrodes(placed.names, placed.positions - scalp.centre)
+        check_labels(centred, system - scalp.centre, path, warnings)
+    check_distinct(placed, _SAME_PLACE, f"{path}, on the scalp")
+    return placed.positions
+
+
+def _clean_epochs(raw: mne.io.BaseRaw, path: str, options: Mapping[str, Any]) -> np.ndarray:
+    (low, high), rate = options["passband_hz"], raw.info["sfreq"]
+    if high >= rate / 2:
+        raise InputError(
+            f"{path} is sampled at {rate:g} Hz, too slowly for a band-pass up to {high:g} Hz. "
+            "Lower source_connectivity.passband_hz."
+        )
+    # Span by span, so that an artefact does not ring into its neighbours.
+    raw.filter(low, high, picks=raw.ch_names, skip_by_annotation=("edge", "bad"), verbose="error")
+    epochs = fixed_epochs(raw, options["epoch_seconds"])[: options["max_epochs"]]
+    if len(epochs) < MIN_EPOCHS:
+        raise InputError(
+            f"{path} has {len(epochs)} clean epochs of {options['epoch_seconds']:g} s, and "
+            f"coherence needs {MIN_EPOCHS}. Use a longer recording, or take it out of the table."
+        )
+    return epochs.get_data(picks=raw.ch_names, copy=False, verbose="error")
+
+
+def _rank_warnings(recorded: Recorded, path: str) -> Iterator[str]:
+    good = recorded.good
+    covariance = recorded.statistics.covariance[np.ix_(good, good)]
+    rank = len(principal_axes(covariance)[0]) if good.any() else 0
+    if rank < MIN_RANK:
+        raise InputError(
+            f"{path}: its {good.sum()} good channels hold {rank} independent signals after the "
+            f"average reference, and sources need {MIN_RANK}. Check the channels marked as bad."
+        )
+    power = np.diag(covariance)
+    if flat := np.array(recorded.names)[good][power < 1e-6 * np.median(power)].tolist():
+        yield f"Flat, and taken for the reference: {listing(flat)}. If it is not, mark it bad."
+    if rank < good.sum() - 1:
+        yield (
+            f"{good.sum()} good channels hold only {rank} independent signals, as after "
+            "interpolation or ICA cleaning. The beamformer works within those."
+        )
+
+
+def summarise_recording(
+    path: str,
+    bad_channels: Sequence[str],
+    electrode_set: Mapping[str, Any] | None,
+    heads: Mapping[str, Head],
+    options: Mapping[str, Any],
+) -> Recorded:
+    """Read, band-pass and cut a recording, and fit its cap to each of `heads`."""
+    raw = read_recording(path, bad_channels)
+    cap = recording_cap(raw, electrode_set)
+    names, warnings = cap.electrodes.names, list(cap.warnings)
+    positions = {model: _place(cap, head, path, warnings) for model, head in heads.items()}
+    epochs = _clean_epochs(raw.pick(list(names)), path, options)
+    if len(epochs) < (options["max_epochs"] or 0):
+        warnings.append(f"{len(epochs)} clean epochs, fewer than {options['max_epochs']}.")
+    good = ~np.isin(names, raw.info["bads"])
+    recorded = summarise_epochs(
+        names, positions, good, epochs, raw.info["sfreq"], options["band_hz"]
+    )
+    warnings += _rank_warnings(recorded, path)
+    return replace(recorded, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def write_recorded(path: str | Path, recorded: Recorded, seed: int, settings: Any) -> None:
+    with create_store(path, _KIND, seed, settings) as store:
+        store["electrode_names"] = list(recorded.names)
+        for model, positions in recorded.positions.items():
+            store[f"electrode_positions/{model}"] = positions
+        store["good"] = recorded.good
+        store["covariance"] = recorded.statistics.covariance
+        store["cross_spectra"] = recorded.statistics.cross_spectra
+        store["samples"] = recorded.samples.astype(np.float32)
+        store.attrs.update(n_epochs=recorded.n_epochs, warnings=json.dumps(recorded.warnings))
+
+
+def read_recorded(path: str | Path) -> Recorded:
+    with open_store(path, _KIND) as store:
+        return Recorded(
+            tuple(store["electrode_names"].asstr()),
+            {model: data[:] for model, data in store["electrode_positions"].items()},
+            store["good"][:],
+            SensorStatistics(store["covariance"][:], store["cross_spectra"][:]),
+            store["samples"][:],
+            int(store.attrs["n_epochs"]),
+            tuple(json.loads(store.attrs["warnings"])),
+        )

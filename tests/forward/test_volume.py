@@ -1,0 +1,75 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import trimesh
+from hypothesis import given
+from hypothesis import strategies as st
+
+from neomontage.anatomy.head import Head, write_head
+from neomontage.anatomy.surface import Surface
+from neomontage.errors import InputError
+from neomontage.forward import bem, volume
+from neomontage.forward.spheres import ConcentricSpheres
+from neomontage.forward.volume_grid import match_heads, solid_moments, volume_grid
+
+RADII, CONDUCTIVITIES = (0.08, 0.085, 0.092), bem.Conductivities(0.33, 0.02, 0.33)
+
+
+def sphere_head(scale=1.0, shift=0.0):
+    mesh = trimesh.creation.icosphere(2)
+    vertices, faces = np.array(mesh.vertices), np.array(mesh.faces)
+    surfaces = [Surface(vertices * radius * scale + shift, faces) for radius in (*RADII, 0.07)]
+    return Head(*surfaces, np.zeros((3, 3)), np.eye(4), "spheres")
+
+
+def test_leadfield_in_another_head_matches_the_analytic_sphere(tmp_path):
+    head = sphere_head()
+    transfer = bem.scalp_transfer(bem.assemble(head.shells), CONDUCTIVITIES)
+    made = volume.volume_leadfield(sphere_head(0.9, 0.001), head, transfer, 0.025)
+    write_head(tmp_path / "head.h5", head, 0, {})
+    volume.write_volume_leadfield(tmp_path / "gain.h5", made, 0, {})
+    found = volume.read_volume_leadfield(tmp_path / "gain.h5", tmp_path / "head.h5")
+
+    electrodes, points = head.scalp.vertices[::2], (found.grid[found.kept] - 0.001) / 0.9
+    spheres = ConcentricSpheres(RADII, CONDUCTIVITIES)
+    for axis, moment in enumerate(np.eye(3)):
+        exact = spheres.dipole_gain(electrodes, points, np.tile(moment, (len(points), 1))).T
+        errors = np.linalg.norm(found.gain(electrodes)[:, axis] - exact, axis=1)
+        assert np.median(errors / np.linalg.norm(exact, axis=1)) < 0.08
+
+
+def test_grid_fills_the_brain_and_keeps_clear_of_the_skull():
+    head = sphere_head()
+    assert len(volume_grid(head, 0.01)) == pytest.approx(head.brain.volume / 1e-6, rel=0.03)
+    tight = volume_grid(replace(head, brain=head.inner_skull), 0.01)
+    assert 0.072 < np.linalg.norm(tight, axis=1).max() < 0.0761
+
+
+@pytest.mark.parametrize("spacing", [0.002, 0.04])
+def test_grids_beyond_the_limits_are_refused(spacing):
+    with pytest.raises(InputError, match="from 5 to 32 mm"):
+        volume_grid(sphere_head(), spacing)
+
+
+def test_moments_of_a_box():
+    box = trimesh.creation.box((1, 2, 3))
+    centroid, covariance = solid_moments(Surface(np.array(box.vertices) + 5, np.array(box.faces)))
+    np.testing.assert_allclose(centroid, 5)
+    np.testing.assert_allclose(covariance, np.diag([1, 4, 9]) / 12, atol=1e-12)
+
+
+@given(st.lists(st.floats(0.7, 1.4), min_size=3, max_size=3), st.floats(-0.02, 0.02))
+def test_matching_recovers_a_stretch_and_a_shift(stretch, shift):
+    template, head = sphere_head(), sphere_head(np.array(stretch), shift)
+    carry = match_heads(template, head)
+    np.testing.assert_allclose(carry(template.scalp.vertices), head.scalp.vertices, atol=1e-9)
+    np.testing.assert_allclose(
+        carry.inverse()(head.scalp.vertices), template.scalp.vertices, atol=1e-9
+    )
+
+
+def test_a_newborn_is_not_matched_to_an_adult():
+    volume.check_similar_size(sphere_head(), sphere_head(0.85), "small")
+    with pytest.raises(InputError, match=r"'baby' is 0\.65 times"):
+        volume.check_similar_size(sphere_head(), sphere_head(0.65), "baby")

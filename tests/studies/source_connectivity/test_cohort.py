@@ -1,0 +1,134 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from neomontage.config.settings import load_settings
+from neomontage.errors import InputError
+from neomontage.studies.source_connectivity.cohort import FULL_CAP, Cohort, Member
+from neomontage.studies.source_connectivity.fidelity import behaviour, fidelity
+from neomontage.studies.source_connectivity.points import source_sites
+from neomontage.studies.source_connectivity.recorded import summarise_epochs
+from neomontage.studies.source_connectivity.regions import build_regions
+
+N_SUBJECTS, RATE = 24, 48
+DENSE = f"cap == '{FULL_CAP}' and method == 'beamformer'"
+
+
+@pytest.fixture(scope="module")
+def record(head, spheres, caps, leadfield):
+    """A subject whose source under C4 joins a network of C3 and P3, amid other activity."""
+    cap = caps["32"]
+    sites = source_sites(head, ["C4", "C3", "P3"])
+    patterns = spheres.dipole_gain(
+        cap.positions, sites, sites / np.linalg.norm(sites, axis=1)[:, None]
+    )
+    background = leadfield.gain(cap.positions).reshape(-1, 32).T
+
+    def run(strength, seed, bad=()):
+        rng = np.random.default_rng(seed)
+        phasors = rng.standard_normal((100, 3, 2)).view(complex)
+        phasors[:, 2] = 1j * 0.6 * phasors[:, 1] + 0.8 * phasors[:, 2]
+        phasors[:, 0] = 1j * strength * phasors[:, 1] + np.sqrt(1 - strength**2) * phasors[:, 0]
+        signal = patterns @ (phasors * np.exp(2j * np.pi * 10 * np.arange(RATE) / RATE)).real
+        other = background[:, rng.choice(background.shape[1], 30)]
+        other = other @ rng.standard_normal((100, 30, RATE))
+        data = signal / signal.std() + other / other.std() + 0.2 * rng.standard_normal(signal.shape)
+        good = ~np.isin(cap.names, bad)
+        data[:, ~good] = np.nan
+        positions = dict.fromkeys(["template", "individual"], cap.positions)
+        return summarise_epochs(cap.names, positions, good, data, RATE, (8, 12))
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def analyse(head, leadfield, caps):
+    options = load_settings()["source_connectivity"]
+    regions = build_regions(head, leadfield.grid, options["recordings"])
+
+    def run(members, subset="19"):
+        cohort = Cohort(leadfield, regions, options["regularization"], seed=0)
+        return cohort.analyse(members, {subset: caps[subset]})
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def strengths():
+    return {f"s{index}": value for index, value in enumerate(np.linspace(0, 0.7, N_SUBJECTS))}
+
+
+@pytest.fixture(scope="module")
+def nodes(analyse, record, strengths, leadfield):
+    return analyse(
+        [
+            Member(name, record(strength, seed), (lambda: leadfield) if seed < 5 else None)
+            for seed, (name, strength) in enumerate(strengths.items())
+        ]
+    )
+
+
+def test_a_planted_link_to_behaviour_shows_in_its_region(nodes, strengths):
+    rng = np.random.default_rng(0)
+    scores = {name: value + 0.05 * rng.standard_normal() for name, value in strengths.items()}
+    found = behaviour(nodes, scores).query(f"{DENSE} and head_model == 'template'")
+    best = found.loc[found["r"].idxmax()]
+    assert (best["node"], best["n"]) == ("under C4", N_SUBJECTS)
+    assert best["r_low"] > 0.5
+    assert best["p_fdr"] < 0.001
+
+
+def test_unrelated_scores_show_links_only_by_chance(nodes, strengths):
+    rng = np.random.default_rng(0)
+    dense = nodes.query(f"{DENSE} and head_model == 'template'")
+    tests = [
+        behaviour(dense, dict(zip(strengths, rng.standard_normal(N_SUBJECTS), strict=True)))
+        for _ in range(40)
+    ]
+    assert (pd.concat(tests)["p"] < 0.05).mean() == pytest.approx(0.05, abs=0.03)
+    assert sum((test["p_fdr"] < 0.05).any() for test in tests) <= 5
+
+
+def test_every_method_gives_z_scored_nodes_for_each_cap(nodes):
+    counts = nodes[nodes["subject"] == "s7"].groupby(["cap", "method", "level"])["wnd"]
+    for cap, size in ((FULL_CAP, 32), ("19", 19)):
+        assert counts.size()[cap, "laplacian", "electrode"] == size
+        assert counts.size()[cap, "ica", "component"] == size - 1
+        assert counts.size()[cap, "sloreta", "region"] == 19
+        assert counts.std()[cap, "average", "electrode"] == pytest.approx(1)
+    assert set(nodes.query("method == 'average' and node == 'under C4'")["read_from"]) == {"C4"}
+
+
+def test_fidelity_is_against_each_subjects_own_reference(nodes):
+    found = fidelity(nodes)
+    same = found.query(f"{DENSE} and across == 'regions'")
+    assert same["subject"].tolist() == ["s0", "s1", "s2", "s3", "s4"]  # Those with a head.
+    np.testing.assert_allclose(same["r"], 1)
+    sparse = "cap == '19' and method == 'beamformer' and head_model == 'template'"
+    dense = nodes.query(f"{DENSE} and head_model == 'template'")
+    a, b = (
+        t.pivot(index="subject", columns="node", values="wnd") for t in (dense, nodes.query(sparse))
+    )
+    found = found.query(sparse)
+    assert found.set_index("subject")["r"]["s9"] == pytest.approx(a.loc["s9"].corr(b.loc["s9"]))
+    assert found.set_index("region")["r"]["under Cz"] == pytest.approx(
+        a["under Cz"].corr(b["under Cz"])
+    )
+
+
+def test_bad_channels_are_dropped_for_the_beamformer_and_interpolated_otherwise(
+    analyse, record, caps
+):
+    extra = [name for name in caps["32"].names if name not in caps["19"].names]
+    clean, damaged = (analyse([Member("a", record(0.7, 0, bad))]) for bad in ((), extra))
+    sparse = "cap == '19' and method == 'beamformer'"
+    np.testing.assert_allclose(damaged.query(DENSE)["wnd"], clean.query(sparse)["wnd"], atol=1e-8)
+    assert damaged["wnd"].notna().all()
+    sensors = f"cap == '{FULL_CAP}' and method == 'average' and level == 'electrode'"
+    pair = [table.query(sensors)["wnd"] for table in (clean, damaged)]
+    assert 0.7 < np.corrcoef(pair)[0, 1] < 0.9999
+
+
+def test_a_subset_with_too_few_good_electrodes_is_refused(analyse, record, caps):
+    with pytest.raises(InputError, match="Subject 'a' has 4 good electrodes of set '11'"):
+        analyse([Member("a", record(0.5, 0, caps["11"].names[4:]))], "11")

@@ -1,0 +1,63 @@
+import mne
+import numpy as np
+import pytest
+
+from neomontage.errors import InputError
+from neomontage.studies.source_connectivity.recorded import (
+    read_recorded,
+    summarise_recording,
+    write_recorded,
+)
+
+
+@pytest.fixture
+def raw(caps):
+    data = 1e-5 * np.random.default_rng(0).standard_normal((19, 6000))
+    return mne.io.RawArray(data, mne.create_info(caps["19"].names, 100, "eeg"), verbose="error")
+
+
+@pytest.fixture
+def summarise(head, options, tmp_path):
+    def run(raw, bad=(), **changes):
+        path = tmp_path / "a_raw.fif"
+        raw.save(path, overwrite=True, verbose="error")
+        settings = options | {"max_epochs": None} | changes
+        return summarise_recording(str(path), bad, None, {"template": head}, settings)
+
+    return run
+
+
+def test_bad_spans_and_channels_leave_no_trace(raw, summarise, caps, tmp_path):
+    raw.annotations.append(20, 10, "BAD movement")
+    clean = summarise(raw, ["T7"])
+    raw[:, 2000:3000] = 1.0
+    raw["T7", :] = np.linspace(0, 1, 6000) ** 9
+    write_recorded(tmp_path / "a.h5", summarise(raw, ["t3"]), 0, {})
+    found = read_recorded(tmp_path / "a.h5")
+    assert (found.n_epochs, found.good.sum(), found.warnings) == (50, 18, ())
+    np.testing.assert_array_equal(found.statistics.cross_spectra, clean.statistics.cross_spectra)
+    np.testing.assert_allclose(found.positions["template"], caps["19"].positions, atol=0.004)
+
+
+def test_the_band_pass_keeps_its_share_of_white_noise(raw, summarise):
+    recorded = summarise(raw, max_epochs=30)
+    assert recorded.n_epochs == 30
+    # From 1 to 20 Hz of 50, and a little of the filter's transition bands.
+    assert 0.38 < np.diag(recorded.statistics.covariance).mean() / 1e-10 < 0.45
+
+
+def test_lost_rank_and_flat_channels_are_reported(raw, summarise):
+    raw["Cz", :] = 0.0
+    raw["Pz", :] = raw.get_data(["P3", "P4"]).mean(axis=0)
+    flat, rank = summarise(raw).warnings
+    assert "Cz" in flat
+    assert "only 17 independent" in rank
+
+
+def test_unusable_recordings_are_refused(raw, summarise):
+    with pytest.raises(InputError, match="10 clean epochs"):
+        summarise(raw.copy().crop(0, 10))
+    with pytest.raises(InputError, match="sampled at 100 Hz"):
+        summarise(raw, passband_hz=[1, 50])
+    with pytest.raises(InputError, match="4 good channels hold 3"):
+        summarise(raw, raw.ch_names[4:])

@@ -1,0 +1,83 @@
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.stats.multicomp import pairwise_tukeyhsd
+
+from neomontage.studies.source_connectivity import statistics
+
+
+@pytest.fixture
+def table():
+    """sLORETA errs 10 mm more, and only the beamformer tracks coupling."""
+    rng = np.random.default_rng(0)
+    columns = ["subject", "electrode_set", "inverse", "snr"]
+    table = pd.DataFrame(
+        product(range(20), ["128", "19"], ["beamformer", "sloreta"], [1.0, 2.0]), columns=columns
+    )
+    is_sloreta = table["inverse"] == "sloreta"
+    return table.assign(
+        head_model="template",
+        n_electrodes=table["electrode_set"].astype(int),
+        coupling=table["subject"] / 20,
+        localization_error_mm=20 + 10 * is_sloreta + 3 * rng.standard_normal(len(table)),
+        wnd=table["subject"] * ~is_sloreta + rng.standard_normal(len(table)),
+        mean_coherence=rng.random(len(table)),
+    )
+
+
+def test_anova_equals_the_sums_of_squares_of_a_balanced_design(table):
+    found = statistics.anova(table).set_index("term")
+    errors = table["localization_error_mm"]
+    cells = errors.groupby([table["electrode_set"], table["inverse"], table["snr"]])
+    residual = np.sum((errors - cells.transform("mean")) ** 2) / (160 - 8)
+    between = np.sum((errors.groupby(table["inverse"]).transform("mean") - errors.mean()) ** 2)
+    assert found.loc["inverse", "F"] == pytest.approx(between / residual)
+    assert found.loc["inverse", "p"] < 1e-9
+    assert found.loc["snr", "p"] > 0.05
+    assert len(found) == 7
+
+
+def test_anova_drops_a_factor_with_one_level(table):
+    found = statistics.anova(table[(table["snr"] == 1) & (table["electrode_set"] == "19")])
+    assert found["term"].tolist() == ["inverse"]
+
+
+def test_tukey_kramer_counts_each_subject_once(table):
+    means = table.groupby(["electrode_set", "inverse", "subject"])["localization_error_mm"].mean()
+    theirs = pairwise_tukeyhsd(means.to_numpy(), np.repeat(np.arange(4), 20))
+    ours = statistics.tukey_kramer(table)
+    np.testing.assert_allclose(ours["difference_mm"], -theirs.meandiffs)
+    np.testing.assert_allclose(ours["p"], theirs.pvalues, atol=1e-6)
+
+
+@pytest.mark.parametrize("count", [2, 6])
+def test_mengs_test_rejects_a_true_null_once_in_twenty(count):
+    rng = np.random.default_rng(0)
+    correlations = np.full((count + 1, count + 1), 0.7)
+    correlations[0] = correlations[:, 0] = 0.6
+    np.fill_diagonal(correlations, 1)
+    draws = rng.multivariate_normal(np.zeros(count + 1), correlations, (2000, 38))
+    p = np.array([statistics.meng_test(draw[:, 0], draw[:, 1:].T)[1] for draw in draws])
+    assert np.mean(p < 0.05) == pytest.approx(0.05, abs=0.015)
+
+
+def test_tables_show_which_inverse_tracks_coupling(table):
+    meng = statistics.meng_table(table).set_index(["measure", "snr", "first", "second"])
+    assert meng.loc["wnd", 1, "all", "all"]["p"] < 1e-6
+    assert meng.loc["wnd", 1, "19/template/beamformer", "19/template/sloreta"]["z"] > 4
+    assert meng.loc["mean_coherence", 1, "all", "all"]["p"] > 0.05
+    summary = statistics.summarise(table)
+    assert ((summary["wnd_r_low"] > 0.8) == (summary["inverse"] == "beamformer")).all()
+
+
+def test_pearson_uses_complete_pairs_and_fishers_interval():
+    first, second = np.random.default_rng(0).standard_normal((2, 12))
+    first[0] = np.nan
+    found = statistics.pearson(first, second)
+    r = np.corrcoef(first[1:], second[1:])[0, 1]
+    assert (found["n"], found["r"]) == (11, pytest.approx(r))
+    assert found["r_high"] == pytest.approx(np.tanh(np.arctanh(r) + 1.96 / np.sqrt(8)), abs=1e-4)
+    assert np.isnan(statistics.pearson(first[:4], second[:4])["r"])
+    assert np.isnan(statistics.pearson(np.ones(12), second)["r"])
