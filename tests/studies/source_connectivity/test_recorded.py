@@ -36,7 +36,7 @@ def test_bad_spans_and_channels_leave_no_trace(raw, summarise, caps, tmp_path):
     found = read_recorded(tmp_path / "a.h5")
     assert (found.n_epochs, found.good.sum(), found.warnings) == (50, 18, ())
     np.testing.assert_array_equal(found.statistics.cross_spectra, clean.statistics.cross_spectra)
-    np.testing.assert_allclose(found.positions["template"], caps["19"].positions, atol=0.004)
+    np.testing.assert_allclose(found.positions["template"], caps["19"].positions)
 
 
 def test_the_band_pass_keeps_its_share_of_white_noise(raw, summarise):

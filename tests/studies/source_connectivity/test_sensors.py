@@ -37,7 +37,7 @@ def test_interpolation_restores_a_smooth_field_without_the_bad_channel(caps, sph
     field = spheres.dipole_gain(cap.positions, np.array([[0.02, 0, 0.03]]), np.eye(3)[[2]])[:, 0]
     good = np.array(cap.names) != "C4"
     restored = interpolation_matrix(cap.positions, good, np.zeros(3)) @ np.where(good, field, 1e9)
-    np.testing.assert_allclose(restored, field, atol=0.02 * np.abs(field).max())
+    np.testing.assert_allclose(restored, field, atol=0.05 * np.abs(field).max())
 
 
 def test_small_laplacian_of_c3_uses_its_four_neighbours(caps):

@@ -8,15 +8,6 @@ from neomontage.report.section import read_section
 
 pytestmark = pytest.mark.workflow
 COLUMNS = "subject,n_electrodes,head_model,inverse,snr,coupling,localization_error_mm,wnd,"
-    "subject",
-    "n_electrodes",
-    "head_model",
-    "inverse",
-    "snr",
-    "coupling",
-    "localization_error_mm",
-    "wnd",
-]
 
 
 def section_of(project):

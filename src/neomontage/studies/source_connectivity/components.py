@@ -7,11 +7,10 @@ import numpy as np
 from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
-from neomontage.studies.source_connectivity.inverse import average_reference
+from neomontage.studies.source_connectivity.inverse import average_reference, principal_axes
 
 _MAX_SAMPLES = 200_000
 _MAX_ITERATIONS = 200
-_NULL_EIGENVALUE = 1e-9
 
 
 def fit_components(samples: Sequence[np.ndarray], seed: int) -> tuple[list[np.ndarray], bool]:
@@ -28,8 +27,8 @@ def fit_components(samples: Sequence[np.ndarray], seed: int) -> tuple[list[np.nd
     ]
     pooled = np.hstack([part - part.mean(axis=1, keepdims=True) for part in parts])
     values, vectors = np.linalg.eigh(pooled @ pooled.T / pooled.shape[1])
-    # Unequal scaling refills the dimension that the reference took, but with no new signal.
-    count = min(np.sum(values > _NULL_EIGENVALUE * values[-1]), len(values) - 1)
+    # Unequal scaling refills lost dimensions in the pool, but with no new signal.
+    count = max(len(principal_axes(np.cov(own))[0]) for own in samples)
     whitener = (vectors[:, -count:] / np.sqrt(values[-count:])).T
     ica = FastICA(whiten=False, max_iter=_MAX_ITERATIONS, random_state=seed)
     with warnings.catch_warnings():

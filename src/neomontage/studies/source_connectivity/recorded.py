@@ -12,7 +12,7 @@ import numpy as np
 from neomontage.anatomy.head import Head
 from neomontage.electrodes.alignment import align
 from neomontage.electrodes.names import is_lettered
-from neomontage.electrodes.orientation import check_labels
+from neomontage.electrodes.orientation import check_labels, known_labels
 from neomontage.electrodes.readers import check_distinct
 from neomontage.electrodes.rows import listing
 from neomontage.electrodes.scalp import Scalp
@@ -68,6 +68,9 @@ def summarise_epochs(
 def _place(cap: Cap, head: Head, path: str, warnings: list[str]) -> np.ndarray:
     scalp = Scalp(head.scalp)
     system = ten_five_on(scalp, head.fiducials).positions
+    places = known_labels(cap.electrodes.names)[1]
+    if not cap.measured and len(set(places)) == len(cap.electrodes.names):
+        return system[places]  # Nominal 10-5 positions are better measured on this scalp.
     fit = align(cap, scalp, head.fiducials, system)
     placed = Electrodes(cap.electrodes.names, scalp.onto_mesh(fit.positions))
     far = np.linalg.norm(placed.positions - fit.positions, axis=1) > _FAR * scalp.radius

@@ -38,6 +38,7 @@ def vary_head(template: Head, shape_percent: float, rng: np.random.Generator) ->
     head = replace(
         template,
         **surfaces,  # type: ignore[arg-type]
+        cortex=None,
         fiducials=warp(template.fiducials),
         description=f"a seeded variation of: {template.description}",
     )
