@@ -11,8 +11,11 @@ from neomontage.studies.source_connectivity.regions import build_regions
 with job(snakemake):
     params, template = snakemake.params, read_head(snakemake.input.template)
     grid = volume_grid(template, params.grid_mm / 1e3)
+    warnings = []
     for name, path in zip(params.heads, snakemake.input.heads, strict=True):
-        check_similar_size(template, read_head(path), name)
+        head = read_head(path)
+        check_similar_size(template, head, name)
+        warnings += [f"Head '{name}': {warning}" for warning in head.warnings]
     for path in snakemake.input.caps:
         check_enough_electrodes(read_placed_set(path))
     if params.sources:
@@ -24,5 +27,6 @@ with job(snakemake):
         "vertices": len(template.scalp.vertices),
         "conductivities": params.conductivities,
         "grid_points": len(grid),
+        "warnings": warnings,
     }
     write_json(snakemake.output[0], model)

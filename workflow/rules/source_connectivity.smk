@@ -1,4 +1,4 @@
-"""Source connectivity with few electrodes: a simulation, and the user's recordings."""
+# Source connectivity with few electrodes: a simulation, and the user's recordings.
 
 from neomontage.config.checks import bem as bem_size
 from neomontage.config.checks import source_connectivity as connectivity_checks
@@ -13,6 +13,7 @@ SC_SCORES = {s.name: s.score for s in SC_SUBJECTS if s.score is not None}
 SC_SETS = list(dict.fromkeys(setup["electrode_set"] for setup in SC_SIMULATION["setups"]))
 SC_SIMULATED_HEADS = SC_SIMULATION["individual_heads"] if SC_SIMULATION["subjects"] else []
 SC_RECORDED_HEADS = list(dict.fromkeys(subject.head for subject in SC_SUBJECTS if subject.head))
+SC_OWN_HEADS = list(dict.fromkeys(SC_SIMULATED_HEADS + SC_RECORDED_HEADS))
 
 SC_FOLDER = "results/source_connectivity"
 SC_TEMPLATE = HEAD.format(head=SC["head"])
@@ -23,7 +24,9 @@ SC_RECORDED = SC_FOLDER + "/recordings/{subject}.h5"
 
 
 def connectivity_code(*modules, shared=()):
-    return code_fingerprint(*(f"studies/source_connectivity/{name}.py" for name in modules), *shared)
+    return code_fingerprint(
+        *(f"studies/source_connectivity/{name}.py" for name in modules), *shared
+    )
 
 
 def connectivity_options(*keys):
@@ -77,13 +80,26 @@ def connectivity_recording_files(wildcards):
     return files
 
 
+def connectivity_inputs(paths):
+    """Snakemake would read braces as wildcards. The files' fingerprint tracks such paths too."""
+    return [path for path in paths if not {"{", "}"} & set(path)]
+
+
+SC_SUBJECT_HEADS = {s.name: s.head and connectivity_head_files(s.head) for s in SC_SUBJECTS}
 SC_INDIVIDUALS = connectivity_individuals()
-SC_ATLAS_FILES = [SC_RECORDINGS[key] for key in ("atlas", "atlas_names") if SC_RECORDINGS[key] and SC_SUBJECTS]
+SC_ATLAS_FILES = [
+    SC_RECORDINGS[key] for key in ("atlas", "atlas_names") if SC_RECORDINGS[key] and SC_SUBJECTS
+]
 SC_REGIONS = {
     key: SC_RECORDINGS[key]
     for key in ("atlas", "atlas_names", "regions", "region_radius_mm", "region_of_interest")
 }
-SC_VOLUME_CODE = ("forward/volume.py", "forward/volume_grid.py", "forward/bem.py", "anatomy/geometry.py")
+SC_VOLUME_CODE = (
+    "forward/volume.py",
+    "forward/volume_grid.py",
+    "forward/bem.py",
+    "anatomy/geometry.py",
+)
 SC_SIMULATION_TABLES = {"results": "results/tables/source_connectivity.csv"} | connectivity_tables(
     "summary", "anova", "tukey", "meng"
 )
@@ -94,7 +110,10 @@ if SC_SIMULATION["subjects"]:
     SC_RESULTS |= SC_SIMULATION_TABLES | {"simulation_maps": SC_FOLDER + "/simulation_maps.h5"}
     SC_FIGURES += ["localization", "coupling", "simulation_maps"]
 if SC_SUBJECTS:
-    SC_RESULTS |= SC_COHORT_TABLES | {"maps": SC_FOLDER + "/maps.h5", "notes": SC_FOLDER + "/notes.json"}
+    SC_RESULTS |= SC_COHORT_TABLES | {
+        "maps": SC_FOLDER + "/maps.h5",
+        "notes": SC_FOLDER + "/notes.json",
+    }
     SC_FIGURES += ["maps", "fidelity", *(["behaviour"] if SC_SCORES else [])]
 SC_FIGURE_FILES = {name: list(figure_files(f"source_connectivity_{name}")) for name in SC_FIGURES}
 
@@ -108,15 +127,18 @@ rule source_connectivity:
         SECTION.format(study="source_connectivity"),
         list(SC_RESULTS.values()),
         list(SC_FIGURE_FILES.values()),
+        expand(HEAD_PICTURE, head=[name for name in SC_OWN_HEADS if name != SC["head"]]),
 
 
+# Whatever can be wrong with the grid, the sources, the regions or the heads, before a BEM.
 rule connectivity_check:
-    """Whatever can be wrong with the grid, the sources, the regions or the heads, before a BEM."""
     input:
         template=SC_TEMPLATE,
-        heads=expand(HEAD, head=SC_SIMULATED_HEADS + SC_RECORDED_HEADS),
-        caps=list(connectivity_caps(SC["head"], SC_SETS if SC_SIMULATION["subjects"] else []).values()),
-        atlas=SC_ATLAS_FILES,
+        heads=expand(HEAD, head=SC_OWN_HEADS),
+        caps=list(
+            connectivity_caps(SC["head"], SC_SETS if SC_SIMULATION["subjects"] else []).values()
+        ),
+        atlas=connectivity_inputs(SC_ATLAS_FILES),
     output:
         SC_FOLDER + "/model.json",
     log:
@@ -127,7 +149,7 @@ rule connectivity_check:
         runtime=more_on_retry(10),
     params:
         grid_mm=SC["grid_mm"],
-        heads=lambda w: SC_SIMULATED_HEADS + SC_RECORDED_HEADS,
+        heads=lambda w: SC_OWN_HEADS,
         sources=lambda w: SC_SIMULATION["sources"] if SC_SIMULATION["subjects"] else None,
         regions=lambda w: SC_REGIONS if SC_SUBJECTS else None,
         conductivities=conductivities_of(settings, SC["head"], SC_SKULL),
@@ -198,7 +220,9 @@ use rule solve_bem as connectivity_solve_variation with:
         "results/benchmarks/connectivity_solve_variation/{variation}.tsv"
     params:
         conductivities=lambda w: conductivities_of(
-            settings, SC["head"], connectivity_checks.varied_skull_conductivity(settings, int(w.variation))
+            settings,
+            SC["head"],
+            connectivity_checks.varied_skull_conductivity(settings, int(w.variation)),
         ),
 
 
@@ -232,7 +256,9 @@ rule connectivity_simulate:
         "results/benchmarks/connectivity_simulate.tsv"
     resources:
         mem_mb=more_on_retry(connectivity_memory_mb),
-        runtime=more_on_retry(20 + SC_SIMULATION["subjects"] * max(1, (10 / SC["grid_mm"]) ** 6 / 4)),
+        runtime=more_on_retry(
+            20 + SC_SIMULATION["subjects"] * max(1, (10 / SC["grid_mm"]) ** 6 / 4)
+        ),
     params:
         seed=settings["seed"],
         options=lambda w: connectivity_options(
@@ -250,7 +276,7 @@ rule connectivity_simulate:
 
 rule connectivity_read_recording:
     input:
-        files=connectivity_recording_files,
+        files=lambda w: connectivity_inputs(connectivity_recording_files(w)),
         template=SC_TEMPLATE,
         individual=lambda w: expand(HEAD, head=SC_SUBJECT_OF[w.subject].head or []),
     output:
@@ -260,7 +286,8 @@ rule connectivity_read_recording:
     priority: CHECK_FIRST
     resources:
         mem_mb=more_on_retry(
-            lambda w: 2000 + 12 * sum(map(os.path.getsize, connectivity_recording_files(w))) / 2**20
+            lambda w: 2000
+            + 12 * sum(map(os.path.getsize, connectivity_recording_files(w))) / 2**20
         ),
         runtime=more_on_retry(30),
     params:
@@ -279,7 +306,7 @@ rule connectivity_cohort:
     input:
         [list(connectivity_head_files(head).values()) for head in SC_RECORDED_HEADS],
         list(connectivity_caps(SC["head"], SC_RECORDINGS["subsets"]).values()),
-        SC_ATLAS_FILES,
+        connectivity_inputs(SC_ATLAS_FILES),
         **connectivity_head_files(SC["head"]),
         recorded=expand(SC_RECORDED, subject=SC_SUBJECT_OF),
     output:
@@ -295,7 +322,7 @@ rule connectivity_cohort:
         runtime=more_on_retry(60 + len(SC_SUBJECTS)),
     params:
         seed=settings["seed"],
-        subjects=lambda w: {s.name: s.head and connectivity_head_files(s.head) for s in SC_SUBJECTS},
+        subjects=lambda w: SC_SUBJECT_HEADS,
         scores=lambda w: SC_SCORES,
         subsets=lambda w: connectivity_caps(SC["head"], SC_RECORDINGS["subsets"]),
         regions=lambda w: SC_REGIONS,
@@ -312,9 +339,9 @@ rule connectivity_cohort:
 
 rule connectivity_report:
     input:
+        **SC_RESULTS,
         template=SC_TEMPLATE,
         model=rules.connectivity_check.output[0],
-        **SC_RESULTS,
     output:
         list(SC_FIGURE_FILES.values()),
         section=SECTION.format(study="source_connectivity"),
@@ -329,7 +356,10 @@ rule connectivity_report:
         scores=lambda w: SC_SCORES,
         unused_columns=lambda w: SC_UNUSED_COLUMNS,
         code=code_fingerprint(
-            *(f"report/source_connectivity{part}.py" for part in ("", "_figures", "_maps", "_text")),
+            *(
+                f"report/source_connectivity{part}.py"
+                for part in ("", "_figures", "_maps", "_text")
+            ),
             "report/style.py",
         ),
     script:

@@ -22,7 +22,7 @@ properties:
     type: number
     minimum: 2
     maximum: 40
-    default: 12
+    default: 15
   epoch_seconds:
     description: Length of an epoch. Its inverse is the spacing of the Fourier bins.
     type: number
@@ -73,7 +73,7 @@ properties:
         type: integer
         minimum: 0
         maximum: 1000
-        default: 12
+        default: 10
       setups:
         description: The caps and head models to compare.
         type: array

@@ -1,6 +1,7 @@
 """The figures and the report's section of the source-connectivity study."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -16,13 +17,15 @@ from neomontage.report.style import add_footnote, save_figure
 from neomontage.studies.source_connectivity.maps import Maps
 
 TEXT_COLUMNS = ("subject", "electrode_set", "individual_head", "cap", "node", "region")
+_FULL_GRID = 1000
 Tables = Mapping[str, pd.DataFrame]
 
 
 class ConnectivityReport:
     """Draws each figure to its `paths`, and gathers the `section`.
 
-    `model` holds the template's `grid_points`, `vertices`, `conductivities` and `description`.
+    `model` holds the template's `grid_points`, `vertices`, `conductivities` and `description`, and
+    the individual heads' `warnings`.
     """
 
     def __init__(
@@ -40,12 +43,18 @@ class ConnectivityReport:
             tables=[],
             methods=text.common_methods(options, model),
             citations=[text.CITATION],
+            warnings=list(model["warnings"]),
         )
         self.preview = ""
         if model["vertices"] < FULL_VERTICES:
             self.preview = f"Preview: {model['vertices']} vertices a shell."
             self.section.warnings.append(
                 f"{self.preview} Set bem.vertices to {FULL_VERTICES} before you publish."
+            )
+        if model["grid_points"] < _FULL_GRID:
+            self.section.warnings.append(
+                f"The grid has {model['grid_points']} points, and the paper's had about 1200. "
+                "Lower source_connectivity.grid_mm before you publish."
             )
 
     def _add_figure(self, name: str, figure: Figure, caveat: str, caption: str) -> None:
@@ -100,6 +109,13 @@ class ConnectivityReport:
         scores: dict[str, float],
         unused_columns: Sequence[str],
     ) -> None:
+        names = text.cap_names(tables["nodes"])
+        tables = {
+            key: table.assign(cap=table["cap"].map(names))
+            for key, table in tables.items()
+            if "cap" in table
+        }
+        maps = replace(maps, labels=maps.labels.assign(cap=maps.labels["cap"].map(names)))
         nodes, region = tables["nodes"], notes["region_of_interest"]
         self.section.warnings += text.merged_warnings(notes["warnings"])
         if unused_columns:

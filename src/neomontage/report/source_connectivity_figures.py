@@ -47,10 +47,12 @@ def _strip(axes: Axes, row: int, values: Iterable[float], colour: str) -> None:
         axes.vlines(np.median(known), row - 0.35, row + 0.35, "k", lw=1.2, zorder=3)
 
 
-def _interval(axes: Axes, y: float, found: Any, prefix: str = "", **look: Any) -> None:
+def _interval(
+    axes: Axes, y: float, found: Any, colour: str, marker: str = "o", prefix: str = ""
+) -> None:
     r, low, high = (found[f"{prefix}r{end}"] for end in ("", "_low", "_high"))
-    axes.plot([low, high], [y, y], color=look["color"], lw=0.8)
-    axes.plot(r, y, ls="none", **{"marker": "o", "ms": 3.5} | look)
+    axes.plot([low, high], [y, y], color=colour, lw=0.8)
+    axes.plot(r, y, ls="none", ms=3.5, color=colour, marker=marker)
 
 
 def _correlation_axis(axes: Axes, title: str, label: str) -> None:
@@ -61,7 +63,7 @@ def _correlation_axis(axes: Axes, title: str, label: str) -> None:
 def localization_figure(table: pd.DataFrame, summary: pd.DataFrame) -> Figure:
     groups = list(table.groupby([*_SETUP, "inverse"], sort=False))
     figure = new_figure(7.2, 3.0 + 0.3 * len(groups))
-    top, bottom = figure.subfigures(2, 1, height_ratios=[0.6 + 0.3 * len(groups), 2.4])
+    top, bottom = np.array(figure.subfigures(2, 1, height_ratios=[0.6 + 0.3 * len(groups), 2.4]))
     chance = table["chance_error_mm"].mean()
     axes = top.subplots()
     for row, (key, rows) in enumerate(groups):
@@ -105,8 +107,8 @@ def coupling_figure(summary: pd.DataFrame) -> Figure:
     for axes, (measure, title) in zip(panels, _MEASURE_TITLES.items(), strict=True):
         for row, (key, rows) in enumerate(groups):
             for offset, found in zip(offsets, rows.to_dict("records"), strict=True):
-                look = {"color": METHOD_COLOURS[str(key[2])], "marker": markers[found["snr"]]}
-                _interval(axes, row + offset, found, f"{measure}_", **look)
+                colour, marker = METHOD_COLOURS[str(key[2])], markers[found["snr"]]
+                _interval(axes, row + offset, found, colour, marker, f"{measure}_")
         _correlation_axis(axes, title, "Correlation with coupling strength")
     _name_rows(panels[0], [key for key, _ in groups])
     handles = [
@@ -124,7 +126,7 @@ def fidelity_figure(fidelity: pd.DataFrame, region: str) -> Figure:
     for row, (key, rows) in enumerate(groups):
         colour = METHOD_COLOURS[str(key[2])]
         _strip(left, row, rows.loc[rows["across"] == "regions", "r"], colour)
-        _interval(right, row, rows[rows["region"] == region].iloc[0], color=colour)
+        _interval(right, row, rows[rows["region"] == region].iloc[0], colour)
     _name_rows(left, [key for key, _ in groups])
     for axes, title, shown, what in (
         (left, "Across regions", fidelity["across"] == "regions", "regions"),
@@ -146,7 +148,7 @@ def behaviour_figure(
     figure = new_figure(7.2, max(2.8, 1.2 + 0.25 * len(keys)))
     left, right = figure.subplots(1, 2)
     for row, found in enumerate(behaviour.to_dict("records")):
-        _interval(left, row, found, color=METHOD_COLOURS[found["method"]])
+        _interval(left, row, found, METHOD_COLOURS[found["method"]])
     _name_rows(left, keys)
     _correlation_axis(left, region, "Correlation of WND with the score")
 
@@ -156,5 +158,6 @@ def behaviour_figure(
         label = setup_name(str(cap), "none")
         right.plot(rows["wnd"], rows["subject"].map(scores), ls="none", ms=3, label=label, **look)
     right.set(xlabel="WND (z)", ylabel="Score", title="Template head, beamformer")
+    right.locator_params(axis="x", nbins=4)
     figure.legend(loc="outside upper right", ncols=4)
     return figure

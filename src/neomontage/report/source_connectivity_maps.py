@@ -1,5 +1,7 @@
 """Maps of node degree on three slices through the template."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -59,7 +61,8 @@ def maps_figure(maps: Maps, setup: list[str], head: Head, spacing: float) -> Fig
     """The mean map of each setup. `setup` names the labels of its cap, head model and method."""
     means = _mean_maps(maps, setup)
     limit = max(float(np.nanmax(np.abs(values))) for values in means.values())
-    columns, blocks = min(len(means), _COLUMNS), -(-len(means) // _COLUMNS)
+    blocks = math.ceil(len(means) / _COLUMNS)
+    columns = math.ceil(len(means) / blocks)
     figure = new_figure(max(4.2, 1.1 * columns + 0.8), 3.8 * blocks + 0.2)
     panels = figure.subplots(3 * blocks, columns, squeeze=False)
     for index in range(len(means), blocks * columns):

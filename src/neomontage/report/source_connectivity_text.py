@@ -57,6 +57,17 @@ def simulation_findings(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
         )
 
 
+def cap_names(nodes: pd.DataFrame) -> dict[str, str]:
+    """Each cap with its real size: a recording may lack part of a set that is named for its own."""
+    names = {}
+    for cap, sizes in nodes[nodes["method"] != "ica"].groupby("cap")["n_electrodes"]:
+        size = "–".join(dict.fromkeys([str(sizes.min()), str(sizes.max())]))
+        cap = str(cap)
+        name = f"set {cap}" if cap.isdecimal() else cap
+        names[cap] = size if size == cap else f"{name} ({size})"
+    return names
+
+
 def fidelity_findings(fidelity: pd.DataFrame) -> Iterator[str]:
     regional = fidelity[(fidelity["across"] == "regions") & fidelity["r"].notna()]
     for cap, own in regional.groupby("cap", sort=False):
@@ -103,7 +114,7 @@ def common_methods(options: Mapping[str, Any], model: Mapping[str, Any]) -> str:
         f"Lead fields with free orientation were computed on a {options['grid_mm']:g} mm grid "
         f"({model['grid_points']} points) with a three-shell symmetric BEM (OpenMEEG; "
         f"{model['vertices']} vertices a shell; {conductivities}"
-        f" S/m from the inside out). The template was {model['description']}. Data were "
+        f" S/m from the inside out). Template: {model['description']}. Data were "
         f"band-passed from {passband[0]:g} to {passband[1]:g} Hz, "
         f"cut into epochs of {options['epoch_seconds']:g} s and average-referenced. Sources were "
         "reconstructed with a scalar minimum-variance beamformer and with sLORETA, each at its "

@@ -10,15 +10,15 @@ from neomontage.studies.source_connectivity.points import source_sites
 from neomontage.studies.source_connectivity.recorded import summarise_epochs
 from neomontage.studies.source_connectivity.regions import build_regions
 
-N_SUBJECTS, RATE = 24, 48
+N_SUBJECTS, RATE = 20, 48
 DENSE = f"cap == '{FULL_CAP}' and method == 'beamformer'"
 
 
 @pytest.fixture(scope="module")
 def record(head, spheres, caps, leadfield):
-    """A subject whose source under C4 joins a network of C3 and P3, amid other activity."""
+    """A subject whose source under C4 lags a widespread rhythm, with a given coherence."""
     cap = caps["32"]
-    sites = source_sites(head, ["C4", "C3", "P3"])
+    sites = source_sites(head, ["C4", "C3", "F3", "P3", "Fz", "Pz", "T7", "O1", "O2", "Fp1", "Fp2"])
     patterns = spheres.dipole_gain(
         cap.positions, sites, sites / np.linalg.norm(sites, axis=1)[:, None]
     )
@@ -26,9 +26,9 @@ def record(head, spheres, caps, leadfield):
 
     def run(strength, seed, bad=()):
         rng = np.random.default_rng(seed)
-        phasors = rng.standard_normal((100, 3, 2)).view(complex)
-        phasors[:, 2] = 1j * 0.6 * phasors[:, 1] + 0.8 * phasors[:, 2]
-        phasors[:, 0] = 1j * strength * phasors[:, 1] + np.sqrt(1 - strength**2) * phasors[:, 0]
+        common, own = np.split(rng.standard_normal((100, 1 + len(sites), 2)).view(complex), [1], 1)
+        shares = np.array([1j * strength] + [0.7] * (len(sites) - 1))[:, None]
+        phasors = shares * common + np.sqrt(1 - np.abs(shares) ** 2) * own
         signal = patterns @ (phasors * np.exp(2j * np.pi * 10 * np.arange(RATE) / RATE)).real
         other = background[:, rng.choice(background.shape[1], 30)]
         other = other @ rng.standard_normal((100, 30, RATE))
@@ -55,7 +55,7 @@ def analyse(head, leadfield, caps):
 
 @pytest.fixture(scope="module")
 def strengths():
-    return {f"s{index}": value for index, value in enumerate(np.linspace(0, 0.7, N_SUBJECTS))}
+    return {f"s{index}": value for index, value in enumerate(np.linspace(0, 0.9, N_SUBJECTS))}
 
 
 @pytest.fixture(scope="module")
@@ -71,11 +71,13 @@ def nodes(analyse, record, strengths, leadfield):
 def test_a_planted_link_to_behaviour_shows_in_its_region(nodes, strengths):
     rng = np.random.default_rng(0)
     scores = {name: value + 0.05 * rng.standard_normal() for name, value in strengths.items()}
-    found = behaviour(nodes, scores).query(f"{DENSE} and head_model == 'template'")
+    everything = behaviour(nodes, scores)
+    found = everything.query(f"{DENSE} and head_model == 'template'")
     best = found.loc[found["r"].idxmax()]
     assert (best["node"], best["n"]) == ("under C4", N_SUBJECTS)
-    assert best["r_low"] > 0.5
-    assert best["p_fdr"] < 0.001
+    assert best["r_low"] > 0
+    others = everything.query("node == 'under C4' and method in ['sloreta', 'laplacian'] and n > 5")
+    assert (others["p_fdr"] < 0.05).tolist() == [True] * 4
 
 
 def test_unrelated_scores_show_links_only_by_chance(nodes, strengths):

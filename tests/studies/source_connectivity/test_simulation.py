@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from neomontage.anatomy.geometry import depth_inside
 
+from neomontage.anatomy.geometry import depth_inside
 from neomontage.errors import InputError
 from neomontage.studies.source_connectivity import simulation as module
 from neomontage.studies.source_connectivity.points import locate, pull_clear_of_skull
@@ -38,7 +38,7 @@ def simulate(monkeypatch, leadfield, spheres, caps, options):
 
 
 def test_dense_cap_finds_the_source_and_raw_degree_follows_coupling(simulate):
-    table = simulate(range(1, 13), own_caps=True)
+    table = simulate(range(1, 11), own_caps=True)
     assert table["coupling"].min() == pytest.approx(0.57, abs=0.005)
     assert table["coupling"].max() == 1
     dense = table[table["head_model"] == "individual"].groupby("inverse")

@@ -62,8 +62,8 @@ def test_real_recording_with_its_own_cap_and_a_ten_twenty_subset(new_project, sh
     rows = ["subject,recording,head,score,bad_channels", f"whole,{whole},adult,1,"]
     for part in range(3):
         cropped = raw.copy().crop(70 * part, 70 * part + 70)
-        cropped.save(project.folder / f"{part}_raw.fif", verbose="error")
-        rows.append(f"00{part},{part}_raw.fif,,{part + 2},T7")
+        cropped.save(project.folder / f"part {{{part}}}_raw.fif", verbose="error")
+        rows.append(f"00{part},part {{{part}}}_raw.fif,,{part + 2},T7")
     (project.folder / "subjects.csv").write_text("\n".join(rows))
     project.run("source_connectivity")
 

@@ -76,6 +76,8 @@ class Cohort:
                     raise InputError(f"Subject '{member.name}', {cap}: {error}") from error
         for cap in (FULL_CAP, *subsets):
             self._add_components(members, cap)
+        subjects, caps = {name: index for index, name in enumerate(picks)}, [FULL_CAP, *subsets]
+        self._rows.sort(key=lambda row: (subjects[row[0]], caps.index(row[1])))
         return pd.DataFrame(self._rows, columns=COLUMNS)
 
     def _caps_of(

@@ -1,6 +1,7 @@
 """How far each setup agrees with the dense-cap beamformer, and with behaviour."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,7 +51,7 @@ def behaviour(nodes: pd.DataFrame, scores: Mapping[str, float]) -> pd.DataFrame:
     table = nodes.assign(score=nodes["subject"].map(scores).astype(float))
     rows = []
     for family, members in table.groupby([*SETUP, "level"], sort=False):
-        found = [
+        found: list[dict[str, Any]] = [
             dict(zip([*SETUP, "level"], family, strict=True))
             | {"node": node, "p_fdr": np.nan}
             | pearson(group["wnd"].to_numpy(), group["score"].to_numpy())

@@ -75,7 +75,8 @@ class Simulation:
         self.simulation = options["simulation"]
         self.sites = source_sites(template.head, self.simulation["sources"])
         self.template_gains = {name: template.gain(cap) for name, cap in caps.items()}
-        spread = np.linspace(*self.simulation["coupling"], self.simulation["subjects"])
+        weakest, strongest = self.simulation["coupling"]
+        spread = np.linspace(weakest, strongest, self.simulation["subjects"])
         # Shuffled, so that coupling does not follow the order in which heads are shared out.
         self.couplings = random_stream(seed, 0, "coupling").permutation(spread)
 

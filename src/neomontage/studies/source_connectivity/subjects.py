@@ -48,7 +48,9 @@ def _find_recording(text: str, table: str, where: str) -> str:
 def read_subjects(path: str, heads: Collection[str]) -> tuple[list[Subject], list[str]]:
     """The subjects, and the columns that are not used. `heads` are the names that are defined."""
     table = read_user_table(path, ("subject", "recording"), lambda c: c.lower().replace(" ", "_"))
-    unused = [name for name in table if name not in ("subject", "recording", *_OPTIONAL_COLUMNS)]
+    unused = [
+        name for name in table.columns if name not in ("subject", "recording", *_OPTIONAL_COLUMNS)
+    ]
     if len(table) > MAX_SUBJECTS:
         raise InputError(f"{path} lists {len(table)} subjects. List at most {MAX_SUBJECTS}.")
     for column in _OPTIONAL_COLUMNS:
