@@ -27,4 +27,5 @@ with job(snakemake):
     save_figure(optimised_figure(target, result, title), output.figure)
     files = {"figure": output.figure[0], "weights": output.weights}
     section = optimised_section(name, target, result, spec, vertices, head.description, files)
+    section.warnings += [f"Optimised {name}: {text}" for text in head.warnings + placed.warnings]
     write_section(output.section, section)

@@ -28,6 +28,7 @@ _CURVES = (
     "each lead needs to reach it."
 )
 _UNSTEADY_DEGREES = 30
+_POOR_REACH = 0.3
 
 
 def _listed(values: Iterable[float], form: str = "g") -> str:
@@ -119,7 +120,14 @@ def optimised_section(
     table = result.table
     fitted = table[table.as_fitted].iloc[0]
     white = table[table.cortical_share == 0].iloc[0]
-    note = preview_note(vertices)
+    warnings = []
+    if note := preview_note(vertices):
+        warnings.append(f"{note}. Use bem.vertices: {FULL_VERTICES} to publish.")
+    if result.bipolar_reach < _POOR_REACH:
+        warnings.append(
+            f"{target.bipolar_name} sees only {result.bipolar_reach:.0%} of what the best pair "
+            "would, which inflates the gains over it. Choose a bipolar lead along the source."
+        )
     return Section(
         _TITLE,
         [
@@ -144,7 +152,7 @@ def optimised_section(
         "electrode. The cosine weights' direction was chosen on the same samples, and all leads "
         "were scored on as many new ones.",
         [_PAPER],
-        [f"Optimised {name}: {note}. Use bem.vertices: {FULL_VERTICES} to publish."] * bool(note),
+        [f"Optimised {name}: {warning}" for warning in warnings],
     )
 
 

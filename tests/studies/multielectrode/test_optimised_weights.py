@@ -11,6 +11,7 @@ from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.errors import InputError
 from neomontage.forward import bem
 from neomontage.forward.spheres import ConcentricSpheres
+from neomontage.report.multielectrode_sections import optimised_section
 from neomontage.studies.multielectrode import optimised
 from neomontage.studies.multielectrode.background import cortical_covariance, mixed_covariance
 from neomontage.studies.multielectrode.leads import fibonacci_lattice
@@ -29,7 +30,8 @@ def head():
         Surface(CENTRE + radius * np.array(mesh.vertices), np.array(mesh.faces))
         for radius in (*RADII, 0.046)
     ]
-    return Head(*shells, np.eye(3), np.eye(4), "spheres")
+    fiducials = np.array([[0, 0.0574, 0], [-0.0532, 0, 0], [0.0532, 0, 0]])
+    return Head(*shells, fiducials, np.eye(4), "spheres")
 
 
 @pytest.fixture(scope="module")
@@ -116,6 +118,25 @@ def test_overfitted_weights_are_not_flattered(target_of, monkeypatch):
     assert table[table.as_fitted].optimised_over_cosine.item() < 0.8
 
 
+def test_a_mastoid_that_the_cap_lacks_is_measured_on_the_head(target_of):
+    target, _ = target_of(bipolar=["Cz", "M2"])
+    right, front, up = target.positions[target.bipolar[1]]
+    assert right > 0.045
+    assert front < -0.005
+    assert abs(up) < 0.005
+
+
+def test_a_bipolar_lead_across_the_source_is_flagged(target_of):
+    def warnings(**given):
+        target, spec = target_of(**given)
+        result = optimised.optimise(target, *analytic_gains(target), CORTEX, spec, seed=0)
+        files = {"figure": "x.png", "weights": "x.csv"}
+        return optimised_section("x", target, result, spec, 2562, "spheres", files).warnings
+
+    assert warnings() == []
+    assert "inflates the gains" in warnings(source_direction=[0, 1, 0])[0]
+
+
 def test_the_default_target_is_the_centre_of_the_brain(target_of):
     target, _ = target_of()
     assert target.place == pytest.approx(CENTRE, abs=1e-9)
@@ -127,7 +148,7 @@ def test_the_default_target_is_the_centre_of_the_brain(target_of):
     [
         ({"target_mm": [0, 4, 67]}, r"outside the brain.*centroid is \[0, 4, 20\]"),
         ({"target_mm": [0, 0, 300]}, "outside the brain"),
-        ({"bipolar": ["Cz", "TP99"]}, "has no 'TP99'. Did you mean 'TP9'"),
+        ({"bipolar": ["Cz", "TP99"]}, "nor a 10-5 name. Did you mean 'TP9'"),
         ({"bipolar": ["TP9", "M1"]}, "one place"),
     ],
 )

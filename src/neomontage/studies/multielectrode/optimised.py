@@ -33,6 +33,7 @@ _TEST_LENGTHS_MM = (0.0, 5.0, 10.0, 20.0, 40.0)
 class Optimisation:
     weights: dict[str, np.ndarray]  # "optimised" and "cosine", over the target's good electrodes.
     table: pd.DataFrame  # A row for each test noise.
+    bipolar_reach: float  # The bipolar lead's signal, as a share of the best pair's.
 
 
 def best_weights(signal: np.ndarray, covariance: np.ndarray) -> np.ndarray:
@@ -101,4 +102,4 @@ def optimise(
                 "optimised_over_cosine": optimised / cosine,
             }
         )
-    return Optimisation(weights, pd.DataFrame(rows))
+    return Optimisation(weights, pd.DataFrame(rows), abs(leads[2] @ signal) / np.ptp(signal))

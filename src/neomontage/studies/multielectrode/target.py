@@ -13,6 +13,7 @@ from neomontage.anatomy.surface import Surface
 from neomontage.electrodes.fitting import unit
 from neomontage.electrodes.names import find_name, ten_five_label
 from neomontage.electrodes.sets import Electrodes, PlacedSet
+from neomontage.electrodes.ten_five import ten_five_positions
 from neomontage.errors import InputError, did_you_mean
 from neomontage.studies.multielectrode.leads import direction_columns
 from neomontage.studies.multielectrode.selection import bipolar_axis, good_indices, sphere_centre
@@ -57,22 +58,29 @@ def _place(head: Head, target_mm: list[float] | None, where: str) -> np.ndarray:
     return place
 
 
+def _extra_position(name: str, head: Head, placed: PlacedSet, where: str) -> np.ndarray:
+    """Where an electrode outside the set lies: on the rest of its cap, or by the 10-5 system."""
+    if (index := find_name(name, placed.spare.names)) is not None:
+        return placed.spare.positions[index]
+    if (label := ten_five_label(name)) is None:
+        raise InputError(
+            f"{where}: bipolar: '{name}' is neither in the set '{placed.name}' nor a 10-5 name. "
+            f"{did_you_mean(name, placed.members.names + placed.spare.names)}"
+        )
+    system = ten_five_positions(head)
+    return system.positions[system.names.index(label)]
+
+
 def locate_target(head: Head, placed: PlacedSet, spec: Mapping[str, Any], where: str) -> Target:
     """Check an entry of `optimised` against its head and electrodes. Nothing here is slow."""
-    members, spare = placed.members, placed.spare
+    members = placed.members
     good = members.take(good_indices(members.names, spec["bad_electrodes"], spec["bipolar"], where))
     names, positions, pair = list(good.names), list(good.positions), []
     for name in spec["bipolar"]:
         if (index := find_name(name, good.names)) is None:
-            extra = find_name(ten_five_label(name) or name, spare.names)
-            if extra is None:
-                raise InputError(
-                    f"{where}: bipolar: the set '{placed.name}' has no '{name}'. "
-                    f"{did_you_mean(name, members.names + spare.names)}"
-                )
             index = len(names)
-            names.append(spare.names[extra])
-            positions.append(spare.positions[extra])
+            names.append(name)
+            positions.append(_extra_position(name, head, placed, where))
         pair.append(index)
     axis = bipolar_axis(np.array(positions)[pair], where)
     place = _place(head, spec["target_mm"], where)
