@@ -45,7 +45,9 @@ class Phantom:
 
     def meshes(self):
         roles = ("cortex", "inner_skull", "outer_skull", "scalp")
-        meshes = {r: trimesh.creation.icosphere(3, at) for r, at in zip(roles, self.radii, strict=True)}
+        meshes = {
+            r: trimesh.creation.icosphere(3, at) for r, at in zip(roles, self.radii, strict=True)
+        }
         return meshes
 
     def surfaces(self, meshes, **settings):
@@ -102,7 +104,9 @@ def assert_valid():
 def assert_sound_leadfield():
     def check(head):
         spaces = [build_sources(head, kind, {"n_sources": 100}) for kind in ("smooth", "gyrated")]
-        transfer = bem.scalp_transfer(bem.assemble(head.shells), bem.Conductivities(1.79, 0.2, 0.43))
+        transfer = bem.scalp_transfer(
+            bem.assemble(head.shells), bem.Conductivities(1.79, 0.2, 0.43)
+        )
         for sources in spaces:
             terms = bem.source_terms(head.shells, sources.positions, sources.normals)
             gain = bem.scalp_potentials(head.scalp, transfer, terms)

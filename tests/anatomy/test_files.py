@@ -31,7 +31,10 @@ def write_mesh(path, vertices, faces):
         scipy.io.savemat(path, {"bnd": {"pos": vertices, "tri": faces + 1}})
     elif kind == "tri":
         lines = [f"- {len(vertices)}", *(f"{x} {y} {z} 0 0 1" for x, y, z in vertices)]
-        lines += [f"- {len(faces)} {len(faces)} {len(faces)}", *(f"{a} {b} {c}" for a, b, c in faces)]
+        lines += [
+            f"- {len(faces)} {len(faces)} {len(faces)}",
+            *(f"{a} {b} {c}" for a, b, c in faces),
+        ]
         path.write_text("\r\n".join(lines))
     elif kind == "mne.tri":
         lines = [len(vertices), *(f"{i} {x} {y} {z}" for i, (x, y, z) in enumerate(vertices, 1))]
@@ -44,7 +47,19 @@ def write_mesh(path, vertices, faces):
 @pytest.mark.parametrize(("unit", "scale"), [("m", 1), ("cm", 100), ("mm", 1000)])
 @pytest.mark.parametrize(
     "kind",
-    ["surf", "pial", "surf.gii", "mat", "fieldtrip.mat", "tri", "mne.tri", "STL", "ply", "obj", "off"],
+    [
+        "surf",
+        "pial",
+        "surf.gii",
+        "mat",
+        "fieldtrip.mat",
+        "tri",
+        "mne.tri",
+        "STL",
+        "ply",
+        "obj",
+        "off",
+    ],
 )
 def test_every_surface_format_and_unit(tmp_path, kind, unit, scale):
     ball = trimesh.creation.icosphere(2)

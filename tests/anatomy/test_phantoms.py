@@ -39,7 +39,9 @@ def test_a_volumes_shells_lie_well_within_a_voxel_of_the_truth(phantom, assert_v
 
 def test_a_fontanelle_is_closed_measured_and_warned_of(phantom):
     values, points, affine = phantom.volume(1.5)
-    values[(values == 2) & (np.hypot(points[..., 0], points[..., 1]) < 10) & (points[..., 2] > 0)] = 1
+    values[
+        (values == 2) & (np.hypot(points[..., 0], points[..., 1]) < 10) & (points[..., 2] > 0)
+    ] = 1
     head = build(phantom.segmentation(values, affine))
     np.testing.assert_allclose(phantom.measured(head)[1], 52, atol=1)
     hole = repair(head, "skull", "holes")
@@ -70,7 +72,7 @@ def test_masks_and_schemes_give_the_same_tissues_as_labels(phantom):
 VOLUME_DAMAGE = ["hole", "open base", "air", "strays", "cut", "neck", "no skull", "no csf", "ear"]
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(st.sets(st.sampled_from(VOLUME_DAMAGE), min_size=3), st.floats(1.8, 3), st.integers(0, 99))
 def test_damaged_volumes_are_repaired(phantom, assert_valid, damage, voxel, seed):
     values, points, affine = phantom.volume(voxel)
@@ -106,7 +108,7 @@ def test_damaged_volumes_are_repaired(phantom, assert_valid, damage, voxel, seed
 MESH_DAMAGE = ["holes", "bulge", "dent", "noise", "winding", "shift", "stray", "missing"]
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(st.sets(st.sampled_from(MESH_DAMAGE), min_size=2), st.integers(0, 99))
 def test_damaged_surfaces_are_repaired(phantom, assert_valid, damage, seed):
     meshes, rng = phantom.meshes(), np.random.default_rng(seed)

@@ -16,8 +16,11 @@ _FILE_KEYS = ("segmentation", "head_mask", "masks", "surfaces", "cortex", "fiduc
 
 
 def _first(folder: Path, *patterns: str) -> str | None:
-    found = (path for pattern in patterns for path in sorted(folder.glob(pattern)))
-    return next((str(path) for path in found if path.is_file()), None)
+    """The file of the first pattern that has any; of several, the largest, which is the finest."""
+    for pattern in patterns:
+        if found := sorted(path for path in folder.glob(pattern) if path.is_file()):
+            return str(max(found, key=os.path.getsize))
+    return None
 
 
 def subject_spec(subject: str | Path) -> dict[str, Any]:

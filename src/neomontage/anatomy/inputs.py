@@ -124,6 +124,8 @@ def _surfaces(spec: Mapping[str, Any], record: Record) -> SurfaceAnatomy:
     given = spec["surfaces"]
     if isinstance(given, str | Path):
         given = dict.fromkeys(["scalp", *fif_shells(given)], given)
+    elif "subject" in spec and given.get("inner_skull", "").endswith(".fif"):
+        given = given | dict.fromkeys(fif_shells(given["inner_skull"]), given["inner_skull"])
     paths = {role: _paths(given[role]) for role in ROLES if role in given}
     if "cortex" in spec:
         paths["cortex"] = _paths(spec["cortex"])

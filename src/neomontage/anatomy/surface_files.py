@@ -53,7 +53,7 @@ def read_mesh(path: str | Path, role: str) -> MeshFile:
         ) from error
     surface = _checked(path, vertices, faces)
     span = float(np.median(np.ptp(surface.vertices, axis=0)))
-    if (unit := unit_of(span, 0.04)) is None:
+    if (unit := unit_of(span, 0.025 if role == "cortex" else 0.04)) is None:
         raise InputError(
             f"{path} is {span:.3g} units across, which is no head in m, cm or mm. Rescale it."
         )

@@ -40,6 +40,8 @@ def from_labels(
     scheme = {tissue: np.atleast_1d(numbers).tolist() for tissue, numbers in given.items()}
     codes = np.zeros(values.shape, np.uint8)
     for tissue, numbers in scheme.items():
+        if not numbers:
+            continue
         found = sorted(set(numbers) & set(present))
         absent = sorted(set(numbers) - set(present))
         if not found and (tissue == "brain" or (tissue == "scalp" and given is labels)):
