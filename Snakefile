@@ -1,7 +1,8 @@
-"""neomontage: how many electrodes, where, and with which montage. Settings: config/README.md."""
+# neomontage: how many electrodes, where, and with which montage. Settings: config/README.md.
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/missing_outputs.smk"
 include: "workflow/rules/heads.smk"
 include: "workflow/rules/electrodes.smk"
 include: "workflow/rules/leadfields.smk"

@@ -6,10 +6,10 @@ from neomontage.forward.leadfield import write_leadfield
 from neomontage.job import job
 
 with job(snakemake) as log:
-    leadfield, notes, warnings = import_leadfield(snakemake.input[0])
+    leadfield, notes, warnings = import_leadfield(snakemake.params.path)
     for warning in warnings:
         log.warning("%s", warning)
-    description = f"A lead field computed elsewhere, from {Path(snakemake.input[0]).name}"
+    description = f"A lead field computed elsewhere, from {Path(snakemake.params.path).name}"
     write_leadfield(
         snakemake.output.leadfield, leadfield, snakemake.config["seed"], {"head": description}
     )

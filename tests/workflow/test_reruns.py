@@ -99,6 +99,16 @@ def test_a_truncated_shard_is_named_and_the_advice_works(project):
     assert tables(project) == expected
 
 
+def test_a_failed_job_never_leaves_old_tables_looking_current(project, toy_config):
+    project.configure(
+        toy_config() | {"montages": {"mine": {"type": "bipolar", "pairs": ["C3-C33"]}}}
+    )
+    expected = tables(project)
+    for _ in range(2):
+        assert "C33" in project.run(TABLE, fails=True)
+    assert tables(project) == expected
+
+
 def test_a_killed_run_resumes_and_two_cores_give_the_same_tables(new_project, toy_config):
     config = toy_config(n_parcels=[10, 20, 30], iterations=200)
     whole, killed = new_project(config), new_project(config)

@@ -1,4 +1,4 @@
-"""Settings, paths and resources that the rules share."""
+# Settings, paths and resources that the rules share.
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""From a head's shells to its lead fields."""
+# From a head's shells to its lead fields.
 
 import re
 
@@ -12,7 +12,9 @@ SCALP_FIELD = "results/bem/{head}/{sources}_skull-{skull}.h5"
 IMPORTED = "results/heads/{head}/leadfield.h5"
 IMPORT_RECORD = "results/heads/{head}/leadfield.json"
 LEADFIELD = "results/leadfields/{head}/{sources}_skull-{skull}.h5"
-IMPORTED_HEADS = "|".join(re.escape(head) for head in settings["heads"] if is_leadfield(head)) or "/"
+IMPORTED_HEADS = (
+    "|".join(re.escape(head) for head in settings["heads"] if is_leadfield(head)) or "(?!)"
+)
 
 
 def model_path(pattern, model):
@@ -120,8 +122,6 @@ rule scalp_field:
 
 
 rule import_leadfield:
-    input:
-        lambda w: settings.files_under("heads", w.head),
     output:
         leadfield=IMPORTED,
         record=IMPORT_RECORD,
@@ -129,9 +129,12 @@ rule import_leadfield:
         "results/logs/import_leadfield/{head}.log",
     priority: CHECK_FIRST
     resources:
-        mem_mb=more_on_retry(lambda w: 1000 + 8 * os.path.getsize(settings["heads"][w.head]["leadfield"]) / 2**20),
+        mem_mb=more_on_retry(
+            lambda w: 1000 + 8 * os.path.getsize(settings["heads"][w.head]["leadfield"]) / 2**20
+        ),
         runtime=more_on_retry(10),
     params:
+        path=lambda w: settings["heads"][w.head]["leadfield"],
         files=lambda w: files_fingerprint(settings.files_under("heads", w.head)),
         code=code_fingerprint("forward/imported.py", "forward/leadfield.py", "forward/outliers.py"),
     script:
@@ -141,21 +144,21 @@ rule import_leadfield:
 rule select_electrodes:
     input:
         leadfield=IMPORTED,
-        files=lambda w: settings.files_under("electrode_sets", w.electrode_set),
     output:
         PLACED_SET,
     log:
         "results/logs/select_electrodes/{head}/{electrode_set}.log",
     wildcard_constraints:
         head=IMPORTED_HEADS,
+        electrode_set=DEFINED_SETS,
     priority: CHECK_FIRST
     resources:
         mem_mb=more_on_retry(2000),
         runtime=more_on_retry(10),
     params:
         spec=lambda w: settings["electrode_sets"][w.electrode_set],
-        files=lambda w: files_fingerprint(settings.files_under("electrode_sets", w.electrode_set)),
-        code=code_fingerprint("electrodes"),
+        files=lambda w: files_fingerprint(cap_files(settings["electrode_sets"][w.electrode_set])),
+        code=PLACEMENT_CODE,
     script:
         "../../scripts/select_electrodes.py"
 

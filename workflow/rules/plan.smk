@@ -1,4 +1,4 @@
-"""The planner: layouts for a budget of electrodes."""
+# The planner: layouts for a budget of electrodes.
 
 from neomontage.config.values import plan_models, standard_sets
 
@@ -35,7 +35,9 @@ rule plan_layouts:
         "results/benchmarks/plan_layouts.tsv"
     resources:
         mem_mb=more_on_retry(synchrony_size.plan_memory_mb(settings)),
-        runtime=more_on_retry(10 + sum(PLAN["n_electrodes"]) + len(PLAN_MODELS) * PLAN["iterations"] / 200),
+        runtime=more_on_retry(
+            10 + sum(PLAN["n_electrodes"]) + len(PLAN_MODELS) * PLAN["iterations"] / 200
+        ),
     params:
         plan=lambda w: PLAN,
         models=lambda w: PLAN_MODELS,

@@ -1,4 +1,4 @@
-"""The page that gathers every study that ran."""
+# The page that gathers every study that ran.
 
 from neomontage.config.values import heads_in_use
 from neomontage.locations import WORKFLOW_ROOT

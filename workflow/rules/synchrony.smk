@@ -1,4 +1,4 @@
-"""The Monte Carlo study: shards, tables and figures."""
+# The Monte Carlo study: shards, tables and figures.
 
 from neomontage.config.checks import synchrony as synchrony_size
 from neomontage.config.settings import built_in_names
@@ -47,7 +47,9 @@ config["most_parcels"] = max(SYNCHRONY["n_parcels"])
 
 
 def simulation_cost(estimate):
-    return more_on_retry(lambda w: estimate(settings, int(w.n_parcels), len(SKULLS[w.head, w.sources])))
+    return more_on_retry(
+        lambda w: estimate(settings, int(w.n_parcels), len(SKULLS[w.head, w.sources]))
+    )
 
 
 rule synchrony:
@@ -59,7 +61,6 @@ rule synchrony:
 rule choose_cells:
     input:
         sets=placed_sets,
-        files=MONTAGE_FILES,
     output:
         CELLS,
     log:

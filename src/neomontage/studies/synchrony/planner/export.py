@@ -8,7 +8,7 @@ import yaml
 
 from neomontage.electrodes.sets import Electrodes
 from neomontage.files.atomic import write_json, write_text
-from neomontage.files.tables import write_table
+from neomontage.electrodes.tsv import write_electrodes_tsv
 
 GAIN_COLUMNS = ["M_gain", "M_gain_low", "M_gain_high"]
 
@@ -36,9 +36,7 @@ def write_layout(
 ) -> None:
     """Write BIDS electrodes.tsv and coordsystem.json, and electrode_set.yaml."""
     folder = Path(folder)
-    table = pd.DataFrame(layout.positions, columns=list("xyz"))
-    table.insert(0, "name", layout.names)
-    write_table(folder / "electrodes.tsv", table, sep="\t")
+    write_electrodes_tsv(folder / "electrodes.tsv", layout)
     system: dict[str, object] = {"EEGCoordinateSystem": "CapTrak", "EEGCoordinateUnits": "m"}
     if fiducials is None:
         system["EEGCoordinateSystem"] = "Other"

@@ -1,5 +1,6 @@
 """The positions that a head offers to the planner."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,8 @@ from neomontage.anatomy.head import read_head
 from neomontage.electrodes.sets import Electrodes, read_placed_set
 from neomontage.electrodes.ten_five import ten_five_positions
 from neomontage.forward.leadfield import read_leadfield
+
+_FACE = re.compile(r"N|AF[pF]?(9|10)")  # 10-5 positions on the nose and around the eyes.
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,4 +27,5 @@ def read_sites(head_path: str, imported: bool, cap_path: str | None) -> Sites:
     else:
         head = read_head(head_path)
         standard, fiducials = ten_five_positions(head), head.fiducials
+        standard = standard.take([i for i, n in enumerate(standard.names) if not _FACE.match(n)])
     return Sites(read_placed_set(cap_path).members if cap_path else standard, standard, fiducials)
