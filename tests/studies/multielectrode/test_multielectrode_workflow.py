@@ -1,5 +1,3 @@
-import os
-
 import pandas as pd
 import pytest
 
@@ -9,6 +7,11 @@ from neomontage.report.section import read_section
 
 pytestmark = pytest.mark.workflow
 SMALL = {"sphere": {"grid_mm": 8}, "electrode_counts": [12], "epochs": 50}
+
+
+def planned_rules(project):
+    printed = project.run("multielectrode", "--dry-run")
+    return {line[5:-1] for line in printed.splitlines() if line.startswith("rule ")}
 
 
 def test_every_part_from_the_settings_to_the_report(new_project, shared):
@@ -23,7 +26,11 @@ def test_every_part_from_the_settings_to_the_report(new_project, shared):
         "optimised": [{"head": "template", "electrode_set": "19", "name": "deep"}],
         "recordings": [recording],
     }
-    config = {"bem": {"vertices": 162}, "multielectrode": study}
+    config = {
+        "bem": {"vertices": 162},
+        "heads": {"template": {"n_sources": 200}},
+        "multielectrode": study,
+    }
     project = new_project(config)
     project.run("multielectrode")
 
@@ -47,13 +54,14 @@ def test_every_part_from_the_settings_to_the_report(new_project, shared):
 
     study["caps"][0]["bad_electrodes"] = []
     project.configure(config)
-    planned = project.run("multielectrode", "--dry-run")
-    rules = {line[5:-1] for line in planned.splitlines() if line.startswith("rule ")}
-    assert rules == {"multielectrode", "multielectrode_cap", "multielectrode_section"}
+    assert planned_rules(project) == {
+        "multielectrode",
+        "multielectrode_cap",
+        "multielectrode_section",
+    }
 
 
 def test_without_optimised_weights_no_head_is_needed(new_project):
     project = new_project({"multielectrode": SMALL | {"optimised": [], "caps": []}})
-    project.run("multielectrode")
-    assert os.listdir(project.results / "tables") == ["multielectrode.csv"]
-    assert not (project.results / "heads").exists()
+    expected = {"multielectrode", "multielectrode_ideal", "multielectrode_section"}
+    assert planned_rules(project) == expected

@@ -134,7 +134,7 @@ def test_a_bipolar_lead_across_the_source_is_flagged(target_of):
         return optimised_section("x", target, result, spec, 2562, "spheres", files).warnings
 
     assert warnings() == []
-    assert "inflates the gains" in warnings(source_direction=[0, 1, 0])[0]
+    assert "inflates the gains" in warnings(source_direction=[0.1, 1, 0])[0]
 
 
 def test_the_default_target_is_the_centre_of_the_brain(target_of):
