@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neomontage.anatomy.geometry import depth_inside
+from neomontage.anatomy.geometry import centroid, depth_inside
 from neomontage.anatomy.head import Head
-from neomontage.anatomy.surface import Surface
 from neomontage.electrodes.fitting import unit
 from neomontage.electrodes.names import find_name, ten_five_label
 from neomontage.electrodes.sets import Electrodes, PlacedSet
@@ -36,13 +35,6 @@ class Target:
         x, y, z = 1e3 * self.place
         place = {"x_mm": x, "y_mm": y, "z_mm": z, "depth_mm": 1e3 * self.depth}
         return pd.DataFrame([place | direction_columns(self.direction)])
-
-
-def centroid(surface: Surface) -> np.ndarray:
-    """The centre of the volume that a closed surface holds."""
-    corners = surface.vertices[surface.faces]
-    volumes = np.linalg.det(corners)
-    return volumes @ corners.sum(axis=1) / (4 * volumes.sum())
 
 
 def _place(head: Head, target_mm: list[float] | None, where: str) -> np.ndarray:
