@@ -24,7 +24,7 @@ function drawCortex(parent, positions, percentages) {
   });
   const scale = (0.9 * CANVAS_PIXELS) / Math.max(...ranges.map(([low, high]) => high - low));
   const scaled = positions.map((p) => p.map((value, axis) => (value - (ranges[axis][0] + ranges[axis][1]) / 2) * scale));
-  const radius = (1.15 * CANVAS_PIXELS) / Math.sqrt(positions.length);
+  const radius = (1.3 * CANVAS_PIXELS) / Math.sqrt(positions.length);
   parent.replaceChildren();
   for (const [caption, project] of Object.entries(VIEWS)) {
     const figure = parent.appendChild(document.createElement("figure"));

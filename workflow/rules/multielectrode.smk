@@ -81,8 +81,6 @@ rule multielectrode_ideal:
 
 
 rule multielectrode_cap:
-    input:
-        lambda w: ml_set_files(ML_CAPS[w.name]),
     output:
         **ml_files("caps", table="leads.csv", weights="weights.csv", section="section.json"),
         **ml_files("caps", snr="snr.csv", electrodes="electrodes.csv"),
@@ -150,8 +148,6 @@ rule multielectrode_optimised:
 
 
 rule multielectrode_recording:
-    input:
-        ml_recording_files,
     output:
         **ml_files("recordings", table="leads.csv", weights="weights.csv", section="section.json"),
         **ml_files("recordings", waveforms="waveforms.csv"),

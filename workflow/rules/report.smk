@@ -1,10 +1,20 @@
 # The page that gathers every study that ran.
 
-from neomontage.config.values import heads_in_use
 from neomontage.locations import WORKFLOW_ROOT
 
 REPORT = "results/report.html"
-REPORTED_HEADS = heads_in_use(settings)
+HEADS_OF_STUDY = {
+    "synchrony": SYNCHRONY_HEADS,
+    "plan": PLAN_HEADS,
+    "multielectrode": [entry["head"] for entry in ML_OPTIMISED.values()],
+    "source_connectivity": [SC["head"], *SC_OWN_HEADS],
+}
+# Each head, with the electrode sets that the page shows on it.
+REPORTED_HEADS = {
+    head: STUDIED_SETS if "synchrony" in settings["studies"] and head in SYNCHRONY_HEADS else []
+    for study in settings["studies"]
+    for head in HEADS_OF_STUDY.get(study, [])
+}
 EXPLORED = {**SYNCHRONY_TABLES, "coverage": COVERAGE} if "synchrony" in settings["studies"] else {}
 HEAD_FILES = {
     head: {

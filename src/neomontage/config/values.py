@@ -62,14 +62,3 @@ def preview_note(settings: Settings, models: Iterable[dict[str, Any]], iteration
     if iterations < FULL_ITERATIONS:
         coarse.append(f"{iterations} iterations (full size: {FULL_ITERATIONS})")
     return f"Preview: {' and '.join(coarse)}." if coarse else ""
-
-
-def heads_in_use(settings: Settings) -> dict[str, list[str]]:
-    """Each head of the studies that run, with the electrode sets that the report shows on it."""
-    studies, heads = settings["studies"], {}
-    if "synchrony" in studies:
-        study = settings["synchrony"]
-        heads = {model["head"]: study["electrode_sets"] for model in study["models"]}
-    for model in plan_models(settings) if "plan" in studies else ():
-        heads.setdefault(model["head"], [])
-    return heads

@@ -28,9 +28,12 @@ _MAP_CAPTIONS = {
 
 
 def footnote(results: Results, heads: Mapping[str, Any]) -> str:
-    templates = [name for name, spec in heads.items() if "template" in spec]
-    caveat = f"Template, not an individual's MRI: {', '.join(templates)}." if templates else ""
-    return f"{results.preview} {caveat}".strip()
+    caveats = [
+        f"Head '{name}' is a template, not an individual's MRI."
+        for name, spec in heads.items()
+        if "template" in spec
+    ]
+    return " ".join([results.preview, *caveats]).strip()
 
 
 def draw_figures(

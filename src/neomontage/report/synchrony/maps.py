@@ -68,7 +68,7 @@ def models_compared(results: Results, coverage: Mapping[str, np.ndarray]) -> Fig
         ).iloc[0]
         positions, seen = coverage[positions_key(cell)], coverage[map_key(cell)]
         order = np.argsort(positions[:, 2])
-        dots = top.scatter(*positions[order, :2].T, c=seen[order], s=22, vmin=0, vmax=100, lw=0)
+        dots = top.scatter(*positions[order, :2].T, c=seen[order], s=75, vmin=0, vmax=100, lw=0)
         top.set_title(
             f"{model}\nset {largest}, {cell['montage']}, {cell['n_parcels']} parcels", size=8
         )
