@@ -1,4 +1,4 @@
-"""The spatial spectrum: simulated, on linear arrays, and as amplitude decay on dense caps."""
+# The spatial spectrum: simulated, on linear arrays, and as amplitude decay on dense caps.
 
 from neomontage.config.checks import spatial_spectrum as spectrum_settings
 from neomontage.recordings.files import recording_files

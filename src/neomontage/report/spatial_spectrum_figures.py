@@ -92,7 +92,6 @@ def _draw_measured(axes: Axes, result: ArrayResult) -> None:
     _spectrum_axes(axes, "Power (µV² per cycle/cm)")
     # At least two decades, so that white noise looks flat.
     axes.set_ylim(bottom=min(power.min() / 2, power.max() / 50), top=2 * power.max())
-    axes.legend(fontsize=7, frameon=True, framealpha=0.9, edgecolor="none")
     axes.set_title(f"{len(result.channels)} channels, {result.seconds:.0f} s")
 
 
@@ -114,9 +113,10 @@ def _draw_trade_off(figure: Figure, axes: Axes, fit: HeadFit) -> None:
 
 
 def array_figure(result: ArrayResult) -> Figure:
-    figure = new_figure(7.2, 3.3)
+    figure = new_figure(7.2, 3.5)
     left, right = figure.subplots(1, 2)
     _draw_measured(left, result)
+    figure.legend(loc="outside lower center", ncols=5)
     if result.fit:
         _draw_trade_off(figure, right, result.fit)
     else:

@@ -120,7 +120,7 @@ def examples_section(array: dict[str, float], slopes: dict[str, float]) -> Secti
     findings = [
         f"Put into the synthetic array: an upper knee at {array['upper_knee']:g} cycles/cm, a "
         f"skull of {array['skull_conductivity']:g} S/m and sources {array['depth']:g} mm deep.",
-        f"Put into the synthetic cap, before noise: slopes of {shown}.",
+        f"Put into the synthetic cap, by the size of the active patches: slopes of {shown}.",
     ]
     methods = "Two synthetic recordings were generated from the same spheres."
     return Section(_TITLE, findings, {}, [], methods, [])

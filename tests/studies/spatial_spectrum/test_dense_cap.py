@@ -122,14 +122,21 @@ def test_mistakes_are_named(analyse, cones, keys, message):
         analyse(cones(), **keys)
 
 
-def test_a_real_adult_recording_decays_more_slowly_than_the_papers_newborns(analyse, shared):
+def test_a_real_recording_gives_the_amplitudes_that_mne_gives(analyse, shared):
     path = shared / "data" / "recordings" / "eeglab_data.set"
     result = analyse(path, head_circumference_cm=57, decay={"fit_radius_cm": 8})
     assert len(result.channels) == 30
     assert not result.synthetic
     assert (result.slopes.n_bouts >= 3).all()
     assert (result.slopes.slope_low > 0).all()
-    assert (result.slopes.slope_per_cm < 0.11).all()
+    assert "1-5 Hz: Fpz is the strongest" in result.warnings[0]  # Blinks.
+
+    raw = mne.io.read_raw_eeglab(path, preload=True).drop_channels(["EOG1", "EOG2"])
+    raw.set_eeg_reference().filter(12, 18, l_trans_bandwidth=1, h_trans_bandwidth=1)
+    fast = (result.bouts.band == "12-18 Hz").to_numpy()
+    peaks = raw.time_as_index(result.bouts.peak_s[fast].to_numpy(), use_rounding=True)
+    envelopes = raw.apply_hilbert(envelope=True).get_data()[:, peaks]
+    np.testing.assert_allclose(result.relative[fast].T, envelopes / envelopes.max(0), atol=0.01)
 
 
 @settings(max_examples=10)

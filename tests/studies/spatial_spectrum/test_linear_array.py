@@ -48,6 +48,19 @@ def test_what_was_put_into_an_edf_file_is_recovered(analyse, head, tmp_path, kne
     assert trade_off.loc[:0.01].max() < trade_off.loc[0.1:0.3].min()
 
 
+def test_a_sheet_of_dipoles_is_fitted_like_the_row(analyse, save, head):
+    rng, angles = np.random.default_rng(0), (np.arange(30) - 14.5) * 2.5 / 57
+    outward = rng.standard_normal((3000, 3))
+    outward /= np.linalg.norm(outward, axis=1, keepdims=True)
+    arc = np.column_stack([np.sin(angles), 0 * angles, np.cos(angles)])
+    gain = head.spheres(0.2).dipole_gain(0.057 * arc, 0.047 * outward, outward)
+    data = gain @ rng.standard_normal((3000, 1280))
+    fit = analyse(save(10 * data / data.std() + rng.normal(0, 0.3, data.shape), NAMES)).fit
+    assert fit.skull_conductivity.low <= 0.2 <= fit.skull_conductivity.high
+    assert fit.depth_mm.low <= 10 <= fit.depth_mm.high
+    assert fit.depth_mm.value == pytest.approx(10, abs=2)
+
+
 def test_white_noise_gives_reasons_and_no_number(analyse, save, noise, tmp_path):
     result = analyse(save(noise, NAMES))
     estimates = array_tables(result)["estimates"]

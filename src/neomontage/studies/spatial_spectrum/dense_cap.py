@@ -119,7 +119,7 @@ def _band_warnings(band: str, kept: pd.DataFrame, unclean: int, sparse: int) -> 
         if counts.iloc[0] > len(kept) / 2:
             found.append(
                 f"{counts.index[0]} is the strongest in {counts.iloc[0]} of {len(kept)} bouts. "
-                "If it is noisy, list it under `bad_channels`."
+                "If these are blinks or noise, mark them BAD, or list it under `bad_channels`."
             )
         if (ratio := kept.peak_over_background.median()) < _WEAK:
             found.append(

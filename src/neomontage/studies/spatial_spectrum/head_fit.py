@@ -38,12 +38,14 @@ class HeadFit:
 
     @property
     def open_ends(self) -> str:
-        """A note if the region runs into the end of the conductivities that were tried."""
+        """A note if the region runs into an end of the values that were tried."""
         ends = [
             f"{SKULLS[index]:g} S/m, the {word} tried"
             for index, word in ((0, "lowest"), (-1, "highest"))
             if self.compatible[index].any()
         ]
+        if self.compatible[:, 0].any():
+            ends.append(f"{self.depths_mm[0]:.3g} mm, just inside the spheres' brain")
         return f"the fit is not bounded at {', or at '.join(ends)}" if ends else ""
 
     @property
