@@ -9,8 +9,7 @@ SPECTRUM_CAPS = spectrum_settings.recordings(settings, "dense_caps")
 SPECTRUM_ARRAY = "results/spatial_spectrum/linear_arrays/{recording}/"
 SPECTRUM_CAP = "results/spatial_spectrum/dense_caps/{recording}/"
 SPECTRUM_CODE = code_fingerprint("studies/spatial_spectrum", "forward/spheres.py")
-SPECTRUM_READER_CODE = code_fingerprint("recordings", "electrodes/names.py")
-SPECTRUM_CAP_CODE = code_fingerprint("electrodes")
+SPECTRUM_READER_CODE = code_fingerprint("recordings", "electrodes")
 SPECTRUM_REPORT_CODE = code_fingerprint(
     "report/spatial_spectrum_figures.py", "report/spatial_spectrum_text.py", "report/style.py"
 )
@@ -93,7 +92,7 @@ rule write_spectrum_examples:
         spacing_mm=spectrum_settings.example(settings, "linear_arrays")["spacing_mm"],
         electrode_set=lambda w: spectrum_settings.EXAMPLE_SET,
         seed=settings["seed"],
-        code=[SPECTRUM_CODE, SPECTRUM_CAP_CODE, SPECTRUM_REPORT_CODE],
+        code=[SPECTRUM_CODE, SPECTRUM_READER_CODE, SPECTRUM_REPORT_CODE],
     script:
         "../../scripts/write_spectrum_examples.py"
 
@@ -144,7 +143,7 @@ rule analyse_dense_cap:
         electrode_set=lambda w: spectrum_settings.cap_set(settings, w.recording),
         decay=lambda w: SPECTRUM["decay"],
         files=lambda w: spectrum_user_files("dense_caps", w.recording),
-        code=[SPECTRUM_CODE, SPECTRUM_READER_CODE, SPECTRUM_CAP_CODE, SPECTRUM_REPORT_CODE],
+        code=[SPECTRUM_CODE, SPECTRUM_READER_CODE, SPECTRUM_REPORT_CODE],
     script:
         "../../scripts/analyse_dense_cap.py"
 

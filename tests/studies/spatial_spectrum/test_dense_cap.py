@@ -34,6 +34,7 @@ def cones(save):
     """A recording on a head of 35 cm whose bouts decay exactly linearly, four in each band."""
     places = mne.channels.make_standard_montage("biosemi64", head_size=0.35 / (2 * np.pi))
     names, positions = places.ch_names, np.array(list(places.get_positions()["ch_pos"].values()))
+    positions *= [1.02, 0.98, 1]  # No real head is a perfect sphere.
 
     def make(more_annotations=()):
         rng = np.random.default_rng(0)
@@ -63,9 +64,21 @@ def test_linear_decays_are_recovered(analyse, cones, bouts):
 def test_distances_follow_the_head(analyse, cones):
     path, keys = cones(), {"reference": "recorded", "bouts": LABELS}
     digitised = analyse(path, head_circumference_cm="digitised", **keys)
-    assert digitised.circumference_cm == pytest.approx(35, rel=1e-3)
-    doubled = analyse(path, head_circumference_cm=70, decay={"fit_radius_cm": 10}, **keys)
-    np.testing.assert_allclose(doubled.slopes.slope_per_cm * 2, digitised.slopes.slope_per_cm, 1e-3)
+    assert digitised.circumference_cm == pytest.approx(35, rel=0.01)
+    larger = analyse(
+        path,
+        head_circumference_cm=1.5 * digitised.circumference_cm,
+        decay={"fit_radius_cm": 7.5},
+        **keys,
+    )
+    np.testing.assert_allclose(
+        larger.slopes.slope_per_cm * 1.5, digitised.slopes.slope_per_cm, 1e-3
+    )
+
+
+def test_a_templates_positions_do_not_pass_for_digitised(analyse, cones):
+    with pytest.raises(InputError, match="no real size"):
+        analyse(cones(), {"labels": ["Cz", "Fz", "Pz", "C3"]}, head_circumference_cm="digitised")
 
 
 def test_bad_time_and_channels_are_left_out(analyse, cones):
@@ -83,7 +96,10 @@ def test_shared_bouts_are_warned_of(analyse, cones):
 
 def test_noise_has_no_bouts_and_no_slope(analyse, save, defaults, tmp_path):
     names = mne.channels.make_standard_montage("biosemi64").ch_names
-    result = analyse(save(np.random.default_rng(0).normal(0, 9, (64, 2560)), names), EXAMPLE_SET)
+    noise = np.random.default_rng(0).normal(0, 9, (64, 128 * 40))
+    breaks = [(onset, 0.5, "BAD") for onset in range(4, 40, 4)]
+    result = analyse(save(noise, names, annotations=breaks), EXAMPLE_SET)
+    assert result.bouts.empty
     assert result.slopes.slope_per_cm.isna().all()
     assert result.band_tests.empty
     assert all("no slope" in x for x in cap_section(result, defaults["decay"], "x.png").findings)

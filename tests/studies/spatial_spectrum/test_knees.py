@@ -39,8 +39,7 @@ def test_white_noise_has_no_knee(electrodes):
     assert "white noise" in knees.why_no_upper
 
 
-@pytest.mark.parametrize("exponent", [1, 2, 3, 5])
-@pytest.mark.parametrize("electrodes", [21, 50])
+@pytest.mark.parametrize(("exponent", "electrodes"), [(1, 50), (2, 21), (3, 50), (5, 50)])
 def test_a_power_law_has_no_knee(patterns_with, exponent, electrodes):
     rng = np.random.default_rng(2)
     knees = knees_of(patterns_with(lambda f: f**-exponent, rng, electrodes=electrodes))

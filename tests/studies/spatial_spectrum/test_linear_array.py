@@ -112,8 +112,8 @@ def test_a_flat_channel_is_filled_and_a_noisy_one_named(analyse, save, head):
         ({"bad_channels": ["E15", "E16"]}, "too few clean channels: 14 in a row"),
         ({"annotations": ["slep"]}, "no annotation 'slep'. Did you mean 'sleep'"),
         ({"annotations": ["sleep"]}, "2.0 s of clean data"),
-        ({"channels": [*NAMES, "E31"]}, "no EEG channel 'E31'"),
-        ({"channels": [*NAMES, "e3"]}, "'E3' twice"),
+        ({"channels": [*NAMES, "E31"]}, "no electrode 'E31'"),
+        ({"channels": [*NAMES, "e3"]}, "are both E3"),
         ({"band_hz": [3, 70]}, "sampled at 128 Hz"),
     ],
 )

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from neomontage.electrodes.names import find_name
-from neomontage.errors import InputError, did_you_mean
+from neomontage.electrodes.readers import locate
+from neomontage.errors import InputError
 
 MIN_CHANNELS = 21
 _MAX_CHANNELS = 512
@@ -19,15 +19,7 @@ def array_order(names: list[str], listed: list[str] | None, path: str | Path) ->
     A wrong order or a silent gap would make a floor, and a knee with it, so none is guessed.
     """
     if listed is not None:
-        order: list[int] = []
-        for name in listed:
-            index = find_name(name, names)
-            if index is None:
-                raise InputError(f"{path} has no EEG channel '{name}'. {did_you_mean(name, names)}")
-            if index in order:
-                raise InputError(f"{path}: `channels` names '{names[index]}' twice. Remove one.")
-            order.append(index)
-        return order
+        return locate(listed, names, str(path))
     parts = [re.fullmatch(r"(.*?)(\d+)(\D*)", name) for name in names]
     numbers = [int(part[2]) for part in parts if part]
     families = {(part[1].casefold(), part[3].casefold()) if part else None for part in parts}

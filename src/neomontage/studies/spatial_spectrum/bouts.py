@@ -28,15 +28,19 @@ def detect_bouts(
 ) -> list[Span]:
     """Where the strongest amplitude peaks above `threshold` times its median.
 
-    A bout lasts while it stays halfway there, so that a ripple does not split one in two.
+    A bout lasts while it stays halfway there, so that a ripple does not split one in two. One that
+    nears the end of a clean stretch may be cut short, or be the filter's doing, and does not count.
     """
     ratio = strongest / np.nanmedian(strongest)
     edges = np.flatnonzero(np.diff(ratio > (1 + threshold) / 2, prepend=False, append=False))
+    ringing = int(np.ceil(sfreq / (band[1] - band[0])))
+    outside = np.isnan(np.pad(strongest, ringing, constant_values=np.nan))
     return [
         (int(start), int(stop))
         for start, stop in edges.reshape(-1, 2)
         if stop - start >= _MIN_CYCLES * sfreq / np.mean(band)
         and ratio[start:stop].max() > threshold
+        and not outside[start : stop + 2 * ringing].any()
     ]
 
 

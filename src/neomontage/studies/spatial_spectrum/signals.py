@@ -75,6 +75,7 @@ def band_pass(data: np.ndarray, sfreq: float, band: list[float]) -> np.ndarray:
         *band,
         l_trans_bandwidth=min(_TRANSITION_HZ, band[0]),
         h_trans_bandwidth=_TRANSITION_HZ,
+        pad="reflect",  # MNE's default turns a noisy last sample into a step.
         copy=False,
         verbose="error",  # A stretch may be shorter than the filter; all channels suffer alike.
     )
