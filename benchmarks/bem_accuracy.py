@@ -2,10 +2,12 @@
 
 import argparse
 
+import mne
 import numpy as np
 import trimesh
 
 from neomontage.anatomy.surface import Surface
+from neomontage.config.settings import load_settings
 from neomontage.forward import bem
 from neomontage.forward.spheres import ConcentricSpheres
 
@@ -18,10 +20,11 @@ sphere = trimesh.creation.icosphere({642: 3, 2562: 4}[parser.parse_args().vertic
 shells = [Surface(np.array(sphere.vertices) * radius, np.array(sphere.faces)) for radius in RADII]
 transfer = bem.scalp_transfer(bem.assemble(shells), CONDUCTIVITIES)
 
-directions = np.random.default_rng(0).standard_normal((85 + 300, 3))
-directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-directions[:, 2] = np.abs(directions[:, 2])
-electrodes, radial = directions[:85] * RADII[2], directions[85:]
+layout = mne.channels.make_standard_montage("spherical_1005", head_size=RADII[2])
+places = layout.get_positions()["ch_pos"]
+electrodes = np.array([places[name] for name in load_settings()["electrode_sets"]["85"]["labels"]])
+radial = np.random.default_rng(1).standard_normal((600, 3))
+radial /= np.linalg.norm(radial, axis=1, keepdims=True)
 for depth_mm in (1, 2, 4, 8):
     positions = radial * (RADII[0] - depth_mm / 1000)
     terms = bem.source_terms(shells, positions, radial)
@@ -31,5 +34,8 @@ for depth_mm in (1, 2, 4, 8):
     gains -= gains.mean(axis=1, keepdims=True)
     norms = np.linalg.norm(gains, axis=1, keepdims=True)
     rdm = np.linalg.norm(np.subtract(*(gains / norms)), axis=0)
-    magnitude = np.median(norms[0] / norms[1])
-    print(f"{depth_mm} mm: median RDM {np.median(rdm):.3f}, magnitude ratio {magnitude:.3f}")
+    for where, chosen in (("upper half", radial[:, 2] > 0), ("whole sphere", slice(None))):
+        ratio = np.median((norms[0] / norms[1])[0, chosen])
+        print(
+            f"{depth_mm} mm, {where}: median RDM {np.median(rdm[chosen]):.3f}, magnitude {ratio:.3f}"
+        )

@@ -37,8 +37,11 @@ def centred(values):
 
 def test_agrees_with_the_analytic_sphere_sign_included():
     conductivities = bem.Conductivities(1.79, 0.2, 0.43)
-    electrodes, radial = directions(85, 0) * RADII[2], directions(200, 1)
-    electrodes[:, 2], radial[:, 2] = abs(electrodes[:, 2]), abs(radial[:, 2])
+    layout = mne.channels.make_standard_montage("spherical_1005", head_size=RADII[2])
+    places = layout.get_positions()["ch_pos"]
+    electrodes = np.array([places[n] for n in load_settings()["electrode_sets"]["85"]["labels"]])
+    radial = directions(200, 1)
+    radial[:, 2] = abs(radial[:, 2])  # Under the cap.
     found = gain(spheres(3), conductivities, electrodes, radial * 0.051, radial)
     exact = ConcentricSpheres(RADII, conductivities).dipole_gain(electrodes, radial * 0.051, radial)
     # The reference-free level is the analytic one too.
