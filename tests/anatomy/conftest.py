@@ -1,4 +1,5 @@
 from functools import cache
+from itertools import pairwise
 
 import nibabel
 import numpy as np
@@ -89,7 +90,7 @@ def assert_valid():
         eye = np.linalg.solve(across.sum(0), np.einsum("nij,nj->i", across, meshes[0].vertices))
         for mesh in meshes:
             assert (np.linalg.det(mesh.triangles - eye) > 0).all()
-        for inner, outer in zip(meshes, meshes[1:], strict=False):
+        for inner, outer in pairwise(meshes):
             reach = [np.linalg.norm(mesh.vertices - eye, axis=1) for mesh in (inner, outer)]
             assert (reach[0] < reach[1]).all()
             points = trimesh.sample.sample_surface(inner, 300, seed=0)[0]

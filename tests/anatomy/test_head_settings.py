@@ -47,7 +47,7 @@ def test_mistakes_name_the_head_and_the_fix(spec, message):
 def test_files_are_checked_only_when_a_study_names_the_head(tmp_path):
     for spec, message in (
         ({"segmentation": str(tmp_path / "a.nii"), "labels": LABELS}, "does not exist"),
-        ({"segmentation": str(tmp_path), "labels": LABELS}, "not a file"),
+        ({"segmentation": str(tmp_path), "labels": LABELS}, "not a readable file"),
         ({"subject": str(tmp_path)}, "holds no head"),
         ({"template": "neonate", "gyrated_cortex": "own"}, "no cortex"),
     ):

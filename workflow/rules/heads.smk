@@ -1,4 +1,4 @@
-"""From a head's files to its shells, its sources, and the record of what was done."""
+# From a head's files to its shells, its sources, and the record of what was done.
 
 from neomontage.anatomy.head_files import head_files
 from neomontage.config.checks import heads as head_checks
@@ -24,7 +24,9 @@ def head_shape_settings(wildcards):
 
 
 def head_source_settings(wildcards):
-    return {k: v for k, v in settings["heads"][wildcards.head].items() if k in head_checks.SOURCE_KEYS}
+    return {
+        k: v for k, v in settings["heads"][wildcards.head].items() if k in head_checks.SOURCE_KEYS
+    }
 
 
 def head_template_volume(wildcards):

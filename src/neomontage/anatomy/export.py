@@ -46,8 +46,8 @@ def account_of(head: Head, spaces: Sequence[SourceSpace]) -> Account:
             ),
         ],
         list(head.notes),
-        [warning for part in (head, *spaces) for warning in part.warnings],
-        [repair for part in (head, *spaces) for repair in part.repairs],
+        [*head.warnings, *(warning for space in spaces for warning in space.warnings)],
+        [*head.repairs, *(repair for space in spaces for repair in space.repairs)],
     )
 
 

@@ -67,7 +67,7 @@ def check_head(settings: Settings, name: str, used_at: Key) -> dict[str, Any]:
         if not os.path.isfile(path) or not os.access(path, os.R_OK):
             raise settings.error(
                 ("heads", name),
-                f"'{path}' is not a file that can be read. A subject's folder goes under 'subject'.",
+                f"'{path}' is not a readable file. A subject's folder goes under 'subject'.",
             )
     surfaces = found.get("surfaces")
     has_cortex = "cortex" in found or (isinstance(surfaces, dict) and "cortex" in surfaces)
