@@ -52,13 +52,15 @@ class ConnectivityReport:
                 f"{self.preview} Set bem.vertices to {FULL_VERTICES} before you publish."
             )
         if model["grid_points"] < _FULL_GRID:
+            self.preview += f" Coarse grid: {model['grid_points']} points."
             self.section.warnings.append(
-                f"The grid has {model['grid_points']} points, and the paper's had about 1200. "
-                "Lower source_connectivity.grid_mm before you publish."
+                f"The grid has {model['grid_points']} points, and the paper's had about 1200. A "
+                "dense cap's beamformer misses sources between the points, and so looks worse than "
+                "it is. Lower source_connectivity.grid_mm before you publish."
             )
 
     def _add_figure(self, name: str, figure: Figure, caveat: str, caption: str) -> None:
-        add_footnote(figure, f"{caveat} {self.preview}".strip())
+        add_footnote(figure, " ".join(f"{caveat} {self.preview}".split()))
         save_figure(figure, self.paths[name])
         self.section.figures[self.paths[name][0]] = caption
 
@@ -77,6 +79,7 @@ class ConnectivityReport:
                 f"The simulated subjects share {n_heads} head(s), so intervals and tests leave out "
                 "most of the variation between heads."
             )
+        self.section.warnings += text.chance_warnings(table)
         self.section.findings += text.simulation_findings(tables)
         self.section.methods += " " + text.simulation_methods(simulation, table)
         self._add_figure(

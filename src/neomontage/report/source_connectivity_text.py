@@ -13,6 +13,7 @@ CITATION = (
     "reconstructing source functional connectivity with low-density EEG."
 )
 _NAMED_SUBJECTS = 5
+_NEAR_CHANCE = 0.8
 _TERM_NAMES = {"setup": "setup", "inverse": "inverse", "snr": "SNR"}
 
 
@@ -55,6 +56,16 @@ def simulation_findings(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
             f"setup, inverse and SNR; r is {_span(r)}. The correlations differ at "
             f"{differing.sum()} of {len(differing)} SNRs (Meng's test, p < 0.05)."
         )
+
+
+def chance_warnings(table: pd.DataFrame) -> Iterator[str]:
+    for key, rows in table.groupby(["electrode_set", "head_model", "inverse"], sort=False):
+        if rows["localization_error_mm"].mean() > _NEAR_CHANCE * rows["chance_error_mm"].mean():
+            yield (
+                f"Localisation is close to chance for: {setup_name(*map(str, key))}. That may come "
+                "from the analysis rather than the cap: try other values of grid_mm and "
+                "regularization before you compare caps."
+            )
 
 
 def cap_names(nodes: pd.DataFrame) -> dict[str, str]:
