@@ -6,7 +6,8 @@ from neomontage.report import source_connectivity_text as text
 def test_a_cap_is_never_named_for_more_electrodes_than_it_has():
     rows = [("full cap", 30), ("full cap", 32), ("19", 15), ("11", 11)]
     nodes = pd.DataFrame(rows, columns=["cap", "n_electrodes"]).assign(method="average")
-    assert text.cap_names(nodes) == {
+    names = text.cap_names(nodes)
+    assert names == {
         "full cap": "full cap (30–32)",
         "19": "set 19 (15)",
         "11": "11",

@@ -202,7 +202,7 @@ use rule assemble_bem as connectivity_assemble_variation with:
     input:
         head=SC_VARIATION + "/head.h5",
     output:
-        temp(SC_VARIATION + "/assembly.h5"),
+        SC_VARIATION + "/assembly.h5",
     log:
         "results/logs/connectivity_assemble_variation/{variation}.log",
     benchmark:

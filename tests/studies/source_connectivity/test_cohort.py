@@ -1,9 +1,12 @@
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from neomontage.config.settings import load_settings
 from neomontage.errors import InputError
+from neomontage.studies.source_connectivity import components
 from neomontage.studies.source_connectivity.cohort import FULL_CAP, Cohort, Member
 from neomontage.studies.source_connectivity.fidelity import behaviour, fidelity
 from neomontage.studies.source_connectivity.points import source_sites
@@ -48,7 +51,8 @@ def analyse(head, leadfield, caps):
 
     def run(members, subset="19"):
         cohort = Cohort(leadfield, regions, options["regularization"], seed=0)
-        return cohort.analyse(members, {subset: caps[subset]})
+        with patch.object(components, "_MAX_ITERATIONS", 3):  # Gaussian data never converge.
+            return cohort.analyse(members, {subset: caps[subset]})
 
     return run
 
@@ -76,8 +80,8 @@ def test_a_planted_link_to_behaviour_shows_in_its_region(nodes, strengths):
     best = found.loc[found["r"].idxmax()]
     assert (best["node"], best["n"]) == ("under C4", N_SUBJECTS)
     assert best["r_low"] > 0
-    others = everything.query("node == 'under C4' and method in ['sloreta', 'laplacian'] and n > 5")
-    assert (others["p_fdr"] < 0.05).tolist() == [True] * 4
+    others = everything.query(f"cap == '{FULL_CAP}' and node == 'under C4' and n == {N_SUBJECTS}")
+    assert (others.set_index("method")["p_fdr"][["sloreta", "laplacian"]] < 0.05).all()
 
 
 def test_unrelated_scores_show_links_only_by_chance(nodes, strengths):

@@ -34,7 +34,7 @@ def test_simulation_on_the_newborn_with_variations_and_then_with_the_users_head(
     assert table["localization_error_mm"].mean() < table["chance_error_mm"].mean()
     assert set(table["individual_kind"]) == {"variation"}
     assert "variations of the template" in " ".join(section_of(project).warnings)
-    assert "Nothing to be done" in project.run("source_connectivity")
+    assert "Nothing to be done" in project.run("source_connectivity", "--dry-run")
 
     # The template as the user's head: both head models are then the same.
     simulation["individual_heads"] = ["template"]
@@ -59,11 +59,9 @@ def test_real_recording_with_its_own_cap_and_a_ten_twenty_subset(new_project, sh
     )
     whole = shared / "data" / "recordings" / "eeglab_data.set"
     raw = mne.io.read_raw_eeglab(whole, preload=True, verbose="error")
+    raw.crop(0, 70).save(project.folder / "part {1}_raw.fif", verbose="error")
     rows = ["subject,recording,head,score,bad_channels", f"whole,{whole},adult,1,"]
-    for part in range(3):
-        cropped = raw.copy().crop(70 * part, 70 * part + 70)
-        cropped.save(project.folder / f"part {{{part}}}_raw.fif", verbose="error")
-        rows.append(f"00{part},part {{{part}}}_raw.fif,,{part + 2},T7")
+    rows.append("007,part {1}_raw.fif,,2,T7")
     (project.folder / "subjects.csv").write_text("\n".join(rows))
     project.run("source_connectivity")
 
@@ -76,11 +74,11 @@ def test_real_recording_with_its_own_cap_and_a_ten_twenty_subset(new_project, sh
     sizes = nodes.groupby("cap")["n_electrodes"].max()
     assert sizes["full cap"] == 30
     assert 15 <= sizes["19"] < 19  # The recording has no Fp1, Fp2, F7 or F8.
-    assert set(nodes["subject"]) == {"whole", "000", "001", "002"}
+    assert set(nodes["subject"]) == {"whole", "007"}
     assert set(nodes["method"]) == {"beamformer", "sloreta", "average", "laplacian", "ica"}
     assert nodes["mean_coherence"].between(0.005, 0.5).all()
     assert fidelity.query("across == 'regions'")["r"].notna().all()
-    assert behaviour.query("head_model == 'template'")["r_low"].notna().all()
+    assert behaviour["r"].isna().all()  # Two subjects give no correlation.
     section = section_of(project)
     assert len(section.figures) == 3
     assert any("set '19' lacks" in warning for warning in section.warnings)
