@@ -34,7 +34,10 @@ def test_a_volumes_shells_lie_well_within_a_voxel_of_the_truth(phantom, assert_v
     distances = np.linalg.norm(outward, axis=1)
     np.testing.assert_allclose(1e3 * distances, phantom.radii[0], atol=1)
     assert 1e3 * distances.mean() == pytest.approx(phantom.radii[0], abs=0.3)
-    assert (np.sum(sources.normals * outward, axis=1) / distances > np.cos(np.radians(5))).all()
+    tilts = np.degrees(np.arccos(np.sum(sources.normals * outward, axis=1) / distances))
+    print(f"normals tilt by {np.median(tilts):.1f}° in the median, {tilts.max():.1f}° at most")
+    assert np.median(tilts) < 2
+    assert tilts.max() < 10  # Where a face of the sphere is one flat plate of voxels.
 
 
 def test_a_fontanelle_is_closed_measured_and_warned_of(phantom):

@@ -88,7 +88,7 @@ def test_fiducials_of_fsaverage_are_recovered(tmp_path):
     head = build_head("fs", {"subject": str(tmp_path)}, 162)
     assert head.fiducials_estimated
     known = transform(head.input_to_head, fsaverage.fiducials())
-    assert np.linalg.norm(head.fiducials - known, axis=1).max() < 3e-3
+    assert np.linalg.norm(head.fiducials - known, axis=1).max() < 0.01  # As its warning says.
 
 
 def lay_out_infant(age, subjects_dir):

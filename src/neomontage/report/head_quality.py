@@ -156,7 +156,7 @@ def _draw_view(axes: Axes, head: Head, electrodes: Electrodes, title: str) -> No
     ):
         outward = unit(points - centroid(head.inner_skull)) @ to_view
         for name, point, toward in zip(names, points @ to_view, outward[:, 2], strict=True):
-            if toward > (-0.45 if title == "From above" else -0.12):
+            if toward > (-0.45 if title == "From above" and marker == "o" else -0.12):
                 axes.plot(*point[:2], marker, color=colour, markersize=4)
                 shift = (0, 4) if marker == "o" else (0, -9)
                 axes.annotate(
