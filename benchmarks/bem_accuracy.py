@@ -1,4 +1,7 @@
-"""The BEM against the analytic three-shell sphere, for radial dipoles under the inner skull."""
+"""The BEM against the analytic three-shell sphere, for radial dipoles under the inner skull.
+
+Prints medians over the sources.
+"""
 
 import argparse
 
@@ -36,6 +39,4 @@ for depth_mm in (1, 2, 4, 8):
     rdm = np.linalg.norm(np.subtract(*(gains / norms)), axis=0)
     for where, chosen in (("upper half", radial[:, 2] > 0), ("whole sphere", slice(None))):
         ratio = np.median((norms[0] / norms[1])[0, chosen])
-        print(
-            f"{depth_mm} mm, {where}: median RDM {np.median(rdm[chosen]):.3f}, magnitude {ratio:.3f}"
-        )
+        print(f"{depth_mm} mm, {where}: RDM {np.median(rdm[chosen]):.3f}, magnitude {ratio:.3f}")

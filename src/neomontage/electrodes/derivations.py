@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from neomontage.electrodes.fitting import distance_matrix, fit_sphere, unit
+from neomontage.anatomy.geometry import unit
+from neomontage.electrodes.fitting import distance_matrix, fit_sphere
 
 _REST_CUTOFF = 1e-6  # Of the gain's largest singular value, as in MNE.
 

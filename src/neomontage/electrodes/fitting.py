@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neomontage.anatomy.geometry import unit
+
 _FLAT = 0.02
 
 
@@ -14,10 +16,6 @@ class Similarity(NamedTuple):
 
     def apply(self, points: np.ndarray) -> np.ndarray:
         return self.scale * points @ self.rotation.T + self.shift
-
-
-def unit(vectors: np.ndarray) -> np.ndarray:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
 def spanned_dimensions(points: np.ndarray) -> int:

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from neomontage.anatomy.geometry import unit
 from neomontage.electrodes import derivations
 from neomontage.electrodes.channel_weights import split_chain, weights_of
-from neomontage.electrodes.fitting import spanned_dimensions, unit
+from neomontage.electrodes.fitting import spanned_dimensions
 from neomontage.electrodes.names import find_name, is_lettered, ten_five_label
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.errors import InputError, did_you_mean

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
+from neomontage.anatomy.geometry import unit
 from neomontage.anatomy.head import Head
-from neomontage.electrodes.fitting import unit
 from neomontage.electrodes.labels import END_ROWS, HAT_COLUMN, ROWS, TEN_FIVE
 from neomontage.electrodes.scalp import Scalp
 from neomontage.electrodes.sets import Cap, Electrodes

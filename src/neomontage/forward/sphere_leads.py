@@ -2,12 +2,8 @@
 
 import numpy as np
 
-from neomontage.forward.spheres import (
-    ConcentricSpheres,
-    electrode_directions,
-    legendre_slopes,
-    unit_vectors,
-)
+from neomontage.anatomy.geometry import unit
+from neomontage.forward.spheres import ConcentricSpheres, electrode_directions, legendre_slopes
 
 _ANGLES_PER_TERM = 16
 _MIN_ANGLES = 1024
@@ -45,7 +41,7 @@ def lead_field(
         for shell, toward, inward in zip(
             shells[part], *(coefficients * powers @ slopes), strict=True
         ):
-            outward = unit_vectors(positions[shell])
+            outward = unit(positions[shell])
             place = steps * np.sqrt(np.maximum(0.5 - 0.5 * outward @ directions.T, 0))
             index = place.astype(np.intp)
             place -= index

@@ -10,16 +10,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from neomontage.anatomy.geometry import unit
 from neomontage.errors import InputError
 
 _MAX_TERMS = 20_000
 _PAIRS_AT_ONCE = 20_000  # Keeps the recurrence in the processor's cache.
 
 
-def unit_vectors(vectors: np.ndarray) -> np.ndarray:
-    """Rows scaled to length one; a row of zeros stays."""
-    lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    return vectors / np.where(lengths > 0, lengths, 1)
+def fibonacci_lattice(count: int) -> np.ndarray:
+    """Nearly even unit vectors, from the top of the sphere to the bottom."""
+    heights = 1 - (2 * np.arange(count) + 1) / count
+    azimuths = np.pi * (3 - np.sqrt(5)) * np.arange(count)
+    rings = np.sqrt(1 - heights**2)
+    return np.column_stack([rings * np.cos(azimuths), rings * np.sin(azimuths), heights])
 
 
 def legendre_slopes(cosines: np.ndarray, terms: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -104,7 +107,7 @@ class ConcentricSpheres:
         step = max(1, _PAIRS_AT_ONCE // max(1, len(directions)))
         for start in range(0, len(positions), step):
             part = slice(start, start + step)
-            outward, eccentricity = unit_vectors(positions[part]), distances[part] / self.radii[-1]
+            outward, eccentricity = unit(positions[part]), distances[part] / self.radii[-1]
             cosines = np.clip(directions @ outward.T, -1, 1)
             toward, inward = np.zeros((2, *cosines.shape))
             for power, (slope, previous) in enumerate(legendre_slopes(cosines, len(coefficients))):
@@ -125,4 +128,4 @@ def electrode_directions(electrodes: np.ndarray) -> np.ndarray:
     """Unit vectors from the centre to the electrodes."""
     if not np.all(np.isfinite(electrodes)) or not np.all(np.any(electrodes, axis=1)):
         raise InputError("An electrode has no position, or lies at the centre of the sphere.")
-    return unit_vectors(electrodes)
+    return unit(electrodes)

@@ -31,7 +31,7 @@ def head_card(
     else:
         head = read_head(record)
         card = {"description": head.description, "notes": head.notes, "warnings": head.warnings}
-    own, *of_sets = pictures or [None] * (1 + len(sets))
+    own, *of_sets = pictures or [""] * (1 + len(sets))
     placed = list(zip(map(read_placed_set, sets), of_sets, strict=True))
     return card | {"name": name, "picture": own, "sets": placed}
 

@@ -44,13 +44,15 @@ def _draw_layout(
         axes.text(x * reach, 0, side, ha="center", va="center", color="0.4")
     if not planner.in_region.all():
         region = _flattened(sources[planner.in_region], centre)
-        axes.scatter(*region, s=14, color="#F5DFA8", linewidth=0, label="region")
-    axes.scatter(*everywhere, s=2, color="0.7", label="candidates")
+        axes.scatter(region[0], region[1], s=14, color="#F5DFA8", linewidth=0, label="region")
+    axes.scatter(everywhere[0], everywhere[1], s=2, color="0.7", label="candidates")
     if standard := planner.standard(labels):
         points = _flattened(standard.members.positions, centre)
-        axes.scatter(*points, s=60, facecolor="none", edgecolor=COLOURS[1], label="standard set")
+        axes.scatter(
+            points[0], points[1], s=60, facecolor="none", edgecolor=COLOURS[1], label="standard set"
+        )
     points = _flattened(planner.layout(names).members.positions, centre)
-    axes.scatter(*points, s=24, color=COLOURS[0], label="planned")
+    axes.scatter(points[0], points[1], s=24, color=COLOURS[0], label="planned")
     for name, point in zip(names, points.T, strict=True):
         axes.annotate(name, point, xytext=(0, 5), textcoords="offset points", ha="center", size=6.5)
     axes.set_aspect("equal")

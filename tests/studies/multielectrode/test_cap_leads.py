@@ -7,9 +7,10 @@ from neomontage.electrodes.montages import build_montage
 from neomontage.electrodes.readers import read_cap
 from neomontage.electrodes.sets import Cap, Electrodes, PlacedSet
 from neomontage.errors import InputError
+from neomontage.forward.spheres import fibonacci_lattice
 from neomontage.studies.multielectrode.caps import cap_leads
 from neomontage.studies.multielectrode.comparison import compare_leads
-from neomontage.studies.multielectrode.leads import fibonacci_lattice, write_weights
+from neomontage.studies.multielectrode.leads import write_weights
 from neomontage.studies.multielectrode.sensitivity import SphereModel
 
 

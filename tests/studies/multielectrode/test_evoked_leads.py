@@ -4,6 +4,7 @@ import pytest
 
 from neomontage.electrodes.readers import read_cap
 from neomontage.errors import InputError
+from neomontage.forward.spheres import fibonacci_lattice
 from neomontage.report.multielectrode_sections import recording_section
 from neomontage.studies.multielectrode.evoked import (
     crossed_lead,
@@ -11,7 +12,6 @@ from neomontage.studies.multielectrode.evoked import (
     snr_gain,
     split_halves,
 )
-from neomontage.studies.multielectrode.leads import fibonacci_lattice
 from neomontage.studies.multielectrode.recording import score_recording
 
 LABELS = [

@@ -10,11 +10,10 @@ from neomontage.anatomy.surface import Surface
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.errors import InputError
 from neomontage.forward import bem
-from neomontage.forward.spheres import ConcentricSpheres
+from neomontage.forward.spheres import ConcentricSpheres, fibonacci_lattice
 from neomontage.report.multielectrode_sections import optimised_section
 from neomontage.studies.multielectrode import optimised
 from neomontage.studies.multielectrode.background import cortical_covariance, mixed_covariance
-from neomontage.studies.multielectrode.leads import fibonacci_lattice
 from neomontage.studies.multielectrode.target import locate_target
 
 RADII, CONDUCTIVITIES = (0.050, 0.053, 0.057), (1.79, 0.2, 0.43)

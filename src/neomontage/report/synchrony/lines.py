@@ -32,7 +32,7 @@ def montage_style(results: Results, montage: str) -> dict[str, Any]:
 def plot_band(axes: Axes, rows: pd.DataFrame, x: str, y: str, **style: Any) -> None:
     """A curve and its interval. Limits follow the curves, for a wide band would flatten them."""
     rows = rows.sort_values(x)
-    (line,) = axes.plot(rows[x], rows[y], **{"markersize": 3, "linewidth": 1.1} | style)
+    (line,) = axes.plot(rows[x], rows[y], markersize=3, linewidth=1.1, **style)
     low, high = rows[f"{y}_low"], rows[f"{y}_high"]
     if len(rows) == 1:
         axes.vlines(rows[x], low, high, color=line.get_color(), linewidth=1)
@@ -43,11 +43,11 @@ def plot_band(axes: Axes, rows: pd.DataFrame, x: str, y: str, **style: Any) -> N
 
 
 def shared_legend(figure: Figure) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries.keys(), loc="outside right center")
+    figure.legend(list(entries.values()), list(entries), loc="outside right center")
 
 
 def overview(results: Results, model: Model) -> Figure:

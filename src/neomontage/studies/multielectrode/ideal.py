@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import minimize
 
+from neomontage.anatomy.geometry import unit
 from neomontage.electrodes.sets import Electrodes
-from neomontage.forward.spheres import unit_vectors
-from neomontage.studies.multielectrode.leads import Lead, cosine_weights, fibonacci_lattice
+from neomontage.forward.spheres import fibonacci_lattice
+from neomontage.studies.multielectrode.leads import Lead, cosine_weights
 
 UP = np.array([0.0, 0.0, 1.0])
 
 
 def _with_poles(free: np.ndarray) -> np.ndarray:
-    return np.vstack([UP, unit_vectors(free), -UP])
+    return np.vstack([UP, unit(free), -UP])
 
 
 def _coulomb_energy(flat: np.ndarray) -> tuple[float, np.ndarray]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from neomontage.electrodes.sets import Electrodes
 from neomontage.files.tables import write_table
+from neomontage.forward.spheres import fibonacci_lattice
 
 _SEARCHED_DIRECTIONS = 10_000  # 2° apart.
 
@@ -34,14 +35,6 @@ class Search:
     @property
     def best(self) -> np.ndarray:
         return self.directions[np.nanargmax(self.scores)]
-
-
-def fibonacci_lattice(count: int) -> np.ndarray:
-    """Nearly even unit vectors, from the top of the sphere to the bottom."""
-    heights = 1 - (2 * np.arange(count) + 1) / count
-    azimuths = np.pi * (3 - np.sqrt(5)) * np.arange(count)
-    rings = np.sqrt(1 - heights**2)
-    return np.column_stack([rings * np.cos(azimuths), rings * np.sin(azimuths), heights])
 
 
 def unit_terminals(weights: np.ndarray) -> np.ndarray:

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neomontage.anatomy.geometry import centroid, depth_inside
+from neomontage.anatomy.geometry import centroid, depth_inside, unit
 from neomontage.anatomy.head import Head
-from neomontage.electrodes.fitting import unit
 from neomontage.electrodes.names import find_name, ten_five_label
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.electrodes.ten_five import ten_five_positions

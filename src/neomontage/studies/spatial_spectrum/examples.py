@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 
 from neomontage.electrodes.readers import read_cap
 from neomontage.files.atomic import atomic_path
+from neomontage.forward.spheres import fibonacci_lattice
 from neomontage.studies.spatial_spectrum.band_statistics import band_label
 from neomontage.studies.spatial_spectrum.bouts import can_fit, decay_line
 from neomontage.studies.spatial_spectrum.dense_cap import cap_positions_cm
@@ -80,13 +81,6 @@ def write_array_example(
     return {"upper_knee": knee, "skull_conductivity": skull, "depth": depth}
 
 
-def _even_directions(count: int) -> np.ndarray:
-    """A Fibonacci lattice."""
-    heights = 1 - (2 * np.arange(count) + 1) / count
-    angles, rings = np.pi * (3 - np.sqrt(5)) * np.arange(count), np.sqrt(1 - heights**2)
-    return np.column_stack([rings * np.cos(angles), rings * np.sin(angles), heights])
-
-
 def write_cap_example(
     path: str | Path,
     head: SphericalHead,
@@ -99,7 +93,7 @@ def write_cap_example(
     cap = read_cap(set_spec).electrodes
     positions = cap_positions_cm(cap.positions, head.circumference_cm)[0]
     distances = cdist(positions, positions)
-    outward = _even_directions(_CORTEX_DIPOLES)
+    outward = fibonacci_lattice(_CORTEX_DIPOLES)
     dipoles = outward * (head.radii_mm[0] - _UNDER_BRAIN_MM) / 1e3
     gain = head.spheres(skull).dipole_gain(positions / 100, dipoles, outward)
     under_cap = np.flatnonzero(outward[:, 2] > 0.2)

@@ -7,8 +7,8 @@ import pandas as pd
 import yaml
 
 from neomontage.electrodes.sets import Electrodes
-from neomontage.files.atomic import write_json, write_text
 from neomontage.electrodes.tsv import write_electrodes_tsv
+from neomontage.files.atomic import write_json, write_text
 
 GAIN_COLUMNS = ["M_gain", "M_gain_low", "M_gain_high"]
 
