@@ -32,6 +32,13 @@ def init(folder: Path) -> None:
     print(f"Wrote {folder / 'config'}. Edit config.yaml there, then: neomontage run")
 
 
+def _check_config_file(path: str) -> None:
+    """Snakemake reads the file before we do, and ends in a traceback where it cannot."""
+    read_yaml(path)
+    if b"\0" in Path(path).read_bytes():
+        raise InputError(f"{path} is not UTF-8, which --configfile needs. Save it as UTF-8.")
+
+
 def snakemake_command(arguments: Sequence[str]) -> list[str]:
     """Snakemake on the packaged workflow: on all cores, and with its profiles known by name."""
     command, option = [], ""
@@ -39,7 +46,7 @@ def snakemake_command(arguments: Sequence[str]) -> list[str]:
         if argument.startswith("-"):
             option = argument
         elif option in ("--configfile", "--configfiles"):
-            read_yaml(argument)  # Snakemake reads it first, and reports a mistake less clearly.
+            _check_config_file(argument)
         elif option == "--profile":
             packaged = _PROFILES / Path(argument).name
             if not Path(argument).exists() and packaged.is_dir():

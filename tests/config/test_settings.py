@@ -89,6 +89,7 @@ def test_definitions_are_amended_replaced_and_removed(load):
         ("plan: {montage: banana}", "nothing to plan"),
         ("heads: {a: {leadfield: absent.h5}}\nsynchrony: {models: [{head: a}]}", "does not exist"),
         ("seed: [", "not valid YAML"),
+        ("\n", "is empty"),
         ("- seed", "key: value"),
         ("seed: &a [*a]", "nested"),
     ],

@@ -16,13 +16,16 @@ _MAX_DEPTH = 30
 
 def read_yaml(path: str | Path) -> dict[str, Any]:
     """Maps, lists, strings and None. A key that stands twice in a map is an error."""
+    text = read_text(path)
+    if not text.strip():
+        raise InputError(f"{path} is empty. Write your settings into it, or delete it.")
     try:
-        root = yaml.compose(read_text(path), yaml.SafeLoader)
+        root = yaml.compose(text, yaml.SafeLoader)
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         raise InputError(
             f"{path}{f', line {mark.line + 1}' if mark else ''}: not valid YAML "
-            f"({getattr(error, 'problem', None) or error}). Indent with spaces, close every "
+            f"({getattr(error, 'problem', None) or error}). Use plain spaces, close every "
             "bracket, and put text with special characters in single quotes."
         ) from error
     counter = itertools.count()

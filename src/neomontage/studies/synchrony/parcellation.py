@@ -74,12 +74,12 @@ def _seed_parcels(x: np.ndarray, y: np.ndarray, z: np.ndarray, draws: np.ndarray
             running[i] = total
         best, least = 0, np.iinfo(np.int64).max
         for draw in draws[parcel, : 1 if parcel == 0 else draws.shape[1]]:
-            trial = min(np.searchsorted(running, int(draw * total), "right"), count - 1)
+            trial = min(int(np.searchsorted(running, int(draw * total), "right")), count - 1)
             cx, cy, cz, cost = x[trial], y[trial], z[trial], 0
             for i in range(count):
-                cost += min(nearest[i], _grid_distance(x[i] - cx, y[i] - cy, z[i] - cz))
+                cost += int(min(nearest[i], _grid_distance(x[i] - cx, y[i] - cy, z[i] - cz)))
             if cost < least:
-                best, least = int(trial), cost
+                best, least = trial, cost
         cx, cy, cz = x[best], y[best], z[best]
         for i in range(count):
             distance = _grid_distance(x[i] - cx, y[i] - cy, z[i] - cz)

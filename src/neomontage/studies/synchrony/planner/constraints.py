@@ -25,7 +25,7 @@ class Constraints:
 
     def fitting(self, chosen: Sequence[int]) -> list[Unit]:
         """The free units that keep their distance from the chosen candidates."""
-        blocked = self.too_close[list(chosen)].any(axis=0).tolist()
+        blocked = list(np.logical_or.reduce(self.too_close[list(chosen)]))
         return [unit for unit in self.free if not any(blocked[index] for index in unit)]
 
 
