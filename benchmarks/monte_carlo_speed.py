@@ -5,8 +5,10 @@ the default run writes.
 """
 
 import argparse
+import resource
 import tempfile
 import time
+from functools import partial
 
 import numpy as np
 from scipy.signal import fftconvolve
@@ -76,9 +78,12 @@ def main():
     square = rng.standard_normal((2000, 2000), dtype=np.float32)
     with threadpool_limits(1):
         ours(2)
+        for iterations in (100, 1000):
+            fast = seconds(partial(ours, iterations)) / iterations
+            peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+            print(f"{iterations} iterations: {fast * 1000:.1f} ms each, peak {peak_mb:.0f} MB")
         literal_iteration(leadfield, cells, count, rng)
         literal = seconds(lambda: literal_iteration(leadfield, cells, count, rng), 10)
-        fast = seconds(lambda: ours(500)) / 500
         peak = 2 * len(square) ** 3 / min(seconds(lambda: square @ square) for _ in range(5))
     channels = np.array([len(cell.montage.channels) for cell in cells])
     operations = SAMPLES * (8 * channels.sum() * count + 4 * (channels**2).sum())

@@ -26,7 +26,7 @@ def test_slurm(new_project, repository):
         "synchrony": study | {"iterations": 20},
     }
     local, cluster = new_project(config), new_project(config)
-    local.run(TABLE, cores=2)
+    local.run(TABLE, cores=1)
     printed = cluster.run(
         TABLE,
         *("--profile", str(repository / "workflow/profiles/slurm"), *QUICKLY),
