@@ -2,7 +2,7 @@
 
 heads:
   template: {template: neonate, head_circumference_cm: 35}
-  adult: {template: adult}
+  adult: {template: adult, intracranial_conductivity: 0.33, scalp_conductivity: 0.33}
 
 electrode_sets:
   "11":
