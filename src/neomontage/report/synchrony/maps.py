@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from neomontage.report.style import new_figure
@@ -20,6 +21,9 @@ def metric_maps(results: Results, metric: str) -> Figure:
     montages = [name for name in results.montages if reach[name] >= min(2, reach.max())]
     sets, counts = list(results.set_sizes.index), sorted(set(table["n_parcels"]))
     values = table.loc[table["montage"].isin(montages), metric].fillna(0)
+    # Smearing spans orders of magnitude.
+    scale = LogNorm if metric in ("cDS", "cN99") and values.min() > 0 else Normalize
+    norm = scale(values.min(), values.max())
     figure = new_figure(2.2 + 1.5 * len(montages), 0.9 + 1.7 * len(results.models))
     grid = figure.subplots(len(results.models), len(montages), squeeze=False)
     for row, model in enumerate(results.models):
@@ -28,14 +32,12 @@ def metric_maps(results: Results, metric: str) -> Figure:
             cells = results.rows("synchrony", model, montage=montage)
             cells = cells.pivot(index="n_parcels", columns="electrode_set", values=metric)
             matrix = cells.reindex(index=counts, columns=sets).to_numpy(float)
-            image = axes.imshow(
-                matrix, origin="lower", aspect="auto", vmin=values.min(), vmax=values.max()
-            )
+            image = axes.imshow(matrix, origin="lower", aspect="auto", norm=norm)
             if matrix.size <= _MOST_PRINTED_VALUES:
                 for y, x in np.argwhere(np.isfinite(matrix)):
                     value = matrix[y, x]
                     text = f"{value:.0f}" if value >= 10 else f"{value:.{1 + (metric != 'M')}f}"
-                    colour = "black" if image.norm(value) > 0.6 else "white"
+                    colour = "black" if norm(value) > 0.6 else "white"
                     axes.text(
                         x, y, text, ha="center", va="center", size=6, color=colour, in_layout=False
                     )
