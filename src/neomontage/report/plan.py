@@ -15,6 +15,11 @@ from neomontage.studies.synchrony.planner.export import plan_table
 from neomontage.studies.synchrony.planner.planning import Planner
 from neomontage.studies.synchrony.results import Model
 
+_ONE_HEAD = (
+    "A layout is fitted to one head, and on another it can be worse than the standard set. List "
+    "other heads in plan.also_score_on before you make a cap for many infants."
+)
+
 
 def plan_footnote(model: Mapping[str, Any], is_template: bool, preview: str) -> str:
     caveat = " (a template, not an individual's MRI)" if is_template else ""
@@ -142,5 +147,5 @@ def plan_section(
             f" on {plan['iterations']} other parcellations."
         ),
         citations=[TOKARIEV],
-        warnings=[preview] if preview else [],
+        warnings=[text for text in (preview, "" if elsewhere else _ONE_HEAD) if text],
     )

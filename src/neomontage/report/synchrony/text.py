@@ -45,7 +45,10 @@ def synchrony_section(
 def _warnings(results: Results, study: Mapping[str, Any]) -> list[str]:
     warnings = []
     if results.preview:
-        warnings.append(f"{results.preview} Run at full size before you publish a number.")
+        warnings.append(
+            f"{results.preview} Coarse shells understate M for small parcels. Run at full size "
+            "before you publish a number."
+        )
     if study["sensor_snr"] is None:
         warnings.append(
             "No sensor noise was simulated, which flatters sharp montages such as unsmoothed CSD. "
