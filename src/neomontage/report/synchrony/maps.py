@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from neomontage.report.style import new_figure
 from neomontage.report.synchrony.lines import METRIC_LABELS, montage_style, plot_band, shared_legend
@@ -52,7 +53,10 @@ def metric_maps(results: Results, metric: str) -> Figure:
                 axes.set_xlabel("Electrode set")
         grid[row, 0].set_yticks(range(len(counts)), counts)
         grid[row, 0].set_ylabel(str(model).replace(", skull", "\nskull") + "\n\nParcels")
-    figure.colorbar(image, ax=grid, aspect=35, pad=0.015)
+    ticks = LogLocator(subs=(1, 2, 5)) if scale is LogNorm else None
+    figure.colorbar(
+        image, ax=grid, aspect=35, pad=0.015, ticks=ticks, format="{x:g}"
+    ).minorticks_off()
     figure.suptitle(METRIC_LABELS[metric])
     return figure
 
