@@ -80,11 +80,6 @@ def connectivity_recording_files(wildcards):
     return files
 
 
-def connectivity_inputs(paths):
-    """Snakemake would read braces as wildcards. The files' fingerprint tracks such paths too."""
-    return [path for path in paths if not {"{", "}"} & set(path)]
-
-
 SC_SUBJECT_HEADS = {s.name: s.head and connectivity_head_files(s.head) for s in SC_SUBJECTS}
 SC_INDIVIDUALS = connectivity_individuals()
 SC_ATLAS_FILES = [
@@ -138,7 +133,6 @@ rule connectivity_check:
         caps=list(
             connectivity_caps(SC["head"], SC_SETS if SC_SIMULATION["subjects"] else []).values()
         ),
-        atlas=connectivity_inputs(SC_ATLAS_FILES),
     output:
         SC_FOLDER + "/model.json",
     log:
@@ -268,7 +262,7 @@ rule connectivity_simulate:
         individuals=lambda w: SC_INDIVIDUALS,
         code=connectivity_code(
             *"simulation signals variation points inverse coherence statistics maps".split(),
-            shared=SC_VOLUME_CODE,
+            shared=(*SC_VOLUME_CODE, "electrodes/derivations.py"),
         ),
     script:
         "../../scripts/connectivity_simulate.py"
@@ -276,7 +270,6 @@ rule connectivity_simulate:
 
 rule connectivity_read_recording:
     input:
-        files=lambda w: connectivity_inputs(connectivity_recording_files(w)),
         template=SC_TEMPLATE,
         individual=lambda w: expand(HEAD, head=SC_SUBJECT_OF[w.subject].head or []),
     output:
@@ -306,7 +299,6 @@ rule connectivity_cohort:
     input:
         [list(connectivity_head_files(head).values()) for head in SC_RECORDED_HEADS],
         list(connectivity_caps(SC["head"], SC_RECORDINGS["subsets"]).values()),
-        connectivity_inputs(SC_ATLAS_FILES),
         **connectivity_head_files(SC["head"]),
         recorded=expand(SC_RECORDED, subject=SC_SUBJECT_OF),
     output:
@@ -331,7 +323,7 @@ rule connectivity_cohort:
         code=connectivity_code(
             *"cohort sensors components regions atlas points fidelity".split(),
             *"inverse coherence statistics maps".split(),
-            shared=SC_VOLUME_CODE,
+            shared=(*SC_VOLUME_CODE, "electrodes/derivations.py"),
         ),
     script:
         "../../scripts/connectivity_cohort.py"

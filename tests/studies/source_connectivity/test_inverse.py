@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from neomontage.electrodes.derivations import average_matrix
 from neomontage.errors import InputError
 from neomontage.studies.source_connectivity.inverse import (
     INVERSES,
-    average_reference,
     beamformer,
     sloreta,
 )
@@ -75,7 +75,7 @@ def test_filters_ignore_the_reference_and_the_unit(gain, solve):
     plain = solve(gain, covariance, 0.05)
     moved = solve(gain @ to_first.T, 1e-12 * to_first @ covariance @ to_first.T, 0.05)
     np.testing.assert_allclose(np.abs(moved), np.abs(plain), atol=1e-7 * np.abs(plain).max())
-    np.testing.assert_allclose(plain @ average_reference(32), plain, atol=1e-9 * plain.max())
+    np.testing.assert_allclose(plain @ average_matrix(32), plain, atol=1e-9 * plain.max())
 
 
 def test_unregularised_beamformer_survives_interpolated_channels_in_single_precision(gain, caps):
@@ -84,7 +84,7 @@ def test_unregularised_beamformer_survives_interpolated_channels_in_single_preci
     data = np.outer(pattern / pattern.std(), rng.standard_normal(3000))
     data += 0.5 * rng.standard_normal(data.shape)
     repair = interpolation_matrix(caps["32"].positions, np.arange(32) % 11 != 4, np.zeros(3))
-    covariance = np.cov((average_reference(32) @ repair @ data).astype(np.float32))
+    covariance = np.cov((average_matrix(32) @ repair @ data).astype(np.float32))
     filters = beamformer(gain, covariance, 0)
     power = np.sum(filters @ covariance * filters, axis=1)
     assert power.argmax() == 100

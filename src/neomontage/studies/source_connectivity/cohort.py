@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
+from neomontage.electrodes.derivations import average_matrix
 from neomontage.electrodes.sets import Electrodes
 from neomontage.errors import InputError
 from neomontage.forward.volume import VolumeLeadField
@@ -17,7 +18,6 @@ from neomontage.studies.source_connectivity.coherence import mean_coherence, z_s
 from neomontage.studies.source_connectivity.components import fit_components
 from neomontage.studies.source_connectivity.inverse import (
     MIN_RANK,
-    average_reference,
     beamformer,
     sloreta,
 )
@@ -138,7 +138,7 @@ class Cohort:
 
         nearest = cdist(self.regions.centres, positions).argmin(axis=1)
         for method, montage in (
-            ("average", average_reference(len(picked))),
+            ("average", average_matrix(len(picked))),
             ("laplacian", small_laplacian(positions)),
         ):
             degrees = mean_coherence(montage @ repair, statistics)

@@ -7,7 +7,8 @@ import numpy as np
 from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
-from neomontage.studies.source_connectivity.inverse import average_reference, principal_axes
+from neomontage.electrodes.derivations import average_matrix
+from neomontage.studies.source_connectivity.inverse import principal_axes
 
 _MAX_SAMPLES = 200_000
 _MAX_ITERATIONS = 200
@@ -19,7 +20,7 @@ def fit_components(samples: Sequence[np.ndarray], seed: int) -> tuple[list[np.nd
     `samples` holds (channels, samples) for each subject, on the same channels. They are
     average-referenced, z-scored and joined, so the matrices differ only by the z-scoring.
     """
-    reference = average_reference(len(samples[0]))
+    reference = average_matrix(len(samples[0]))
     scalers = [reference / (reference @ own).std(axis=1, keepdims=True) for own in samples]
     parts = [
         scaler @ own[:, : _MAX_SAMPLES // len(samples)]

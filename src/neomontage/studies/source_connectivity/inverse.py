@@ -7,6 +7,7 @@ diagonal of the inverted matrix by that share of its mean.
 
 import numpy as np
 
+from neomontage.electrodes.derivations import average_matrix
 from neomontage.electrodes.sets import PlacedSet
 from neomontage.errors import InputError
 
@@ -22,13 +23,9 @@ def check_enough_electrodes(placed: PlacedSet) -> None:
         )
 
 
-def average_reference(n_channels: int) -> np.ndarray:
-    return np.eye(n_channels) - 1 / n_channels
-
-
 def principal_axes(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The eigenvalues and eigenvectors that an average-referenced covariance really has."""
-    reference = average_reference(len(covariance))
+    reference = average_matrix(len(covariance))
     values, vectors = np.linalg.eigh(reference @ covariance @ reference)
     kept = values > _NULL_EIGENVALUE * values[-1]
     return values[kept], vectors[:, kept]
