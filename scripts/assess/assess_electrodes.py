@@ -1,8 +1,8 @@
 from neomontage.anatomy.head import read_head
+from neomontage.assess.placing import place_request
+from neomontage.assess.request import read_request
 from neomontage.electrodes.sets import write_placed_set
 from neomontage.job import job
-from neomontage.studies.population.assess.placing import place_request
-from neomontage.studies.population.assess.request import read_request
 
 with job(snakemake):
     head = read_head(snakemake.input.head)

@@ -1,14 +1,14 @@
 from neomontage.anatomy.head import read_head
+from neomontage.assess.outputs import write_outputs
+from neomontage.assess.request import read_request
+from neomontage.assess.scoring import Assessor
+from neomontage.assess.sizes import Sizes
+from neomontage.assess.verdict import Verdict
 from neomontage.electrodes.sets import read_placed_set
 from neomontage.job import job
 from neomontage.population.parcels import read_pool
 from neomontage.report.electrode_quality import electrode_figure
 from neomontage.report.style import save_figure
-from neomontage.studies.population.assess.outputs import write_outputs
-from neomontage.studies.population.assess.request import read_request
-from neomontage.studies.population.assess.scoring import Assessor
-from neomontage.studies.population.assess.sizes import Sizes
-from neomontage.studies.population.assess.verdict import Verdict
 from neomontage.studies.population.report.text import babies
 
 with job(snakemake):

@@ -1,7 +1,7 @@
 # The verdict on one recording or cap. `neomontage assess` writes its request.
 
 from neomontage.rules.report import templates_digest
-from neomontage.studies.population.assess import jobs as assess_jobs
+from neomontage.assess import jobs as assess_jobs
 
 assess = assess_jobs.AssessJobs(population, settings)
 

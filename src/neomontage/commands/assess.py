@@ -12,18 +12,18 @@ from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
 
+from neomontage.assess.jobs import HOME, OUTPUTS, OWN_TABLE, REQUEST
+from neomontage.assess.workplace import (
+    choose_workplace,
+    heads_digest,
+    pending_files,
+)
 from neomontage.commands.run import run_workflow
 from neomontage.electrodes.sidecars import CapPath
 from neomontage.errors import InputError
 from neomontage.files.atomic import write_json
 from neomontage.files.fingerprint import files_fingerprint, fingerprint
 from neomontage.settings import Settings, load_settings
-from neomontage.studies.population.assess.jobs import HOME, OUTPUTS, OWN_TABLE, REQUEST
-from neomontage.studies.population.assess.workplace import (
-    choose_workplace,
-    heads_digest,
-    pending_files,
-)
 from neomontage.studies.population.jobs import PopulationJobs
 
 _CIRCUMFERENCES_CM = (20, 52)
@@ -85,8 +85,8 @@ def assess(
     with ThreadPoolExecutor() as pool:
         # Snakemake looks at the folder while MNE loads and reads the file.
         pending = None if head_circumference else pool.submit(pending_files, options)
+        from neomontage.assess.finding import find_request
         from neomontage.recordings.reader import is_recording
-        from neomontage.studies.population.assess.finding import find_request
 
         request = find_request(file, reference, list(chain(*bad)), settings.electrode_sets)
 

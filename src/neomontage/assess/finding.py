@@ -9,6 +9,7 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
+from neomontage.assess.request import Request
 from neomontage.electrodes.formats.mne_objects import points_of_info
 from neomontage.electrodes.limits import MAX_ELECTRODES
 from neomontage.electrodes.names import find_name, is_lettered, ten_five_label
@@ -23,7 +24,6 @@ from neomontage.recordings.reader import is_recording, open_recording
 from neomontage.recordings.recording import Recording
 from neomontage.recordings.reference import Reference, named_reference, net_size
 from neomontage.recordings.wiring import Wiring, wiring_of
-from neomontage.studies.population.assess.request import Request
 
 _NETS = {32: "32", 64: "65_1.0", 128: "129", 256: "257"}
 _WITH_POSITIONS = (".set", ".mff", ".vhdr", ".fif", ".gz")

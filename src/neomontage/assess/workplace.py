@@ -16,13 +16,13 @@ from typing import Any, NamedTuple
 import yaml
 
 from neomontage import paths
+from neomontage.assess.jobs import HOME, AssessJobs
 from neomontage.config.user_paths import UserPath, user_files, walk
 from neomontage.files.atomic import write_text
 from neomontage.files.fingerprint import files_fingerprint, fingerprint
 from neomontage.locations import WORKFLOW_ROOT
 from neomontage.settings import Settings
 from neomontage.studies.definitions import built_in
-from neomontage.studies.population.assess.jobs import HOME, AssessJobs
 from neomontage.studies.population.jobs import PopulationJobs
 
 

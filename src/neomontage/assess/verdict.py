@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from neomontage.assess.request import OWN, Request
+from neomontage.assess.scoring import CEILING
+from neomontage.assess.sizes import Sizes
 from neomontage.report.settings import Questions
 from neomontage.statistics.spread import Spread
-from neomontage.studies.population.assess.request import OWN, Request
-from neomontage.studies.population.assess.scoring import CEILING
-from neomontage.studies.population.assess.sizes import Sizes
 
 _FEW_AREAS = 8  # About the lobes of both sides.
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from neomontage.assess.request import OWN
+from neomontage.assess.scoring import Scores
 from neomontage.statistics.spread import HELD, Spread, spread_of
-from neomontage.studies.population.assess.request import OWN
-from neomontage.studies.population.assess.scoring import Scores
 
 _AS_GOOD = 1.02  # The file's own montage is not to be changed for less.
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
+from neomontage.assess.jobs import OWN_TABLE
+from neomontage.assess.page import render_page, shares_figure
+from neomontage.assess.request import OWN
+from neomontage.assess.verdict import Verdict
 from neomontage.electrodes.montages.build import Montage
 from neomontage.files.atomic import write_text
 from neomontage.files.tables import write_table
 from neomontage.report.style import save_figure
-from neomontage.studies.population.assess.jobs import OWN_TABLE
-from neomontage.studies.population.assess.page import render_page, shares_figure
-from neomontage.studies.population.assess.request import OWN
-from neomontage.studies.population.assess.verdict import Verdict
 from neomontage.studies.population.settings import Setup
 
 _OLDEST_NEWBORN_CM = 42

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from neomontage.assess.request import OWN, Request
 from neomontage.electrodes.montages.build import Montage
 from neomontage.electrodes.montages.designs import Design
 from neomontage.electrodes.montages.settings import MontageSettings
@@ -24,7 +25,6 @@ from neomontage.population.design import design
 from neomontage.population.members import Member
 from neomontage.population.parcels import Pool, share_of_pool
 from neomontage.population.wearer import read_wearer
-from neomontage.studies.population.assess.request import OWN, Request
 
 T = TypeVar("T")
 CEILING = "the ceiling"

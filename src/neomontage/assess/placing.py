@@ -3,12 +3,12 @@
 import numpy as np
 
 from neomontage.anatomy.head import Head
+from neomontage.assess.request import Request
 from neomontage.electrodes.names import Names, aliases_of
 from neomontage.electrodes.placement import place_set
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.electrodes.settings import SetSettings
 from neomontage.errors import InputError
-from neomontage.studies.population.assess.request import Request
 
 # Placement speaks to those who write a config.
 _OPTIONS = {

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 
 from neomontage import __version__
 from neomontage.anatomy.variation.settings import FACTOR_WORDS
+from neomontage.assess.request import OWN
+from neomontage.assess.scoring import CEILING
+from neomontage.assess.verdict import Verdict
 from neomontage.locations import PAGE_TEMPLATES
 from neomontage.montecarlo.settings import TOKARIEV
 from neomontage.report.style import COLOURS, new_figure, shared_legend
-from neomontage.studies.population.assess.request import OWN
-from neomontage.studies.population.assess.scoring import CEILING
-from neomontage.studies.population.assess.verdict import Verdict
 from neomontage.studies.population.settings import Setup
 
 _TICKS_CM = (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24)

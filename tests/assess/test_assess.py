@@ -12,6 +12,13 @@ import pytest
 
 from neomontage import apply_montage
 from neomontage.anatomy.head import read_head
+from neomontage.assess.finding import find_request
+from neomontage.assess.placing import place_request
+from neomontage.assess.request import OWN
+from neomontage.assess.scoring import CEILING, Assessor, Scores
+from neomontage.assess.sizes import Sizes, crossing
+from neomontage.assess.verdict import Verdict
+from neomontage.assess.workplace import choose_workplace, pending_files
 from neomontage.commands.assess import assess
 from neomontage.errors import InputError
 from neomontage.montecarlo.cells import make_cell
@@ -21,13 +28,6 @@ from neomontage.population.scoring import score_montages
 from neomontage.population.wearer import read_wearer
 from neomontage.report.settings import Questions
 from neomontage.settings import load_settings
-from neomontage.studies.population.assess.finding import find_request
-from neomontage.studies.population.assess.placing import place_request
-from neomontage.studies.population.assess.request import OWN
-from neomontage.studies.population.assess.scoring import CEILING, Assessor, Scores
-from neomontage.studies.population.assess.sizes import Sizes, crossing
-from neomontage.studies.population.assess.verdict import Verdict
-from neomontage.studies.population.assess.workplace import choose_workplace, pending_files
 from neomontage.studies.population.jobs import PopulationJobs
 
 CLINICAL = load_settings().electrode_sets["19"].labels
