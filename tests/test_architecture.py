@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -12,13 +13,17 @@ from neomontage.locations import PACKAGE
 from neomontage.rules.tracking import script_of
 
 LAYERS = [
-    {"errors", "job", "locations", "paths", "files", "config", "statistics"},
+    {"__version__", "errors", "job", "locations", "paths", "files", "config", "statistics"},
     {"anatomy"},
     {"electrodes"},
     {"forward", "recordings"},
-    {"montecarlo", "report"},
+    {"definitions", "montecarlo", "report"},
     {"population"},
+    {"studies", "settings", "rules"},
+    {"assess"},
+    {"__init__", "cli", "commands", "console", "reference"},
 ]
+STUDIES = {file.parent.name for file in PACKAGE.glob("studies/*/jobs.py")}
 
 
 def imports_of(module):
@@ -28,14 +33,33 @@ def imports_of(module):
 
 
 def test_imports_run_one_way_and_no_study_imports_another():
-    depth = {name: at for at, names in enumerate(LAYERS) for name in names} | {"__version__": 0}
-    studies = {folder.name for folder in (PACKAGE / "studies").iterdir() if folder.is_dir()}
+    depth = {name: at for at, names in enumerate(LAYERS) for name in names}
     for module in PACKAGE.rglob("*.py"):
         own = module.relative_to(PACKAGE).with_suffix("").parts
+        assert own[0] in depth, f"Give {own[0]} its place in LAYERS."
         for imported in imports_of(module):
-            assert depth.get(imported[0], len(LAYERS)) <= depth.get(own[0], len(LAYERS)), module
-            if own[0] == imported[0] == "studies" and imported[1] in studies:
+            assert depth[imported[0]] <= depth[own[0]], module
+            if own[0] == imported[0] == "studies":
                 assert imported[1] == own[1], module
+
+
+@pytest.mark.parametrize("study", sorted(STUDIES))
+def test_no_study_reaches_into_another_in_its_rules_or_scripts(repository, study):
+    def rules_of(name):
+        file = "population_study" if name == "population" else name
+        return (repository / f"workflow/rules/{file}.smk").read_text("utf-8")
+
+    scripts = re.findall(r'"../../(scripts/.*)"', text := rules_of(study))
+    text += "".join((repository / script).read_text("utf-8") for script in scripts)
+    assert set(re.findall(r"neomontage\.studies\.(\w+)", text)) <= {study}
+    used = set(re.findall(r"(?:use rule |rules\.)(\w+)", text))
+    used |= set(re.findall(r"(?<![\w./\"])(\w+)\.\w", text))
+    for other in STUDIES - {study}:
+        defined = re.findall(
+            r"^(?:use rule \w+ as |rule )?(\w+)(?: =|:| with)", rules_of(other), re.M
+        )
+        # The object `population` is the stage's; the study has a target of that name.
+        assert not used & set(defined) - {"population"}, other
 
 
 def test_every_rule_tracks_its_own_script(repository):
@@ -44,10 +68,11 @@ def test_every_rule_tracks_its_own_script(repository):
             base, alias = re.match(r"(?:use )?rule (\w+)(?: as (\w+))?", block).groups()
             script = re.search(r'script:\s+"(.*)"', block)
             if script or alias:
-                names = f'"{alias}","{base}"' if alias else f'"{base}"'
-                assert f"**tracked({names}" in re.sub(r"\s", "", block), alias or base
+                name, stem = alias or base, Path(script[1]).stem if script else base
+                names = f'"{name}"' if name == stem else f'"{name}","{stem}"'
+                assert f"**tracked({names}" in re.sub(r"\s", "", block), name
             if script:
-                assert (file.parent / script[1]).resolve() == script_of(base)
+                assert (file.parent / script[1]).resolve() == script_of(stem)
 
 
 @pytest.mark.parametrize(
@@ -59,6 +84,7 @@ def test_every_rule_tracks_its_own_script(repository):
         ("simulate", "studies/synchrony/monte_carlo.py", True),
         ("report_page", "report/section.py", True),
         ("place_electrodes", "electrodes/montages/build.py", False),
+        ("population_solve", "population/factors.py", False),  # A new factor solves no head again.
         ("assemble_bem", "report/style.py", False),
         ("build_head", "studies/synchrony/settings.py", False),
     ],

@@ -42,16 +42,16 @@ def _by_distance(distances, seen):
     return predicted(fit.x)
 
 
-def compare(path, wearers, placed):
+def compare(path, solved_heads, placed):
     """A row for each band and model. The baseline is fitted on one half and scored on the other,
     and the figures are means over the two."""
     raw, distances = read_recording(path).raw, pdist(placed.members.positions)
     near = np.argsort(distances)[:NEAREST_PAIRS]
     simulated = {100: [], 20: []}
-    for wearer in wearers:
+    for solved in solved_heads:
         for count, found in simulated.items():
-            (covariance,) = covariances(wearer, [placed], count)
-            found.append(covariance + wearer.noise**2 * np.eye(len(covariance)))
+            (covariance,) = covariances(solved, [placed], count)
+            found.append(covariance + solved.noise**2 * np.eye(len(covariance)))
     models = {
         f"heads, {count} parcels": [_correlations(np.mean(found, axis=0))] * 2
         for count, found in simulated.items()

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from neomontage.electrodes.montages.derivations import designed_matrix
-from neomontage.electrodes.montages.designs import Design
+from neomontage.electrodes.montages.designs import MontageDesign
 from neomontage.electrodes.sets import read_placed_set
 from neomontage.files.tables import write_table
 from neomontage.population.design import covariances
-from neomontage.population.members import members_of
-from neomontage.population.wearer import read_wearer
+from neomontage.population.heads import heads_of
+from neomontage.population.solved_head import read_solved_head
 from neomontage.settings import load_settings
 from neomontage.statistics.spread import spread_of
 from neomontage.studies.population.tables import CELL
@@ -31,13 +31,13 @@ def _full():
     return run("population", FULL, "population")
 
 
-def _wearers():
+def _subjects():
     with chdir(_full()):
         settings = load_settings(["config/config.yaml"])
-    for member in members_of(settings.population.families(settings, settings.synchrony)):
+    for member in heads_of(settings.population.families(settings, settings.synchrony)):
         with chdir(_full()):
-            wearer = read_wearer(member, settings.seed)
-        yield wearer
+            solved = read_solved_head(member, settings.seed)
+        yield solved
 
 
 def _placed(name):
@@ -48,10 +48,10 @@ def _plain_whitening():
     """Montages that are designed for an SNR of 10, on electrodes that never slip."""
     folder, sets = _full() / "plain", list(map(_placed, SETS))
     if not folder.exists():
-        still = (replace(w, recording={"placement_error_mm": 0}) for w in _wearers())
-        found = zip(*(covariances(wearer, sets, 100) for wearer in still), strict=True)
+        still = (replace(w, recording={"placement_error_mm": 0}) for w in _subjects())
+        found = zip(*(covariances(solved, sets, 100) for solved in still), strict=True)
         for placed, own in zip(sets, found, strict=True):
-            matrix = designed_matrix(Design(np.array(own), ("any",) * len(own)).gain(), 10)
+            matrix = designed_matrix(MontageDesign(np.array(own), ("any",) * len(own)).gain(), 10)
             names = list(placed.members.names)
             table = pd.DataFrame(matrix, pd.Index(names, name="channel"), names).reset_index()
             write_table(folder / f"{placed.name}.csv", table, digits=15)
@@ -185,7 +185,7 @@ def real_skull():
 
 
 def real_eeg():
-    found = newborn_eeg.compare(DATA / "recordings/eeg_burst_eg.edf", _wearers(), _placed("19"))
+    found = newborn_eeg.compare(DATA / "recordings/eeg_burst_eg.edf", _subjects(), _placed("19"))
     ends = found.groupby("model", sort=False).agg(
         lambda v: " to ".join(dict.fromkeys(f"{end:.2f}" for end in (v.min(), v.max())))
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from neomontage.studies.definitions import Definitions
+from neomontage.definitions import Definitions
 from neomontage.studies.spatial_spectrum.dense_cap import analyse_cap
 from neomontage.studies.spatial_spectrum.examples import write_array_example, write_cap_example
 from neomontage.studies.spatial_spectrum.jobs import EXAMPLE_SET, SpectrumJobs

@@ -2,13 +2,13 @@ from pathlib import Path
 
 from neomontage.electrodes.montages.designs import read_designs
 from neomontage.electrodes.sets import read_placed_set
-from neomontage.files.memory import Memory
+from neomontage.files.array_cache import ArrayCache
 from neomontage.files.text import read_json
 from neomontage.job import job
-from neomontage.population.members import PARCELS
+from neomontage.population.heads import PARCELS
 from neomontage.population.parcels import read_pool
-from neomontage.studies.population.scorer import Scorer
-from neomontage.studies.population.scores import write_scores
+from neomontage.population.scorer import Scorer
+from neomontage.population.scores import write_scores
 
 with job(snakemake):
     params, inputs = snakemake.params, snakemake.input
@@ -19,7 +19,7 @@ with job(snakemake):
         params.iterations,
         params.thresholds,
         params.seed,
-        Memory(Path(snakemake.output[0]).with_suffix(".memory.h5")),
+        ArrayCache(Path(snakemake.output[0]).with_suffix(".memory.h5")),
     )
     heads = []
     for member in params.members:

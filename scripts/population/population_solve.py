@@ -1,16 +1,15 @@
+from neomontage.anatomy.fontanelles import layered_of
 from neomontage.anatomy.head import read_head, read_sources
+from neomontage.anatomy.variation.reshaping import check_room
 from neomontage.job import job
-from neomontage.population.heads import Origin
+from neomontage.population.solving import solve_head
 
 with job(snakemake):
-    params, wildcards, outputs = (
-        snakemake.params,
-        snakemake.wildcards,
-        dict(snakemake.output.items()),
-    )
-    spaces = {kind: read_sources(snakemake.input[kind]) for kind in outputs}
+    params, outputs = snakemake.params, dict(snakemake.output.items())
     head = read_head(snakemake.input.head)
-    origin = Origin(
-        wildcards.head, head, spaces, params.bounds, params.fem, params.scalp_conductivity
+    if params.thickest:
+        check_room(layered_of(head, None), params.thickest)
+    spaces = {kind: read_sources(snakemake.input[kind]) for kind in outputs}
+    solve_head(
+        head, spaces, params.factors, params.fem, params.scalp_conductivity, params.seed, outputs
     )
-    origin.solve_member(params.factors, params.seed, outputs)

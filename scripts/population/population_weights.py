@@ -5,8 +5,8 @@ from neomontage.files.atomic import write_json
 from neomontage.files.tables import write_table
 from neomontage.files.text import read_json
 from neomontage.job import job
+from neomontage.population.weights import weights_tables
 from neomontage.rules.audit import stamp
-from neomontage.studies.population.weights import weights_tables
 
 with job(snakemake):
     params, inputs = snakemake.params, snakemake.input

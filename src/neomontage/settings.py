@@ -11,13 +11,15 @@ from neomontage.config.layers import Layers, located, overlay
 from neomontage.config.problems import Problem, problems_of
 from neomontage.config.section import SomeDistinct
 from neomontage.config.yaml_text import read_yaml
+from neomontage.definitions import Definitions, built_in
+from neomontage.electrodes.montages.settings import POPULATION_TYPES
 from neomontage.electrodes.settings import KINDS as SET_KINDS
 from neomontage.errors import InputError
+from neomontage.population.population import Population, population_of
+from neomontage.population.settings import PopulationSettings
 from neomontage.report.settings import Questions
-from neomontage.studies.definitions import Definitions, built_in
 from neomontage.studies.multielectrode.settings import Multielectrode
 from neomontage.studies.plan.settings import Plan
-from neomontage.studies.population.settings import Population
 from neomontage.studies.source_connectivity.settings import SourceConnectivity
 from neomontage.studies.spatial_spectrum.settings import SpatialSpectrum
 from neomontage.studies.synchrony.settings import Synchrony
@@ -34,7 +36,7 @@ class Settings(Definitions):
     studies: SomeDistinct[Study] = get_args(Study)
     """What a run without a target computes, and what the report shows."""
     synchrony: Synchrony = Synchrony()
-    population: Population = Population()
+    population: PopulationSettings = PopulationSettings()
     plan: Plan = Plan()
     report: Questions = Questions()
     multielectrode: Multielectrode = Multielectrode()
@@ -52,10 +54,13 @@ class Settings(Definitions):
         self.spatial_spectrum.check(self)
         self.source_connectivity.check(self)
 
+    def simulated_population(self) -> Population:
+        return population_of(self.population, self, self.synchrony, self.synchrony)
+
     def _check_designed(self) -> None:
         why_not = self.population.why_not(self, self.synchrony)
         for name, montage in self.synchrony.chosen_montages(self).items():
-            if why_not and montage.type == "designed":
+            if why_not and montage.from_population:
                 raise Problem(
                     ("synchrony", "montages"),
                     f"'{name}' is made from a population of heads, and there is none: {why_not}. "
@@ -74,8 +79,9 @@ def load_settings(
     for _, layer in layers:
         merged = overlay(merged, layer, _KIND_KEYS)
     montages = merged["montages"]
-    if isinstance(montages, dict) and [name.casefold() for name in montages].count("designed") > 1:
-        montages.pop("designed", None)  # The user's montage of that name wins, in any case.
+    for name in POPULATION_TYPES:
+        if isinstance(montages, dict) and [own.casefold() for own in montages].count(name) > 1:
+            montages.pop(name, None)  # The user's montage of that name wins, in any case.
     try:
         settings = Settings.model_validate(merged)
         settings.check()

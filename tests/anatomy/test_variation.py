@@ -12,10 +12,10 @@ from neomontage.anatomy.head import SourceSpace
 from neomontage.anatomy.layered import BOUNDARIES
 from neomontage.anatomy.settings import Sources
 from neomontage.anatomy.sources.spaces import layered_sources
-from neomontage.anatomy.variation.factors import draw_factors
 from neomontage.anatomy.variation.reshaping import check_room, measured_factors, vary_head
-from neomontage.anatomy.variation.settings import OF_OUTLINE, TERM_BOUNDS
 from neomontage.errors import InputError
+from neomontage.population.draws import draw_factors
+from neomontage.population.factors import OF_OUTLINE, TERM_BOUNDS
 
 OWN = {name: bounds for name, bounds in TERM_BOUNDS.items() if name not in OF_OUTLINE}
 

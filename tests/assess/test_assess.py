@@ -25,10 +25,9 @@ from neomontage.montecarlo.cells import make_cell
 from neomontage.population.design import design
 from neomontage.population.parcels import read_pool, share_of_pool
 from neomontage.population.scoring import score_montages
-from neomontage.population.wearer import read_wearer
+from neomontage.population.solved_head import read_solved_head
 from neomontage.report.settings import Questions
 from neomontage.settings import load_settings
-from neomontage.studies.population.jobs import PopulationJobs
 
 CLINICAL = load_settings().electrode_sets["19"].labels
 BANANA = (
@@ -234,7 +233,7 @@ def test_other_settings_get_heads_of_their_own(assessed):
             "fem: {vertices: 300}\nelectrode_sets: {cap: {file: cap.sfp}}\nmontages: {csd: null}"
         )
         settings = load_settings(["config/config.yaml", "finer.yaml"])
-        population = PopulationJobs(settings.population, settings, *[settings.synchrony] * 2)
+        population = settings.simulated_population()
         options = ["--configfile", "finer.yaml"]
         place = choose_workplace(settings, population, options, pending_files(options))
     assert (place.folder.parent, place.is_ready) == (Path("results/assess"), False)
@@ -248,19 +247,19 @@ def test_other_settings_get_heads_of_their_own(assessed):
 def test_its_scores_are_the_population_studys_with_each_head_held_out(assessed, found, monkeypatch):
     monkeypatch.chdir(assessed[0].folder)
     settings = load_settings(["config/config.yaml"])
-    jobs = PopulationJobs(settings.population, settings, *[settings.synchrony] * 2)
+    jobs = settings.simulated_population()
     request, specs = found("C3-P3 C4-P4 P3-P4 O1-P3"), {"designed": settings.montages["designed"]}
     placed = place_request(request, read_head("results/heads/template/head.h5"))
     pool = read_pool("results/assess/_parcels/template.h5")
     assessor = Assessor(request, {"template": placed}, {"template": pool}, specs, 0.61, 0)
-    scores = assessor.scores(jobs.members, jobs.designers, 1)
+    scores = assessor.scores(jobs.heads, jobs.design_heads, 1)
 
-    first, *others = jobs.members
+    first, *others = jobs.heads
     (made,) = design(others, {"template": [placed]}, 0).values()
     montage = make_cell(placed, "designed", specs["designed"], None, made.gain()).montage
-    wearer = read_wearer(first, 0)
-    own = share_of_pool(pool, wearer.stream("pool"))
-    (theirs,) = score_montages(wearer, [montage], own, 2, jobs.thresholds)
+    solved = read_solved_head(first, 0)
+    own = share_of_pool(pool, solved.stream("pool"))
+    (theirs,) = score_montages(solved, [montage], own, 2, jobs.thresholds)
     ours = np.concatenate([scores.shares[kind, "designed"][0] for kind in ("smooth", "gyrated")])
     np.testing.assert_allclose(ours * np.tile(scores.counts, 2)[:, None], theirs.M, atol=1e-4)
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.linalg import fractional_matrix_power
 
 from neomontage.electrodes.montages.derivations import average_matrix, designed_matrix
-from neomontage.electrodes.montages.designs import Design
+from neomontage.electrodes.montages.designs import MontageDesign
 
 gains = st.tuples(st.integers(2, 20), st.integers(0, 1000)).map(
     lambda drawn: np.random.default_rng(drawn[1]).standard_normal((drawn[0], 30)).cumsum(axis=0)
@@ -30,6 +30,8 @@ def test_it_needs_no_reference_and_no_unit_and_no_order_of_electrodes(gain):
 
 
 def test_all_heads_of_an_owner_are_left_out():
-    design = Design(np.eye(3) * np.array([1, 100, 3, 200])[:, None, None], ("a", "b", "c", "b"))
+    design = MontageDesign(
+        np.eye(3) * np.array([1, 100, 3, 200])[:, None, None], ("a", "b", "c", "b")
+    )
     root = design.gain(without="b")
     np.testing.assert_allclose(root @ root.T, 2 * np.eye(3))

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from neomontage.anatomy.variation.factors import draw_factors
-from neomontage.anatomy.variation.settings import TERM_BOUNDS
+from neomontage.population.draws import draw_factors
+from neomontage.population.factors import TERM_BOUNDS
 from neomontage.studies.population.effects import effects_table
 from neomontage.studies.population.tables import CELL
 

@@ -14,9 +14,9 @@ from scipy import stats
 
 from neomontage.electrodes.montages.designs import read_designs
 from neomontage.electrodes.sets import read_placed_set
-from neomontage.population.members import members_of
+from neomontage.population.heads import heads_of
+from neomontage.population.scorer import Scorer
 from neomontage.settings import load_settings
-from neomontage.studies.population.scorer import Scorer
 
 pytestmark = pytest.mark.workflow
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -122,7 +122,7 @@ def test_designed_beats_every_known_montage_on_a_dense_cap(project):
 
 def test_no_head_is_scored_with_weights_that_were_made_from_it(project):
     settings = load_settings([project.folder / "config/config.yaml"])
-    members = members_of(settings.population.families(settings, settings.synchrony))
+    members = heads_of(settings.population.families(settings, settings.synchrony))
     designs = read_designs(project.results / "population/design.h5")
     sets = {"19": read_placed_set(project.results / "heads/template/electrodes/19.json")}
     scorer = Scorer([("19", "designed")], settings.montages, designs, 2, None, 0, None)

@@ -21,7 +21,7 @@ use rule population_parcels as assess_parcels with:
             "assess_parcels",
             "population_parcels",
             n_parcels=assess.n_parcels,
-            parcellations=assess.setup.sampling.parcellations,
+            parcellations=assess.setup.settings.parcellations,
             seed=settings.seed,
         ),
 
@@ -63,12 +63,12 @@ rule assess_verdict:
     threads: 4
     resources:
         mem_mb=more_on_retry(3000),
-        runtime=more_on_retry(10 + len(population.members)),
+        runtime=more_on_retry(10 + len(population.heads)),
     params:
         **tracked(
             "assess_verdict",
-            members=population.members,
-            designers=population.designers,
+            members=population.heads,
+            designers=population.design_heads,
             sets=assess.placed,
             pools=assess.pools,
             montages=assess.montages,

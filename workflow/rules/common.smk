@@ -12,6 +12,7 @@ from neomontage.rules.tracking import Tracker
 settings = settings_or_exit(workflow.config_settings.configfiles, workflow.config_settings.config)
 tracked = Tracker(rules)
 heads = HeadJobs(settings)
+population = settings.simulated_population()
 studies = {}  # Each study's jobs, which its file of rules adds.
 
 # Only for the record in stored files: what a result depends on goes through `tracked`.

@@ -1,22 +1,15 @@
 # The planner: layouts for a budget of electrodes.
 
-from neomontage.montecarlo.settings import Recording, Thresholds
-from neomontage.studies.plan.jobs import CONSTRAINTS, Offer, PlanJobs
+from neomontage.montecarlo.settings import RecordingSettings, Thresholds
+from neomontage.studies.plan.jobs import CONSTRAINTS, PlanJobs
 
 plan = studies["plan"] = PlanJobs(
     settings.plan,
     settings,
     settings.synchrony.models[0],
-    settings.synchrony.part(Recording),
+    settings.synchrony.part(RecordingSettings),
     settings.synchrony.part(Thresholds),
-    Offer(
-        population.why_not,
-        population.members,
-        population.designers,
-        bool(settings.population.heads),
-        list(settings.population.ranges.stated),
-        population.setup.preview,
-    ),
+    population,
 )
 
 
@@ -61,7 +54,7 @@ rule plan_layouts:
             montage=plan.montage,
             standards=plan.standards,
             seed=settings.seed,
-            recording=settings.synchrony.part(Recording),
+            recording=settings.synchrony.part(RecordingSettings),
             thresholds=plan.thresholds,
             preview=plan.preview,
         ),

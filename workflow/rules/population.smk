@@ -1,10 +1,11 @@
-# The synchrony question across many heads.
+# The population: its heads, the montages that are made from them, and all montages' scores.
 
-from neomontage.studies.population import jobs as population_jobs
-from neomontage.population.members import FIELD, PARCELS
+from neomontage.definitions import built_in
+from neomontage.population.heads import FIELD, PARCELS
+from neomontage.rules import population as population_rules
 
-population = studies["population"] = population_jobs.PopulationJobs(
-    settings.population, settings, settings.synchrony, settings.synchrony
+population_jobs = population_rules.PopulationJobs(
+    population, settings, settings.synchrony.designed_sets(settings)
 )
 
 
@@ -13,33 +14,27 @@ wildcard_constraints:
     batch=r"[1-9]\d*",
 
 
-rule population_refusal:
-    output:
-        population_jobs.REFUSAL,
-    log:
-        "results/logs/population_refusal.log",
-    priority: CHECK_FIRST
-    params:
-        **tracked("population_refusal", why_not=population.why_not),
-    script:
-        "../../scripts/population/population_refusal.py"
-
-
-use rule choose_cells as population_cells with:
+rule population_cells:
     input:
-        sets=population.first_sets,
+        sets=population_jobs.first_sets,
     output:
-        population_jobs.CELLS,
+        population_rules.CELLS,
     log:
         "results/logs/population_cells.log",
+    priority: CHECK_FIRST
+    resources:
+        mem_mb=more_on_retry(1000),
+        runtime=more_on_retry(10),
     params:
         **tracked(
             "population_cells",
             "choose_cells",
             montages=population.montages,
-            asked_at=population.asked_at,
+            asked_at=settings.population.montages_key,
             built_in=list(built_in()["montages"]),
         ),
+    script:
+        "../../scripts/electrodes/choose_cells.py"
 
 
 rule population_parcels:
@@ -80,8 +75,8 @@ rule population_solve:
     params:
         **tracked(
             "population_solve",
-            bounds=population.anatomy_bounds,
-            factors=population.factors,
+            thickest=population_jobs.thickest,
+            factors=population_jobs.factors,
             fem=settings.fem,
             scalp_conductivity=heads.scalp_conductivity,
             seed=settings.seed,
@@ -92,8 +87,8 @@ rule population_solve:
 
 rule population_design:
     input:
-        population.design_fields,
-        list(population.design_sets.values()),
+        population_jobs.design_fields,
+        list(population_jobs.design_sets.values()),
     output:
         paths.DESIGN,
     log:
@@ -101,13 +96,13 @@ rule population_design:
     benchmark:
         "results/benchmarks/population_design.tsv"
     resources:
-        mem_mb=more_on_retry(population.score_memory_mb),
-        runtime=more_on_retry(10 + len(population.designers) / 4),
+        mem_mb=more_on_retry(population_jobs.score_memory_mb),
+        runtime=more_on_retry(10 + len(population.design_heads) / 4),
     params:
         **tracked(
             "population_design",
-            members=population.designers,
-            sets=population.design_sets,
+            members=population.design_heads,
+            sets=population_jobs.design_sets,
             seed=settings.seed,
         ),
     script:
@@ -116,23 +111,23 @@ rule population_design:
 
 rule population_score:
     input:
-        population.batch_files,
-        cells=population_jobs.CELLS,
+        population_jobs.batch_files,
+        cells=population_rules.CELLS,
         design=paths.DESIGN,
     output:
-        population_jobs.SCORES,
+        population_rules.SCORES,
     log:
         "results/logs/population_score/{batch}.log",
     benchmark:
         "results/benchmarks/population_score/{batch}.tsv"
     resources:
-        mem_mb=more_on_retry(population.score_memory_mb),
-        runtime=more_on_retry(population.score_minutes),
+        mem_mb=more_on_retry(population_jobs.score_memory_mb),
+        runtime=more_on_retry(population_jobs.score_minutes),
     params:
         **tracked(
             "population_score",
-            members=population.batch,
-            sets=population.batch_sets,
+            members=population_jobs.batch,
+            sets=population_jobs.batch_sets,
             montages=population.montages,
             iterations=settings.population.iterations,
             thresholds=population.thresholds,
@@ -144,12 +139,12 @@ rule population_score:
 
 rule population_weights:
     input:
-        sets=population.first_sets,
-        cells=population_jobs.CELLS,
+        sets=population_jobs.first_sets,
+        cells=population_rules.CELLS,
         design=paths.DESIGN,
     output:
-        population.designed_weights,
-        receipt=population_jobs.WEIGHTS_RECEIPT,
+        population_jobs.computed_weights,
+        receipt=population_rules.WEIGHTS_RECEIPT,
     log:
         "results/logs/population_weights.log",
     resources:
@@ -159,63 +154,7 @@ rule population_weights:
         **tracked(
             "population_weights",
             montages=population.montages,
-            audit=auditor(population_jobs.WEIGHTS_RECEIPT),
+            audit=auditor(population_rules.WEIGHTS_RECEIPT),
         ),
     script:
         "../../scripts/population/population_weights.py"
-
-
-rule population_tables:
-    input:
-        scores=population.scores,
-        sets=population.first_sets,
-    output:
-        **population_jobs.TABLES,
-    log:
-        "results/logs/population_tables.log",
-    benchmark:
-        "results/benchmarks/population_tables.tsv"
-    resources:
-        mem_mb=more_on_retry(1500 + 10 * len(population.members)),
-        runtime=more_on_retry(20),
-    params:
-        **tracked(
-            "population_tables",
-            families=population.families,
-            unrecordable=population.unrecordable,
-            preview=population.setup.preview,
-        ),
-    script:
-        "../../scripts/population/population_tables.py"
-
-
-rule population_report:
-    input:
-        rules.population_tables.output,
-        cells=population_jobs.CELLS,
-    output:
-        list(population_jobs.FIGURES.values()),
-        section=paths.SECTION.format(study="population"),
-    log:
-        "results/logs/population_report.log",
-    benchmark:
-        "results/benchmarks/population_report.tsv"
-    resources:
-        mem_mb=more_on_retry(2000),
-        runtime=more_on_retry(10),
-    params:
-        **tracked(
-            "population_report",
-            tables=population_jobs.TABLES,
-            figures=population_jobs.FIGURES,
-            setup=population.setup,
-            asked=settings.report,
-            unrecordable=population.unrecordable,
-        ),
-    script:
-        "../../scripts/population/population_report.py"
-
-
-rule population:
-    input:
-        population.targets,

@@ -1,7 +1,7 @@
 # The Monte Carlo study: shards, tables and figures.
 
-from neomontage.montecarlo.settings import Recording, Thresholds
-from neomontage.studies.definitions import built_in
+from neomontage.montecarlo.settings import RecordingSettings, Thresholds
+from neomontage.definitions import built_in
 from neomontage.studies.synchrony.jobs import CELLS, COVERAGE, FIGURES, RECEIPT, TABLES
 
 # Not tracked: it lets the very first job refuse too many parcels, and changes no result.
@@ -27,7 +27,7 @@ rule choose_cells:
             built_in=list(built_in()["montages"]),
         ),
     script:
-        "../../scripts/synchrony/choose_cells.py"
+        "../../scripts/electrodes/choose_cells.py"
 
 
 rule simulate:
@@ -52,7 +52,7 @@ rule simulate:
             skulls=synchrony.skulls,
             montages=synchrony.montages,
             seed=settings.seed,
-            recording=settings.synchrony.part(Recording),
+            recording=settings.synchrony.part(RecordingSettings),
             iterations=settings.synchrony.iterations,
             audit=auditor(RECEIPT),
         ),

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from neomontage import paths
+from neomontage.definitions import Definitions
+from neomontage.population.population import Population
 from neomontage.rules.tracking import Wildcards
-from neomontage.studies.definitions import Definitions
-from neomontage.studies.population.jobs import PopulationJobs
 
 HOME = "results/assess"
 PARCELS = f"{HOME}/_parcels/{{head}}.h5"
@@ -28,8 +28,8 @@ _COUNTS = (3, 4, 6, 9, 13, 20, 28, 40, 60, 100, 140, 200, 300)
 
 
 class AssessJobs:
-    def __init__(self, population: PopulationJobs, defined: Definitions) -> None:
-        everyone = population.members + population.designers
+    def __init__(self, population: Population, defined: Definitions) -> None:
+        everyone = population.heads + population.design_heads
         self.heads = list(dict.fromkeys(member.head for member in everyone))
         self.pools = {f.head: PARCELS.format(head=f.head) for f in population.families}
         fields = dict.fromkeys(path for member in everyone for path in member.fields.values())
@@ -38,9 +38,9 @@ class AssessJobs:
         fewest = min(defined.every_head[head].n_sources for head in self.pools)
         self.n_parcels = [count for count in _COUNTS if 2 * count <= fewest]
         # A quarter of the study's parcellations, since someone waits for the verdict.
-        sampling = population.setup.sampling
+        sampling = population.settings
         fewer = sampling.model_copy(update={"parcellations": max(4, sampling.parcellations // 4)})
-        self.setup = replace(population.setup, sampling=fewer)
+        self.setup = replace(population, settings=fewer)
         self.montages = {n: spec for n, spec in population.montages.items() if spec.recordable}
 
     def placed(self, wildcards: Wildcards) -> dict[str, str]:

@@ -11,8 +11,8 @@ from neomontage.assess.verdict import Verdict
 from neomontage.electrodes.montages.build import Montage
 from neomontage.files.atomic import write_text
 from neomontage.files.tables import write_table
+from neomontage.population.population import Population
 from neomontage.report.style import save_figure
-from neomontage.studies.population.settings import Setup
 
 _OLDEST_NEWBORN_CM = 42
 
@@ -23,18 +23,18 @@ def _write_weights(path: str, montage: Montage) -> None:
     write_table(path, table.reset_index(), digits=15)
 
 
-def _about_heads(setup: Setup) -> Iterator[str]:
-    if bounds := setup.families[0].bounds.get("head_circumference_cm"):
+def _about_heads(population: Population) -> Iterator[str]:
+    if bounds := population.families[0].bounds.get("head_circumference_cm"):
         ends = " to ".join(f"{end:g}" for end in dict.fromkeys(bounds))
         yield f"The heads have a circumference of {ends} cm, and a term newborn's shape."
         if bounds[0] > _OLDEST_NEWBORN_CM:
             yield "That is no newborn's size, and the skull still conducts as a newborn's."
-    if setup.preview:
-        yield setup.preview
+    if population.preview:
+        yield population.preview
 
 
 def write_outputs(
-    verdict: Verdict, setup: Setup, of_placing: Sequence[str], paths: Mapping[str, str]
+    verdict: Verdict, population: Population, of_placing: Sequence[str], paths: Mapping[str, str]
 ) -> None:
     """`of_placing` are warnings. `paths` are the rule's outputs; the electrodes' is drawn."""
     montages = verdict.sizes.scores.montages
@@ -44,10 +44,11 @@ def write_outputs(
     write_table(paths["areas"], verdict.sizes.areas_table(), digits=4)
     write_table(paths["shares"], verdict.sizes.shares_table(), digits=4)
     save_figure(shares_figure(verdict), paths["figure"])
-    heads, warnings = " ".join(_about_heads(setup)), [*verdict.request.warnings, *of_placing]
+    heads, warnings = " ".join(_about_heads(population)), [*verdict.request.warnings, *of_placing]
     shown = [*warnings, *filter(None, [heads])]
     write_text(
-        paths["page"], render_page(verdict, setup, shown, [paths["figure"], paths["electrodes"]])
+        paths["page"],
+        render_page(verdict, population, shown, [paths["figure"], paths["electrodes"]]),
     )
     lines = [*verdict.lines(), heads, *(f"Warning: {warning}" for warning in warnings)]
     write_text(paths["verdict"], "".join(f"{line}\n" for line in lines if line))

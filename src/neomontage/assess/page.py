@@ -8,14 +8,14 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from neomontage import __version__
-from neomontage.anatomy.variation.settings import FACTOR_WORDS
 from neomontage.assess.request import OWN
 from neomontage.assess.scoring import CEILING
 from neomontage.assess.verdict import Verdict
 from neomontage.locations import PAGE_TEMPLATES
 from neomontage.montecarlo.settings import TOKARIEV
+from neomontage.population.factors import FACTORS
+from neomontage.population.population import Population
 from neomontage.report.style import COLOURS, new_figure, shared_legend
-from neomontage.studies.population.settings import Setup
 
 _TICKS_CM = (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24)
 
@@ -43,23 +43,24 @@ def shares_figure(verdict: Verdict) -> Figure:
     return figure
 
 
-def _methods(verdict: Verdict, setup: Setup) -> str:
+def _methods(verdict: Verdict, population: Population) -> str:
     heads = [
         f"{family.size} heads made from '{family.head}' ("
         + "; ".join(
-            f"{FACTOR_WORDS[name]}: {low:g}" + f" to {high:g}" * (low != high)
+            f"{FACTORS[name].words}: {low:g}" + f" to {high:g}" * (low != high)
             for name, (low, high) in family.bounds.items()
         )
         + ")"
-        for family in setup.families
+        for family in population.families
     ]
     counts = verdict.sizes.scores.counts
     return (
-        f"With neomontage {__version__} (seed {setup.seed}), the electrodes were placed on "
+        f"With neomontage {__version__} (seed {population.seed}), the electrodes were placed on "
         f"{' and '.join(heads)}. What a head's own files measure was kept. Each was modelled as "
-        f"{setup.elements}. The cortex was cut into {counts[0]} to {counts[-1]} parcels, "
-        f"{setup.sampling.parcellations} times each. A parcel counted as told apart if its rPLV "
-        f"with some channel passed {setup.thresholds.rplv_threshold:g}, computed in closed form: "
+        f"{population.elements}. The cortex was cut into {counts[0]} to {counts[-1]} parcels, "
+        f"{population.settings.parcellations} times each. A parcel counted as told apart if "
+        f"its rPLV with some channel passed {population.thresholds.rplv_threshold:g}, computed in "
+        "closed form: "
         "the metric M of Tokariev et al. (2016). Each head's smallest areas are those at which "
         f"{verdict.sizes.share:.0%} of the parcels passed, interpolated between counts. No head "
         "was scored with weights made from it. Ranges are 90% prediction intervals for a new head, "
@@ -68,7 +69,7 @@ def _methods(verdict: Verdict, setup: Setup) -> str:
 
 
 def render_page(
-    verdict: Verdict, setup: Setup, warnings: Sequence[str], pictures: Sequence[str]
+    verdict: Verdict, population: Population, warnings: Sequence[str], pictures: Sequence[str]
 ) -> str:
     """`pictures` are the PNG files of the shares, then of the electrodes."""
     environment = Environment(
@@ -78,6 +79,6 @@ def render_page(
         verdict=verdict,
         warnings=warnings,
         pictures=[base64.b64encode(Path(path).read_bytes()).decode() for path in pictures],
-        methods=_methods(verdict, setup),
+        methods=_methods(verdict, population),
         citation=TOKARIEV,
     )

@@ -15,16 +15,16 @@ from threadpoolctl import threadpool_limits
 
 from neomontage.assess.request import OWN, Request
 from neomontage.electrodes.montages.build import Montage
-from neomontage.electrodes.montages.designs import Design
+from neomontage.electrodes.montages.designs import MontageDesign
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.errors import InputError
 from neomontage.montecarlo.cells import make_cell, pooled_sites
 from neomontage.montecarlo.closed_form import ceiling, expected_metrics
 from neomontage.population.design import design
-from neomontage.population.members import Member
+from neomontage.population.heads import SimulatedHead
 from neomontage.population.parcels import Pool, share_of_pool
-from neomontage.population.wearer import read_wearer
+from neomontage.population.solved_head import read_solved_head
 
 T = TypeVar("T")
 CEILING = "the ceiling"
@@ -81,7 +81,7 @@ class Assessor:
     rplv_threshold: float
     seed: int
 
-    def _design(self, members: Sequence[Member]) -> Design:
+    def _design(self, members: Sequence[SimulatedHead]) -> MontageDesign:
         (made,) = design(members, {head: [p] for head, p in self.sets.items()}, self.seed).values()
         return made
 
@@ -97,28 +97,30 @@ class Assessor:
                     found[name] = montage
         return found
 
-    def _score(self, made: Design, member: Member) -> _OfHead:
-        wearer, threshold = read_wearer(member, self.seed), self.rplv_threshold
-        pool = share_of_pool(self.pools[member.head], wearer.stream("pool"))
+    def _score(self, made: MontageDesign, member: SimulatedHead) -> _OfHead:
+        solved, threshold = read_solved_head(member, self.seed), self.rplv_threshold
+        pool = share_of_pool(self.pools[member.head], solved.stream("pool"))
         # A channel discerns one parcel at most, so far more parcels than electrodes tell nothing.
         most = max(_ALWAYS_PARCELS, 1.6 * len(self.request.members))
         pool = {key: labels for key, labels in pool.items() if key[1] <= most}
-        montages = self._montages(member.head, made.gain(without=member.owner))
+        montages = self._montages(member.head, made.gain(without=member.individual))
         caps = [self.sets[member.head].members, *(each.electrodes for each in montages.values())]
         sites, (whole, *rows) = pooled_sites(caps)
         shares: dict[tuple[str, str], list[np.ndarray]] = defaultdict(list)
-        for (kind, count), gain in wearer.gains(sites, pool).items():
-            shares[kind, CEILING].append(ceiling(gain[:, whole], wearer.noise, threshold) / count)
+        for (kind, count), gain in solved.gains(sites, pool).items():
+            shares[kind, CEILING].append(ceiling(gain[:, whole], solved.noise, threshold) / count)
             for (name, montage), own in zip(montages.items(), rows, strict=True):
-                found, _ = expected_metrics(montage.matrix, gain[:, own], wearer.noise, threshold)
+                found, _ = expected_metrics(montage.matrix, gain[:, own], solved.noise, threshold)
                 shares[kind, name].append(found / count)
-        return _OfHead(list(pool), wearer.diameters_mm(pool) / 10, shares)
+        return _OfHead(list(pool), solved.diameters_mm(pool) / 10, shares)
 
-    def scores(self, members: Sequence[Member], designers: Sequence[Member], cores: int) -> Scores:
+    def scores(
+        self, members: Sequence[SimulatedHead], designers: Sequence[SimulatedHead], cores: int
+    ) -> Scores:
         parts = _each(self._design, [[member] for member in designers], cores)
-        made = Design(
+        made = MontageDesign(
             np.concatenate([part.covariances for part in parts]),
-            tuple(owner for part in parts for owner in part.owners),
+            tuple(individual for part in parts for individual in part.individuals),
         )
         heads = _each(partial(self._score, made), members, cores)
         # With several anatomies, a spline may be ill-conditioned on only some of them.

@@ -18,12 +18,12 @@ import yaml
 from neomontage import paths
 from neomontage.assess.jobs import HOME, AssessJobs
 from neomontage.config.user_paths import UserPath, user_files, walk
+from neomontage.definitions import built_in
 from neomontage.files.atomic import write_text
 from neomontage.files.fingerprint import files_fingerprint, fingerprint
 from neomontage.locations import WORKFLOW_ROOT
+from neomontage.population.population import Population
 from neomontage.settings import Settings
-from neomontage.studies.definitions import built_in
-from neomontage.studies.population.jobs import PopulationJobs
 
 
 class Workplace(NamedTuple):
@@ -58,9 +58,9 @@ def _portable(settings: Settings) -> str:
     return yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
 
 
-def heads_digest(settings: Settings, population: PopulationJobs) -> str:
+def heads_digest(settings: Settings, population: Population) -> str:
     """Of all that the solved heads depend on, but for their number and our code."""
-    families = [*population.setup.families, *population.setup.designers]
+    families = [*population.families, *population.design_families]
     heads = {family.head: settings.every_head[family.head] for family in families}
     bounds = [family.bounds for family in families]
     files = files_fingerprint(user_files(heads))
@@ -68,7 +68,7 @@ def heads_digest(settings: Settings, population: PopulationJobs) -> str:
 
 
 def choose_workplace(
-    settings: Settings, population: PopulationJobs, options: list[str], pending: list[str] | None
+    settings: Settings, population: Population, options: list[str], pending: list[str] | None
 ) -> Workplace:
     """`pending` is what `pending_files` gave for `options`, or None to share nothing."""
     if pending is not None and not any(map(os.path.exists, pending)):

@@ -24,7 +24,6 @@ from neomontage.errors import InputError
 from neomontage.files.atomic import write_json
 from neomontage.files.fingerprint import files_fingerprint, fingerprint
 from neomontage.settings import Settings, load_settings
-from neomontage.studies.population.jobs import PopulationJobs
 
 _CIRCUMFERENCES_CM = (20, 52)
 
@@ -80,7 +79,7 @@ def assess(
     if not re.fullmatch(r"all|[1-9]\d*", cores):
         raise InputError(f"--cores is '{cores}'. Give a number, or all.")
     settings = _settings(config, head_circumference)
-    population = PopulationJobs(settings.population, settings, *[settings.synchrony] * 2)
+    population = settings.simulated_population()
     options = ["--configfile", config] if config else []
     with ThreadPoolExecutor() as pool:
         # Snakemake looks at the folder while MNE loads and reads the file.
@@ -96,7 +95,7 @@ def assess(
         asdict(request),
         files_fingerprint(positions),
         heads_digest(settings, population),
-        [population.setup, population.montages, settings.report],
+        [population, settings.report],
     )
     stem = re.sub(r"[^\w-]+", "_", file.name.split(".")[0]).strip("_-")[:40] or "file"
     name = f"{stem}-{digest[:8]}"
@@ -106,7 +105,7 @@ def assess(
     place = choose_workplace(settings, population, options, pending.result() if pending else None)
     if not place.is_ready:
         print(
-            f"Computing a population of {len(population.members)} heads first, which takes some "
+            f"Computing a population of {len(population.heads)} heads first, which takes some "
             "minutes. Later calls in this folder reuse it.",
             flush=True,
         )

@@ -32,7 +32,7 @@ def make_cell(
 ) -> Cell:
     """REST is made from the model, or without one from the population's gain (members, any), as
     the designed montage always is."""
-    gain = population_gain if spec.type in ("rest", "designed") else None
+    gain = population_gain if spec.from_population or spec.type == "rest" else None
     if spec.type == "rest" and model:
         gain = model.gain_at(placed.members.positions)
     return Cell(placed, name, spec, build_montage(name, spec, placed, gain), gain)

@@ -60,7 +60,7 @@ class Thresholds(Section):
         return values
 
 
-class Recording(Section):
+class RecordingSettings(Section):
     """What the cortex sends, and what goes wrong in recording it."""
 
     signals: Literal["direct", "wavelet"] = "direct"
@@ -74,7 +74,9 @@ class Recording(Section):
     """The chance that an electrode is lost, drawn anew in each iteration."""
 
 
-def check_conductor(conductor: Conductor, recording: Recording, n_parcels: int, at: Key) -> None:
+def check_conductor(
+    conductor: Conductor, recording: RecordingSettings, n_parcels: int, at: Key
+) -> None:
     """Whether a model can be simulated. `at` is the key of the parcel count."""
     name, head = conductor.model.head, conductor.head
     if not head.has_anatomy and recording.placement_error_mm:

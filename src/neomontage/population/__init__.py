@@ -1,1 +1,1 @@
-"""Many heads, each solved once, and a montage's metrics on them: what studies share."""
+"""The simulated babies: their settings, their heads, a montage's scores on them, the answer."""

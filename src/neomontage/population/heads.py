@@ -1,48 +1,56 @@
-"""Solving one head of the population."""
+"""The population's heads, and where their fields are. Light to import."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
-from neomontage.anatomy.fontanelles import layered_of
-from neomontage.anatomy.geometry.meshes import circumference
-from neomontage.anatomy.head import Head, SourceSpace
-from neomontage.anatomy.variation.factors import Factors
-from neomontage.anatomy.variation.reshaping import check_room, measured_factors, vary_head
-from neomontage.anatomy.variation.settings import OF_OUTLINE, Bounds
-from neomontage.forward.fem.solver import Conductivities, solve
-from neomontage.forward.scalp_field import write_scalp_field
-from neomontage.forward.settings import Fem
+from neomontage import paths
+from neomontage.population.factors import OF_RECORDING, Bounds
+
+PARCELS = "results/population/heads/{head}/parcels.h5"
+FIELD = "results/population/heads/{head}/{number}/{sources}.h5"
 
 
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """The head that a family is made from."""
+@dataclass(frozen=True)
+class Family:
+    """The heads that are made from one entry of `heads`."""
 
-    name: str
-    head: Head
-    spaces: Mapping[str, SourceSpace]
+    head: str
+    size: int
     bounds: Bounds
-    fem: Fem
-    scalp_conductivity: float
 
-    def solve_member(self, factors: Factors, seed: int, outputs: Mapping[str, str]) -> None:
-        """Write a field for each source space. Its settings hold the factors and the stretch."""
-        layered = layered_of(self.head, None)
-        if OF_OUTLINE[0] not in self.bounds:  # The settings have checked drawn heads.
-            check_room(layered, {name: high for name, (_, high) in self.bounds.items()})
-        varied = vary_head(layered, self.head.fiducials, factors)
-        tissues = Conductivities(
-            *self.fem.conductivities(factors["skull_conductivity"], self.scalp_conductivity)
-        )
-        spaces = [varied.sources(space) for space in self.spaces.values()]
-        fields = solve(varied.layered, tissues, self.fem.vertices, spaces)
-        settings = {
-            "head": self.head.description,
-            "circumference_cm": 100 * circumference(fields[0].scalp),
-            "factors": {k: v for k, v in factors.items() if k not in measured_factors(layered)},
-            "stretch": varied.stretch.tolist(),
-            "vertices": self.fem.vertices,
-            "conductivities": tissues._asdict(),
-        }
-        for kind, field in zip(self.spaces, fields, strict=True):
-            write_scalp_field(outputs[kind], field, seed, settings | {"sources": kind})
+    @property
+    def drawn(self) -> bool:
+        """Whether they are different babies, or else versions of one."""
+        return "head_circumference_cm" in self.bounds
+
+
+@dataclass(frozen=True)
+class SimulatedHead:
+    head: str  # The entry of `heads` that it is made from.
+    number: int
+    drawn: bool
+    recording: Bounds  # The factors that enter after the solve.
+
+    @property
+    def name(self) -> str:
+        return f"{self.head}-{self.number}"
+
+    @property
+    def individual(self) -> str:
+        """A montage is never scored on an individual whom it was made from."""
+        return f"{self.head}/{self.number}" if self.drawn else self.head
+
+    @property
+    def fields(self) -> dict[str, str]:
+        return paths.of_both_sources(FIELD.format(sources="{sources}", **vars(self)))
+
+
+def heads_of(families: Sequence[Family]) -> list[SimulatedHead]:
+    """By number first, so that more heads join the end."""
+    each = []
+    for family in families:
+        recording = {name: family.bounds[name] for name in OF_RECORDING}
+        numbers = range(1, family.size + 1)
+        each.append([SimulatedHead(family.head, n, family.drawn, recording) for n in numbers])
+    return [head for row in zip_longest(*each) for head in row if head]

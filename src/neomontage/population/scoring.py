@@ -18,7 +18,7 @@ from neomontage.montecarlo.settings import Thresholds
 from neomontage.montecarlo.signals import direct_signals, lagged
 from neomontage.montecarlo.thresholds import as_steps
 from neomontage.population.parcels import Pool
-from neomontage.population.wearer import Gains, Wearer
+from neomontage.population.solved_head import Gains, SolvedHead
 
 
 class Score(NamedTuple):
@@ -30,14 +30,18 @@ class Score(NamedTuple):
 
 
 def score_montages(
-    wearer: Wearer, montages: Sequence[Montage], pool: Pool, iterations: int, thresholds: Thresholds
+    solved: SolvedHead,
+    montages: Sequence[Montage],
+    pool: Pool,
+    iterations: int,
+    thresholds: Thresholds,
 ) -> list[Score]:
     sites, rows = pooled_sites([montage.electrodes for montage in montages])
-    gains = wearer.gains(sites, pool)
+    gains = solved.gains(sites, pool)
     steps = as_steps(np.array(thresholds.iplv_thresholds))
     significant = np.stack(
         [
-            _coupled_pairs(wearer, sites.names, gains, montages, rows, steps, iteration)
+            _coupled_pairs(solved, sites.names, gains, montages, rows, steps, iteration)
             for iteration in range(iterations)
         ],
         axis=2,
@@ -45,7 +49,7 @@ def score_montages(
     scores = []
     for montage, own, pairs in zip(montages, rows, significant, strict=True):
         metrics = [
-            expected_metrics(montage.matrix, gain[:, own], wearer.noise, thresholds.rplv_threshold)
+            expected_metrics(montage.matrix, gain[:, own], solved.noise, thresholds.rplv_threshold)
             for gain in gains.values()
         ]
         counts, fidelities = np.swapaxes(metrics, 0, 1)
@@ -54,18 +58,18 @@ def score_montages(
 
 
 def score_ceilings(
-    wearer: Wearer, caps: Sequence[Electrodes], pool: Pool, rplv_threshold: float
+    solved: SolvedHead, caps: Sequence[Electrodes], pool: Pool, rplv_threshold: float
 ) -> list[np.ndarray]:
     """For each cap, M (keys, parcellations) on the draws that its montages get."""
     sites, rows = pooled_sites(caps)
-    gains = wearer.gains(sites, pool).values()
+    gains = solved.gains(sites, pool).values()
     return [
-        np.array([ceiling(g[:, own], wearer.noise, rplv_threshold) for g in gains]) for own in rows
+        np.array([ceiling(g[:, own], solved.noise, rplv_threshold) for g in gains]) for own in rows
     ]
 
 
 def _coupled_pairs(
-    wearer: Wearer,
+    solved: SolvedHead,
     names: Sequence[str],
     gains: Gains,
     montages: Sequence[Montage],
@@ -74,12 +78,12 @@ def _coupled_pairs(
     iteration: int,
 ) -> np.ndarray:
     """(Montages, keys, thresholds): one iteration, in which one parcel follows another."""
-    noise = np.vstack([direct_signals(1, wearer.stream(f"noise {n} {iteration}")) for n in names])
-    noise *= np.float32(wearer.noise)
+    noise = np.vstack([direct_signals(1, solved.stream(f"noise {n} {iteration}")) for n in names])
+    noise *= np.float32(solved.noise)
     matrices = [(m.matrix / np.abs(m.matrix).max()).astype(np.float32) for m in montages]
     counts = np.empty((len(montages), len(gains), len(steps)), np.int32)
     for at, ((kind, n_parcels), drawn) in enumerate(gains.items()):
-        rng = wearer.stream(f"signals {kind} {n_parcels} {iteration}")
+        rng = solved.stream(f"signals {kind} {n_parcels} {iteration}")
         signals, gain = direct_signals(n_parcels, rng), drawn[iteration % len(drawn)]
         leader, follower = rng.choice(n_parcels, 2, replace=False)
         signals[follower] = lagged(signals[leader])

@@ -72,7 +72,9 @@ def answer_lines(sections: Mapping[str, Section], no_population: str) -> list[st
     lines = [section.headline for section in sections.values()]
     if opening := _opening(sections):
         lines = [*opening.findings[:2], _caveat(sections, no_population)]
-    return lines + [_PREVIEW] * any(section.preview for section in sections.values())
+    if any(section.preview for section in sections.values()):
+        lines.append(_PREVIEW)
+    return lines
 
 
 def render_page(

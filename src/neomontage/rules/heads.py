@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from neomontage import paths
 from neomontage.anatomy.settings import Fontanelles, HeadSettings, Shape, Sources
 from neomontage.config.user_paths import megabytes
+from neomontage.definitions import Definitions
 from neomontage.electrodes.settings import SetSettings
 from neomontage.errors import InputError
 from neomontage.forward.conductors import Conductor, ThreeShells
 from neomontage.forward.settings import FULL_VERTICES, Model, bem_memory_mb
 from neomontage.rules.tracking import Wildcards
-from neomontage.studies.definitions import Definitions
 
 
 def any_of(names: Iterable[str]) -> str:

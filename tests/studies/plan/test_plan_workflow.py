@@ -7,10 +7,9 @@ import pytest
 import yaml
 
 from neomontage.forward.mne_forward import read_forward
-from neomontage.montecarlo.settings import Recording, Thresholds
+from neomontage.montecarlo.settings import RecordingSettings, Thresholds
 from neomontage.settings import load_settings
-from neomontage.studies.plan.jobs import Offer, PlanJobs
-from neomontage.studies.population.jobs import PopulationJobs
+from neomontage.studies.plan.jobs import PlanJobs
 
 SMALL = {
     "studies": ["plan"],
@@ -35,22 +34,20 @@ def heads_of(tmp_path, anatomies=0, **config):
     }
     listed = {"population": {"heads": list(heads)[:anatomies]}}
     settings = load_settings([], {"heads": heads} | listed | config)
-    study, synchrony = settings.population, settings.synchrony
-    jobs = PopulationJobs(study, settings, synchrony, synchrony)
-    offer = Offer(jobs.why_not, jobs.members, jobs.designers, anatomies, study.ranges.stated, "")
-    parts = synchrony.part(Recording), synchrony.part(Thresholds)
-    return PlanJobs(settings.plan, settings, synchrony.models[0], *parts, offer).heads
+    synchrony, population = settings.synchrony, settings.simulated_population()
+    parts = synchrony.part(RecordingSettings), synchrony.part(Thresholds)
+    return PlanJobs(settings.plan, settings, synchrony.models[0], *parts, population).heads
 
 
 @pytest.mark.parametrize(
-    ("anatomies", "owners"), [(0, (8, 8)), (1, (8, 1)), (3, (8, 3)), (8, (4, 4))]
+    ("anatomies", "individuals"), [(0, (8, 8)), (1, (8, 1)), (3, (8, 3)), (8, (4, 4))]
 )
-def test_no_baby_is_both_searched_and_judged_on(tmp_path, anatomies, owners):
+def test_no_baby_is_both_searched_and_judged_on(tmp_path, anatomies, individuals):
     heads = heads_of(tmp_path, anatomies)
     searched, judged = (
-        {member.owner for member in half} for half in (heads.searched, heads.judged)
+        {member.individual for member in half} for half in (heads.searched, heads.judged)
     )
-    assert (len(searched), len(judged)) == owners
+    assert (len(searched), len(judged)) == individuals
     assert not searched & judged
 
 

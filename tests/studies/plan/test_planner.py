@@ -17,7 +17,7 @@ from neomontage.studies.plan.objective import Objective
 from neomontage.studies.plan.planning import Planner
 from neomontage.studies.plan.settings import Plan
 from neomontage.studies.plan.sites import Sites
-from neomontage.studies.plan.subjects import Subject
+from neomontage.studies.plan.subjects import PlanSubject
 from neomontage.studies.plan.tables import Judgement, plan_table, score_table
 from neomontage.studies.plan.trials import run_trials
 
@@ -30,7 +30,7 @@ def make_planner(leadfield, candidates=None, low=(), snr=None, **plan):
     plan = Plan(**SMALL | plan)
     sites = Sites(candidates or leadfield.electrodes, leadfield.electrodes, None, frozenset(low))
     conditions = Conditions(0, plan.n_parcels, sensor_snr=snr)
-    subject = Subject(leadfield, sites, plan.region, conditions, "smooth", "toy")
+    subject = PlanSubject(leadfield, sites, plan.region, conditions, "smooth", "toy")
     return Planner([subject], sites, plan, SETTINGS.montages[plan.montage])
 
 

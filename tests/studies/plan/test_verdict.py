@@ -12,17 +12,17 @@ from neomontage.studies.plan import verdict as verdicts
 from neomontage.studies.plan.planning import Planner
 from neomontage.studies.plan.settings import Plan
 from neomontage.studies.plan.sites import Sites
-from neomontage.studies.plan.subjects import Subject
+from neomontage.studies.plan.subjects import PlanSubject
 from neomontage.studies.plan.tables import values_of
 from neomontage.studies.plan.trials import run_trials
-from neomontage.studies.plan.verdict import BETTER, Comparison, compare, estimate, verdict
+from neomontage.studies.plan.verdict import BETTER, PairedGains, compare, estimate, verdict
 
 HEADS, EACH = 40, 8
 
 
 def comparison(**centres):
     gains = {m: Estimate(c, c - 1, c + 1) for m, c in (dict.fromkeys(BETTER, 0) | centres).items()}
-    return Comparison(gains, margin=0.5)
+    return PairedGains(gains, margin=0.5)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def mirrored_layouts(toy_leadfield):
             signs = rng.choice([1, -1], len(strength), p=[1 - at / 5, at / 5])
             model = replace(toy_leadfield, gain=toy_leadfield.gain * strength * signs)
             conditions = Conditions(2 * head + at, 20, sensor_snr=snr)
-            subjects.append(Subject(model, sites, plan.region, conditions, sources, str(head)))
+            subjects.append(PlanSubject(model, sites, plan.region, conditions, sources, str(head)))
     layouts = {
         (7, "planned"): ["F3", "C3", "P3", "T7", "O1", "Cz", "F8"],
         (7, "standard"): ["F4", "C4", "P4", "T8", "O2", "Cz", "F7"],

@@ -3,12 +3,12 @@ import numpy as np
 from neomontage.anatomy.settings import Shape, Sources
 from neomontage.anatomy.shells.build import build_head
 from neomontage.anatomy.sources.spaces import layered_sources
-from neomontage.anatomy.variation.factors import draw_factors
-from neomontage.anatomy.variation.settings import OF_RECORDING, TERM_BOUNDS
 from neomontage.electrodes.placement import place_set
-from neomontage.population.heads import Origin
-from neomontage.population.members import Family, members_of
-from neomontage.population.wearer import read_wearer
+from neomontage.population.draws import draw_factors
+from neomontage.population.factors import OF_RECORDING, TERM_BOUNDS
+from neomontage.population.heads import Family, heads_of
+from neomontage.population.solved_head import read_solved_head
+from neomontage.population.solving import solve_head
 from neomontage.settings import load_settings
 from validation.newborn_eeg import compare
 
@@ -24,14 +24,13 @@ def test_the_heads_predict_a_real_newborns_correlations_but_not_their_reach(
         for kind in ("smooth", "gyrated")
     }
     bounds = {name: ends for name, ends in TERM_BOUNDS.items() if name not in OF_RECORDING}
-    origin = Origin("template", head, spaces, bounds, settings.fem, 0.43)
-    members = members_of([Family("template", 4, TERM_BOUNDS)])
+    members = heads_of([Family("template", 4, TERM_BOUNDS)])
     for member in members:
-        factors = draw_factors(origin.bounds, 0, origin.name, member.number)
-        origin.solve_member(factors, 0, member.fields)
+        factors = draw_factors(bounds, 0, "template", member.number)
+        solve_head(head, spaces, factors, settings.fem, 0.43, 0, member.fields)
     found = compare(
         shared / "data/recordings/eeg_burst_eg.edf",
-        [read_wearer(member, 0) for member in members],
+        [read_solved_head(member, 0) for member in members],
         place_set("19", settings.electrode_sets["19"], head),
     )
     fine, coarse, baseline = (found.loc[model] for model in found.index.unique("model"))

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from neomontage.anatomy.fontanelles import layered_of
 from neomontage.anatomy.settings import Shape
 from neomontage.anatomy.shells.build import build_head
-from neomontage.anatomy.variation.factors import draw_factors
 from neomontage.electrodes.placement import place_set
 from neomontage.errors import InputError
 from neomontage.forward.fem.solver import Conductivities
+from neomontage.population.draws import draw_factors
 from neomontage.settings import load_settings
 from neomontage.studies.source_connectivity import signals
 from neomontage.studies.source_connectivity.coherence import bins_within

@@ -1,5 +1,6 @@
 """A head with other factors. What its input measured stays; the rest is drawn along the rays."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -13,9 +14,10 @@ from neomontage.anatomy.head import SourceSpace
 from neomontage.anatomy.layered import BOUNDARIES, LayeredHead
 from neomontage.anatomy.sources.spaces import BRAIN_DEPTH
 from neomontage.anatomy.templates.newborn import head_dimensions
-from neomontage.anatomy.variation.factors import Factors
-from neomontage.anatomy.variation.settings import lack_of_room
+from neomontage.anatomy.variation.room import lack_of_room
 from neomontage.errors import InputError
+
+Factors = Mapping[str, float]  # In the units of their names.
 
 _LAYERS = ("csf_mm", "skull_mm", "scalp_mm")  # Between each two of BOUNDARIES.
 _GAPS = ("anterior_fontanelle_mm", "suture_mm")

@@ -23,6 +23,9 @@ _KEYS = {
     "designed": ((), ("snr",)),
 }
 
+# The types that are made from the population. Each has a built-in montage of its name.
+POPULATION_TYPES = ("designed",)
+
 Smoothing = Annotated[float, Field(ge=0, lt=1)]
 
 
@@ -81,6 +84,10 @@ class MontageSettings(Definition):
     def recordable(self) -> bool:
         """Potentials without a reference exist only in a simulation."""
         return self.type != "reference_free"
+
+    @property
+    def from_population(self) -> bool:
+        return self.type in POPULATION_TYPES
 
     def suits(self, electrode_set: str) -> bool:
         return electrode_set in (self.electrode_sets or [electrode_set])

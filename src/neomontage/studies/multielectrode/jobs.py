@@ -5,9 +5,9 @@ from typing import Generic, TypeVar
 
 from neomontage import paths
 from neomontage.config.user_paths import megabytes
+from neomontage.definitions import Definitions
 from neomontage.electrodes.settings import SetSettings
 from neomontage.rules.tracking import Wildcards
-from neomontage.studies.definitions import Definitions
 from neomontage.studies.multielectrode.settings import Entry, Multielectrode
 
 EntryT = TypeVar("EntryT", bound=Entry)

@@ -12,9 +12,9 @@ from pydantic import AfterValidator, Field, model_validator
 from neomontage.config.problems import Problem
 from neomontage.config.section import Conductivity, Name, Pair, Positive, Section, SomeDistinct
 from neomontage.config.user_paths import require_paths
+from neomontage.definitions import Definitions
 from neomontage.forward.settings import HeadModel, SourceKind
 from neomontage.recordings.files import RecordingPath
-from neomontage.studies.definitions import Definitions
 
 _MAX_GRID_POINTS = 3_000_000
 _MAX_BRAIN_SHARE = 0.97  # Of the scalp's radius: beyond it the series needs thousands of terms.

@@ -68,7 +68,7 @@ def layout_figure(planner: Planner, layouts: Layouts, table: pd.DataFrame, footn
         scores = f"coverage {row['coverage']:.3f}, M {row['M']:.1f}"
         if not np.isnan(row["M_standard"]):
             scores += f" (standard set: {row['coverage_standard']:.3f}, {row['M_standard']:.1f})"
-        barred = "\n(the standard set is partly forbidden)" * bool(row["verdict_allowed"])
+        barred = "\n(the standard set is partly forbidden)" if row["verdict_allowed"] else ""
         axes.set_title(f"{size} electrodes: {row['verdict']}{barred}\n{scores}")
     shared_legend(figure)
     add_footnote(figure, footnote)

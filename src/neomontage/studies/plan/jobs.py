@@ -1,64 +1,56 @@
 """What the planner's rules ask of the settings."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from neomontage import paths
+from neomontage.definitions import Definitions
 from neomontage.forward.settings import Model
 from neomontage.montecarlo.settings import (
     PAPER_IPLV_THRESHOLDS,
-    Recording,
+    RecordingSettings,
     Thresholds,
     preview_note,
 )
-from neomontage.population.members import Member
-from neomontage.studies.definitions import Definitions
+from neomontage.population.heads import SimulatedHead
+from neomontage.population.population import Population
 from neomontage.studies.plan.settings import Heads, Plan
 
 CONSTRAINTS = "results/plan/constraints.json"
 _LAYOUT_FILES = ("electrodes.tsv", "coordsystem.json", "electrode_set.yaml", "layout.png")
 
 
-@dataclass(frozen=True)
-class Offer:
-    """What the population has for the planner."""
-
-    why_not: str  # Why there is none; empty if there is one.
-    members: Sequence[Member]
-    designers: Sequence[Member]  # The same heads, or drawn ones where those are too few.
-    listed: bool  # Whether the user has listed its anatomies.
-    stated: Sequence[str]  # The factors whose ranges the user gave.
-    preview: str
-
-
-def _why_one_head(plan: Plan, offer: Offer, usual_model: Model) -> str:
+def _why_one_head(plan: Plan, population: Population, usual_model: Model) -> str:
     if plan.model:
         return "plan.model names it"
-    if offer.why_not or offer.listed or offer.members[0].drawn:
-        return offer.why_not
+    if population.why_not or population.settings.heads or population.heads[0].drawn:
+        return population.why_not
     return f"head '{usual_model.head}', the first of synchrony.models, is your own"
 
 
-def _split(offer: Offer, recording: Recording) -> tuple[list[Member], list[Member]]:
-    """The heads to search on, and those of other owners to judge on.
+def _split(
+    population: Population, recording: RecordingSettings
+) -> tuple[list[SimulatedHead], list[SimulatedHead]]:
+    """The heads to search on, and those of other individuals to judge on.
 
     By halves: the odd and the even points of a Sobol sequence differ in one factor throughout.
     """
-    owners = list(dict.fromkeys(member.owner for member in offer.members))
-    shared = offer.designers[0].owner in owners
-    held_out = owners[len(owners) // 2 :] if shared else owners
+    individuals = list(dict.fromkeys(member.individual for member in population.heads))
+    shared = population.design_heads[0].individual in individuals
+    held_out = individuals[len(individuals) // 2 :] if shared else individuals
     fixed = {
         name: (value, value)
         for name, value in recording
-        if value and name in offer.members[0].recording and name not in offer.stated
+        if value
+        and name in population.heads[0].recording
+        and name not in population.settings.ranges.stated
     }
     searched, judged = (
         [
             replace(m, recording={**m.recording, **fixed})
             for m in members
-            if (m.owner in held_out) == out
+            if (m.individual in held_out) == out
         ]
-        for members, out in ((offer.designers, False), (offer.members, True))
+        for members, out in ((population.design_heads, False), (population.heads, True))
     )
     return searched, judged
 
@@ -69,12 +61,12 @@ class PlanJobs:
         plan: Plan,
         defined: Definitions,
         usual_model: Model,
-        recording: Recording,
+        recording: RecordingSettings,
         thresholds: Thresholds,
-        offer: Offer,
+        population: Population,
     ) -> None:
-        why_one = _why_one_head(plan, offer, usual_model)
-        searched, judged = ([], []) if why_one else _split(offer, recording)
+        why_one = _why_one_head(plan, population, usual_model)
+        searched, judged = ([], []) if why_one else _split(population, recording)
         own = [plan.model or usual_model] if why_one else []
         conductors = [defined.conductor(m) for m in dict.fromkeys([*own, *plan.also_score_on])]
         sites = {m.head: paths.HEAD.format(head=m.head) for m in judged + searched}
@@ -104,7 +96,7 @@ class PlanJobs:
             self.thresholds = thresholds.model_copy(
                 update={"iplv_thresholds": PAPER_IPLV_THRESHOLDS}
             )
-        notes = (offer.preview * bool(judged), preview_note(conductors, plan.iterations))
+        notes = (population.preview if judged else "", preview_note(conductors, plan.iterations))
         coarse = [note.removeprefix("Preview: ").removesuffix(".") for note in notes if note]
         self.preview = f"Preview: {' and '.join(coarse)}." if coarse else ""
         runs = len(conductors) + 2 * bool(judged)

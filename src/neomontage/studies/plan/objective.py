@@ -9,7 +9,7 @@ from neomontage.montecarlo.parcellation import parcel_sums, parcellate
 from neomontage.montecarlo.phase_locking import expected_real_plv
 from neomontage.montecarlo.signals import iteration_stream
 from neomontage.studies.plan.constraints import index_of, region_shares
-from neomontage.studies.plan.subjects import Subject
+from neomontage.studies.plan.subjects import PlanSubject
 
 _STEPS = 4096
 _RPLVS = expected_real_plv((np.arange(_STEPS + 1) + 0.5) / _STEPS).astype(np.float32)
@@ -20,7 +20,7 @@ def _rplv(correlation: np.ndarray) -> np.ndarray:
     return _RPLVS[(correlation * _STEPS).astype(np.int32)]
 
 
-def _draws(subject: Subject, names: Sequence[str], count: int) -> tuple[np.ndarray, ...]:
+def _draws(subject: PlanSubject, names: Sequence[str], count: int) -> tuple[np.ndarray, ...]:
     """Gains (names, draws, parcels), noise (draws,) in their unit, and shares (draws, parcels)."""
     model, conditions, candidates = subject.model, subject.conditions, subject.sites.candidates
     rows = [index_of(name, candidates, "plan.candidates") for name in names]
@@ -46,7 +46,7 @@ class Objective:
     worst, and so spreads the electrodes.
     """
 
-    def __init__(self, subjects: Iterable[Subject], names: Sequence[str], draws: int) -> None:
+    def __init__(self, subjects: Iterable[PlanSubject], names: Sequence[str], draws: int) -> None:
         """`names` are the candidates, and `draws` the parcellations of each subject."""
         gains, noise, shares = zip(*(_draws(s, names, draws) for s in subjects), strict=True)
         self._gain, self._noise = np.concatenate(gains, axis=1), np.concatenate(noise)

@@ -19,34 +19,34 @@ from neomontage.studies.plan.objective import Objective
 from neomontage.studies.plan.search import search_layout
 from neomontage.studies.plan.settings import Plan
 from neomontage.studies.plan.sites import Sites
-from neomontage.studies.plan.subjects import Subject
+from neomontage.studies.plan.subjects import PlanSubject
 
 # The names in each budget's "planned" layout, its "standard" set if it has one, and what is
 # "allowed" of that set if some of it is forbidden.
 Layouts = Mapping[tuple[int, str], Sequence[str]]
 
 
-class Subjects(Protocol):
+class PlanSubjects(Protocol):
     def __len__(self) -> int: ...
-    def __iter__(self) -> Iterator[Subject]: ...
+    def __iter__(self) -> Iterator[PlanSubject]: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Planner:
-    searched: Subjects
+    searched: PlanSubjects
     sites: Sites  # On the head that distances are measured on.
     plan: Plan
     montage: MontageSettings
 
     @cached_property
-    def first(self) -> Subject:
+    def first(self) -> PlanSubject:
         return next(iter(self.searched))
 
-    def placed(self, subject: Subject, kind: str, names: Sequence[str]) -> PlacedSet | None:
+    def placed(self, subject: PlanSubject, kind: str, names: Sequence[str]) -> PlacedSet | None:
         place = subject.sites.layout if kind == "planned" else subject.sites.standard_set
         return place(names, self.montage)
 
-    def cell(self, subject: Subject, kind: str, names: Sequence[str], own: bool) -> Cell | None:
+    def cell(self, subject: PlanSubject, kind: str, names: Sequence[str], own: bool) -> Cell | None:
         """REST is made from the subject's `own` model, or else from a head of the search."""
         placed, maker = self.placed(subject, kind, names), subject if own else self.first
         gain = None

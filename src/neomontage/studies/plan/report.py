@@ -11,7 +11,7 @@ from neomontage.studies.plan.constraints import index_of, is_symmetric, mirrored
 from neomontage.studies.plan.planning import Layouts, Planner
 from neomontage.studies.plan.settings import Heads, Plan
 from neomontage.studies.plan.tables import Judgement, values_of
-from neomontage.studies.plan.verdict import Comparison, clearly_anywhere, summary
+from neomontage.studies.plan.verdict import PairedGains, clearly_anywhere, summary
 
 _TEN_TWENTY = set("Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split())  # noqa: SIM905
 _DIGITS = {"coverage": 3, "M": 1, "MFC": 3, "cFNP": 2, "cDS": 2}
@@ -26,15 +26,15 @@ _ONE_HEAD = (
 
 
 def plan_footnote(plan: Plan, heads: Heads, judgement: Judgement, preview: str) -> str:
-    sources = f", {heads.sources} sources" * bool(heads.judged)
-    caveat = " (from a template, not an individual's MRI)" * heads.on_template
+    sources = f", {heads.sources} sources" if heads.judged else ""
+    caveat = " (from a template, not an individual's MRI)" if heads.on_template else ""
     return (
         f"Scored on {judgement.title}{caveat}{sources}; {plan.montage} montage, {plan.n_parcels} "
         f"parcels. {preview}"
     ).strip()
 
 
-def _clear(comparisons: Mapping[str, Comparison], direction: int) -> str:
+def _clear(comparisons: Mapping[str, PairedGains], direction: int) -> str:
     """The metrics that are clearly better (1) or worse (-1), with the sources if not for both."""
     found = []
     for metric in clearly_anywhere(comparisons.values(), direction):
@@ -47,7 +47,8 @@ def _outcome(judgement: Judgement, layouts: Layouts, budget: int, rival: str) ->
     names = layouts.get((budget, rival), ())
     known = {ten_five_label(name) for name in names} <= _TEN_TWENTY
     other = "the standard 10-20 set" if known else "the standard set"
-    other += " without its forbidden positions" * (rival == "allowed")
+    if rival == "allowed":
+        other += " without its forbidden positions"
     gained, lost = (_clear(judgement.against(budget, rival), way) for way in (1, -1))
     return {
         verdicts.WINS: f"the planned layout is better than {other}",
@@ -110,8 +111,9 @@ def _methods(plan: Plan, heads: Heads, judgement: Judgement, symmetric: bool, wh
             f"iterations for each source space, on {len(heads.judged)} other heads, with noise and"
             " misplacement"
         )
+    mirrored = ", symmetric and" if symmetric else ""
     return (
-        f"Layouts of {in_prose(plan.n_electrodes)} electrodes{', symmetric and' * symmetric} at"
+        f"Layouts of {in_prose(plan.n_electrodes)} electrodes{mirrored} at"
         f" least {plan.min_spacing_mm:g} mm apart were chosen from"
         f" {plan.candidates or 'the standard positions'} by swapping electrodes, to maximise"
         f" coverage: each parcel's best rPLV (Tokariev et al., 2016) in the {plan.montage} montage,"
@@ -142,7 +144,8 @@ def plan_section(
         findings.append(f"Planned {budget}: {' '.join(names)}.")
         if not is_symmetric({index_of(name, candidates, "plan") for name in names}, mirrored):
             symmetric = False
-            findings[-1] += " Symmetry gave way to your other demands." * (plan.symmetric is None)
+            if plan.symmetric is None:
+                findings[-1] += " Symmetry gave way to your other demands."
         findings += _details(own, layouts, budget)
     findings += [_headline(other, layouts) for other in others]
     advice = "" if others else ": list others in plan.also_score_on before you make a cap for many"

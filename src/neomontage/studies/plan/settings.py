@@ -8,10 +8,15 @@ from pydantic import Field
 
 from neomontage.config.problems import Key, Problem
 from neomontage.config.section import Distinct, Point, Positive, Section, SomeDistinct
+from neomontage.definitions import Definitions
 from neomontage.forward.settings import Model
-from neomontage.montecarlo.settings import Iterations, ParcelCount, Recording, check_conductor
-from neomontage.population.members import Member
-from neomontage.studies.definitions import Definitions
+from neomontage.montecarlo.settings import (
+    Iterations,
+    ParcelCount,
+    RecordingSettings,
+    check_conductor,
+)
+from neomontage.population.heads import SimulatedHead
 
 _MAX_SEARCH_VALUES = 500_000  # Parcellations × parcels.
 
@@ -21,8 +26,8 @@ class Heads:
     """Whom a plan is for: the population, or else the first of `models`."""
 
     why_one: str  # Why it is for one head; empty if it is for the population.
-    searched: Sequence[Member]
-    judged: Sequence[Member]
+    searched: Sequence[SimulatedHead]
+    judged: Sequence[SimulatedHead]
     sources: str  # The population's source space that plan.csv shows.
     models: Sequence[tuple[Model, str, Mapping[str, object]]]  # Each with its field and columns.
     sites: Mapping[str, tuple[str, str | None]]  # Each head's file and cap. Exports use the first.
@@ -86,7 +91,7 @@ class Plan(Section):
     def memory_mb(self) -> float:
         return 2000 + 24 * 350 * self.search_parcellations * self.n_parcels / 2**20
 
-    def check(self, defined: Definitions, usual_model: Model, recording: Recording) -> None:
+    def check(self, defined: Definitions, usual_model: Model, recording: RecordingSettings) -> None:
         models: dict[Key, Model] = {("plan", "model"): self.model or usual_model}
         models |= {("plan", "also_score_on", at): m for at, m in enumerate(self.also_score_on)}
         for key, model in models.items():
@@ -94,17 +99,17 @@ class Plan(Section):
             check_conductor(conductor, recording, self.n_parcels, ("plan", "n_parcels"))
         if self.candidates:
             defined.require_set(self.candidates, ("plan", "candidates"))
-        kind = defined.require_montage(self.montage, ("plan", "montage")).type
-        if kind in ("bipolar", "weights"):
+        montage = defined.require_montage(self.montage, ("plan", "montage"))
+        if (kind := montage.type) in ("bipolar", "weights"):
             raise Problem(
                 ("plan", "montage"),
                 f"a {kind} montage names its own electrodes, which leaves nothing to plan. Choose "
                 "one of another type, such as average.",
             )
-        if kind == "designed":
+        if montage.from_population:
             raise Problem(
                 ("plan", "montage"),
-                "a designed montage is made for a finished layout. Plan with average, then add the "
+                f"a {kind} montage is made for a finished layout. Plan with average, then add the "
                 "layout to population.electrode_sets.",
             )
         if self.search_parcellations * self.n_parcels > _MAX_SEARCH_VALUES:

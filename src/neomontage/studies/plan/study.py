@@ -11,11 +11,11 @@ from neomontage.forward.reading import read_forward_model
 from neomontage.forward.settings import Model
 from neomontage.montecarlo.settings import Thresholds
 from neomontage.montecarlo.simulation import Conditions
-from neomontage.population.members import Member
+from neomontage.population.heads import SimulatedHead
 from neomontage.studies.plan.planning import Layouts, Planner
 from neomontage.studies.plan.settings import Heads, Plan
 from neomontage.studies.plan.sites import Sites, read_sites
-from neomontage.studies.plan.subjects import Subject, Wearers
+from neomontage.studies.plan.subjects import PlanSubject, PopulationSubjects
 from neomontage.studies.plan.tables import Judgement
 from neomontage.studies.plan.trials import run_trials
 
@@ -31,27 +31,29 @@ class Study:
     def _sites(self) -> Mapping[str, Sites]:
         return {head: read_sites(*files) for head, files in self.heads.sites.items()}
 
-    def _wearers(self, members: Sequence[Member]) -> Wearers:
-        return Wearers(members, self._sites, self.plan.region, self.conditions)
+    def _subjects(self, members: Sequence[SimulatedHead]) -> PopulationSubjects:
+        return PopulationSubjects(members, self._sites, self.plan.region, self.conditions)
 
-    def _alone(self, model: Model, field: str) -> list[Subject]:
+    def _alone(self, model: Model, field: str) -> list[PlanSubject]:
         sites, region = self._sites[model.head], self.plan.region
         forward = read_forward_model(field)
-        return [Subject(forward, sites, region, self.conditions, model.sources, model.head)]
+        return [PlanSubject(forward, sites, region, self.conditions, model.sources, model.head)]
 
     @cached_property
     def planner(self) -> Planner:
         heads = self.heads
-        searched = self._wearers(heads.searched) or self._alone(*heads.models[0][:2])
+        searched = self._subjects(heads.searched) or self._alone(*heads.models[0][:2])
         return Planner(searched, next(iter(self._sites.values())), self.plan, self.montage)
 
     def judge(self, layouts: Layouts, thresholds: Thresholds) -> list[Judgement]:
         """On the held-out heads, if there are any, and then on each model."""
         found = []
         if judged := self.heads.judged:
-            trials = run_trials(self.planner, layouts, self._wearers(judged), thresholds)
-            owners = len({member.owner for member in judged})
-            what = f"{owners} heads" if owners > 1 else f"versions of head {judged[0].head}"
+            trials = run_trials(self.planner, layouts, self._subjects(judged), thresholds)
+            individuals = len({member.individual for member in judged})
+            what = (
+                f"{individuals} heads" if individuals > 1 else f"versions of head {judged[0].head}"
+            )
             columns = {"head": "population", "sources": self.heads.sources}
             found.append(
                 Judgement(
@@ -59,7 +61,7 @@ class Study:
                     columns | {"skull_conductivity": np.nan, "conductor": "fem"},
                     trials,
                     len(judged),
-                    one_head=owners == 1,
+                    one_head=individuals == 1,
                 )
             )
         for model, field, named in self.heads.models:

@@ -10,8 +10,8 @@ from neomontage.errors import InputError
 from neomontage.forward.model import ForwardModel
 from neomontage.montecarlo.parcellation import check_parcel_count
 from neomontage.montecarlo.simulation import Conditions
-from neomontage.population.members import Member
-from neomontage.population.wearer import read_wearer
+from neomontage.population.heads import SimulatedHead
+from neomontage.population.solved_head import read_solved_head
 from neomontage.studies.plan.constraints import region_sources
 from neomontage.studies.plan.settings import Region
 from neomontage.studies.plan.sites import Sites
@@ -20,7 +20,7 @@ _LEAST_PARCELS = 0.25  # Under one, since a region holds more of some heads than
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class PlanSubject:
     """One source space of one head, with the conditions that it is recorded in."""
 
     model: ForwardModel
@@ -28,7 +28,7 @@ class Subject:
     region: Region
     conditions: Conditions
     sources: str
-    owner: str  # Subjects of one owner are no independent evidence.
+    individual: str  # PlanSubjects of one individual are no independent evidence.
 
     def __post_init__(self) -> None:
         check_parcel_count(self.model.sources.positions, self.conditions.n_parcels, "plan")
@@ -44,10 +44,10 @@ class Subject:
 
 
 @dataclass(frozen=True, eq=False)
-class Wearers:
+class PopulationSubjects:
     """Heads of the population as subjects: each with smooth sources, then with gyrated ones."""
 
-    members: Sequence[Member]
+    members: Sequence[SimulatedHead]
     sites: Mapping[str, Sites]  # On each family's own head.
     region: Region
     conditions: Conditions
@@ -55,19 +55,19 @@ class Wearers:
     def __len__(self) -> int:
         return 2 * len(self.members)
 
-    def __iter__(self) -> Iterator[Subject]:
-        one_baby = len({member.owner for member in self.members}) == 1
+    def __iter__(self) -> Iterator[PlanSubject]:
+        one_baby = len({member.individual for member in self.members}) == 1
         for member in self.members:
-            wearer = read_wearer(member, self.conditions.seed)
-            sites = self.sites[member.head].stretched(wearer.stretch)
-            centres = tuple(tuple(wearer.stretch * centre) for centre in self.region.centres_mm)
+            solved = read_solved_head(member, self.conditions.seed)
+            sites = self.sites[member.head].stretched(solved.stretch)
+            centres = tuple(tuple(solved.stretch * centre) for centre in self.region.centres_mm)
             region = self.region.model_copy(update={"centres_mm": centres})
-            for sources, field in wearer.fields.items():
+            for sources, field in solved.fields.items():
                 conditions = replace(
                     self.conditions,
-                    seed=int(wearer.stream(f"plan {sources}").integers(2**32)),
-                    sensor_snr=wearer.recording["sensor_snr"],
-                    placement_error_mm=wearer.recording["placement_error_mm"],
+                    seed=int(solved.stream(f"plan {sources}").integers(2**32)),
+                    sensor_snr=solved.recording["sensor_snr"],
+                    placement_error_mm=solved.recording["placement_error_mm"],
                 )
-                owner = member.name if one_baby else member.owner
-                yield Subject(field, sites, region, conditions, sources, owner)
+                individual = member.name if one_baby else member.individual
+                yield PlanSubject(field, sites, region, conditions, sources, individual)

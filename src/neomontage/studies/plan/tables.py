@@ -12,7 +12,7 @@ from neomontage.studies.plan.settings import Plan
 from neomontage.studies.plan.trials import Trials
 from neomontage.studies.plan.verdict import (
     BETTER,
-    Comparison,
+    PairedGains,
     Values,
     clearly_anywhere,
     compare,
@@ -21,7 +21,7 @@ from neomontage.studies.plan.verdict import (
 )
 
 _UNKNOWN = Estimate(np.nan, np.nan, np.nan)
-_NONE = Comparison(dict.fromkeys(BETTER, _UNKNOWN), 0)
+_NONE = PairedGains(dict.fromkeys(BETTER, _UNKNOWN), 0)
 
 
 def values_of(trials: Trials) -> Values:
@@ -52,7 +52,7 @@ class Judgement:
         return [budget for budget, kind in self.leading if kind == "planned"]
 
     @cached_property
-    def _comparisons(self) -> dict[tuple[int, str], dict[str, Comparison]]:
+    def _comparisons(self) -> dict[tuple[int, str], dict[str, PairedGains]]:
         return {
             (budget, kind): {
                 sources: compare(
@@ -66,7 +66,7 @@ class Judgement:
             if kind != "planned"
         }
 
-    def against(self, budget: int, rival: str = "standard") -> dict[str, Comparison]:
+    def against(self, budget: int, rival: str = "standard") -> dict[str, PairedGains]:
         """By source space; empty if there is no such rival."""
         return self._comparisons.get((budget, rival), {})
 

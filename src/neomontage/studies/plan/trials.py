@@ -12,8 +12,8 @@ from neomontage.montecarlo.settings import Thresholds
 from neomontage.montecarlo.simulation import Draw, Recorder, Statistics, stack
 from neomontage.montecarlo.thresholds import BLOCK, NullDistribution
 from neomontage.studies.plan.constraints import region_shares
-from neomontage.studies.plan.planning import Layouts, Planner, Subjects
-from neomontage.studies.plan.subjects import Subject
+from neomontage.studies.plan.planning import Layouts, Planner, PlanSubjects
+from neomontage.studies.plan.subjects import PlanSubject
 
 _BATCHES = 20
 
@@ -25,11 +25,11 @@ class Trials:
     names: Sequence[str]
     tally: Tally
     coverage: list[float] = field(default_factory=list)
-    groups: list[str] = field(default_factory=list)  # Each one's owner; on one head, its batch.
+    groups: list[str] = field(default_factory=list)  # Each one's individual, or else its batch.
 
 
 def _blocks(
-    subject: Subject, cells: Sequence[Cell], iterations: int
+    subject: PlanSubject, cells: Sequence[Cell], iterations: int
 ) -> Iterator[tuple[list[Statistics], np.ndarray]]:
     """Each cell's statistics, and the parcels' shares (iterations, parcels) in the region."""
     recorder = Recorder(subject.model, cells, subject.conditions)
@@ -42,7 +42,7 @@ def _blocks(
         yield [stack(cell) for cell in zip(*recorded, strict=True)], np.array(shares)
 
 
-def _null_thresholds(subject: Subject, cells: Sequence[Cell], iterations: int) -> np.ndarray:
+def _null_thresholds(subject: PlanSubject, cells: Sequence[Cell], iterations: int) -> np.ndarray:
     """Drawing the iterations twice costs little, and keeps memory flat."""
     null = NullDistribution()
     for blocks, _ in _blocks(subject, cells, iterations):
@@ -52,7 +52,7 @@ def _null_thresholds(subject: Subject, cells: Sequence[Cell], iterations: int) -
 
 
 def run_trials(
-    planner: Planner, layouts: Layouts, subjects: Subjects, thresholds: Thresholds
+    planner: Planner, layouts: Layouts, subjects: PlanSubjects, thresholds: Thresholds
 ) -> dict[str, dict[tuple[int, str], Trials]]:
     """By source space and layout. Several subjects need the iPLV thresholds to be given."""
     alone = len(subjects) == 1
@@ -76,6 +76,6 @@ def run_trials(
                 own.coverage.extend(np.average(block.best_rplv, axis=1, weights=shares))
         for own in trials:
             own.groups.extend(
-                str(at % _BATCHES) if alone else subject.owner for at in range(iterations)
+                str(at % _BATCHES) if alone else subject.individual for at in range(iterations)
             )
     return found

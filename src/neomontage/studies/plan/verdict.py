@@ -43,7 +43,7 @@ def estimate(
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PairedGains:
     """A layout against a rival, in one source space."""
 
     gains: Mapping[str, Estimate]
@@ -59,17 +59,17 @@ class Comparison:
         ]
 
 
-def compare(planned: Values, rival: Values, groups: np.ndarray) -> Comparison:
+def compare(planned: Values, rival: Values, groups: np.ndarray) -> PairedGains:
     gains = {metric: estimate(metric, groups, planned, rival) for metric in BETTER}
-    return Comparison(gains, LEAST_GAIN * rival["coverage"].mean())
+    return PairedGains(gains, LEAST_GAIN * rival["coverage"].mean())
 
 
-def clearly_anywhere(comparisons: Iterable[Comparison], direction: int) -> list[str]:
+def clearly_anywhere(comparisons: Iterable[PairedGains], direction: int) -> list[str]:
     found = {metric for each in comparisons for metric in each.clearly(direction)}
     return [metric for metric in BETTER if metric in found]
 
 
-def verdict(comparisons: list[Comparison], one_head: bool) -> str:
+def verdict(comparisons: list[PairedGains], one_head: bool) -> str:
     """A side wins with clearly more coverage in every source space, and nothing clearly worse.
 
     A plan that gains in coverage and in some source space's M, but loses elsewhere, is a trade-off.

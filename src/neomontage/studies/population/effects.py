@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from neomontage.anatomy.variation.settings import LOGARITHMIC, TERM_BOUNDS, Bounds
+from neomontage.population.factors import FACTORS, TERM_BOUNDS, Bounds
 from neomontage.statistics.intervals import student
 from neomontage.studies.population.tables import BETTER, CELL
 
@@ -15,7 +15,7 @@ _COLUMNS = ["metric", "factor", "from", "to", "change", "change_low", "change_hi
 
 def _places(heads: pd.DataFrame, name: str, bounds: Mapping[str, Bounds]) -> np.ndarray:
     """Each head's place in its range, from -0.5 to 0.5; 0 where the factor does not vary."""
-    scale = np.log if name in LOGARITHMIC else np.asarray
+    scale = np.log if FACTORS[name].logarithmic else np.asarray
     ends = [bounds[anatomy].get(name, (1, 1)) for anatomy in heads["anatomy"]]
     low, high = scale(np.transpose(ends))
     span = np.where(high > low, high - low, np.nan)

@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from neomontage.anatomy.variation.settings import TERM_BOUNDS
 from neomontage.files.tables import led_by
+from neomontage.population.factors import TERM_BOUNDS
+from neomontage.population.scores import HeadScores
 from neomontage.population.scoring import Score
+from neomontage.population.settings import PER_HEAD_ITERATIONS
 from neomontage.statistics import intervals
 from neomontage.statistics.intervals import Estimate
 from neomontage.statistics.spread import spread_of
-from neomontage.studies.population.scores import HeadScores
-from neomontage.studies.population.settings import PER_HEAD_ITERATIONS
 
 CELL = ["sources", "electrode_set", "n_electrodes", "montage", "n_parcels"]
 BETTER = {"M": 1, "MFC": 1, "cFNP": -1, "cDS": -1}  # The sign of an improvement.

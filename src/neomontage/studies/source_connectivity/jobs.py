@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from neomontage import paths
 from neomontage.anatomy.settings import Fontanelles
-from neomontage.anatomy.variation.settings import Ranges
 from neomontage.config.user_paths import megabytes
+from neomontage.definitions import Definitions
 from neomontage.forward.settings import skull_label
+from neomontage.population.factors import Ranges
 from neomontage.rules.heads import HeadJobs
 from neomontage.rules.tracking import Wildcards
-from neomontage.studies.definitions import Definitions
 from neomontage.studies.source_connectivity.settings import (
     STUDY,
     RegionSettings,

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from neomontage.anatomy.fontanelles import layered_of
 from neomontage.anatomy.head import Head
 from neomontage.anatomy.variation.reshaping import check_room
-from neomontage.anatomy.variation.settings import Bounds
 from neomontage.electrodes.sets import PlacedSet
 from neomontage.errors import InputError
 from neomontage.forward.volume import check_similar_size
 from neomontage.forward.volume_grid import cortex_of, spacing_mm, volume_grid
+from neomontage.population.factors import Bounds
 from neomontage.studies.source_connectivity.points import source_sites
 from neomontage.studies.source_connectivity.regions import build_regions
 from neomontage.studies.source_connectivity.settings import MIN_ELECTRODES, RegionSettings, Site

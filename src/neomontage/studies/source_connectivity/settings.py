@@ -9,7 +9,6 @@ from pydantic import Field, model_validator
 
 from neomontage.anatomy.inputs.head_files import HeadPath
 from neomontage.anatomy.settings import HeadSettings
-from neomontage.anatomy.variation.settings import OF_OUTLINE, Bounds, Ranges
 from neomontage.config.problems import Key, Problem
 from neomontage.config.section import (
     Conductivity,
@@ -21,7 +20,8 @@ from neomontage.config.section import (
     Section,
 )
 from neomontage.config.user_paths import UserPath, require_paths
-from neomontage.studies.definitions import Definitions
+from neomontage.definitions import Definitions
+from neomontage.population.factors import OF_OUTLINE, Bounds, Ranges
 
 if TYPE_CHECKING:
     from neomontage.studies.source_connectivity.subjects import Subject

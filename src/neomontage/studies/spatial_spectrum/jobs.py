@@ -2,9 +2,9 @@
 
 from neomontage import paths
 from neomontage.config.user_paths import megabytes
+from neomontage.definitions import Definitions
 from neomontage.electrodes.settings import SetSettings
 from neomontage.rules.tracking import Wildcards
-from neomontage.studies.definitions import Definitions
 from neomontage.studies.spatial_spectrum.settings import (
     EXAMPLE_ARRAY,
     EXAMPLE_CAP,

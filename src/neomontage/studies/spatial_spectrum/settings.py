@@ -18,8 +18,8 @@ from neomontage.config.section import (
     matching,
 )
 from neomontage.config.user_paths import require_paths
+from neomontage.definitions import Definitions
 from neomontage.recordings.files import RecordingPath
-from neomontage.studies.definitions import Definitions
 
 EXAMPLE_ARRAY, EXAMPLE_CAP = "synthetic_array", "synthetic_cap"
 MIN_CHANNELS, MAX_CHANNELS = 21, 512  # Of a linear array.

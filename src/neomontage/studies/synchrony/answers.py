@@ -9,7 +9,7 @@ import pandas as pd
 from neomontage.montecarlo.wording import SIZE_TOLERANCE, electrodes
 
 
-class Answers:
+class OneHeadFindings:
     """A share of the cortex counts as reached when the lower end of M's interval reaches it.
 
     `comparisons` and `metrics` hold one model's rows; `diameters_mm` is indexed by parcel count.

@@ -3,12 +3,12 @@
 from collections import defaultdict
 
 from neomontage import paths
+from neomontage.definitions import Definitions
 from neomontage.forward.conductors import Conductor
 from neomontage.forward.settings import skull_label, suffix_of
 from neomontage.montecarlo.settings import preview_note
 from neomontage.rules.heads import placed_sets
 from neomontage.rules.tracking import Wildcards
-from neomontage.studies.definitions import Definitions
 from neomontage.studies.synchrony.settings import Synchrony
 
 CELLS = "results/heads/{head}/montages.json"
@@ -27,7 +27,7 @@ class SynchronyJobs:
         self.conductors = [defined.conductor(model) for model in study.models]
         self.montages = study.chosen_montages(defined)
         self.unrecordable = [name for name, spec in self.montages.items() if not spec.recordable]
-        self.designs = [paths.DESIGN] * any(m.type == "designed" for m in self.montages.values())
+        self.designs = [paths.DESIGN] if study.designed_sets(defined) else []
         self.shown_heads = {model.head: list(study.electrode_sets) for model in study.models}
         self.sets = {head: placed_sets(head, study.electrode_sets) for head in self.shown_heads}
         self.leadfields = [model.path(paths.LEADFIELD) for model in study.models]

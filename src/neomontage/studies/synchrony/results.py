@@ -9,7 +9,7 @@ from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.files.tables import load_table
 from neomontage.forward.settings import Model
 from neomontage.studies.synchrony.aggregation import MODEL, TEXT_COLUMNS
-from neomontage.studies.synchrony.answers import Answers
+from neomontage.studies.synchrony.answers import OneHeadFindings
 
 _CLINICAL_ELECTRODES = 19
 
@@ -48,6 +48,6 @@ class Results:
     def diameters_mm(self, model: Model) -> pd.Series:
         return self.rows("parcel_diameters", model).set_index("n_parcels")["diameter_mm"]
 
-    def answers(self, model: Model) -> Answers:
+    def answers(self, model: Model) -> OneHeadFindings:
         metrics, comparisons = self.rows("synchrony", model), self.rows("comparisons", model)
-        return Answers(metrics, comparisons, self.diameters_mm(model), self.unrecordable)
+        return OneHeadFindings(metrics, comparisons, self.diameters_mm(model), self.unrecordable)

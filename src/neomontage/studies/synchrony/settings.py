@@ -1,21 +1,26 @@
 """The settings of the synchrony study."""
 
 from neomontage.config.problems import Problem
+from neomontage.definitions import Definitions
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.montecarlo.settings import (
     Grid,
-    Recording,
+    RecordingSettings,
     Thresholds,
     check_conductor,
 )
-from neomontage.studies.definitions import Definitions
 
 
-class Synchrony(Recording, Thresholds, Grid):
+class Synchrony(RecordingSettings, Thresholds, Grid):
     """The Monte Carlo study of caps and montages."""
 
     def chosen_montages(self, defined: Definitions) -> dict[str, MontageSettings]:
         return defined.chosen_montages(self.montages)
+
+    def designed_sets(self, defined: Definitions) -> list[str]:
+        """The electrode sets, if some montage on them is made from the population."""
+        needed = any(spec.from_population for spec in self.chosen_montages(defined).values())
+        return list(self.electrode_sets) if needed else []
 
     def check(self, defined: Definitions) -> None:
         for at, model in enumerate(self.models):

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from neomontage.anatomy.variation.settings import FACTOR_WORDS
 from neomontage.montecarlo.wording import METRIC_LABELS
+from neomontage.population.factors import FACTORS
 from neomontage.report.style import COLOURS, MARKERS, new_figure, shared_legend
 from neomontage.studies.population.answers import Answers, Row, size
 from neomontage.studies.population.tables import BETTER
@@ -109,7 +109,7 @@ def factors(effects: pd.DataFrame, rows: Sequence[Row], montages: Sequence[str])
         axes.barh(places, change, height, color=style["color"], label=style["label"], **bars)
     ends = own[0].loc[order]
     names = [
-        f"{FACTOR_WORDS[name]}: {a:g} → {b:g}"
+        f"{FACTORS[name].words}: {a:g} → {b:g}"
         for name, a, b in zip(order, ends["from"], ends["to"], strict=True)
     ]
     axes.set_yticks(range(len(order)), names)

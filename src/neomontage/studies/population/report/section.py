@@ -5,17 +5,17 @@ from collections.abc import Collection, Mapping, Sequence
 import pandas as pd
 
 from neomontage.montecarlo.settings import TOKARIEV
+from neomontage.population.population import Population
 from neomontage.report.section import Section
 from neomontage.report.settings import Questions
 from neomontage.report.style import add_footnote, save_figure
 from neomontage.studies.population.answers import Answers
 from neomontage.studies.population.report import figures, text
-from neomontage.studies.population.settings import Setup
 
 
 def population_section(
     tables: Mapping[str, pd.DataFrame],
-    setup: Setup,
+    population: Population,
     asked: Questions,
     unrecordable: Collection[str],
     figure_paths: Mapping[str, Sequence[str]],
@@ -25,7 +25,9 @@ def population_section(
     ran = list(dict.fromkeys(summary["montage"]))
     # With nothing that can be recorded, the pictures show what there is.
     answers = Answers(
-        summary, unrecordable if set(ran) - {*unrecordable} else (), text.babies(setup.families)
+        summary,
+        unrecordable if set(ran) - {*unrecordable} else (),
+        text.babies(population.families),
     )
     share = asked.discernible_share
     count = answers.count_for(asked.area_cm) or answers.diameters_cm.index[-1]
@@ -48,7 +50,7 @@ def population_section(
         "metrics": figures.metrics(summary, rows, montages),
     }
     for name, figure in drawn.items():
-        add_footnote(figure, f"{setup.preview} The heads' ranges are assumptions.".strip())
+        add_footnote(figure, f"{population.preview} The heads' ranges are assumptions.".strip())
         save_figure(figure, figure_paths[name])
 
     shares, areas = asked.shares, asked.areas(answers.diameters_cm)
@@ -65,14 +67,14 @@ def population_section(
             ),
             *text.ASSUMPTIONS,
         ],
-        headline=text.headline(compared, text.babies(setup.families)),
-        advice=list(text.advice(rows, effects, setup)),
-        preview=setup.preview,
+        headline=text.headline(compared, text.babies(population.families)),
+        advice=list(text.advice(rows, effects, population)),
+        preview=population.preview,
         figures={figure_paths[name][0]: text.CAPTIONS[name] for name in drawn},
         tables=[],
-        methods=text.methods(setup, tables["heads"], answers, ran),
+        methods=text.methods(population, tables["heads"], answers, ran),
         citations=[TOKARIEV],
-        warnings=list(text.warnings(setup, tables["heads"])),
+        warnings=list(text.warnings(population, tables["heads"])),
         controls={
             **asked.menus(areas),
             "sets": sets,

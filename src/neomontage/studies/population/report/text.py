@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from neomontage import paths
-from neomontage.anatomy.variation.settings import FACTOR_WORDS, LOGARITHMIC
 from neomontage.montecarlo.wording import electrodes, listed
-from neomontage.population.members import Family
+from neomontage.population.factors import FACTORS
+from neomontage.population.heads import Family
+from neomontage.population.population import Population
+from neomontage.population.settings import PER_HEAD_ITERATIONS
 from neomontage.studies.population.answers import Answers, Row, percent, ranged, size
 from neomontage.studies.population.report.figures import cell_effects
-from neomontage.studies.population.settings import PER_HEAD_ITERATIONS, Setup
 from neomontage.studies.population.tables import BETTER
 
 CAPTIONS = {
@@ -60,7 +61,7 @@ def headline(compared: Sequence[Row], babies: str) -> str:
     )
 
 
-def advice(rows: Sequence[Row], effects: pd.DataFrame, setup: Setup) -> Iterator[str]:
+def advice(rows: Sequence[Row], effects: pd.DataFrame, population: Population) -> Iterator[str]:
     """`rows` are the advised montages, the densest set last. Commands stand in backquotes."""
     files = [paths.WEIGHTS.format(**row) for row in rows]
     uses = [f"`{file}` for {electrodes(row)}" for row, file in zip(rows, files, strict=True)]
@@ -74,12 +75,12 @@ def advice(rows: Sequence[Row], effects: pd.DataFrame, setup: Setup) -> Iterator
         "`neomontage assess FILE`."
     )
     clear = _clear_effects(effects, rows[-1]).index
-    most = f" Most here: {listed(FACTOR_WORDS[name].split(',')[0] for name in clear)}."
+    most = f" Most here: {listed(FACTORS[name].words.split(',')[0] for name in clear)}."
     yield (
         "Measure or control what moves the answer, and narrow it under `population.ranges`."
         + most * bool(len(clear))
     )
-    if setup.families[0].drawn:
+    if population.families[0].drawn:
         yield "If you have a baby's MRI, name it under `heads`: the answer is then for that head."
     else:
         yield "Check your head's picture and its electrodes under Heads, below."
@@ -98,7 +99,7 @@ def what_matters(effects: pd.DataFrame, row: Row) -> str:
     if clear.empty:
         return f"{start}, no factor's effect stands out from chance."
     changes = [
-        f"{FACTOR_WORDS[name]} ({100 * change / row['n_parcels']:+.0f} points)"
+        f"{FACTORS[name].words} ({100 * change / row['n_parcels']:+.0f} points)"
         for name, change in clear["change"].items()
     ]
     return f"{start}, the largest clear effects over a factor's range are: {'; '.join(changes)}."
@@ -139,25 +140,27 @@ def _ranges(family: Family, heads: pd.DataFrame) -> str:
     own, parts = heads[heads["anatomy"] == family.head], []
     for name, (low, high) in family.bounds.items():
         if own[name].notna().any():
-            scale = ", log-uniform" * (name in LOGARITHMIC)
+            scale = ", log-uniform" * (FACTORS[name].logarithmic)
             ends = f"{low:g}" if low == high else f"{low:g} to {high:g}{scale}"
-            parts.append(f"{FACTOR_WORDS[name]}: {ends}")
+            parts.append(f"{FACTORS[name].words}: {ends}")
     return "; ".join(parts)
 
 
-def warnings(setup: Setup, heads: pd.DataFrame) -> Iterator[str]:
-    for family in setup.families:
+def warnings(population: Population, heads: pd.DataFrame) -> Iterator[str]:
+    for family in population.families:
         own = heads[heads["anatomy"] == family.head]
         if (around := own["head_circumference_cm"].median()) > _OLDEST_NEWBORN_CM:
             yield (
                 f"Head {family.head} measures {around:.0f} cm, more than any newborn's. The "
                 "default ranges are a newborn's: set the skull's conductivity and the layers."
             )
-        if unused := [name for name in setup.stated if own[name].isna().all()]:
+        if unused := [name for name in population.settings.ranges.stated if own[name].isna().all()]:
             yield f"Head {family.head}'s own files settle {listed(unused)}: no range was used."
 
 
-def methods(setup: Setup, heads: pd.DataFrame, answers: Answers, montages: Sequence[str]) -> str:
+def methods(
+    population: Population, heads: pd.DataFrame, answers: Answers, montages: Sequence[str]
+) -> str:
     made = [
         f"{family.size} heads were drawn around the newborn template '{family.head}', which is "
         f"reshaped from an adult average ({_ranges(family, heads)})."
@@ -165,25 +168,25 @@ def methods(setup: Setup, heads: pd.DataFrame, answers: Answers, montages: Seque
         else f"Head '{family.head}' was simulated in {family.size} versions that kept what its "
         f"files measure; layers between two measured boundaries shared that room in the drawn "
         f"proportions ({_ranges(family, heads)})."
-        for family in setup.families
+        for family in population.families
     ]
-    basis = "the other heads" if setup.families[0].drawn else "the other anatomies"
-    if setup.designers != setup.families:
-        basis = f"{setup.designers[0].size} drawn term heads"
-    sampling, pooled = setup.sampling, setup.sampling.iterations < PER_HEAD_ITERATIONS
+    basis = "the other heads" if population.families[0].drawn else "the other anatomies"
+    if population.design_families != population.families:
+        basis = f"{population.design_families[0].size} drawn term heads"
+    sampling, pooled = population.settings, population.settings.iterations < PER_HEAD_ITERATIONS
     return " ".join(
         [
             "Caps and montages were compared across heads, with the metrics of Tokariev et al. "
-            f"(2016). Factors came from a scrambled Sobol sequence (seed {setup.seed}).",
+            f"(2016). Factors came from a scrambled Sobol sequence (seed {population.seed}).",
             *made,
-            f"Each head was modelled as {setup.elements}.",
+            f"Each head was modelled as {population.elements}.",
             f"Sets of {listed(answers.set_sizes)} electrodes were analysed in the montages "
             f"{listed(montages)}; weights that need a head model were made from {basis}.",
-            f"M (rPLV above {setup.thresholds.rplv_threshold:g}) and MFC were computed in closed "
-            f"form on {sampling.parcellations} k-means parcellations a head, into "
+            f"M (rPLV above {population.thresholds.rplv_threshold:g}) and MFC were computed in "
+            f"closed form on {sampling.parcellations} k-means parcellations a head, into "
             f"{listed(answers.diameters_cm.index)} parcels. cFNP and cDS came from "
             f"{sampling.iterations} Monte Carlo iterations a head{', pooled' * pooled}, at the "
-            f"iPLV thresholds {listed(setup.thresholds.iplv_thresholds or ())}.",
+            f"iPLV thresholds {listed(population.thresholds.iplv_thresholds or ())}.",
             "Ranges are 90% prediction intervals for a new head, from order statistics, less "
             "the sampling variance.",
         ]

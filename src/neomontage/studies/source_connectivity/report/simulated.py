@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from neomontage.anatomy.variation.settings import FACTOR_WORDS
 from neomontage.montecarlo.wording import in_prose
+from neomontage.population.factors import FACTORS
 from neomontage.statistics.intervals import Estimate
 from neomontage.studies.source_connectivity.jobs import Design
 from neomontage.studies.source_connectivity.report.figures import setup_name
@@ -117,7 +117,7 @@ def _heads(design: Design, count: int) -> str:
     if design.own:
         return f"{count} individual head{'s' * (count > 1)}"
     variety = design.variety
-    varied = [f"{FACTOR_WORDS[name]}: {a:g} to {b:g}" for name, (a, b) in variety.bounds.items()]
+    varied = [f"{FACTORS[name].words}: {a:g} to {b:g}" for name, (a, b) in variety.bounds.items()]
     for words, used in {
         f"stretch: SD {variety.shape_percent:g}%": variety.shape_percent,
         f"layers: within a factor {variety.layer_factor:g}": not variety.bounds,

@@ -8,7 +8,7 @@ with job(snakemake):
     params, text = snakemake.params, ("head", "anatomy", "electrode_set", "montage")
     tables = {name: load_table(path, text) for name, path in params.tables.items()}
     section = population_section(
-        tables, params.setup, params.asked, params.unrecordable, params.figures
+        tables, params.population, params.asked, params.population.unrecordable, params.figures
     )
     section.tables += params.tables.values()
     section.warnings += dict.fromkeys(read_json(snakemake.input.cells)["skipped"])

@@ -10,7 +10,7 @@ from neomontage.errors import InputError
 from neomontage.files.store import create_store, open_store
 
 
-class Memory:
+class ArrayCache:
     """Arrays by a digest of all that made them, kept from one run of a job to the next.
 
     Snakemake deletes a job's output first, so this is a file beside it, which may be absent.

@@ -1,8 +1,7 @@
-"""The ranges that heads are drawn from."""
+"""What differs between simulated babies, and the ranges that it is drawn from."""
 
-import math
 from collections.abc import Mapping
-from typing import Annotated, TypeVar
+from typing import Annotated, Literal, NamedTuple, TypeVar
 
 from pydantic import AfterValidator, Field
 
@@ -12,38 +11,34 @@ from neomontage.config.section import Conductivity, Pair, Section
 
 T = TypeVar("T")
 Bounds = Mapping[str, tuple[float, float]]  # Each factor's least and greatest value.
-
 TERM_CM = 35
-# In the order of the dimensions of the sequence that draws them. Add new ones at the end.
-TERM_BOUNDS: Bounds = {
-    "scalp_mm": (1.2, 5.5),
-    "skull_conductivity": (0.03, 0.2),
-    "csf_mm": (1, 4),
-    "head_circumference_cm": (32, 37),
-    "placement_error_mm": (0, 5),
-    "sensor_snr": (5, 30),
-    "skull_mm": (1, 2),
-    "width_over_length": (0.7, 0.82),
-    "anterior_fontanelle_mm": (15, 35),
-    "suture_mm": (4, 4),
+
+
+class Factor(NamedTuple):
+    words: str
+    at_term: tuple[float, float]
+    # A user's own anatomy keeps its outline. The recording enters after the solve.
+    part: Literal["outline", "tissues", "recording"]
+    logarithmic: bool = False
+    grows_with_head: bool = False
+
+
+# In the order of the draws. Add new ones at the end, so that no other factor changes.
+FACTORS = {
+    "scalp_mm": Factor("scalp thickness, mm", (1.2, 5.5), "tissues", grows_with_head=True),
+    "skull_conductivity": Factor("skull conductivity, S/m", (0.03, 0.2), "tissues", True),
+    "csf_mm": Factor("CSF at the sides, mm", (1, 4), "tissues", grows_with_head=True),
+    "head_circumference_cm": Factor("head circumference, cm", (32, 37), "outline", False, True),
+    "placement_error_mm": Factor("electrode misplacement, mm", (0, 5), "recording"),
+    "sensor_snr": Factor("sensor SNR", (5, 30), "recording", logarithmic=True),
+    "skull_mm": Factor("skull thickness, mm", (1, 2), "tissues", grows_with_head=True),
+    "width_over_length": Factor("head width over length", (0.7, 0.82), "outline"),
+    "anterior_fontanelle_mm": Factor("anterior fontanelle, mm", (15, 35), "tissues", False, True),
+    "suture_mm": Factor("suture width, mm", (4, 4), "tissues"),
 }
-FACTOR_WORDS = {
-    "scalp_mm": "scalp thickness, mm",
-    "skull_conductivity": "skull conductivity, S/m",
-    "csf_mm": "CSF at the sides, mm",
-    "head_circumference_cm": "head circumference, cm",
-    "placement_error_mm": "electrode misplacement, mm",
-    "sensor_snr": "sensor SNR",
-    "skull_mm": "skull thickness, mm",
-    "width_over_length": "head width over length",
-    "anterior_fontanelle_mm": "anterior fontanelle, mm",
-    "suture_mm": "suture width, mm",
-}
-LOGARITHMIC = ("skull_conductivity", "sensor_snr")
-OF_OUTLINE = ("head_circumference_cm", "width_over_length")
-OF_RECORDING = ("placement_error_mm", "sensor_snr")
-_WITH_SIZE = ("head_circumference_cm", "scalp_mm", "skull_mm", "csf_mm", "anterior_fontanelle_mm")
-_LEAST_BRAIN = 0.5  # Of the head's radius.
+TERM_BOUNDS: Bounds = {name: factor.at_term for name, factor in FACTORS.items()}
+OF_OUTLINE = [name for name, factor in FACTORS.items() if factor.part == "outline"]
+OF_RECORDING = [name for name, factor in FACTORS.items() if factor.part == "recording"]
 
 
 def _rising(given: float | tuple[float, ...]) -> tuple[float, ...]:
@@ -92,7 +87,7 @@ class Ranges(Section):
         size = head.head_circumference_cm / TERM_CM
         bounds = {
             name: (round(size * low, 1), round(size * high, 1))
-            if name in _WITH_SIZE
+            if FACTORS[name].grows_with_head
             else (low, high)
             for name, (low, high) in TERM_BOUNDS.items()
         }
@@ -102,15 +97,3 @@ class Ranges(Section):
         bounds |= {name: (value, value) for name, value in fixed.items() if value is not None}
         bounds |= self.stated
         return {k: v for k, v in bounds.items() if not (keep_outline and k in OF_OUTLINE)}
-
-
-def lack_of_room(depth_mm: float, circumference_cm: float) -> str:
-    """Why layers that reach so deep cannot be; empty if they can."""
-    radius_mm = 10 * circumference_cm / math.tau
-    if depth_mm <= (1 - _LEAST_BRAIN) * radius_mm:
-        return ""
-    return (
-        f"scalp, skull and CSF (twice csf_mm at the vertex) reach {depth_mm:.3g} mm deep, which "
-        f"leaves no room for a brain in a head of {circumference_cm:.3g} cm. Keep them within "
-        f"{(1 - _LEAST_BRAIN) * radius_mm:.0f} mm together, and give each in mm."
-    )

@@ -1,20 +1,24 @@
-"""The settings of the population study."""
+"""The settings of the population."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from neomontage.anatomy.variation.settings import OF_OUTLINE, Ranges, lack_of_room
+from neomontage.anatomy.variation.room import lack_of_room
 from neomontage.config.problems import Problem
 from neomontage.config.section import Distinct, Section, SomeDistinct
-from neomontage.electrodes.montages.settings import MontageSettings
+from neomontage.definitions import STAND_IN_HEAD, Definitions
+from neomontage.electrodes.montages.settings import POPULATION_TYPES, MontageSettings
 from neomontage.forward.settings import Model
-from neomontage.montecarlo.settings import Grid, ParcelCount, Recording, Thresholds, check_conductor
-from neomontage.population.members import Family
-from neomontage.studies.definitions import STAND_IN_HEAD, Definitions
+from neomontage.montecarlo.settings import (
+    Grid,
+    ParcelCount,
+    RecordingSettings,
+    check_conductor,
+)
+from neomontage.population.factors import Ranges
+from neomontage.population.heads import Family
 
 FULL_HEADS = 64
 PER_HEAD_ITERATIONS = 400  # The fewest at which order statistics bound a 99th percentile.
@@ -27,20 +31,6 @@ class Sampling(Section):
     iterations: Annotated[int, Field(ge=2, le=10_000)] = 16
     """Monte Carlo iterations for each head. Below 400, cFNP and cDS are pooled over heads, and have
     no range."""
-
-
-@dataclass(frozen=True)
-class Setup:
-    """How the population was made."""
-
-    families: Sequence[Family]
-    designers: Sequence[Family]
-    stated: Sequence[str]  # The factors whose ranges the user gave.
-    sampling: Sampling
-    thresholds: Thresholds
-    elements: str
-    seed: int
-    preview: str
 
 
 class _Heads(Section):
@@ -58,9 +48,14 @@ class _Heads(Section):
     """Those of `synchrony` if not set."""
 
 
-class Population(Sampling, _Heads):
+class PopulationSettings(Sampling, _Heads):
     """The synchrony study across many heads, with CSF, fontanelles, noise and misplacement. Its
     thresholds are those of `synchrony`. See docs/population.md."""
+
+    @property
+    def montages_key(self) -> str:
+        """The key that lists the montages by name, if one does."""
+        return "population.montages" if isinstance(self.montages, tuple) else ""
 
     def why_not(self, defined: Definitions, followed: Grid) -> str:
         """Why there can be no population; empty if there can."""
@@ -87,9 +82,7 @@ class Population(Sampling, _Heads):
 
     def chosen_montages(self, defined: Definitions, followed: Grid) -> dict[str, MontageSettings]:
         chosen = defined.chosen_montages(self.montages or followed.montages)
-        return chosen | {
-            name: spec for name, spec in defined.montages.items() if name == "designed"
-        }
+        return chosen | {n: spec for n, spec in defined.montages.items() if n in POPULATION_TYPES}
 
     def check(self, defined: Definitions, followed: Grid) -> None:
         for at, name in enumerate(self.heads):
@@ -106,7 +99,7 @@ class Population(Sampling, _Heads):
         for family in self.families(defined, followed):
             conductor = defined.conductor(Model(head=family.head))
             most = max(self.n_parcels or followed.n_parcels)
-            check_conductor(conductor, Recording(), most, ("population", "n_parcels"))
+            check_conductor(conductor, RecordingSettings(), most, ("population", "n_parcels"))
             self._check_ranges(family)
 
     def _check_ranges(self, family: Family) -> None:
@@ -117,5 +110,6 @@ class Population(Sampling, _Heads):
             )
         if family.drawn:
             scalp, skull, csf = (family.bounds[f"{n}_mm"][1] for n in ("scalp", "skull", "csf"))
-            if reason := lack_of_room(scalp + skull + 2 * csf, family.bounds[OF_OUTLINE[0]][0]):
+            smallest, _ = family.bounds["head_circumference_cm"]
+            if reason := lack_of_room(scalp + skull + 2 * csf, smallest):
                 raise Problem(("population", "ranges"), reason)

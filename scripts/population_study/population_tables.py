@@ -1,8 +1,8 @@
 from neomontage.electrodes.sets import read_placed_set
 from neomontage.files.tables import write_table
 from neomontage.job import job
+from neomontage.population.scores import read_scores
 from neomontage.studies.population.effects import effects_table
-from neomontage.studies.population.scores import read_scores
 from neomontage.studies.population.tables import ceiling_table, head_table, summary_table
 
 with job(snakemake):

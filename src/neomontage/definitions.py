@@ -50,9 +50,11 @@ class Definitions(Section):
         return conductor_of(model, self.heads[model.head], self.bem, self.fem)
 
     def chosen_montages(self, names: Literal["all"] | Iterable[str]) -> dict[str, MontageSettings]:
-        """`all` is without the built-in designed montage, which needs a population of heads."""
+        """`all` is without the built-in montages that are made from the population."""
         if names == "all":
-            return {n: m for n, m in self.montages.items() if not n == m.type == "designed"}
+            return {
+                n: m for n, m in self.montages.items() if not (m.from_population and n == m.type)
+            }
         return {name: self.montages[name] for name in names}
 
     def check(self) -> None:

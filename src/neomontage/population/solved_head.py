@@ -6,14 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from neomontage.anatomy.variation.factors import Factors, draw_factors
+from neomontage.anatomy.variation.reshaping import Factors
 from neomontage.electrodes.sets import Electrodes
 from neomontage.files.store import stored_settings
 from neomontage.forward.fem.field import QuadraticField
 from neomontage.montecarlo import imperfections
 from neomontage.montecarlo.parcellation import mean_parcel_diameter, parcel_sums
 from neomontage.montecarlo.signals import wide_key
-from neomontage.population.members import Member
+from neomontage.population.draws import draw_factors
+from neomontage.population.heads import SimulatedHead
 from neomontage.population.parcels import Pool
 from neomontage.statistics.streams import random_stream
 
@@ -21,7 +22,7 @@ Gains = Mapping[tuple[str, int], np.ndarray]  # As a `Pool`, → (draws, electro
 
 
 @dataclass(frozen=True, eq=False)
-class Wearer:
+class SolvedHead:
     fields: Mapping[str, QuadraticField]
     stretch: np.ndarray  # (3,): a cap stretches with the scalp, from its family's first head.
     recording: Factors
@@ -74,8 +75,8 @@ class Wearer:
         )
 
 
-def read_wearer(member: Member, seed: int) -> Wearer:
+def read_solved_head(member: SimulatedHead, seed: int) -> SolvedHead:
     fields = {kind: QuadraticField.read(path) for kind, path in member.fields.items()}
     stretch = np.array(stored_settings(member.fields["smooth"])["stretch"])
     recording = draw_factors(member.recording, seed, member.head, member.number)
-    return Wearer(fields, stretch, recording, seed, member.name)
+    return SolvedHead(fields, stretch, recording, seed, member.name)

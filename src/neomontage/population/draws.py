@@ -1,10 +1,6 @@
 """Each head's factors, from a scrambled Sobol sequence: more heads keep the earlier ones."""
 
-from collections.abc import Mapping
-
-from neomontage.anatomy.variation.settings import LOGARITHMIC, TERM_BOUNDS, Bounds
-
-Factors = Mapping[str, float]  # In the units of their names.
+from neomontage.population.factors import FACTORS, Bounds
 
 _DIMENSIONS = 16  # The scrambling depends on this count, so it has room for more factors.
 
@@ -18,10 +14,10 @@ def draw_factors(bounds: Bounds, seed: int, family: str, number: int) -> dict[st
 
     sequence = qmc.Sobol(_DIMENSIONS, rng=random_stream(seed, "factors", family))
     point = sequence.random_base2((number - 1).bit_length())[number - 1]
-    shares = dict(zip(TERM_BOUNDS, point.tolist(), strict=False))
+    shares = dict(zip(FACTORS, point.tolist(), strict=False))
     return {
         name: low * (high / low) ** shares[name]
-        if name in LOGARITHMIC
+        if FACTORS[name].logarithmic
         else low + (high - low) * shares[name]
         for name, (low, high) in bounds.items()
     }

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from neomontage.electrodes.montages.designs import Design
+from neomontage.electrodes.montages.designs import MontageDesign
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.sets import PlacedSet
 from neomontage.montecarlo.cells import make_cell
@@ -14,7 +14,7 @@ def weights_tables(
     pairs: Sequence[tuple[str, str]],
     sets: Mapping[str, PlacedSet],
     montages: Mapping[str, MontageSettings],
-    designs: Mapping[str, Design],
+    designs: Mapping[str, MontageDesign],
 ) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Each pair's set, montage and table. What is made from heads is made from all of them."""
     for electrode_set, name in pairs:

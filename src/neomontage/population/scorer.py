@@ -5,19 +5,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from neomontage.electrodes.montages.build import Montage
-from neomontage.electrodes.montages.designs import Design
+from neomontage.electrodes.montages.designs import MontageDesign
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.sets import PlacedSet
+from neomontage.files.array_cache import ArrayCache
 from neomontage.files.fingerprint import code_fingerprint, files_fingerprint, fingerprint
-from neomontage.files.memory import Memory
 from neomontage.files.store import stored_settings
 from neomontage.montecarlo.cells import make_cell
 from neomontage.montecarlo.settings import Thresholds
-from neomontage.population.members import Member
+from neomontage.population.heads import SimulatedHead
 from neomontage.population.parcels import Pool, share_of_pool
+from neomontage.population.scores import HeadScores
 from neomontage.population.scoring import Score, score_ceilings, score_montages
-from neomontage.population.wearer import read_wearer
-from neomontage.studies.population.scores import HeadScores
+from neomontage.population.solved_head import read_solved_head
 
 _logger = logging.getLogger(__name__)
 
@@ -26,24 +26,24 @@ _logger = logging.getLogger(__name__)
 class Scorer:
     pairs: Sequence[tuple[str, str]]  # Electrode set and montage.
     montages: Mapping[str, MontageSettings]
-    designs: Mapping[str, Design]
+    designs: Mapping[str, MontageDesign]
     iterations: int
     thresholds: Thresholds
     seed: int
-    memory: Memory
+    memory: ArrayCache
 
-    def held_out(self, member: Member, sets: Mapping[str, PlacedSet]) -> list[Montage]:
+    def held_out(self, member: SimulatedHead, sets: Mapping[str, PlacedSet]) -> list[Montage]:
         """Each pair's montage, with no weight made from this head or its anatomy."""
-        gains = {name: self.designs[name].gain(without=member.owner) for name in sets}
+        gains = {name: self.designs[name].gain(without=member.individual) for name in sets}
         return [
             make_cell(sets[name], montage, self.montages[montage], None, gains[name]).montage
             for name, montage in self.pairs
         ]
 
-    def score(self, member: Member, sets: Mapping[str, PlacedSet], pool: Pool) -> HeadScores:
+    def score(self, member: SimulatedHead, sets: Mapping[str, PlacedSet], pool: Pool) -> HeadScores:
         """Computes only what the memory lacks."""
-        wearer, memory = read_wearer(member, self.seed), self.memory
-        pool = share_of_pool(pool, wearer.stream("pool"))
+        solved, memory = read_solved_head(member, self.seed), self.memory
+        pool = share_of_pool(pool, solved.stream("pool"))
         common = fingerprint(
             code_fingerprint(__file__),
             files_fingerprint(member.fields.values()),
@@ -59,7 +59,7 @@ class Scorer:
         _logger.info("%s: %d of %d montages to score.", member.name, len(lacking), len(keys))
         if lacking:
             found = score_montages(
-                wearer, [*lacking.values()], pool, self.iterations, self.thresholds
+                solved, [*lacking.values()], pool, self.iterations, self.thresholds
             )
             for key, score in zip(lacking, found, strict=True):
                 memory[key] = score
@@ -68,18 +68,18 @@ class Scorer:
             n: fingerprint(common, p.members.names, p.members.positions) for n, p in sets.items()
         }
         if new := {key: sets[name].members for name, key in caps.items() if key not in memory}:
-            limits = score_ceilings(wearer, [*new.values()], pool, self.thresholds.rplv_threshold)
+            limits = score_ceilings(solved, [*new.values()], pool, self.thresholds.rplv_threshold)
             for key, limit in zip(new, limits, strict=True):
                 memory[key] = [limit]
         if common not in memory:
-            memory[common] = [wearer.diameters_mm(pool)]
+            memory[common] = [solved.diameters_mm(pool)]
 
         solved = stored_settings(member.fields["smooth"])
         return HeadScores(
             member.name,
             member.head,
             solved["circumference_cm"],
-            solved["factors"] | dict(wearer.recording),
+            solved["factors"] | dict(solved.recording),
             list(pool),
             memory[common][0],
             {pair: Score(*memory[key]) for pair, key in zip(self.pairs, keys, strict=True)},

@@ -1,0 +1,92 @@
+"""What the rules that solve and score the population ask of it."""
+
+from neomontage import paths
+from neomontage.definitions import Definitions
+from neomontage.population.draws import draw_factors
+from neomontage.population.factors import OF_RECORDING, Bounds
+from neomontage.population.heads import PARCELS, Family, SimulatedHead
+from neomontage.population.population import Population
+from neomontage.rules.heads import placed_sets
+from neomontage.rules.tracking import Wildcards
+
+CELLS = "results/population/montages.json"
+SCORES = "results/population/scores/{batch}.h5"
+WEIGHTS_RECEIPT = "results/population/weights.json"
+_BATCH = 4  # Heads a job, since starting Python takes as long as scoring one.
+_UNKNOWN_CAP_SIZE = 512
+
+
+class PopulationJobs:
+    """`also_designed_for` are further electrode sets, on which studies use computed montages."""
+
+    def __init__(
+        self, population: Population, defined: Definitions, also_designed_for: list[str]
+    ) -> None:
+        self._population, self._defined = population, defined
+        self._heads, sets = population.heads, population.electrode_sets
+        self.first_sets = placed_sets(self._heads[0].head, sets)
+        self.scores = [SCORES.format(batch=at + 1) for at in range(-(-len(self._heads) // _BATCH))]
+        designed_for = dict.fromkeys([*sets, *also_designed_for])
+        self.design_sets = {
+            family.head: placed_sets(family.head, designed_for)
+            for family in population.design_families
+        }
+        self.design_fields = [p for head in population.design_heads for p in head.fields.values()]
+        self._sizes = {name: self._size(name) for name in sets}
+
+    def _size(self, electrode_set: str) -> int:
+        spec = self._defined.electrode_sets[electrode_set]
+        return len(spec.labels or spec.pick or ()) or _UNKNOWN_CAP_SIZE
+
+    @property
+    def computed_weights(self) -> list[str]:
+        return [
+            paths.WEIGHTS.format(electrode_set=electrode_set, montage=name)
+            for name, spec in self._population.montages.items()
+            for electrode_set, size in self._sizes.items()
+            if spec.from_population and spec.suits(electrode_set) and size > 1
+        ]
+
+    @property
+    def score_memory_mb(self) -> float:
+        population, sizes = self._population, self._sizes.values()
+        areas = population.settings.parcellations * sum(population.n_parcels)
+        return 1500 + 16 * areas * (sum(sizes) + 3 * max(sizes)) / 2**20
+
+    @property
+    def score_minutes(self) -> float:
+        population, settings = self._population, self._population.settings
+        cells = len(population.montages) * len(population.n_parcels)
+        products = cells * sum(size**2 for size in self._sizes.values())
+        return 10 + _BATCH * (settings.iterations + settings.parcellations) * products / 2e7
+
+    def _family(self, wildcards: Wildcards) -> Family:
+        families = [*self._population.families, *self._population.design_families]
+        return next(family for family in families if family.head == wildcards.head)
+
+    def _anatomy(self, wildcards: Wildcards) -> Bounds:
+        return {k: v for k, v in self._family(wildcards).bounds.items() if k not in OF_RECORDING}
+
+    def thickest(self, wildcards: Wildcards) -> dict[str, float]:
+        """The upper bounds, to check against a user's anatomy. The settings check drawn heads."""
+        if self._family(wildcards).drawn:
+            return {}
+        return {name: high for name, (_, high) in self._anatomy(wildcards).items()}
+
+    def factors(self, wildcards: Wildcards) -> dict[str, float]:
+        seed, number = self._population.seed, int(wildcards.number)
+        return draw_factors(self._anatomy(wildcards), seed, wildcards.head, number)
+
+    def batch(self, wildcards: Wildcards) -> list[SimulatedHead]:
+        start = _BATCH * (int(wildcards.batch) - 1)
+        return self._heads[start : start + _BATCH]
+
+    def batch_sets(self, wildcards: Wildcards) -> dict[str, list[str]]:
+        sets = self._population.electrode_sets
+        return {each.head: placed_sets(each.head, sets) for each in self.batch(wildcards)}
+
+    def batch_files(self, wildcards: Wildcards) -> list[str]:
+        files = [path for head in self.batch(wildcards) for path in head.fields.values()]
+        for head, sets in self.batch_sets(wildcards).items():
+            files += [PARCELS.format(head=head), *sets]
+        return files

@@ -1,0 +1,74 @@
+# The population's tables and its part of the report.
+
+from neomontage.studies.population import jobs as population_study
+
+studies["population"] = population_study.PopulationStudyJobs(
+    population, [population_rules.WEIGHTS_RECEIPT, *population_jobs.computed_weights]
+)
+
+
+rule population_refusal:
+    output:
+        population_study.REFUSAL,
+    log:
+        "results/logs/population_refusal.log",
+    priority: CHECK_FIRST
+    params:
+        **tracked("population_refusal", why_not=population.why_not),
+    script:
+        "../../scripts/population_study/population_refusal.py"
+
+
+rule population_tables:
+    input:
+        scores=population_jobs.scores,
+        sets=population_jobs.first_sets,
+    output:
+        **population_study.TABLES,
+    log:
+        "results/logs/population_tables.log",
+    benchmark:
+        "results/benchmarks/population_tables.tsv"
+    resources:
+        mem_mb=more_on_retry(1500 + 10 * len(population.heads)),
+        runtime=more_on_retry(20),
+    params:
+        **tracked(
+            "population_tables",
+            families=population.families,
+            unrecordable=population.unrecordable,
+            preview=population.preview,
+        ),
+    script:
+        "../../scripts/population_study/population_tables.py"
+
+
+rule population_report:
+    input:
+        rules.population_tables.output,
+        cells=population_rules.CELLS,
+    output:
+        list(population_study.FIGURES.values()),
+        section=paths.SECTION.format(study="population"),
+    log:
+        "results/logs/population_report.log",
+    benchmark:
+        "results/benchmarks/population_report.tsv"
+    resources:
+        mem_mb=more_on_retry(2000),
+        runtime=more_on_retry(10),
+    params:
+        **tracked(
+            "population_report",
+            tables=population_study.TABLES,
+            figures=population_study.FIGURES,
+            population=population,
+            asked=settings.report,
+        ),
+    script:
+        "../../scripts/population_study/population_report.py"
+
+
+rule population:
+    input:
+        studies["population"].targets,
