@@ -1,4 +1,4 @@
-# The heads, electrode sets and montages that every run knows. Add your own in config/config.yaml.
+# The heads, electrode sets, montages and regions that every run knows. Add yours in config/config.yaml.
 
 heads:
   template: {template: neonate, head_circumference_cm: 35}
@@ -46,4 +46,18 @@ montages:
     type: bipolar
     pairs: [F7-Fp1-Fp2-F8, F7-F3-Fz-F4-F8, T7-C3-Cz-C4-T8, P7-P3-Pz-P4-P8, P7-O1-O2-P8]
     electrode_sets: ["19"]
-  designed: {type: designed}   # No part of `montages: all`.
+  # These two are made from the population, and are no part of `montages: all`.
+  designed: {type: designed}
+  matched: {type: matched}
+
+regions:
+  frontal_left: {under: [F3]}
+  frontal_right: {under: [F4]}
+  central_left: {under: [C3]}
+  central_right: {under: [C4]}
+  temporal_left: {under: [T7]}
+  temporal_right: {under: [T8]}
+  parietal_left: {under: [P3]}
+  parietal_right: {under: [P4]}
+  occipital_left: {under: [O1]}
+  occipital_right: {under: [O2]}

@@ -8,10 +8,11 @@ from pydantic import Field
 
 from neomontage.anatomy.settings import MAX_SOURCES, HeadSettings
 from neomontage.config.problems import Key, Problem
-from neomontage.config.section import Named, Section
+from neomontage.config.section import Named, Point, Positive, Section
 from neomontage.config.user_paths import require_paths
 from neomontage.config.yaml_text import read_yaml
 from neomontage.electrodes.montages.settings import MontageSettings
+from neomontage.electrodes.names import ten_five_label
 from neomontage.electrodes.settings import SetSettings
 from neomontage.errors import did_you_mean
 from neomontage.forward.conductors import Conductor, conductor_of
@@ -24,8 +25,23 @@ STAND_IN_HEAD = "_newborn"
 
 @cache
 def built_in() -> dict[str, dict[str, object]]:
-    """The heads, electrode sets and montages that every run knows, as text."""
+    """The heads, electrode sets, montages and regions that every run knows, as text."""
     return read_yaml(WORKFLOW_ROOT / "workflow" / "definitions.yaml")
+
+
+class Region(Section):
+    """The cortex within some spheres."""
+
+    under: tuple[str, ...] = ()
+    """Electrode positions; a sphere is centred on the cortex nearest to each."""
+    centres_mm: tuple[Point, ...] = ()
+    """Further centres, each `[x, y, z]` in the head frame."""
+    radius_mm: Positive = 30
+    """The spheres' radius."""
+
+    @property
+    def given(self) -> bool:
+        return bool(self.under or self.centres_mm)
 
 
 class Definitions(Section):
@@ -41,13 +57,16 @@ class Definitions(Section):
     electrodes. See docs/electrodes.md."""
     montages: Named[MontageSettings] = Field({})
     """Montages by name. See docs/montages.md."""
+    regions: Annotated[Named[Region], Field(max_length=200)] = Field({})
+    """Regions of the cortex by name, under 10-5 positions. A radius is for a head of 35 cm, and
+    scales with the head. Example: `hand_left: {under: [C3, CP3], radius_mm: 20}`."""
 
     @property
     def every_head(self) -> dict[str, HeadSettings]:
         return {**self.heads, STAND_IN_HEAD: HeadSettings(template="neonate")}
 
     def conductor(self, model: Model) -> Conductor:
-        return conductor_of(model, self.heads[model.head], self.bem, self.fem)
+        return conductor_of(model, self.every_head[model.head], self.bem, self.fem)
 
     def chosen_montages(self, names: Literal["all"] | Iterable[str]) -> dict[str, MontageSettings]:
         """`all` is without the built-in montages that are made from the population."""
@@ -72,6 +91,9 @@ class Definitions(Section):
                     self._require(
                         "electrode_sets", listed, ("montages", name, "electrode_sets", at)
                     )
+
+        for name, region in self.regions.items():
+            _check_region(name, region)
 
     def _require(self, section: str, name: str, used_at: Key) -> None:
         if name not in (defined := getattr(self, section)):
@@ -111,3 +133,18 @@ class Definitions(Section):
         self._require("montages", name, used_at)
         require_paths(self.montages[name], ("montages", name))
         return self.montages[name]
+
+    def require_region(self, name: str, used_at: Key) -> Region:
+        self._require("regions", name, used_at)
+        return self.regions[name]
+
+
+def _check_region(name: str, region: Region) -> None:
+    if not region.given:
+        raise Problem(("regions", name), "holds no cortex. Give `under` or `centres_mm`.")
+    for at, site in enumerate(region.under):
+        if not ten_five_label(site):
+            raise Problem(
+                ("regions", name, "under", at),
+                f"'{site}' is no 10-5 position. Give one such as C3, or use centres_mm.",
+            )

@@ -24,7 +24,12 @@ from neomontage.studies.source_connectivity.settings import SourceConnectivity
 from neomontage.studies.spatial_spectrum.settings import SpatialSpectrum
 from neomontage.studies.synchrony.settings import Synchrony
 
-_KIND_KEYS = {"heads": HEAD_KINDS, "electrode_sets": SET_KINDS, "montages": ("type",)}
+_KIND_KEYS = {
+    "heads": HEAD_KINDS,
+    "electrode_sets": SET_KINDS,
+    "montages": ("type",),
+    "regions": ("under", "centres_mm"),
+}
 _MAX_PROBLEMS = 10
 
 Study = Literal[
@@ -49,13 +54,17 @@ class Settings(Definitions):
         self.synchrony.check(self)
         self.population.check(self, self.synchrony)
         self._check_designed()
+        if self.report.region:
+            self.require_region(self.report.region, ("report", "region"))
         self.plan.check(self, self.synchrony.models[0], self.synchrony)
         self.multielectrode.check(self)
         self.spatial_spectrum.check(self)
         self.source_connectivity.check(self)
 
     def simulated_population(self) -> Population:
-        return population_of(self.population, self, self.synchrony, self.synchrony)
+        return population_of(
+            self.population, self, self.synchrony, self.synchrony, self.report.area_cm
+        )
 
     def _check_designed(self) -> None:
         why_not = self.population.why_not(self, self.synchrony)

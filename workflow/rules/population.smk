@@ -1,7 +1,8 @@
 # The population: its heads, the montages that are made from them, and all montages' scores.
 
 from neomontage.definitions import built_in
-from neomontage.population.heads import FIELD, PARCELS
+from neomontage.population.heads import FIELD, PARCELS, REGIONS
+from neomontage.population.population import matched_sizes
 from neomontage.rules import population as population_rules
 
 population_jobs = population_rules.PopulationJobs(
@@ -10,6 +11,7 @@ population_jobs = population_rules.PopulationJobs(
 
 
 wildcard_constraints:
+    group_folder="|[^/]+/",
     number=r"[1-9]\d*",
     batch=r"[1-9]\d*",
 
@@ -59,16 +61,38 @@ rule population_parcels:
         "../../scripts/population/population_parcels.py"
 
 
+rule population_regions:
+    input:
+        **paths.of_both_sources(paths.FEM_SOURCES),
+        head=paths.HEAD,
+    output:
+        REGIONS,
+    log:
+        "results/logs/population_regions/{head}.log",
+    priority: CHECK_FIRST
+    resources:
+        mem_mb=more_on_retry(1000),
+        runtime=more_on_retry(10),
+    params:
+        **tracked(
+            "population_regions", regions=settings.regions, couplings=settings.population.couplings
+        ),
+    script:
+        "../../scripts/population/population_regions.py"
+
+
 rule population_solve:
     input:
+        # A mistake in a region stops the run before any solve. A new region solves nothing again.
+        ancient(REGIONS),
         **paths.of_both_sources(paths.FEM_SOURCES),
         head=paths.HEAD,
     output:
         **paths.of_both_sources(FIELD),
     log:
-        "results/logs/population_solve/{head}/{number}.log",
+        "results/logs/population_solve/{head}/{group_folder}{number}.log",
     benchmark:
-        "results/benchmarks/population_solve/{head}/{number}.tsv"
+        "results/benchmarks/population_solve/{head}/{group_folder}{number}.tsv"
     resources:
         mem_mb=more_on_retry(heads.fem_memory_mb),
         runtime=more_on_retry(30),
@@ -87,7 +111,7 @@ rule population_solve:
 
 rule population_design:
     input:
-        population_jobs.design_fields,
+        population_jobs.design_files,
         list(population_jobs.design_sets.values()),
     output:
         paths.DESIGN,
@@ -101,7 +125,8 @@ rule population_design:
     params:
         **tracked(
             "population_design",
-            members=population.design_heads,
+            heads=population.design_heads,
+            sizes_cm=matched_sizes(population.question, settings.montages.values()),
             sets=population_jobs.design_sets,
             seed=settings.seed,
         ),
@@ -115,7 +140,8 @@ rule population_score:
         cells=population_rules.CELLS,
         design=paths.DESIGN,
     output:
-        population_rules.SCORES,
+        paper=population_rules.SCORES,
+        by_size=population_rules.BABY_SCORES,
     log:
         "results/logs/population_score/{batch}.log",
     benchmark:
@@ -126,7 +152,8 @@ rule population_score:
     params:
         **tracked(
             "population_score",
-            members=population_jobs.batch,
+            heads=population_jobs.batch,
+            question=population.question,
             sets=population_jobs.batch_sets,
             montages=population.montages,
             iterations=settings.population.iterations,
@@ -153,7 +180,7 @@ rule population_weights:
     params:
         **tracked(
             "population_weights",
-            montages=population.montages,
+            population=population,
             audit=auditor(population_rules.WEIGHTS_RECEIPT),
         ),
     script:

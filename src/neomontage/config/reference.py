@@ -32,6 +32,8 @@ def _flat(node: Schema, classes: Schema) -> Schema:
 
 
 def _children(node: Schema, classes: Schema) -> Iterator[tuple[str, Schema]]:
+    if "same_keys_as" in node:
+        return
     for name, child in node.get("properties", {}).items():
         yield f".{name}", _flat(child, classes)
     for prefix, key in ((".NAME", "additionalProperties"), ("[]", "items")):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from neomontage.electrodes.montages.build import Montage, MontageNotApplicable, build_montage
+from neomontage.electrodes.montages.designs import AreaPatterns
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.errors import InputError
@@ -21,6 +22,7 @@ class Cell:
     spec: MontageSettings
     montage: Montage
     gain: np.ndarray | None  # What its weights are made from, if anything.
+    areas: AreaPatterns | None
 
 
 def make_cell(
@@ -29,13 +31,16 @@ def make_cell(
     spec: MontageSettings,
     model: ForwardModel | None,
     population_gain: np.ndarray | None = None,
+    areas: AreaPatterns | None = None,
 ) -> Cell:
     """REST is made from the model, or without one from the population's gain (members, any), as
-    the designed montage always is."""
+    the designed montage always is. The matched montage is made from `areas`."""
     gain = population_gain if spec.from_population or spec.type == "rest" else None
     if spec.type == "rest" and model:
         gain = model.gain_at(placed.members.positions)
-    return Cell(placed, name, spec, build_montage(name, spec, placed, gain), gain)
+    return Cell(
+        placed, name, spec, build_montage(name, spec, placed, gain, areas=areas), gain, areas
+    )
 
 
 def pooled_sites(groups: Sequence[Electrodes]) -> tuple[Electrodes, list[list[int]]]:
@@ -68,8 +73,9 @@ def choose_cells(
             if not spec.suits(placed.name):
                 continue
             try:
-                # Any gain serves to check a definition.
-                make_cell(placed, name, spec, None, np.eye(len(placed.members.names)))
+                # Any gain and any patterns serve to check a definition.
+                eye = np.eye(len(placed.members.names))
+                make_cell(placed, name, spec, None, eye, AreaPatterns(eye, eye))
                 pairs.append((placed.name, name))
             except MontageNotApplicable as error:
                 if asked_at:

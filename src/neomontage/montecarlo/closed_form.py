@@ -17,10 +17,15 @@ def rplv_of(power_share: np.ndarray) -> np.ndarray:
     return np.interp(np.sqrt(power_share), _CORRELATIONS, _RPLVS)
 
 
-def expected_count(power_shares: np.ndarray, rplv_threshold: float) -> np.ndarray:
-    """How many of (..., parcels) pass the threshold in the mean, given the noise of the samples."""
+def pass_chance(power_shares: np.ndarray, rplv_threshold: float) -> np.ndarray:
+    """The chance that a parcel passes the threshold, given the noise of the samples."""
     blur = np.sqrt(np.interp(rplv_threshold, _RPLVS[1:-1], _VARIANCES) / SAMPLES)
-    return ndtr((rplv_of(power_shares) - rplv_threshold) / blur).sum(axis=-1)
+    return ndtr((rplv_of(power_shares) - rplv_threshold) / blur)
+
+
+def expected_count(power_shares: np.ndarray, rplv_threshold: float) -> np.ndarray:
+    """How many of (..., parcels) pass the threshold, in the mean."""
+    return pass_chance(power_shares, rplv_threshold).sum(axis=-1)
 
 
 def expected_metrics(

@@ -35,7 +35,7 @@ def misplaced(
     model: ForwardModel,
     names: Sequence[str],
     positions: np.ndarray,
-    rms: float,
+    rms: float | np.ndarray,
     streams: Streams,
     draws: int = 1,
 ) -> np.ndarray:
@@ -57,6 +57,6 @@ def surviving_montage(cell: Cell, lost: set[str]) -> Montage | None:
     if not gone:
         return cell.montage
     try:
-        return build_montage(cell.name, cell.spec, cell.placed, cell.gain, lost=gone)
+        return build_montage(cell.name, cell.spec, cell.placed, cell.gain, gone, cell.areas)
     except InputError:
         return None

@@ -43,6 +43,12 @@ def mean_parcel_diameter(positions: np.ndarray, labels: np.ndarray) -> float:
     return float(np.sqrt(8 * spread).mean())
 
 
+def typical_diameter(positions: np.ndarray, n_parcels: int) -> float:
+    """Of one parcellation. Others differ from it by about a hundredth."""
+    labels = parcellate(positions, n_parcels, np.random.default_rng(0))
+    return mean_parcel_diameter(positions, labels)
+
+
 @njit(cache=True)
 def parcel_sums(values: np.ndarray, labels: np.ndarray, n_parcels: int) -> np.ndarray:
     """Add up the rows of `values` (sources, any) within each parcel."""

@@ -1,48 +1,119 @@
-"""The covariances that the designed montage and REST are made from."""
+"""What montages are made from: the heads' covariances, and the patterns of their areas."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import eigh
+from scipy.spatial.distance import cdist
 
-from neomontage.electrodes.montages.designs import MontageDesign
-from neomontage.electrodes.sets import PlacedSet
-from neomontage.job import progress
+from neomontage.electrodes.montages.derivations import average_matrix
+from neomontage.electrodes.montages.designs import AreaPatterns, Matching, MontageDesign
+from neomontage.electrodes.sets import Electrodes
 from neomontage.montecarlo.cells import pooled_sites
 from neomontage.montecarlo.parcellation import parcellate
-from neomontage.population.heads import SimulatedHead
-from neomontage.population.solved_head import SolvedHead, read_solved_head
+from neomontage.population.babies import Babies
+from neomontage.population.heads import SimulatedHead, later_half
+from neomontage.population.solved_head import SolvedHead
 
 _PARCELS = 100
 _DRAWS = 6
+_BABIES = 4
+_DISCS = 256  # On each head.
+_DISC_REACH = 0.035  # From an electrode to the centres of its discs, in m.
+_FEWEST_DISCS, _MOST_DISCS = 3, 64  # For each electrode.
 
 
-def covariances(solved: SolvedHead, sets: Sequence[PlacedSet], n_parcels: int) -> list[np.ndarray]:
-    """For each set, (members, members): the mean over source spaces, parcellations and slips."""
+class HeadSample(NamedTuple):
+    """What one head says of one cap."""
+
+    covariance: np.ndarray  # (Electrodes, electrodes): of independent areas, as in the paper.
+    background: np.ndarray  # (Electrodes, electrodes)
+    discs: np.ndarray  # (Sizes, electrodes, discs): their gains.
+    distances: np.ndarray  # (Electrodes, discs): to their centres.
+
+
+def covariances(solved: SolvedHead, caps: Sequence[Electrodes]) -> list[np.ndarray]:
+    """For each cap, the paper's model: the mean over source spaces, parcellations and slips."""
+    count = min(_PARCELS, len(solved.fields["smooth"].sources.positions) // 2)
     pool = {
-        (kind, n_parcels): np.array(
+        (kind, count): np.array(
             [
-                parcellate(field.sources.positions, n_parcels, solved.stream(f"design {kind} {n}"))
+                parcellate(field.sources.positions, count, solved.stream(f"design {kind} {n}"))
                 for n in range(_DRAWS)
             ]
         )
         for kind, field in solved.fields.items()
     }
-    sites, rows = pooled_sites([placed.members for placed in sets])
+    sites, rows = pooled_sites(caps)
     gains = np.concatenate(list(solved.gains(sites, pool).values()))
     return [(gains[:, own] @ gains[:, own].mT).mean(axis=0) for own in rows]
 
 
-def design(
-    members: Sequence[SimulatedHead], sets: Mapping[str, Sequence[PlacedSet]], seed: int
-) -> dict[str, MontageDesign]:
-    """By electrode set. `sets` holds the same ones on each family's head."""
+def sample_head(
+    solved: SolvedHead,
+    ten_twenty: Electrodes,
+    caps: Sequence[Electrodes],
+    sizes_cm: Sequence[float],
+) -> list[HeadSample]:
+    """For each cap. The discs are shared among a few babies, each with their own misplacement."""
+    babies, sources = Babies(solved, ten_twenty, caps, _BABIES), solved.fields["smooth"].sources
+    centres = solved.stream("discs").choice(sources.positions, _DISCS)
+    radii = np.array(sizes_cm)[:, None, None] / 200
+    inside = np.split((cdist(centres, sources.positions) <= radii), _BABIES, axis=1)
+    masks = [own.astype(np.float32) for own in inside]
+    gains = babies.by_baby(babies.source_gains("smooth"))
+    samples = []
+    for cap, rows, covariance in zip(caps, babies.rows, covariances(solved, caps), strict=True):
+        discs = [gain[rows] @ mask.mT for gain, mask in zip(gains, masks, strict=True)]
+        distances = cdist(cap.positions * solved.stretch, centres).astype(np.float32)
+        background = babies.backgrounds(rows).mean(axis=0)
+        samples.append(HeadSample(covariance, background, np.concatenate(discs, axis=2), distances))
+    return samples
+
+
+def _discs_under(distances: np.ndarray) -> list[np.ndarray]:
+    """For each electrode, the discs to which it is the nearest, and at least its nearest few."""
+    nearest, found = distances.argmin(axis=0), []
+    for electrode, own in enumerate(distances):
+        under = (nearest == electrode) & (own < _DISC_REACH)
+        under[np.argpartition(own, _FEWEST_DISCS)[:_FEWEST_DISCS]] = True
+        discs = np.flatnonzero(under)
+        found.append(discs[:: -(-len(discs) // _MOST_DISCS)])
+    return found
+
+
+def area_patterns(samples: Sequence[HeadSample]) -> list[AreaPatterns]:
+    """For each size, the pattern under each electrode that its discs share most.
+
+    Its filter is the top generalised eigenvector of the discs' scatter and the background. Each
+    disc counts by the share of its own best SNR that the filter keeps, so deep ones count too.
+    """
+    background = np.mean([sample.background for sample in samples], axis=0)
+    average = average_matrix(len(background))
+    powers, axes = (part[..., 1:] for part in np.linalg.eigh(average @ background @ average))
+    under = _discs_under(np.hstack([sample.distances for sample in samples]))
     found = []
-    for member in progress(members, "heads"):
-        solved = read_solved_head(member, seed)
-        count = min(_PARCELS, len(solved.fields["smooth"].sources.positions) // 2)
-        found.append(covariances(solved, sets[member.head], count))
-    individuals = tuple(member.individual for member in members)
-    return {
-        placed.name: MontageDesign(np.array(own), individuals)
-        for placed, own in zip(sets[members[0].head], zip(*found, strict=True), strict=True)
-    }
+    for discs in np.concatenate([sample.discs for sample in samples], axis=2):
+        white = (axes / np.sqrt(powers)).T @ discs
+        white /= np.linalg.norm(white, axis=0)
+        leading = []
+        for own in (white[:, columns] for columns in under):
+            last = own.shape[1] - 1
+            leading.append(own @ eigh(own.T @ own, subset_by_index=[last, last])[1][:, 0])
+        found.append(AreaPatterns(background, (axes * np.sqrt(powers)) @ np.transpose(leading)))
+    return found
+
+
+def design_of(
+    heads: Sequence[SimulatedHead], samples: Sequence[HeadSample], sizes_cm: Sequence[float]
+) -> MontageDesign:
+    """One cap's. A head is scored with the matched montage of the other half of the heads."""
+    individuals, later = [head.individual for head in heads], tuple(later_half(heads))
+    earlier = tuple(name for name in dict.fromkeys(individuals) if name not in later)
+    matchings = []
+    for left_out in ((), earlier, later):
+        used = [s for name, s in zip(individuals, samples, strict=True) if name not in left_out]
+        by_size = dict(zip(sizes_cm, area_patterns(used), strict=True))
+        matchings.append(Matching(left_out, by_size))
+    return MontageDesign(np.array([s.covariance for s in samples]), tuple(individuals), matchings)

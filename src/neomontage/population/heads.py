@@ -8,16 +8,19 @@ from neomontage import paths
 from neomontage.population.factors import OF_RECORDING, Bounds
 
 PARCELS = "results/population/heads/{head}/parcels.h5"
-FIELD = "results/population/heads/{head}/{number}/{sources}.h5"
+REGIONS = "results/population/heads/{head}/regions.h5"
+FIELD = "results/population/heads/{head}/{group_folder}{number}/{sources}.h5"
+ONLY_GROUP = "all"
 
 
 @dataclass(frozen=True)
 class Family:
-    """The heads that are made from one entry of `heads`."""
+    """The heads of a group that are made from one entry of `heads`."""
 
     head: str
     size: int
     bounds: Bounds
+    group: str = ONLY_GROUP
 
     @property
     def drawn(self) -> bool:
@@ -31,19 +34,24 @@ class SimulatedHead:
     number: int
     drawn: bool
     recording: Bounds  # The factors that enter after the solve.
+    group: str = ONLY_GROUP
 
     @property
     def name(self) -> str:
-        return f"{self.head}-{self.number}"
+        own = f"{self.head}-{self.number}"
+        return own if self.group == ONLY_GROUP else f"{self.group}-{own}"
 
     @property
     def individual(self) -> str:
-        """A montage is never scored on an individual whom it was made from."""
+        """A montage is never scored on an individual whom it was made from. Drawn heads of one
+        number lie at the same places in their groups' ranges, and so count as one."""
         return f"{self.head}/{self.number}" if self.drawn else self.head
 
     @property
     def fields(self) -> dict[str, str]:
-        return paths.of_both_sources(FIELD.format(sources="{sources}", **vars(self)))
+        folder = "" if self.group == ONLY_GROUP else f"{self.group}/"
+        path = FIELD.format(sources="{sources}", group_folder=folder, **vars(self))
+        return paths.of_both_sources(path)
 
 
 def heads_of(families: Sequence[Family]) -> list[SimulatedHead]:
@@ -52,5 +60,13 @@ def heads_of(families: Sequence[Family]) -> list[SimulatedHead]:
     for family in families:
         recording = {name: family.bounds[name] for name in OF_RECORDING}
         numbers = range(1, family.size + 1)
-        each.append([SimulatedHead(family.head, n, family.drawn, recording) for n in numbers])
+        each.append(
+            [SimulatedHead(family.head, n, family.drawn, recording, family.group) for n in numbers]
+        )
     return [head for row in zip_longest(*each) for head in row if head]
+
+
+def later_half(heads: Sequence[SimulatedHead]) -> list[str]:
+    """The second half of the individuals. Each half fills the factors' ranges evenly."""
+    individuals = list(dict.fromkeys(head.individual for head in heads))
+    return individuals[len(individuals) // 2 :]

@@ -1,15 +1,19 @@
 """The population as the one object that studies take. Light to import."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from neomontage.definitions import Definitions
+from neomontage import paths
+from neomontage.definitions import Definitions, Region
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.forward.conductors import FourTissues
 from neomontage.forward.settings import Model
 from neomontage.montecarlo.settings import PAPER_IPLV_THRESHOLDS, Grid, Thresholds
 from neomontage.population.heads import Family, SimulatedHead, heads_of
+from neomontage.population.question import Question
 from neomontage.population.settings import FULL_HEADS, PopulationSettings
+
+_AREAS_A_PARCELLATION = 16
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class Population:
     electrode_sets: Sequence[str]
     montages: Mapping[str, MontageSettings]
     n_parcels: Sequence[int]
+    regions: Mapping[str, Region]
+    question: Question
     thresholds: Thresholds
     elements: str  # How a head is modelled, in words.
     preview: str
@@ -38,16 +44,48 @@ class Population:
     def unrecordable(self) -> list[str]:
         return [name for name, spec in self.montages.items() if not spec.recordable]
 
+    @property
+    def standard(self) -> list[str]:
+        """The montages that EEG software knows, and that need no table of weights."""
+        specs = self.montages.items()
+        return [name for name, spec in specs if not spec.from_population and spec.type != "weights"]
+
+    def weights_files(self, electrode_set: str, montage: str) -> dict[str, float]:
+        """A montage's tables, each with the size that it is for. The first is the asked size's."""
+        sizes = {montage: self.question.area_cm}
+        if self.montages[montage].follows_size:
+            sized = {f"{montage}_{size:g}cm": size for size in self.question.sizes_cm}
+            sizes |= {name: size for name, size in sized.items() if name not in self.montages}
+        return {
+            paths.WEIGHTS.format(electrode_set=electrode_set, montage=name): size
+            for name, size in sizes.items()
+        }
+
+    @property
+    def babies(self) -> str:
+        """Whom the range is of, as in "9 of 10 simulated babies"."""
+        own = list(dict.fromkeys(family.head for family in self.families))
+        if any(family.drawn for family in self.families):
+            return "simulated babies"
+        whose = f"head {own[0]}" if len(own) == 1 else f"your {len(own)} heads"
+        return f"simulated versions of {whose}"
+
 
 def population_of(
-    settings: PopulationSettings, defined: Definitions, followed: Grid, thresholds: Thresholds
+    settings: PopulationSettings,
+    defined: Definitions,
+    followed: Grid,
+    thresholds: Thresholds,
+    area_cm: float,
 ) -> Population:
     """`followed` gives the head, sets, montages and parcel counts that `settings` leave open."""
     families = settings.families(defined, followed)
     conductor = defined.conductor(Model(head=families[0].head, conductor="fem"))
     coarse = [conductor.coarseness] if conductor.coarseness else []
-    if (count := len(heads_of(families))) < FULL_HEADS:
-        coarse.append(f"{count} heads (full size: {FULL_HEADS})")
+    if (count := len(heads_of(families)) // len(settings.every_group)) < FULL_HEADS:
+        coarse.append(
+            f"{count} heads{' a group' if settings.groups else ''} (full size: {FULL_HEADS})"
+        )
     return Population(
         settings,
         settings.why_not(defined, followed),
@@ -56,6 +94,17 @@ def population_of(
         list(settings.electrode_sets or followed.electrode_sets),
         settings.chosen_montages(defined, followed),
         sorted(settings.n_parcels or followed.n_parcels),
+        defined.regions,
+        Question(
+            float(area_cm),
+            list(defined.regions),
+            settings.couplings,
+            settings.band_hz,
+            settings.area_strength,
+            settings.coherence,
+            thresholds.rplv_threshold,
+            _AREAS_A_PARCELLATION * settings.parcellations,
+        ),
         Thresholds(
             rplv_threshold=thresholds.rplv_threshold,
             iplv_thresholds=tuple(sorted(thresholds.iplv_thresholds or PAPER_IPLV_THRESHOLDS)),
@@ -64,3 +113,8 @@ def population_of(
         f"Preview: {' and '.join(coarse)}." if coarse else "",
         defined.seed,
     )
+
+
+def matched_sizes(question: Question, montages: Iterable[MontageSettings]) -> list[float]:
+    """The sizes for which matched montages are made."""
+    return sorted({*question.sizes_cm, *(spec.area_cm for spec in montages if spec.area_cm)})

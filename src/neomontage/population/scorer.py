@@ -1,88 +1,159 @@
-"""Scoring a head, with montages that were made without it."""
+"""Scoring a head, with montages that were made without it. Only what is new is computed."""
 
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
-from neomontage.electrodes.montages.build import Montage
+import numpy as np
+
 from neomontage.electrodes.montages.designs import MontageDesign
 from neomontage.electrodes.montages.settings import MontageSettings
-from neomontage.electrodes.sets import PlacedSet
+from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.files.array_cache import ArrayCache
-from neomontage.files.fingerprint import code_fingerprint, files_fingerprint, fingerprint
+from neomontage.files.fingerprint import code_fingerprint, fingerprint
 from neomontage.files.store import stored_settings
-from neomontage.montecarlo.cells import make_cell
 from neomontage.montecarlo.settings import Thresholds
+from neomontage.population import areas as areas_module
+from neomontage.population.areas import Areas, areas_of
 from neomontage.population.heads import SimulatedHead
+from neomontage.population.montages import SizedMontage, sized_montage
+from neomontage.population.paper_metrics import PaperScores, score_ceilings, score_montages
 from neomontage.population.parcels import Pool, share_of_pool
-from neomontage.population.scores import HeadScores
-from neomontage.population.scoring import Score, score_ceilings, score_montages
-from neomontage.population.solved_head import read_solved_head
+from neomontage.population.question import SOURCES, Question
+from neomontage.population.regions import Masks
+from neomontage.population.scores import CEILING, BabyScores, Cell, HeadScores
+from neomontage.population.scoring import SizeScores, score_sizes
+from neomontage.population.solved_head import SolvedHead, read_solved_head
 
 _logger = logging.getLogger(__name__)
 
 
+def held_out_montages(
+    head: SimulatedHead,
+    cells: Sequence[Cell],
+    sets: Mapping[str, PlacedSet],
+    specs: Mapping[str, MontageSettings],
+    designs: Mapping[str, MontageDesign],
+) -> dict[Cell, SizedMontage]:
+    """With no weight made from this head's individual."""
+    return {
+        (cap, name): sized_montage(sets[cap], name, specs[name], designs[cap], head.individual)
+        for cap, name in cells
+    }
+
+
+def _digest(subject: SizedMontage | Electrodes) -> str:
+    if isinstance(subject, Electrodes):
+        return fingerprint(subject.names, subject.positions)
+    return subject.digest
+
+
 @dataclass(frozen=True, eq=False)
-class Scorer:
-    pairs: Sequence[tuple[str, str]]  # Electrode set and montage.
-    montages: Mapping[str, MontageSettings]
-    designs: Mapping[str, MontageDesign]
-    iterations: int
-    thresholds: Thresholds
+class HeadScorer:
+    """`folder` is the one that holds results/."""
+
+    head: SimulatedHead
     seed: int
-    memory: ArrayCache
+    cache: ArrayCache
+    folder: Path = Path()
 
-    def held_out(self, member: SimulatedHead, sets: Mapping[str, PlacedSet]) -> list[Montage]:
-        """Each pair's montage, with no weight made from this head or its anatomy."""
-        gains = {name: self.designs[name].gain(without=member.individual) for name in sets}
-        return [
-            make_cell(sets[name], montage, self.montages[montage], None, gains[name]).montage
-            for name, montage in self.pairs
-        ]
+    @cached_property
+    def solved(self) -> SolvedHead:
+        return read_solved_head(self.head, self.seed, self.folder)
 
-    def score(self, member: SimulatedHead, sets: Mapping[str, PlacedSet], pool: Pool) -> HeadScores:
-        """Computes only what the memory lacks."""
-        solved, memory = read_solved_head(member, self.seed), self.memory
-        pool = share_of_pool(pool, solved.stream("pool"))
-        common = fingerprint(
-            code_fingerprint(__file__),
-            files_fingerprint(member.fields.values()),
-            [self.seed, member, self.iterations, self.thresholds, list(pool)],
-            *pool.values(),
-        )
-        montages = self.held_out(member, sets)
-        keys = [
-            fingerprint(common, m.electrodes.names, m.electrodes.positions, m.matrix)
-            for m in montages
-        ]
-        lacking = {key: m for key, m in zip(keys, montages, strict=True) if key not in memory}
-        _logger.info("%s: %d of %d montages to score.", member.name, len(lacking), len(keys))
-        if lacking:
-            found = score_montages(
-                solved, [*lacking.values()], pool, self.iterations, self.thresholds
+    @cached_property
+    def _common(self) -> str:
+        """Of the code and the head. A few of its potentials tell one solve from another."""
+        samples = [np.array(field.potentials[::64]) for field in self.solved.fields.values()]
+        return fingerprint(code_fingerprint(__file__), self.seed, self.head, *samples)
+
+    def areas(self, question: Question) -> dict[tuple[str, float], Areas]:
+        """By source space and size, for the sizes that this head can hold."""
+
+        def labels(sources: str, size: float) -> list[np.ndarray]:
+            found = areas_of(
+                self.solved.fields[sources].sources.positions,
+                size,
+                question.n_areas,
+                lambda draw: self.solved.stream(f"areas {sources} {size:g} {draw}"),
             )
-            for key, score in zip(lacking, found, strict=True):
-                memory[key] = score
+            return [found.labels] if found else []
 
-        caps = {
-            n: fingerprint(common, p.members.names, p.members.positions) for n, p in sets.items()
-        }
-        if new := {key: sets[name].members for name, key in caps.items() if key not in memory}:
-            limits = score_ceilings(solved, [*new.values()], pool, self.thresholds.rplv_threshold)
-            for key, limit in zip(new, limits, strict=True):
-                memory[key] = [limit]
-        if common not in memory:
-            memory[common] = [solved.diameters_mm(pool)]
+        wanted = [(sources, size) for sources in SOURCES for size in question.sizes_cm]
+        positions = [field.sources.positions for field in self.solved.fields.values()]
+        code = code_fingerprint(areas_module.__file__)
+        common = fingerprint(code, self.seed, self.head.name, question.n_areas, *positions)
+        keys = [fingerprint(common, each) for each in wanted]
+        found = self.cache.each(keys, wanted, lambda new: [labels(*each) for each in new])
+        return {key: Areas(*arrays) for key, arrays in zip(wanted, found, strict=True) if arrays}
 
-        solved = stored_settings(member.fields["smooth"])
+    def by_size(
+        self,
+        montages: Mapping[Cell, SizedMontage],
+        sets: Mapping[str, PlacedSet],
+        ten_twenty: Electrodes,
+        masks: Masks,
+        question: Question,
+    ) -> BabyScores:
+        """The montages' scores, and each set's ceiling."""
+        caps = {(name, CEILING): p.members for name, p in sets.items() if len(p.members.names) > 1}
+        subjects: dict[Cell, SizedMontage | Electrodes] = {**montages, **caps}
+        common = fingerprint(self._common, question, ten_twenty.positions, *masks.values())
+        areas = self.areas(question)
+        found = self.cache.each(
+            [fingerprint(common, _digest(subject)) for subject in subjects.values()],
+            [*subjects.values()],
+            lambda new: score_sizes(self.solved, ten_twenty, masks, areas, new, question),
+        )
+        counts = [
+            [
+                areas[sources, size].counts.mean() if (sources, size) in areas else np.nan
+                for size in question.sizes_cm
+            ]
+            for sources in SOURCES
+        ]
+        return BabyScores(
+            self.head.name,
+            {cell: SizeScores(*arrays) for cell, arrays in zip(subjects, found, strict=True)},
+            {cell: len(sets[cell[0]].members.names) for cell in subjects},
+            [cell for cell, montage in montages.items() if montage.any_size.recordable],
+            np.array(counts),
+        )
+
+    def paper_metrics(
+        self,
+        montages: Mapping[Cell, SizedMontage],
+        sets: Mapping[str, PlacedSet],
+        family_pool: Pool,
+        iterations: int,
+        thresholds: Thresholds,
+    ) -> HeadScores:
+        solved, cache = self.solved, self.cache
+        pool = share_of_pool(family_pool, solved.stream("pool"))
+        common = fingerprint(self._common, iterations, thresholds, list(pool), *pool.values())
+        ((diameters,),) = cache.each([common], [pool], lambda _: [[solved.diameters_mm(pool)]])
+
+        def score(new: list[SizedMontage]) -> list[PaperScores]:
+            _logger.info("%s: %d of %d montages to score.", self.head.name, len(new), len(montages))
+            return score_montages(solved, new, pool, diameters / 10, iterations, thresholds)
+
+        def limit(new: list[Electrodes]) -> list[list[np.ndarray]]:
+            return [[each] for each in score_ceilings(solved, new, pool, thresholds.rplv_threshold)]
+
+        scored, caps = [*montages.values()], [placed.members for placed in sets.values()]
+        scores = cache.each([fingerprint(common, _digest(m)) for m in scored], scored, score)
+        limits = cache.each([fingerprint(common, _digest(cap)) for cap in caps], caps, limit)
+        stored = stored_settings(self.folder / self.head.fields["smooth"])
         return HeadScores(
-            member.name,
-            member.head,
-            solved["circumference_cm"],
-            solved["factors"] | dict(solved.recording),
+            self.head.name,
+            self.head.head,
+            stored["circumference_cm"],
+            stored["factors"] | dict(solved.recording),
             list(pool),
-            memory[common][0],
-            {pair: Score(*memory[key]) for pair, key in zip(self.pairs, keys, strict=True)},
-            {pair: len(m.channels) for pair, m in zip(self.pairs, montages, strict=True)},
-            {name: memory[key][0] for name, key in caps.items()},
+            diameters,
+            {cell: PaperScores(*arrays) for cell, arrays in zip(montages, scores, strict=True)},
+            {cell: len(montage.any_size.channels) for cell, montage in montages.items()},
+            {name: ceiling for name, (ceiling,) in zip(sets, limits, strict=True)},
         )

@@ -1,4 +1,4 @@
-"""All that was found on a head, and its file."""
+"""All that was found on a head, and its files."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,12 +7,27 @@ from pathlib import Path
 import numpy as np
 
 from neomontage.files.store import create_store, open_store, stored_settings
-from neomontage.population.scoring import Score
+from neomontage.population.paper_metrics import PaperScores
+from neomontage.population.scoring import SizeScores
+
+Cell = tuple[str, str]  # An electrode set and a montage.
+CEILING = "the ceiling"  # In place of a montage. No montage of the user's can have this name.
+
+
+@dataclass(frozen=True, eq=False)
+class BabyScores:
+    """The scores of one head's babies."""
+
+    name: str
+    cells: dict[Cell, SizeScores]
+    n_electrodes: dict[Cell, int]
+    recordable: list[Cell]
+    counts: np.ndarray  # (Sources, sizes): how many areas of each size the cortex holds.
 
 
 @dataclass(frozen=True, eq=False)
 class HeadScores:
-    """Arrays follow `keys` on their first axis."""
+    """The paper's metrics. Arrays follow `keys` on their first axis."""
 
     name: str
     origin: str  # Its family's head.
@@ -20,8 +35,8 @@ class HeadScores:
     factors: dict[str, float]
     keys: list[tuple[str, int]]  # Source space and parcel count.
     diameters_mm: np.ndarray  # (Keys,)
-    cells: dict[tuple[str, str], Score]  # By electrode set and montage.
-    channels: dict[tuple[str, str], int]
+    cells: dict[Cell, PaperScores]
+    channels: dict[Cell, int]
     ceilings: dict[str, np.ndarray]  # By electrode set: M (keys, parcellations).
 
 
@@ -42,7 +57,7 @@ def write_scores(path: str | Path, heads: Sequence[HeadScores], seed: int) -> No
             group = store.create_group(head.name)
             group["diameters_mm"], group["ceilings"] = head.diameters_mm, [*head.ceilings.values()]
             for field, arrays in zip(
-                Score._fields, zip(*head.cells.values(), strict=True), strict=True
+                PaperScores._fields, zip(*head.cells.values(), strict=True), strict=True
             ):
                 group[field] = np.array(arrays)
 
@@ -52,7 +67,7 @@ def read_scores(path: str | Path) -> Iterator[HeadScores]:
         for said in stored_settings(path):
             group = store[said["name"]]
             channels = {tuple(pair): count for pair, count in said["channels"]}
-            scores = map(Score, *(group[field][:] for field in Score._fields))
+            scores = map(PaperScores, *(group[field][:] for field in PaperScores._fields))
             yield HeadScores(
                 said["name"],
                 said["origin"],
@@ -64,3 +79,23 @@ def read_scores(path: str | Path) -> Iterator[HeadScores]:
                 channels,
                 dict(zip(said["sets"], group["ceilings"][:], strict=True)),
             )
+
+
+def write_baby_scores(path: str | Path, heads: Sequence[BabyScores], seed: int) -> None:
+    described = [[head.name, [*head.n_electrodes.items()], head.recordable] for head in heads]
+    with create_store(path, "scores by size", seed, described) as store:
+        for head in heads:
+            group = store.create_group(head.name)
+            group["counts"] = head.counts
+            for field in SizeScores._fields:
+                group[field] = np.array([getattr(scores, field) for scores in head.cells.values()])
+
+
+def read_baby_scores(path: str | Path) -> Iterator[BabyScores]:
+    with open_store(path, "scores by size") as store:
+        for name, sizes, recordable in stored_settings(path):
+            n_electrodes = {tuple(cell): count for cell, count in sizes}
+            scores = map(SizeScores, *(store[name][field][:] for field in SizeScores._fields))
+            cells = dict(zip(n_electrodes, scores, strict=True))
+            counts = store[name]["counts"][:]
+            yield BabyScores(name, cells, n_electrodes, list(map(tuple, recordable)), counts)

@@ -1,97 +1,184 @@
-"""One head's metrics: M and MFC in closed form, and couplings by Monte Carlo.
+"""A montage's scores on the babies of one head: by size of area, by region, and for couplings."""
 
-As in the synchrony study, cells share their draws but no matrix product, so that a cell's numbers
-do not depend on which others run.
-"""
-
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from neomontage.electrodes.montages.build import Montage
 from neomontage.electrodes.sets import Electrodes
-from neomontage.montecarlo.cells import pooled_sites
-from neomontage.montecarlo.closed_form import ceiling, expected_metrics
-from neomontage.montecarlo.phase_locking import phasors, sorted_imaginary_plv
-from neomontage.montecarlo.settings import Thresholds
-from neomontage.montecarlo.signals import direct_signals, lagged
-from neomontage.montecarlo.thresholds import as_steps
-from neomontage.population.parcels import Pool
-from neomontage.population.solved_head import Gains, SolvedHead
+from neomontage.montecarlo.closed_form import pass_chance
+from neomontage.population import visibility
+from neomontage.population.areas import Areas
+from neomontage.population.babies import BABIES, AreaGains, Babies
+from neomontage.population.couplings import AreaPairs, coupling_scores, draw_pairs
+from neomontage.population.montages import SizedMontage
+from neomontage.population.question import METRICS, NOISE_SHARES, SOURCES, Question
+from neomontage.population.regions import Masks
+from neomontage.population.solved_head import SolvedHead
+
+_BATCHES = 4  # Of parcellations. Their means give the sampling error.
 
 
-class Score(NamedTuple):
-    """One montage on one head. The first axis follows the keys of the pool."""
+class SizeScores(NamedTuple):
+    """One montage, or a cap's ceiling, on one head. What could not be scored is NaN."""
 
-    M: np.ndarray  # (Keys, parcellations)
-    MFC: np.ndarray  # (Keys, parcellations)
-    significant: np.ndarray  # (Keys, iterations, thresholds): pairs of channels that seem coupled.
+    values: np.ndarray  # (Babies, sources, sizes, metrics, whole cortex + regions)
+    errors: np.ndarray  # Their standard errors; 0 for `snr_db`, whose range keeps them.
+    couplings: np.ndarray  # (Babies, sources, sizes, couplings, kept and mistaken)
+    by_noise_share: np.ndarray  # (Babies, NOISE_SHARES): visible_percent, at the asked size.
+    by_source: np.ndarray  # (Smooth sources,): the same, for the areas that hold each.
 
-
-def score_montages(
-    solved: SolvedHead,
-    montages: Sequence[Montage],
-    pool: Pool,
-    iterations: int,
-    thresholds: Thresholds,
-) -> list[Score]:
-    sites, rows = pooled_sites([montage.electrodes for montage in montages])
-    gains = solved.gains(sites, pool)
-    steps = as_steps(np.array(thresholds.iplv_thresholds))
-    significant = np.stack(
-        [
-            _coupled_pairs(solved, sites.names, gains, montages, rows, steps, iteration)
-            for iteration in range(iterations)
-        ],
-        axis=2,
-    )
-    scores = []
-    for montage, own, pairs in zip(montages, rows, significant, strict=True):
-        metrics = [
-            expected_metrics(montage.matrix, gain[:, own], solved.noise, thresholds.rplv_threshold)
-            for gain in gains.values()
+    @classmethod
+    def empty(cls, question: Question, n_sources: int) -> "SizeScores":
+        cells = BABIES, len(SOURCES), len(question.sizes_cm)
+        shapes = [
+            (*cells, len(METRICS), 1 + len(question.regions)),
+            (*cells, len(METRICS), 1 + len(question.regions)),
+            (*cells, len(question.couplings), 2),
+            (BABIES, len(NOISE_SHARES)),
+            (n_sources,),
         ]
-        counts, fidelities = np.swapaxes(metrics, 0, 1)
-        scores.append(Score(counts, fidelities, pairs))
-    return scores
+        return cls(*(np.full(shape, np.nan, np.float32) for shape in shapes))
 
 
-def score_ceilings(
-    solved: SolvedHead, caps: Sequence[Electrodes], pool: Pool, rplv_threshold: float
-) -> list[np.ndarray]:
-    """For each cap, M (keys, parcellations) on the draws that its montages get."""
-    sites, rows = pooled_sites(caps)
-    gains = solved.gains(sites, pool).values()
-    return [
-        np.array([ceiling(g[:, own], solved.noise, rplv_threshold) for g in gains]) for own in rows
-    ]
+@dataclass(frozen=True, eq=False)
+class WeightedAreas:
+    """Areas of one size, each counting in a region by its share in it."""
+
+    areas: Areas
+    masks: np.ndarray  # (Regions, sources)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """(Whole cortex + regions, areas)"""
+        whole = np.ones((1, self.masks.shape[1]), bool)
+        return self.areas.shares_in(np.vstack([whole, self.masks]))
+
+    @cached_property
+    def _by_batch(self) -> np.ndarray:
+        batch = np.repeat(np.arange(len(self.areas.counts)) % _BATCHES, self.areas.counts)
+        by_batch = self.weights * (batch == np.arange(_BATCHES)[:, None, None])
+        return (by_batch / by_batch.sum(axis=2, keepdims=True)).mT
+
+    def percent(self, passed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The share (any, regions) of the areas that pass (any, areas), and its standard error."""
+        shares = 100 * passed @ self._by_batch
+        return shares.mean(axis=0), shares.std(axis=0, ddof=1) / np.sqrt(_BATCHES)
+
+    @cached_property
+    def _members(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        return [(np.flatnonzero(own), own[own > 0] / own.sum()) for own in self.weights]
+
+    def median_db(self, snrs: np.ndarray) -> np.ndarray:
+        """(Any, regions): the median area's SNR, of power ratios (any, areas)."""
+        rows, medians = np.arange(len(snrs)), []
+        for members, weights in self._members:
+            order = snrs[:, members].argsort(axis=1)
+            middle = (weights[order].cumsum(axis=1) < 0.5).sum(axis=1)
+            medians.append(snrs[rows, members[order[rows, middle]]])
+        return 10 * np.log10(np.transpose(medians))
 
 
-def _coupled_pairs(
-    solved: SolvedHead,
-    names: Sequence[str],
-    gains: Gains,
-    montages: Sequence[Montage],
-    rows: Sequence[Sequence[int]],
-    steps: np.ndarray,
-    iteration: int,
+def _discernible(
+    powers: np.ndarray, noise: np.ndarray, areas: Areas, rplv_threshold: float
 ) -> np.ndarray:
-    """(Montages, keys, thresholds): one iteration, in which one parcel follows another."""
-    noise = np.vstack([direct_signals(1, solved.stream(f"noise {n} {iteration}")) for n in names])
-    noise *= np.float32(solved.noise)
-    matrices = [(m.matrix / np.abs(m.matrix).max()).astype(np.float32) for m in montages]
-    counts = np.empty((len(montages), len(gains), len(steps)), np.int32)
-    for at, ((kind, n_parcels), drawn) in enumerate(gains.items()):
-        rng = solved.stream(f"signals {kind} {n_parcels} {iteration}")
-        signals, gain = direct_signals(n_parcels, rng), drawn[iteration % len(drawn)]
-        leader, follower = rng.choice(n_parcels, 2, replace=False)
-        signals[follower] = lagged(signals[leader])
-        recorded = {
-            own: gain[list(own)].astype(np.float32) @ signals + noise[list(own)]
-            for own in set(map(tuple, rows))
-        }
-        for index, (matrix, own) in enumerate(zip(matrices, rows, strict=True)):
-            iplv = sorted_imaginary_plv(phasors(matrix @ recorded[tuple(own)]))
-            counts[index, at] = len(iplv) - np.searchsorted(iplv[::-1], steps, "right")
-    return counts
+    """(Babies, areas): the paper's model, in which the other areas are an area's background.
+
+    `powers` are (babies, channels, areas), and `noise` (babies, channels).
+    """
+    totals = np.add.reduceat(powers, areas.starts, axis=2) + noise[..., None].astype(np.float32)
+    shares = np.repeat(1 / totals, areas.counts, axis=2)
+    shares *= powers
+    return pass_chance(shares.max(axis=1), rplv_threshold)
+
+
+class _Scorer:
+    """Fills in the scores for one source space and one size."""
+
+    def __init__(
+        self,
+        at: tuple[int, int],
+        weighted: WeightedAreas,
+        pairs: Sequence[AreaPairs | None],
+        question: Question,
+    ) -> None:
+        self._at, self._weighted, self._pairs, self._question = at, weighted, pairs, question
+        self._least_snr = visibility.visible_snr(question.rplv_threshold)
+
+    def _put(self, scores: SizeScores, metric: str, value: np.ndarray, error: np.ndarray) -> None:
+        where = slice(None), *self._at, METRICS.index(metric)
+        scores.values[where], scores.errors[where] = value, error
+
+    def visibility(self, scores: SizeScores, snrs: np.ndarray) -> None:
+        self._put(scores, "visible_percent", *self._weighted.percent(snrs >= self._least_snr))
+        self._put(scores, "snr_db", self._weighted.median_db(snrs), np.zeros(1))
+
+    def montage(
+        self, scores: SizeScores, matrix: np.ndarray, gains: AreaGains, backgrounds: np.ndarray
+    ) -> np.ndarray:
+        """Gives the areas' SNRs (babies, areas)."""
+        scaled, question = visibility.standardised(matrix, backgrounds), self._question
+        signals = scaled.astype(np.float32) @ gains.gains
+        correlations = scaled @ backgrounds @ scaled.mT
+        for coupling, pairs in enumerate(self._pairs):
+            if pairs:
+                found = coupling_scores(signals, correlations, pairs, question.coherence)
+                scores.couplings[:, *self._at, coupling] = found
+        powers = np.square(signals, out=signals)
+        self.visibility(scores, snrs := powers.max(axis=1))
+        noise = gains.paper_noise[:, None] * np.square(scaled).sum(axis=2)
+        chances = _discernible(powers, noise, self._weighted.areas, question.rplv_threshold)
+        self._put(scores, "discernible_percent", *self._weighted.percent(chances))
+        return snrs
+
+    def asked_size(
+        self, scores: SizeScores, snrs: np.ndarray, by_noise_share: Sequence[np.ndarray]
+    ) -> None:
+        areas = self._weighted.areas
+        visible = 100 * (snrs >= self._least_snr).mean(axis=0)
+        scores.by_source[:] = visible[areas.starts[:, None] + areas.labels].mean(axis=0)
+        scores.by_noise_share[:] = (
+            100 * (np.array(by_noise_share) >= self._least_snr).mean(axis=2).T
+        )
+
+
+def score_sizes(
+    solved: SolvedHead,
+    ten_twenty: Electrodes,
+    masks: Masks,
+    areas: Mapping[tuple[str, float], Areas],
+    subjects: Sequence[SizedMontage | Electrodes],
+    question: Question,
+) -> list[SizeScores]:
+    """Each montage's scores, and for bare electrodes their ceiling. `areas` are by source space and
+    size. The subjects share their draws but no matrix product, so none moves another's numbers."""
+    caps = [each if isinstance(each, Electrodes) else each.electrodes for each in subjects]
+    babies = Babies(solved, ten_twenty, caps)
+    rows = list(map(tuple, babies.rows))
+    backgrounds = {own: babies.backgrounds(own) for own in set(rows)}
+    found = [SizeScores.empty(question, masks["smooth"].shape[1]) for _ in subjects]
+    for (sources, size), own_areas in areas.items():
+        weighted, pairs = WeightedAreas(own_areas, masks[sources]), []
+        shares = dict(zip(question.regions, weighted.weights[1:], strict=True))
+        for first, second in question.couplings:
+            rng = solved.stream(f"pairs {sources} {size:g}")
+            pairs.append(draw_pairs(own_areas, shares[first], shares[second], rng))
+        at = SOURCES.index(sources), question.sizes_cm.index(size)
+        scorer = _Scorer(at, weighted, pairs, question)
+        pooled, noise = babies.area_gains(sources, own_areas, question.area_strength)
+        gains = {own: AreaGains(pooled[:, own], noise) for own in backgrounds}
+        for subject, own, scores in zip(subjects, rows, found, strict=True):
+            if isinstance(subject, Electrodes):
+                scorer.visibility(
+                    scores, visibility.ceiling_snrs(gains[own].gains, backgrounds[own])
+                )
+                continue
+            matrix = subject.at(size).matrix
+            snrs = scorer.montage(scores, matrix, gains[own], backgrounds[own])
+            if (sources, size) == ("smooth", question.area_cm):
+                others = (babies.with_noise_share(own, share) for share in NOISE_SHARES)
+                moved = [visibility.area_snrs(matrix, gains[own].gains, each) for each in others]
+                scorer.asked_size(scores, snrs, moved)
+    return found

@@ -1,92 +1,164 @@
 """The settings of the population."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from neomontage.anatomy.variation.room import lack_of_room
-from neomontage.config.problems import Problem
-from neomontage.config.section import Distinct, Section, SomeDistinct
+from neomontage.config.problems import Key, Problem
+from neomontage.config.section import Distinct, Named, Pair, Section, SomeDistinct
 from neomontage.definitions import STAND_IN_HEAD, Definitions
 from neomontage.electrodes.montages.settings import POPULATION_TYPES, MontageSettings
 from neomontage.forward.settings import Model
-from neomontage.montecarlo.settings import (
-    Grid,
-    ParcelCount,
-    RecordingSettings,
-    check_conductor,
-)
-from neomontage.population.factors import Ranges
-from neomontage.population.heads import Family
+from neomontage.montecarlo.settings import Grid, ParcelCount, RecordingSettings, check_conductor
+from neomontage.population.factors import FACTORS, OF_OUTLINE
+from neomontage.population.heads import ONLY_GROUP, Family
+from neomontage.population.ranges import Ranges, fitted_background, rising
 
 FULL_HEADS = 64
 PER_HEAD_ITERATIONS = 400  # The fewest at which order statistics bound a 99th percentile.
+FITTED_HZ = (1, 20)
 _DESIGN_ANATOMIES = 8  # Fewer of the user's are too few to design a montage on.
 
 
-class Sampling(Section):
-    parcellations: Annotated[int, Field(ge=4, le=1000)] = 32
-    """For each head and parcel count, each with its own misplacement. They give M and MFC."""
-    iterations: Annotated[int, Field(ge=2, le=10_000)] = 16
-    """Monte Carlo iterations for each head. Below 400, cFNP and cDS are pooled over heads, and have
-    no range."""
+def _fitted_band(band: tuple[float, ...]) -> tuple[float, ...]:
+    (low, high), (least, most) = rising(band), FITTED_HZ
+    if low == high:
+        raise Problem((), f"[{low:g}, {high:g}] has no width. Give two ends, such as [4, 8].")
+    if low < least or high > most:
+        raise Problem(
+            (),
+            f"[{low:g}, {high:g}] reaches outside {least} to {most} Hz, where the background was "
+            "fitted to real newborns. Give a band within that.",
+        )
+    return band
 
 
-class _Heads(Section):
+class Group(Section):
+    weeks: Annotated[float, Field(ge=24, le=44)] | None = None
+    """The babies' postmenstrual age, which gives their heads' ranges."""
+    heads: Distinct[str] = ()
+    """Your own anatomies. With neither these nor `weeks`, the group has the population's heads."""
+    ranges: Annotated[Ranges, Field(json_schema_extra={"same_keys_as": "population.ranges"})] = (
+        Ranges()
+    )
+    """Laid over `population.ranges`, with the same keys."""
+
+
+class PopulationSettings(Section):
+    """The simulated babies, who give the answer. The thresholds are those of `synchrony`. See
+    docs/population.md."""
+
     n_heads: Annotated[int, Field(ge=4, le=1024)] = 16
-    """How many heads to simulate. Below 64, outputs are marked as a preview."""
+    """How many heads to simulate in each group. Below 64, outputs are marked as a preview."""
     heads: Distinct[str] = ()
     """Your own anatomies, in place of drawn ones: names under `heads`, which share n_heads equally.
     With none, the population follows the first of `synchrony.models`."""
+    band_hz: Annotated[Pair[float], AfterValidator(_fitted_band)] = (4, 8)
+    """The frequency band of the EEG that you study, within 1 to 20 Hz. Example: `[8, 13]`."""
+    area_strength: Annotated[float, Field(ge=0.001, le=1000)] = 1
+    """The power of an area's rhythm, as a multiple of what the paper assumes."""
+    couplings: Annotated[Distinct[Pair[str]], Field(max_length=50)] = (
+        ("central_left", "central_right"),
+    )
+    """Pairs of regions that do not overlap, between which you look for coupling."""
+    coherence: Annotated[float, Field(gt=0, lt=1)] = 0.5
+    """The true coherence between two coupled areas."""
+    groups: Annotated[Named[Group], Field(max_length=16)] = Field(default={})
+    """Groups of babies by name, to see side by side. Without it there is one group, `all`. Example:
+    `{term: {weeks: 40}, preterm: {weeks: 30}}`."""
     ranges: Ranges = Ranges()
     electrode_sets: SomeDistinct[str] | None = None
     """Those of `synchrony` if not set."""
     montages: Literal["all"] | SomeDistinct[str] | None = None
-    """Those of `synchrony` if not set. `designed` is always added."""
+    """Those of `synchrony` if not set. `designed` and `matched` are always added."""
     n_parcels: SomeDistinct[ParcelCount] | None = None
-    """Those of `synchrony` if not set."""
-
-
-class PopulationSettings(Sampling, _Heads):
-    """The synchrony study across many heads, with CSF, fontanelles, noise and misplacement. Its
-    thresholds are those of `synchrony`. See docs/population.md."""
+    """The parcel counts of the paper's four metrics; those of `synchrony` if not set."""
+    parcellations: Annotated[int, Field(ge=4, le=1000)] = 32
+    """For each head and parcel count. Each size of area gets 16 times as many areas."""
+    iterations: Annotated[int, Field(ge=2, le=10_000)] = 16
+    """Monte Carlo iterations for each head. Below 400, cFNP and cDS are pooled over heads, and have
+    no range."""
 
     @property
     def montages_key(self) -> str:
         """The key that lists the montages by name, if one does."""
         return "population.montages" if isinstance(self.montages, tuple) else ""
 
+    @property
+    def every_group(self) -> dict[str, Group]:
+        return dict(self.groups) or {ONLY_GROUP: Group()}
+
     def why_not(self, defined: Definitions, followed: Grid) -> str:
         """Why there can be no population; empty if there can."""
         name = followed.models[0].head
         head = defined.heads[name]
-        if self.heads or (head.has_anatomy and head.template in (None, "neonate")):
+        if self.heads or all(group.heads or group.weeks for group in self.every_group.values()):
+            return ""
+        if head.has_anatomy and head.template in (None, "neonate"):
             return ""
         what = "a template older than a newborn" if head.template else "an imported lead field"
         return f"head '{name}', the first of synchrony.models, is {what}"
 
+    def _family(
+        self, defined: Definitions, head: str, size: int, group: str, drawn: bool
+    ) -> Family:
+        own = self.every_group[group]
+        ranges = self.ranges.model_copy(update=own.ranges.stated)
+        bounds = {**fitted_background(self.band_hz), **ranges.stated}
+        bounds |= ranges.around(defined.every_head[head], own.weeks)
+        used = [name for name in FACTORS if drawn or name not in OF_OUTLINE]
+        return Family(head, size, {name: bounds[name] for name in used}, group)
+
+    def _families_of(self, name: str, defined: Definitions, followed: Grid) -> Iterator[Family]:
+        group, first = self.every_group[name], followed.models[0].head
+        is_template = defined.heads[first].template == "neonate"
+        if group.weeks and not group.heads:
+            heads, drawn = [first if is_template else STAND_IN_HEAD], True
+        elif listed := group.heads or self.heads:
+            heads, drawn = list(listed), False
+        else:
+            heads, drawn = [first], is_template
+        for head in heads:
+            yield self._family(defined, head, math.ceil(self.n_heads / len(heads)), name, drawn)
+
     def families(self, defined: Definitions, followed: Grid) -> list[Family]:
-        names = self.heads or (followed.models[0].head,)
-        drawn = not self.heads and defined.heads[names[0]].template == "neonate"
-        size = math.ceil(self.n_heads / len(names))
-        return [Family(n, size, self.ranges.around(defined.heads[n], not drawn)) for n in names]
+        return [f for name in self.every_group for f in self._families_of(name, defined, followed)]
 
     def design_families(self, defined: Definitions, followed: Grid) -> list[Family]:
         """The heads that montages are made from."""
         own = self.families(defined, followed)
-        if own[0].drawn or len(own) >= _DESIGN_ANATOMIES:
+        if any(family.drawn for family in own) or len({f.head for f in own}) >= _DESIGN_ANATOMIES:
             return own
-        bounds = Ranges().around(defined.every_head[STAND_IN_HEAD], keep_outline=False)
-        return [Family(STAND_IN_HEAD, _DESIGN_ANATOMIES, bounds)]
+        bounds = Ranges().around(defined.every_head[STAND_IN_HEAD])
+        background = {name: own[0].bounds[name] for name in fitted_background(self.band_hz)}
+        return [Family(STAND_IN_HEAD, _DESIGN_ANATOMIES, {**bounds, **background})]
 
     def chosen_montages(self, defined: Definitions, followed: Grid) -> dict[str, MontageSettings]:
         chosen = defined.chosen_montages(self.montages or followed.montages)
         return chosen | {n: spec for n, spec in defined.montages.items() if n in POPULATION_TYPES}
 
     def check(self, defined: Definitions, followed: Grid) -> None:
-        for at, name in enumerate(self.heads):
-            defined.require_anatomy(name, ("population", "heads", at), "which cannot be varied")
+        self._check_names(defined)
+        if self.why_not(defined, followed):
+            return
+        families = self.families(defined, followed)
+        most = max(self.n_parcels or followed.n_parcels)
+        for family in families:
+            conductor = defined.conductor(Model(head=family.head))
+            check_conductor(conductor, RecordingSettings(), most, ("population", "n_parcels"))
+            self._check_ranges(family)
+        if not any(family.drawn for family in families):
+            _refuse_outline(self.ranges, ("population", "ranges"), families[0].head)
+
+    def _check_names(self, defined: Definitions) -> None:
+        listed: dict[Key, tuple[str, ...]] = {("population", "heads"): self.heads}
+        listed |= {("population", "groups", n, "heads"): g.heads for n, g in self.groups.items()}
+        for key, heads in listed.items():
+            for at, name in enumerate(heads):
+                defined.require_anatomy(name, (*key, at), "which cannot be varied")
         for at, name in enumerate(self.electrode_sets or ()):
             defined.require_set(name, ("population", "electrode_sets", at))
         for at, name in enumerate(self.montages if isinstance(self.montages, tuple) else ()):
@@ -94,22 +166,37 @@ class PopulationSettings(Sampling, _Heads):
         if self.montages == "all":
             for name in defined.montages:
                 defined.require_montage(name, ("population", "montages"))
-        if self.why_not(defined, followed):
-            return
-        for family in self.families(defined, followed):
-            conductor = defined.conductor(Model(head=family.head))
-            most = max(self.n_parcels or followed.n_parcels)
-            check_conductor(conductor, RecordingSettings(), most, ("population", "n_parcels"))
-            self._check_ranges(family)
+        for at, (first, second) in enumerate(self.couplings):
+            for name in (first, second):
+                defined.require_region(name, ("population", "couplings", at))
+            if first == second:
+                raise Problem(
+                    ("population", "couplings", at),
+                    f"{first} overlaps with itself. Name two regions that lie apart.",
+                )
 
     def _check_ranges(self, family: Family) -> None:
-        for name in set(self.ranges.stated) - set(family.bounds):
+        group = self.every_group[family.group]
+        key: Key = ("population", "groups", family.group) if self.groups else ("population",)
+        if not family.drawn:
+            _refuse_outline(group.ranges, (*key, "ranges"), family.head)
+            return
+        if group.weeks and self.ranges.head_circumference_cm:
             raise Problem(
-                ("population", "ranges", name),
-                f"the population keeps the outline of your head '{family.head}'. Remove the key.",
+                ("population", "ranges", "head_circumference_cm"),
+                f"group {family.group} takes its heads' size from its weeks. Remove this key, or "
+                "move it into that group's own ranges.",
             )
-        if family.drawn:
-            scalp, skull, csf = (family.bounds[f"{n}_mm"][1] for n in ("scalp", "skull", "csf"))
-            smallest, _ = family.bounds["head_circumference_cm"]
-            if reason := lack_of_room(scalp + skull + 2 * csf, smallest):
-                raise Problem(("population", "ranges"), reason)
+        scalp, skull, csf = (family.bounds[f"{n}_mm"][1] for n in ("scalp", "skull", "csf"))
+        smallest, _ = family.bounds["head_circumference_cm"]
+        if reason := lack_of_room(scalp + skull + 2 * csf, smallest):
+            raise Problem((*key, "ranges"), reason)
+
+
+def _refuse_outline(ranges: Ranges, key: Key, head: str) -> None:
+    for name in OF_OUTLINE:
+        if name in ranges.stated:
+            raise Problem(
+                (*key, name),
+                f"the population keeps the outline of your head '{head}'. Remove the key.",
+            )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -25,12 +26,22 @@ Gains = Mapping[tuple[str, int], np.ndarray]  # As a `Pool`, → (draws, electro
 class SolvedHead:
     fields: Mapping[str, QuadraticField]
     stretch: np.ndarray  # (3,): a cap stretches with the scalp, from its family's first head.
-    recording: Factors
+    head: SimulatedHead
     seed: int
-    name: str
 
     def stream(self, purpose: str) -> np.random.Generator:
-        return random_stream(self.seed, wide_key(self.name), wide_key(purpose))
+        """The same for a head's twins in other groups, so that groups differ by less chance."""
+        twins = f"{self.head.head}-{self.head.number}"
+        return random_stream(self.seed, wide_key(twins), wide_key(purpose))
+
+    def baby_factors(self, baby: int) -> Factors:
+        """What enters after the solve, for one of the babies who share this head, from 0."""
+        return draw_factors(self.head.recording, self.seed, self.head.head, self.head.number, baby)
+
+    @cached_property
+    def recording(self) -> Factors:
+        """The first baby's, whose noise and misplacement serve the paper's model."""
+        return self.baby_factors(0)
 
     @property
     def noise(self) -> float:
@@ -38,7 +49,7 @@ class SolvedHead:
         return 1 / self.recording["sensor_snr"]
 
     @cached_property
-    def _typical(self) -> dict[str, np.ndarray]:
+    def typical_rows(self) -> dict[str, np.ndarray]:
         return {kind: imperfections.typical_rows(field) for kind, field in self.fields.items()}
 
     def gains(self, electrodes: Electrodes, pool: Pool) -> Gains:
@@ -59,7 +70,9 @@ class SolvedHead:
                 k: np.ascontiguousarray((reader @ f.potentials).T) for k, f in self.fields.items()
             }
             for (kind, count), labels in pool.items():
-                level = imperfections.noise_level(self._typical[kind], labels[draw], count, snr=1)
+                level = imperfections.noise_level(
+                    self.typical_rows[kind], labels[draw], count, snr=1
+                )
                 gains[kind, count][draw] = parcel_sums(rows[kind], labels[draw], count).T / level
         return gains
 
@@ -75,8 +88,8 @@ class SolvedHead:
         )
 
 
-def read_solved_head(member: SimulatedHead, seed: int) -> SolvedHead:
-    fields = {kind: QuadraticField.read(path) for kind, path in member.fields.items()}
-    stretch = np.array(stored_settings(member.fields["smooth"])["stretch"])
-    recording = draw_factors(member.recording, seed, member.head, member.number)
-    return SolvedHead(fields, stretch, recording, seed, member.name)
+def read_solved_head(head: SimulatedHead, seed: int, folder: Path = Path()) -> SolvedHead:
+    """`folder` is the one that holds results/."""
+    fields = {kind: QuadraticField.read(folder / path) for kind, path in head.fields.items()}
+    stretch = np.array(stored_settings(folder / head.fields["smooth"])["stretch"])
+    return SolvedHead(fields, stretch, head, seed)

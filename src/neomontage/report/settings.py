@@ -12,9 +12,11 @@ class Questions(Section):
     """The questions that the report opens with. A reader can pick others on the page."""
 
     discernible_share: Annotated[float, Field(gt=0, le=1)] = 0.5
-    """The share of the cortex that must be discernible."""
+    """The share of the areas that must be visible for a cap to suffice."""
     area_cm: Positive = 2
-    """The diameter of the cortical areas to resolve."""
+    """The diameter of the cortical areas that you ask about."""
+    region: str | None = None
+    """A name under `regions` that you ask about, beside the whole cortex."""
 
     @property
     def shares(self) -> list[float]:

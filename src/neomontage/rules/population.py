@@ -1,16 +1,19 @@
 """What the rules that solve and score the population ask of it."""
 
+import math
+
 from neomontage import paths
 from neomontage.definitions import Definitions
-from neomontage.population.draws import draw_factors
+from neomontage.errors import InputError
 from neomontage.population.factors import OF_RECORDING, Bounds
-from neomontage.population.heads import PARCELS, Family, SimulatedHead
+from neomontage.population.heads import ONLY_GROUP, PARCELS, REGIONS, Family, SimulatedHead
 from neomontage.population.population import Population
 from neomontage.rules.heads import placed_sets
 from neomontage.rules.tracking import Wildcards
 
 CELLS = "results/population/montages.json"
 SCORES = "results/population/scores/{batch}.h5"
+BABY_SCORES = "results/population/scores/{batch}_by_size.h5"
 WEIGHTS_RECEIPT = "results/population/weights.json"
 _BATCH = 4  # Heads a job, since starting Python takes as long as scoring one.
 _UNKNOWN_CAP_SIZE = 512
@@ -25,13 +28,16 @@ class PopulationJobs:
         self._population, self._defined = population, defined
         self._heads, sets = population.heads, population.electrode_sets
         self.first_sets = placed_sets(self._heads[0].head, sets)
-        self.scores = [SCORES.format(batch=at + 1) for at in range(-(-len(self._heads) // _BATCH))]
+        batches = range(1, math.ceil(len(self._heads) / _BATCH) + 1)
+        self.scores = [SCORES.format(batch=batch) for batch in batches]
+        self.baby_scores = [BABY_SCORES.format(batch=batch) for batch in batches]
         designed_for = dict.fromkeys([*sets, *also_designed_for])
         self.design_sets = {
             family.head: placed_sets(family.head, designed_for)
             for family in population.design_families
         }
-        self.design_fields = [p for head in population.design_heads for p in head.fields.values()]
+        self.design_files = [p for head in population.design_heads for p in head.fields.values()]
+        self.design_files += [paths.HEAD.format(head=head) for head in self.design_sets]
         self._sizes = {name: self._size(name) for name in sets}
 
     def _size(self, electrode_set: str) -> int:
@@ -40,12 +46,13 @@ class PopulationJobs:
 
     @property
     def computed_weights(self) -> list[str]:
-        return [
-            paths.WEIGHTS.format(electrode_set=electrode_set, montage=name)
-            for name, spec in self._population.montages.items()
-            for electrode_set, size in self._sizes.items()
-            if spec.from_population and spec.suits(electrode_set) and size > 1
-        ]
+        """The tables of the montages that are made from the population, which are targets too."""
+        files: list[str] = []
+        for name, spec in self._population.montages.items():
+            for electrode_set, size in self._sizes.items():
+                if spec.from_population and spec.suits(electrode_set) and size > 1:
+                    files += self._population.weights_files(electrode_set, name)
+        return files
 
     @property
     def score_memory_mb(self) -> float:
@@ -62,7 +69,11 @@ class PopulationJobs:
 
     def _family(self, wildcards: Wildcards) -> Family:
         families = [*self._population.families, *self._population.design_families]
-        return next(family for family in families if family.head == wildcards.head)
+        wanted = wildcards.head, wildcards.group_folder.rstrip("/") or ONLY_GROUP
+        for family in families:
+            if (family.head, family.group) == wanted:
+                return family
+        raise InputError("The population has no heads of '{}' in group '{}'.".format(*wanted))
 
     def _anatomy(self, wildcards: Wildcards) -> Bounds:
         return {k: v for k, v in self._family(wildcards).bounds.items() if k not in OF_RECORDING}
@@ -74,6 +85,8 @@ class PopulationJobs:
         return {name: high for name, (_, high) in self._anatomy(wildcards).items()}
 
     def factors(self, wildcards: Wildcards) -> dict[str, float]:
+        from neomontage.population.draws import draw_factors  # NumPy, which few starts need.
+
         seed, number = self._population.seed, int(wildcards.number)
         return draw_factors(self._anatomy(wildcards), seed, wildcards.head, number)
 
@@ -88,5 +101,5 @@ class PopulationJobs:
     def batch_files(self, wildcards: Wildcards) -> list[str]:
         files = [path for head in self.batch(wildcards) for path in head.fields.values()]
         for head, sets in self.batch_sets(wildcards).items():
-            files += [PARCELS.format(head=head), *sets]
+            files += [path.format(head=head) for path in (paths.HEAD, PARCELS, REGIONS)] + sets
         return files

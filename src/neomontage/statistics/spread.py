@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 HELD = 0.9
 POOL_SHARES = 4  # Each case samples a quarter of one pool, whose own error they all have in common.
@@ -10,12 +11,12 @@ _ROUNDING = 1e-9
 
 
 class Spread(NamedTuple):
-    median: float
-    low: float
-    high: float
+    median: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
 
 
-def _lower_end(ordered: np.ndarray) -> float:
+def _lower_end(ordered: np.ndarray) -> np.ndarray:
     """A new value falls under the k-th of n with the chance k / (n + 1).
 
     Under 19 values even the least is too high, and an exponential tail goes on from it.
@@ -23,19 +24,27 @@ def _lower_end(ordered: np.ndarray) -> float:
     rank = (len(ordered) + 1) * (1 - HELD) / 2
     if rank < 1:
         return ordered[0] + (ordered[1] - ordered[0]) * np.log(rank)
-    return float(np.interp(rank, np.arange(len(ordered)) + 1, ordered))
+    below = ordered[int(rank) - 1]
+    return below + (rank - int(rank)) * (ordered[int(rank)] - below)
 
 
-def spread_of(values: np.ndarray, errors: np.ndarray, least: float, most: float) -> Spread:
-    """The median, and the range that holds `HELD` of new cases' true values.
+def spread_of(
+    values: np.ndarray,
+    errors: np.ndarray,
+    least: ArrayLike,
+    most: ArrayLike,
+    shares: int = POOL_SHARES,
+) -> Spread:
+    """The median of values (cases, …), and the range that holds `HELD` of new cases' true values.
 
-    `errors` are the values' standard errors. The part of their variance that differs among cases
-    is taken out of the spread, but for what stays in the median. The pool's part is put in.
+    `errors` are the values' standard errors. One of `shares` parts of their variance is common to
+    all cases, and is put into the spread. The rest is taken out, but for what stays in the median.
     """
-    median, variance = float(np.median(values)), values.var(ddof=1)
-    common = np.mean(errors**2) / POOL_SHARES
-    own = common * (POOL_SHARES - 1)
-    true = max(variance - own, 0) + min(own, variance) / len(values)
-    scale = np.sqrt((true + common) / variance) if variance > _ROUNDING * common else 0
-    ordered = median + scale * (np.sort(values) - median)
-    return Spread(median, max(_lower_end(ordered), least), min(-_lower_end(-ordered[::-1]), most))
+    median, variance = np.median(values, axis=0), values.var(axis=0, ddof=1)
+    common = np.mean(errors**2, axis=0) / shares
+    own = common * (shares - 1)
+    true = np.maximum(variance - own, 0) + np.minimum(own, variance) / len(values)
+    scale = np.sqrt((true + common) / np.where(variance > _ROUNDING * common, variance, np.inf))
+    ordered = median + scale * (np.sort(values, axis=0) - median)
+    low, high = _lower_end(ordered), -_lower_end(-ordered[::-1])
+    return Spread(median, np.maximum(low, least), np.minimum(high, most))

@@ -10,6 +10,7 @@ from neomontage.anatomy.geometry.meshes import unit
 from neomontage.electrodes.fitting import spanned_dimensions
 from neomontage.electrodes.montages import derivations
 from neomontage.electrodes.montages.channel_weights import split_chain, weights_of
+from neomontage.electrodes.montages.designs import AreaPatterns
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.names import find_name, is_lettered, ten_five_label
 from neomontage.electrodes.sets import Electrodes, PlacedSet
@@ -30,6 +31,13 @@ class Montage:
     channels: tuple[str, ...]
     electrodes: Electrodes  # The set's remaining members, then any extra references.
     matrix: np.ndarray
+
+    @property
+    def recordable(self) -> bool:
+        """Whether each channel's weights sum to zero, as those of an amplifier do."""
+        return bool(
+            (np.abs(self.matrix.sum(axis=1)) < 1e-3 * np.abs(self.matrix).sum(axis=1)).all()
+        )
 
 
 @dataclass(frozen=True)
@@ -152,7 +160,9 @@ def _csd(request: _Request, positions: np.ndarray) -> np.ndarray:
     return matrix
 
 
-def _square_matrix(request: _Request, gain: np.ndarray | None) -> np.ndarray:
+def _square_matrix(
+    request: _Request, gain: np.ndarray | None, areas: AreaPatterns | None
+) -> np.ndarray:
     """The matrix of a type that has one channel for each electrode."""
     kind, positions = request.spec.type, request.placed.members.positions[request.kept]
     if kind == "reference_free":
@@ -166,7 +176,10 @@ def _square_matrix(request: _Request, gain: np.ndarray | None) -> np.ndarray:
         neighbours = request.spec.neighbours
         request.need(neighbours + 1)
         return derivations.hjorth_matrix(positions, neighbours)
-    if gain is None:
+    if kind == "matched" and areas:
+        kept = np.ix_(request.kept, request.kept)
+        return derivations.matched_matrix(areas.background[kept], areas.patterns[kept])
+    if gain is None or kind == "matched":
         raise request.not_applicable("it is made from lead fields, and there are none here.")
     if len(gain) != len(request.placed.members.names):
         raise ValueError("gain needs one row for each member of the set.")
@@ -181,11 +194,12 @@ def build_montage(
     placed: PlacedSet,
     gain: np.ndarray | None = None,
     lost: Collection[str] = (),
+    areas: AreaPatterns | None = None,
 ) -> Montage:
     """The montage `name`, defined by `spec`, on a set whose members named in `lost` are gone.
 
     `gain` is the reference-free gain (all members, sources); REST and the designed montage
-    are made from it.
+    are made from it. The matched montage is made from `areas`.
     """
     kept = [at for at, member in enumerate(placed.members.names) if member not in lost]
     request = _Request(name, spec, placed, kept)
@@ -197,7 +211,7 @@ def build_montage(
         montage = _listed(request, *_weights_rows(request))
     else:
         electrodes = placed.members.take(kept)
-        montage = Montage(electrodes.names, electrodes, _square_matrix(request, gain))
+        montage = Montage(electrodes.names, electrodes, _square_matrix(request, gain, areas))
     if not montage.channels:
         raise request.not_applicable("no channel is left.")
     return montage

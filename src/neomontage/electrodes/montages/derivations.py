@@ -63,6 +63,23 @@ def designed_matrix(gain: np.ndarray, snr: float) -> np.ndarray:
     return (patterns * weights) @ patterns.T @ average
 
 
+def matched_matrix(background: np.ndarray, patterns: np.ndarray) -> np.ndarray:
+    """Row c shows the pattern in column c with the best SNR against a background's covariance.
+
+    Rows sum to zero, and weight their own electrode positively. On that background, each channel
+    has the power of its electrode in the average reference.
+    """
+    average = average_matrix(len(background))
+    background = average @ background @ average
+    # The constant term makes it invertible, and changes nothing for weights that sum to zero.
+    matrix = np.linalg.solve(
+        background + background.trace() / len(background) ** 2, average @ patterns
+    ).T
+    powers = ((matrix @ background) * matrix).sum(axis=1)
+    scales = np.copysign(np.sqrt(np.diag(background) / powers), np.diag(matrix))
+    return scales[:, None] * matrix @ average
+
+
 def rest_matrix(gain: np.ndarray) -> np.ndarray:
     """Yao's REST: the average reference, plus the mean that the sources behind it would add."""
     average = average_matrix(len(gain))

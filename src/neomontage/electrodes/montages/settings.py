@@ -21,10 +21,11 @@ _KEYS = {
     "csd": ((), ("smoothing", "dense_smoothing", "dense_above", "stiffness", "legendre_terms")),
     "hjorth": ((), ("neighbours",)),
     "designed": ((), ("snr",)),
+    "matched": ((), ("area_cm",)),
 }
 
 # The types that are made from the population. Each has a built-in montage of its name.
-POPULATION_TYPES = ("designed",)
+POPULATION_TYPES = ("designed", "matched")
 
 Smoothing = Annotated[float, Field(ge=0, lt=1)]
 
@@ -44,6 +45,7 @@ class MontageSettings(Definition):
         "rest",
         "weights",
         "designed",
+        "matched",
     ]
     """How channels are made from electrode potentials."""
     electrode_sets: SomeDistinct[str] | None = None
@@ -70,6 +72,9 @@ class MontageSettings(Definition):
     snr: Annotated[float, Field(ge=0.1, le=1000)] = 5
     """For `designed`, the sensor SNR that the weights are made for. Lower is smoother, and more
     robust."""
+    area_cm: Annotated[float, Field(ge=0.5, le=15)] | None = None
+    """For `matched`, the diameter of the areas that it is made for. Without it, it is made anew for
+    each size at which it is scored."""
     weights: Mapping[str, Mapping[str, float]] | None = None
     """For `weights`, a map of channel → electrode → weight: `{left: {C3: 1, P3: -1}}`."""
     file: UserPath | None = None
@@ -88,6 +93,11 @@ class MontageSettings(Definition):
     @property
     def from_population(self) -> bool:
         return self.type in POPULATION_TYPES
+
+    @property
+    def follows_size(self) -> bool:
+        """Whether it has other weights for each size of area."""
+        return self.type == "matched" and self.area_cm is None
 
     def suits(self, electrode_set: str) -> bool:
         return electrode_set in (self.electrode_sets or [electrode_set])

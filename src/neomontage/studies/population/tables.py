@@ -7,8 +7,8 @@ import pandas as pd
 
 from neomontage.files.tables import led_by
 from neomontage.population.factors import TERM_BOUNDS
+from neomontage.population.paper_metrics import PaperScores
 from neomontage.population.scores import HeadScores
-from neomontage.population.scoring import Score
 from neomontage.population.settings import PER_HEAD_ITERATIONS
 from neomontage.statistics import intervals
 from neomontage.statistics.intervals import Estimate
@@ -29,7 +29,7 @@ def _couplings(significant: np.ndarray, channels: int) -> dict[str, Estimate]:
     }
 
 
-def _metrics(score: Score, channels: int) -> dict[str, np.ndarray]:
+def _metrics(score: PaperScores, channels: int) -> dict[str, np.ndarray]:
     """One head's metrics and their standard errors, each (keys,)."""
     each = {"M": score.M, "MFC": score.MFC, "cFNP": (score.significant == 0).sum(axis=2)}
     values = {name: draws.mean(axis=1) for name, draws in each.items()}

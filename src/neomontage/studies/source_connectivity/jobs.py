@@ -9,7 +9,7 @@ from neomontage.anatomy.settings import Fontanelles
 from neomontage.config.user_paths import megabytes
 from neomontage.definitions import Definitions
 from neomontage.forward.settings import skull_label
-from neomontage.population.factors import Ranges
+from neomontage.population.ranges import Ranges
 from neomontage.rules.heads import HeadJobs
 from neomontage.rules.tracking import Wildcards
 from neomontage.studies.source_connectivity.settings import (

@@ -21,7 +21,8 @@ from neomontage.config.section import (
 )
 from neomontage.config.user_paths import UserPath, require_paths
 from neomontage.definitions import Definitions
-from neomontage.population.factors import OF_OUTLINE, Bounds, Ranges
+from neomontage.population.factors import OF_OUTLINE, Bounds
+from neomontage.population.ranges import Ranges
 
 if TYPE_CHECKING:
     from neomontage.studies.source_connectivity.subjects import Subject
@@ -94,7 +95,7 @@ class Variation(Section):
 
     def around(self, template: HeadSettings, ranges: Ranges) -> Variety:
         newborn = template.template == "neonate"
-        bounds = dict(ranges.around(template, keep_outline=False)) if newborn else {}
+        bounds = dict(ranges.around(template)) if newborn else {}
         values = []
         for given, usual, neutral, factors in (
             (self.shape_percent, 4, 0, OF_OUTLINE),

@@ -119,7 +119,9 @@ def run_monte_carlo(
 def _cell_fingerprint(common: str, cell: Cell, conditions: Conditions) -> str:
     montage = cell.montage
     # With lost electrodes the montage is built anew in each iteration.
-    rebuilding = [cell.spec, fingerprint(cell.gain)] if conditions.lost_fraction else None
+    rebuilding = (
+        [cell.spec, fingerprint(cell.gain, *cell.areas or ())] if conditions.lost_fraction else None
+    )
     return fingerprint(
         common, montage.electrodes.names, montage.electrodes.positions, montage.matrix, rebuilding
     )

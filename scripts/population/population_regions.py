@@ -1,0 +1,10 @@
+from neomontage.anatomy.head import read_head, read_sources
+from neomontage.job import job
+from neomontage.population.question import SOURCES
+from neomontage.population.regions import region_masks, write_masks
+
+with job(snakemake):
+    params, inputs = snakemake.params, snakemake.input
+    spaces = {kind: read_sources(inputs[kind]) for kind in SOURCES}
+    masks = region_masks(read_head(inputs.head), spaces, params.regions, params.couplings)
+    write_masks(snakemake.output[0], masks, snakemake.config["seed"], params.regions)

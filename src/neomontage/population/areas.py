@@ -1,0 +1,60 @@
+"""Cortical areas of a given diameter on one head: the parcels of many parcellations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from neomontage.montecarlo.parcellation import parcel_sums, parcellate, typical_diameter
+
+_FIRST_GUESS = 20
+_FEWEST_PARCELLATIONS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    labels: np.ndarray  # (Parcellations, sources)
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """(Parcellations,): how many areas each has."""
+        return self.labels.max(axis=1).astype(int) + 1
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        """(Parcellations,): where each one's areas start among all."""
+        return np.cumsum(self.counts) - self.counts
+
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        """(Areas, any): the rows of `values` (sources, any), added up within each area."""
+        each = zip(self.labels, self.counts, strict=True)
+        return np.concatenate([parcel_sums(values, labels, count) for labels, count in each])
+
+    def shares_in(self, regions: np.ndarray) -> np.ndarray:
+        """(Regions, areas): each area's share in each of some masks (regions, sources)."""
+        sums = self.sums(np.column_stack([*regions, np.ones(regions.shape[1])]))
+        return (sums[:, :-1] / sums[:, -1:]).T
+
+
+def areas_of(
+    positions: np.ndarray,
+    area_cm: float,
+    wanted: int,
+    streams: Callable[[int], np.random.Generator],
+) -> Areas | None:
+    """About `wanted` areas whose mean diameter is `area_cm`. None if the head is too small for two
+    of them, or its sources are too sparse."""
+    most = len(positions) - 1
+    count = float(min(_FIRST_GUESS, most))
+    for _ in range(3):  # A diameter goes nearly as one over the root of the count.
+        whole = int(np.clip(round(count), 2, most))
+        found = 100 * typical_diameter(positions, whole)
+        count = whole * (found / area_cm) ** 2
+    if not 2 <= count <= most:
+        return None
+    # Whole counts, of which the mean is the one that gives the diameter.
+    draws = max(_FEWEST_PARCELLATIONS, round(wanted / count))
+    counts = np.diff(np.rint(count * np.arange(draws + 1))).astype(int)
+    labels = [parcellate(positions, own, streams(at)) for at, own in enumerate(counts)]
+    return Areas(np.array(labels, np.uint16))

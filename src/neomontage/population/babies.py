@@ -1,0 +1,135 @@
+"""The babies who share a solved head: each has their own background and misplaced electrodes."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from neomontage.electrodes.names import name_key
+from neomontage.electrodes.sets import Electrodes
+from neomontage.montecarlo import imperfections
+from neomontage.montecarlo.cells import pooled_sites
+from neomontage.population.areas import Areas
+from neomontage.population.background import Cortex, median_power, mixed
+from neomontage.population.solved_head import SolvedHead
+
+Parts = tuple[np.ndarray, np.ndarray, np.ndarray]
+BABIES = 8  # For each head. A background is cheap, and moves the answer as much as the anatomy.
+
+
+class AreaGains(NamedTuple):
+    gains: np.ndarray  # (Babies, sites, areas)
+    paper_noise: np.ndarray  # (Babies,): each electrode's noise power, in the paper's model.
+
+
+class Babies:
+    """Under several caps at once. An electrode fares the same in every cap that has it.
+
+    Powers are in units of the background's median channel on the 10-20 set, in the average
+    reference, so that they mean the same for every cap.
+    """
+
+    def __init__(
+        self,
+        solved: SolvedHead,
+        ten_twenty: Electrodes,
+        caps: Sequence[Electrodes],
+        count: int = BABIES,
+    ) -> None:
+        self._solved, self._count = solved, count
+        self._sites, (self._ten_twenty, *self.rows) = pooled_sites([ten_twenty, *caps])
+        self._keys = [name_key(name) for name in self._sites.names]
+        drawn = [solved.baby_factors(baby) for baby in range(count)]
+        self.factors = {name: np.array([own[name] for own in drawn]) for name in drawn[0]}
+        self._gains: dict[str, np.ndarray] = {}
+        self._background_parts: dict[tuple[int, ...], Parts] = {}
+
+    @cached_property
+    def _readers(self) -> sparse.csr_array:
+        field = self._solved.fields["smooth"]
+        positions = self._sites.positions * self._solved.stretch
+        moved = imperfections.misplaced(
+            field,
+            self._keys,
+            positions,
+            self.factors["placement_error_mm"][:, None, None] / 1000,
+            lambda purpose: self._solved.stream(f"babies {purpose}"),
+            self._count,
+        )
+        return field.interpolation(moved.reshape(-1, 3))
+
+    def source_gains(self, sources: str) -> np.ndarray:
+        """(Sources, babies × sites), reference-free."""
+        if sources not in self._gains:
+            gain = self._readers @ self._solved.fields[sources].potentials
+            self._gains[sources] = np.ascontiguousarray(gain.T)
+        return self._gains[sources]
+
+    def by_baby(self, gains: np.ndarray) -> np.ndarray:
+        """(Babies, sites, any), from (any, babies × sites)."""
+        return gains.T.reshape(self._count, len(self._keys), -1)
+
+    def area_gains(self, sources: str, areas: Areas, strength: float) -> AreaGains:
+        """At a strength of 1, all areas of a parcellation would together give the median
+        channel unit power, as the paper assumes."""
+        gains = self.by_baby(areas.sums(self.source_gains(sources)))
+        usual = gains[:, self._ten_twenty]
+        scales = strength * len(areas.counts) / median_power(usual @ usual.mT)
+        typical = np.square(areas.sums(self._solved.typical_rows[sources])).sum(axis=0).mean()
+        noise = scales * typical / len(areas.counts) / self.factors["sensor_snr"] ** 2
+        return AreaGains((gains * np.sqrt(scales)[:, None, None]).astype(np.float32), noise)
+
+    @cached_property
+    def _cortex(self) -> Cortex:
+        positions = self._solved.fields["smooth"].sources.positions
+        return Cortex.of(positions, self._solved.stream("patches"))
+
+    @cached_property
+    def _patch_gains(self) -> list[np.ndarray]:
+        """The broad and the local patches' gains, each (babies, sites, patches)."""
+        gains = np.split(self.source_gains("smooth"), self._count, axis=1)
+        each = [
+            self._cortex.patch_gains(gain, uneven, self._solved.stream(f"amplitude {baby}"))
+            for baby, (gain, uneven) in enumerate(
+                zip(gains, self.factors["uneven_cortex"].tolist(), strict=True)
+            )
+        ]
+        return [np.array(part).mT for part in zip(*each, strict=True)]
+
+    def _parts(self, rows: Sequence[int]) -> list[np.ndarray]:
+        broad, local = (gains[:, rows] for gains in self._patch_gains)
+        broad = broad @ self._cortex.broad_root
+        return [broad @ broad.mT, local @ local.mT]
+
+    @cached_property
+    def _part_powers(self) -> list[np.ndarray]:
+        return [median_power(part)[:, None, None] for part in self._parts(self._ten_twenty)]
+
+    def background_parts(self, rows: Sequence[int]) -> Parts:
+        """What `mixed` takes, at some of the sites."""
+        if (key := tuple(rows)) not in self._background_parts:
+            broad, local = map(np.divide, self._parts(rows), self._part_powers)
+            streams = [self._solved.stream(f"noise level {self._keys[row]}") for row in rows]
+            deviations = np.column_stack([rng.standard_normal(self._count) for rng in streams])
+            self._background_parts[key] = broad, local, deviations
+        return self._background_parts[key]
+
+    def _mixed(self, rows: Sequence[int], factors: Mapping[str, np.ndarray]) -> np.ndarray:
+        usual = mixed(*self.background_parts(self._ten_twenty), factors)
+        return mixed(*self.background_parts(rows), factors) / median_power(usual)[:, None, None]
+
+    def with_noise_share(self, rows: Sequence[int], share: float) -> np.ndarray:
+        """The backgrounds if that share of all that is not broad were the electrodes' noise."""
+        local, noise = self.factors["local_share"], self.factors["sensor_snr"] ** -2
+        local, noise, broad = (1 - share) * (local + noise), share * (local + noise), 1 - local
+        factors = self.factors | {
+            "local_share": local / (broad + local),
+            "sensor_snr": np.sqrt((broad + local) / noise),
+        }
+        return self._mixed(rows, factors)
+
+    def backgrounds(self, rows: Sequence[int]) -> np.ndarray:
+        """(Babies, rows, rows): the covariances of the reference-free potentials."""
+        return self._mixed(rows, self.factors)

@@ -1,0 +1,66 @@
+"""A baby's background: the covariance of the EEG against which an area's rhythm must show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from neomontage.montecarlo.parcellation import parcel_sums, parcellate
+
+BROAD_REACH = 0.04  # Broad activity correlates as exp(-distance / this), in m.
+_BROAD_PATCHES = 400  # Of about 9 mm: fine enough for that reach.
+_LOCAL_PATCHES = 100
+_UNEVEN_REACH = 0.03  # Of the Gaussian correlation of the cortex's log amplitude, in m.
+_WAVES = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Cortex:
+    """The smooth sources of a head, in the patches that carry its background."""
+
+    positions: np.ndarray
+    local: np.ndarray  # Each source's patch. These are independent.
+    broad: np.ndarray
+    broad_root: np.ndarray  # (Patches, patches): a root of their correlations.
+
+    @classmethod
+    def of(cls, positions: np.ndarray, rng: np.random.Generator) -> "Cortex":
+        most = len(positions) // 2
+        local = parcellate(positions, min(_LOCAL_PATCHES, most), rng)
+        broad = parcellate(positions, count := min(_BROAD_PATCHES, most), rng)
+        centres = parcel_sums(positions, broad, count) / np.bincount(broad)[:, None]
+        root = np.linalg.cholesky(np.exp(-cdist(centres, centres) / BROAD_REACH))
+        return cls(positions, local, broad, root)
+
+    def patch_gains(
+        self, gain: np.ndarray, uneven: float, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The broad and the local patches' gains (patches, sites), from the sources' (sources,
+        sites). Their amplitude is a smooth log-normal map of σ `uneven`."""
+        waves = rng.standard_normal((3, _WAVES)) / _UNEVEN_REACH
+        phases = (self.positions @ waves + rng.uniform(0, 2 * np.pi, _WAVES)).astype(np.float32)
+        field = np.cos(phases).sum(axis=1) * np.float32(np.sqrt(2 / _WAVES))
+        gain = gain * np.exp(uneven * field)[:, None]
+        broad, local = (parcel_sums(gain, own, own.max() + 1) for own in (self.broad, self.local))
+        return broad, local
+
+
+def median_power(covariances: np.ndarray) -> np.ndarray:
+    """(…,): the median channel's power in the average reference, of (…, n, n).
+
+    By the mean, one noisy electrode would make all others look quiet.
+    """
+    means = covariances.mean(axis=-1)
+    powers = np.diagonal(covariances, axis1=-2, axis2=-1) - 2 * means
+    return np.median(powers, axis=-1) + means.mean(axis=-1)
+
+
+def mixed(
+    broad: np.ndarray, local: np.ndarray, deviations: np.ndarray, factors: Mapping[str, np.ndarray]
+) -> np.ndarray:
+    """Backgrounds (babies, n, n) from their broad and local parts, each of unit median power on
+    the 10-20 set, and a standard normal number (babies, n) for each electrode's noise."""
+    share = factors["local_share"][:, None, None]
+    noise = np.exp(factors["uneven_noise"][:, None] * deviations) / factors["sensor_snr"][:, None]
+    return (1 - share) * broad + share * local + noise[..., None] ** 2 * np.eye(noise.shape[1])

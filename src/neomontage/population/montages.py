@@ -1,0 +1,61 @@
+"""A montage on a cap, with its weights for each size of area."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from neomontage.electrodes.montages.build import Montage
+from neomontage.electrodes.montages.designs import MontageDesign, nearest_size
+from neomontage.electrodes.montages.settings import MontageSettings
+from neomontage.electrodes.sets import Electrodes, PlacedSet
+from neomontage.files.fingerprint import fingerprint
+from neomontage.montecarlo.cells import make_cell
+
+
+@dataclass(frozen=True, eq=False)
+class SizedMontage:
+    by_size: Mapping[float, Montage]  # By diameter, in cm. Most montages have one for all sizes.
+
+    @classmethod
+    def fixed(cls, montage: Montage) -> "SizedMontage":
+        return cls({1: montage})
+
+    def at(self, area_cm: float) -> Montage:
+        return self.by_size[nearest_size(self.by_size, area_cm)]
+
+    @property
+    def any_size(self) -> Montage:
+        """For its channels and electrodes, which all sizes share."""
+        return next(iter(self.by_size.values()))
+
+    @property
+    def electrodes(self) -> Electrodes:
+        return self.any_size.electrodes
+
+    @property
+    def digest(self) -> str:
+        matrices = [montage.matrix for montage in self.by_size.values()]
+        sites = self.electrodes
+        return fingerprint(sites.names, sites.positions, [*self.by_size], *matrices)
+
+
+def sized_montage(
+    placed: PlacedSet, name: str, spec: MontageSettings, design: MontageDesign, without: str = ""
+) -> SizedMontage:
+    """No weight is made from the individual `without`."""
+    if spec.type != "matched":
+        return SizedMontage.fixed(make_cell(placed, name, spec, None, design.gain(without)).montage)
+    return SizedMontage(
+        {
+            size: make_cell(placed, name, spec, None, areas=areas).montage
+            for size, areas in design.patterns(without).items()
+            if spec.area_cm in (None, size)
+        }
+    )
+
+
+def weights_table(montage: Montage) -> pd.DataFrame:
+    """As a `weights` montage and `neomontage apply` read it."""
+    channels = pd.Index(montage.channels, name="channel")
+    return pd.DataFrame(montage.matrix, channels, list(montage.electrodes.names)).reset_index()

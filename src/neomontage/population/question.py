@@ -1,0 +1,26 @@
+"""What montages are scored for. Light to import."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+SOURCES = ("smooth", "gyrated")
+METRICS = ("visible_percent", "snr_db", "discernible_percent")
+SIZES_CM = (1.5, 2, 3, 4, 5, 6)
+# Of all the background that is not broad. 19 electrodes cannot tell what it is in real newborns.
+NOISE_SHARES = (0.1, 0.9)
+
+
+@dataclass(frozen=True)
+class Question:
+    area_cm: float  # The diameter that the user asks about.
+    regions: Sequence[str]
+    couplings: Sequence[Sequence[str]]
+    band_hz: tuple[float, ...]
+    area_strength: float
+    coherence: float
+    rplv_threshold: float
+    n_areas: int  # Of each size, on each head.
+
+    @property
+    def sizes_cm(self) -> list[float]:
+        return sorted(map(float, {*SIZES_CM, self.area_cm}))

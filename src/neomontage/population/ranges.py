@@ -1,0 +1,149 @@
+"""The ranges that the factors are drawn from: by age, by band, and as the user states them."""
+
+import math
+from collections.abc import Mapping
+from functools import cache
+from itertools import pairwise
+from typing import Annotated, TypeVar
+
+import yaml
+from pydantic import AfterValidator, Field
+
+from neomontage.anatomy.settings import HeadSettings
+from neomontage.config.problems import Problem
+from neomontage.config.section import Conductivity, Pair, Section
+from neomontage.locations import WORKFLOW_ROOT
+from neomontage.population.factors import FACTORS, TERM_BOUNDS, Bounds
+
+T = TypeVar("T")
+TERM_CM = 35
+FITTED_BACKGROUNDS = WORKFLOW_ROOT / "workflow" / "backgrounds.yaml"
+CHARTS_END_WEEKS = 42
+# Two SD around the median at birth, between boys' and girls', in the INTERGROWTH-21st charts
+# (Villar et al. 2014, 2016). The last entry goes on at the slope of the one before.
+_CIRCUMFERENCE_CM: Mapping[float, tuple[float, float]] = {
+    24: (19.1, 25.3),
+    32: (26.2, 32.5),
+    34: (28.6, 34.0),
+    36: (29.9, 34.9),
+    38: (30.9, 35.7),
+    40: (31.8, 36.4),
+    42: (32.6, 37.0),
+    44: (33.4, 37.6),
+}
+# The shape and the CSF lie around measured means. The others are guesses.
+_AT_30_WEEKS: Bounds = {
+    "scalp_mm": (1, 3.5),
+    "skull_conductivity": (0.05, 0.3),
+    "csf_mm": (1.5, 5),
+    "skull_mm": (0.6, 1.5),
+    "width_over_length": (0.65, 0.8),
+    "anterior_fontanelle_mm": (15, 35),
+    "suture_mm": (4, 8),
+}
+
+
+def _interpolated(table: Mapping[float, tuple[float, float]], at: float) -> tuple[float, float]:
+    """Linearly between a table's ranges; beyond its ends, the nearest."""
+    at = min(max(at, min(table)), max(table))
+    left, right = next(pair for pair in pairwise(sorted(table)) if at <= pair[1])
+    part = (at - left) / (right - left)
+    low, high = (a + part * (b - a) for a, b in zip(table[left], table[right], strict=True))
+    return float(f"{low:.3g}"), float(f"{high:.3g}")
+
+
+def _grown(bounds: Bounds, size: float) -> Bounds:
+    return {
+        name: (round(size * low, 1), round(size * high, 1)) if FACTORS[name].grows else (low, high)
+        for name, (low, high) in bounds.items()
+    }
+
+
+def _at_weeks(weeks: float) -> Bounds:
+    """From 30 weeks to term, each range moves evenly. Outside them, the layers follow the head."""
+    bounds = {
+        name: _interpolated({30: early, 40: TERM_BOUNDS[name]}, weeks)
+        for name, early in _AT_30_WEEKS.items()
+    }
+    around = _interpolated(_CIRCUMFERENCE_CM, weeks)
+    size = sum(around) / sum(_interpolated(_CIRCUMFERENCE_CM, min(max(weeks, 30), 40)))
+    return {**TERM_BOUNDS, **_grown(bounds, size), "head_circumference_cm": around}
+
+
+def _typical_frequency(low: float, high: float) -> float:
+    """The mean log frequency in a band, weighted by a newborn's power, which falls as 1 / f²."""
+    return ((1 + math.log(low)) / low - (1 + math.log(high)) / high) / (1 / low - 1 / high)
+
+
+@cache
+def fitted_background(band_hz: tuple[float, ...]) -> Bounds:
+    """The background's ranges in any band, from those of the fitted bands around it."""
+    fits = yaml.safe_load(FITTED_BACKGROUNDS.read_text("utf-8"))
+    by_frequency = {_typical_frequency(*fit["band_hz"]): fit["ranges"] for fit in fits}
+    return {
+        name: _interpolated(
+            {frequency: ranges[name] for frequency, ranges in by_frequency.items()},
+            _typical_frequency(*band_hz),
+        )
+        for name in fits[0]["ranges"]
+    }
+
+
+def rising(given: float | tuple[float, ...]) -> tuple[float, ...]:
+    low, high = given if isinstance(given, tuple) else (given, given)
+    if low > high:
+        raise Problem((), f"[{low:g}, {high:g}] is reversed. Give the lower end first.")
+    return low, high
+
+
+Range = Annotated[T | Pair[T], AfterValidator(rising)]
+_Layer = Annotated[float, Field(ge=0.3, le=30)]
+
+
+class Ranges(Section):
+    """Each factor as `[least, greatest]`, or one number to fix it. The defaults are for term
+    newborns; docs/population.md has their sources. For a template of another size, the first four
+    and the fontanelle scale with it. A thickness or fontanelles that a head sets are fixed."""
+
+    head_circumference_cm: Range[Annotated[float, Field(ge=18, le=56)]] | None = None
+    """32 to 37 if not set. Not for your own anatomies."""
+    scalp_mm: Range[_Layer] | None = None
+    """The scalp's thickness; 1.2 to 5.5."""
+    skull_mm: Range[_Layer] | None = None
+    """The skull's thickness; 0.8 to 1.8."""
+    csf_mm: Range[_Layer] | None = None
+    """The CSF at the sides, which is twice that at the vertex; 0.5 to 3.5."""
+    width_over_length: Range[Annotated[float, Field(ge=0.55, le=1.05)]] | None = None
+    """The head's shape; 0.75 to 0.88. Not for your own anatomies."""
+    skull_conductivity: Range[Conductivity] | None = None
+    """In S/m, even on a logarithmic scale; 0.03 to 0.2."""
+    anterior_fontanelle_mm: Range[Annotated[float, Field(ge=0, le=60)]] | None = None
+    """From corner to corner; 15 to 35."""
+    suture_mm: Range[Annotated[float, Field(ge=0, le=15)]] | None = None
+    """The sutures' width; 4."""
+    sensor_snr: Range[Annotated[float, Field(ge=0.1, le=10_000)]] | None = None
+    """The EEG's RMS over that of an electrode's own noise, even on a logarithmic scale. If not set,
+    it is fitted to real newborns in `band_hz`, like the next three."""
+    local_share: Range[Annotated[float, Field(ge=0.0001, le=1)]] | None = None
+    """The share of the cortex's background that is local activity, even on a logarithmic scale. The
+    rest is broad."""
+    uneven_cortex: Range[Annotated[float, Field(ge=0, le=3)]] | None = None
+    """How much the background's amplitude differs over the cortex: the SD of its logarithm."""
+    uneven_noise: Range[Annotated[float, Field(ge=0, le=3)]] | None = None
+    """How much the noise's amplitude differs between electrodes: the SD of its logarithm."""
+    placement_error_mm: Range[Annotated[float, Field(ge=0, le=30)]] | None = None
+    """As under `synchrony`; 0 to 5."""
+
+    @property
+    def stated(self) -> Bounds:
+        return {name: bounds for name, bounds in self if bounds is not None}
+
+    def around(self, head: HeadSettings, weeks: float | None = None) -> Bounds:
+        """The bounds of the heads that are made from `head`, but for the background's."""
+        size = head.head_circumference_cm / TERM_CM
+        bounds = dict(_at_weeks(weeks) if weeks else _grown(TERM_BOUNDS, size))
+        fixed = {"scalp_mm": head.scalp_thickness_mm, "skull_mm": head.skull_thickness_mm}
+        if drawn := head.fontanelles:
+            fixed |= {"anterior_fontanelle_mm": drawn.anterior_mm, "suture_mm": drawn.suture_mm}
+        bounds |= {name: (value, value) for name, value in fixed.items() if value is not None}
+        return {name: self.stated.get(name, usual) for name, usual in bounds.items()}

@@ -1,0 +1,39 @@
+"""Whether an area's own rhythm shows against a background, in closed form.
+
+Gains are (…, electrodes, areas) and backgrounds (…, electrodes, electrodes), simulated or measured.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from neomontage.montecarlo.phase_locking import expected_real_plv
+
+
+@cache
+def visible_snr(rplv_threshold: float) -> float:
+    """The power SNR at which a channel's rPLV with the area reaches the threshold."""
+    correlation = brentq(lambda rho: expected_real_plv(np.array(rho)) - rplv_threshold, 0, 1)
+    return correlation**2 / (1 - correlation**2)
+
+
+def standardised(matrix: np.ndarray, backgrounds: np.ndarray) -> np.ndarray:
+    """A montage (…, channels, electrodes), scaled so that each channel's background is 1."""
+    powers = ((matrix @ backgrounds) * matrix).sum(axis=-1, keepdims=True)
+    return matrix / np.sqrt(powers)
+
+
+def area_snrs(matrix: np.ndarray, gains: np.ndarray, backgrounds: np.ndarray) -> np.ndarray:
+    """(…, areas): each area's power SNR in its best channel of a montage (channels, electrodes)."""
+    signals = standardised(matrix, backgrounds).astype(gains.dtype) @ gains
+    return np.square(signals, out=signals).max(axis=-2)
+
+
+def ceiling_snrs(gains: np.ndarray, backgrounds: np.ndarray) -> np.ndarray:
+    """(…, areas): the SNR of the best filter that can be recorded, made for each very area."""
+    count = gains.shape[-2]
+    differences = np.eye(count)[1:] - np.eye(count)[0]
+    root = np.linalg.cholesky(differences @ backgrounds @ differences.T)
+    signals = np.linalg.solve(root, differences).astype(gains.dtype) @ gains
+    return np.square(signals).sum(axis=-2)
