@@ -12,6 +12,7 @@ from neomontage.commands.run import run_workflow
 from neomontage.errors import InputError
 
 _REFERENCE = "what the channels were recorded against: an electrode, two such as A1,A2, or average"
+_RENAME = 'what a channel is, where its label does not say, such as "EEG Cross=P3-P4"; repeatable'
 
 
 def _names(text: str) -> list[str]:
@@ -40,6 +41,7 @@ def _parser() -> argparse.ArgumentParser:
         help="electrodes or channels to leave out, such as T3,O2",
     )
     add("--reference", metavar="NAME", help=_REFERENCE)
+    add("--rename", action="append", default=[], metavar="LABEL=NAME", help=_RENAME)
     add(
         "--head-circumference",
         "--circumference",

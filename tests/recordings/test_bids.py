@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from neomontage.errors import InputError
-from neomontage.recordings.derivations import eeg_channels
 from neomontage.recordings.epochs import clean_spans, event_epochs
 from neomontage.recordings.files import recording_files
+from neomontage.recordings.montage import recorded_montage
 from neomontage.recordings.positions import recording_cap
 from neomontage.recordings.reader import open_recording, read_recording
 
@@ -70,10 +70,10 @@ def test_the_nearest_sidecar_is_inherited(dataset, monkeypatch):
     path = dataset(used | unused)
     monkeypatch.chdir(path.parent)
     recording = read_recording(path.name)
-    assert (recording.raw.ch_names, recording.raw.info["bads"]) == (NAMES[1:], ["C3"])
+    assert (recording.raw.ch_names, recording.raw.info["bads"]) == ([*NAMES[1:], "Cz"], ["C3"])
     assert clean_spans(recording.raw) == [(0, 200), (500, 1000)]
     assert recording.warnings[0].endswith("does not have: O9.")
-    assert eeg_channels(open_recording(path)).references == ("Cz",)
+    assert recorded_montage(open_recording(path)).reference.name == "Cz"
     listed = {Path(file).resolve() for file in recording_files(path.name)}
     assert listed == {Path(name).resolve() for name in (path.name, *used)}
 
@@ -105,7 +105,7 @@ def test_positions_come_from_the_electrodes_table(dataset):
 def test_an_electrodes_table_without_positions_is_passed_over(dataset):
     recording = read_recording(dataset({"sub-1_electrodes.tsv": "name x y z|Fp1 n/a n/a n/a"}))
     assert recording_cap(recording).electrodes.names == tuple(NAMES)
-    assert "electrodes.tsv was not used" in recording.warnings[0]
+    assert "electrodes.tsv were not used" in recording.warnings[0]
 
 
 def test_doubtful_cells_of_a_channels_table_are_reported(dataset):

@@ -7,9 +7,9 @@ from neomontage.anatomy.geometry.meshes import unit
 from neomontage.electrodes.settings import SetSettings
 from neomontage.errors import InputError
 from neomontage.recordings import samples
-from neomontage.recordings.derivations import eeg_channels
 from neomontage.recordings.epochs import clean_spans, event_epochs, filter_spans
 from neomontage.recordings.files import recording_files
+from neomontage.recordings.montage import recorded_montage
 from neomontage.recordings.positions import recording_cap
 from neomontage.recordings.reader import open_recording, read_recording
 from neomontage.recordings.recording import Recording
@@ -203,8 +203,10 @@ def test_brainvision_units_references_and_renamed_files(make_raw, save):
     for file in list(path.parent.iterdir()):
         file.rename(file.with_stem("b"))
     path = path.with_stem("b")
-    assert eeg_channels(open_recording(path)).references == ("FCz",)
+    assert recorded_montage(open_recording(path)).reference.name == "FCz"
     recording = read_recording(path)
-    np.testing.assert_allclose(recording.raw.get_data(), original.get_data([0, 1, 2]), atol=1e-10)
+    assert recording.raw.ch_names == ["Fp1", "C4", "P3", "FCz"]
+    expected = np.r_[original.get_data([0, 1, 2]), np.zeros((1, 1000))]
+    np.testing.assert_allclose(recording.raw.get_data(), expected, atol=1e-10)
     assert len(event_epochs(recording, "tone", 0, 0.1)) == 1
     assert len(recording_files(path)) == 3

@@ -9,12 +9,12 @@ import numpy as np
 
 from neomontage.errors import InputError
 from neomontage.files.atomic import atomic_path
-from neomontage.recordings.applying import conversion_of, converted
+from neomontage.recordings.applying import converted, remontage_of
 from neomontage.recordings.files import recording_files
 from neomontage.recordings.formats.edf_writer import check_labels, is_edf, write_edf
+from neomontage.recordings.montage import recorded_montage
 from neomontage.recordings.reader import is_recording, read_whole_recording
 from neomontage.recordings.weights import read_weights
-from neomontage.recordings.wiring import wiring_of
 
 _LARGE_WEIGHT = 100  # A CSD's are in 1/m², and run to thousands.
 
@@ -63,11 +63,9 @@ def apply(weights: Path, source: Path, out: Path, reference: str | None, overwri
     recording = read_whole_recording(source, faster=not copies)
     if recording.epoch_span and is_edf(out):
         raise InputError(f"{source} holds epochs, which EDF cannot. Save it as .fif.")
-    wiring = wiring_of(recording, reference)
-    conversion = conversion_of(recording, wiring, table)
+    montage = recorded_montage(recording, reference)
+    remontage = remontage_of(recording, montage, table)
     inst = _epochs_of(source) if recording.epoch_span else recording.raw
-    # The reader sets the trigger channel of epochs aside.
-    conversion.kept.update({n: n for n in inst.ch_names if n not in recording.raw.ch_names})
     if recording.timeline and len(recording.timeline.breaks) and not copies:
         recording.warn(
             "Its pauses were closed up and marked, and each event moved with its samples."
@@ -77,13 +75,13 @@ def apply(weights: Path, source: Path, out: Path, reference: str | None, overwri
             "The weights are large, as a CSD's are: its values are V/m², stored as volts."
         )
     if is_edf(out):
-        check_labels(conversion, recording)
+        check_labels(remontage, recording)
         with atomic_path(out) as partial:
-            write_edf(partial, recording, converted(inst, conversion), conversion)
+            write_edf(partial, recording, converted(inst, remontage), remontage)
     else:
-        _save_fif(converted(inst, conversion), out, inputs, overwrite)
-    others = len(conversion.kept) + len(recording.faster)
+        _save_fif(converted(inst, remontage), out, inputs, overwrite)
+    others = len(remontage.kept) + len(recording.faster)
     print(f"Wrote {out}: {len(table.channels)} derived channels and {others} others.")
-    if wiring.reference and len(wiring.electrodes) > len(wiring.labels):
-        print(f"The reference was {wiring.reference.name} ({wiring.reference.basis}).")
+    if montage.reference and len(montage.electrodes) > len(montage.labels):
+        print(f"The reference was {montage.reference.name} ({montage.reference.basis}).")
     print("The derived amplitudes are not for clinical criteria: read those in the original.")

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import sys
 import textwrap
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir
 from dataclasses import asdict
@@ -75,6 +76,7 @@ def assess(
     head_circumference: str | None,
     config: str | None,
     cores: str,
+    rename: Sequence[str] = (),
 ) -> int:
     """Print the verdict on a recording or a cap file, and give the workflow's exit status."""
     if not re.fullmatch(r"all|[1-9]\d*", cores):
@@ -88,7 +90,7 @@ def assess(
         from neomontage.assess.finding import find_request
         from neomontage.recordings.reader import is_recording
 
-        request = find_request(file, reference, list(chain(*bad)), settings.electrode_sets)
+        request = find_request(file, reference, list(chain(*bad)), settings.electrode_sets, rename)
 
     positions = CapPath(request.cap.get("file", "")).files() if request.cap else []
     digest = fingerprint(
@@ -120,5 +122,6 @@ def assess(
             if is_recording(file)
             else ["RECORDING", "OUT.fif"]
         )
+        files += [word for text in rename for word in ("--rename", text)]
         _show(f"{HOME}/{name}", files + (["--reference", reference] if reference else []))
     return status

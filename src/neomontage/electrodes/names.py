@@ -69,6 +69,14 @@ def vertex_alias(names: Sequence[str]) -> dict[str, str]:
     return {}
 
 
+def net_size(names: Sequence[str]) -> int:
+    """32, 64, 128 or 256 for the names of a whole EGI net; else 0."""
+    aliases = vertex_alias(names) or vertex_alias([*names, "Cz"])
+    return max(
+        (int(n[1:]) - 1 for pair in aliases.items() for n in pair if n[0] in "Ee"), default=0
+    )
+
+
 def joined_names(name: str) -> list[str]:
     """The names in `T7/T3` or `E65 (Cz)`, the 10-5 one first. `C3/A2` is a pair: it stays whole."""
     parts = [part.strip() for part in re.split(r"[/(]", name.removesuffix(")"))]

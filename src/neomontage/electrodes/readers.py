@@ -9,7 +9,7 @@ import numpy as np
 from neomontage.electrodes import orientation
 from neomontage.electrodes.fitting import distance_matrix, fit_sphere, spanned_dimensions
 from neomontage.electrodes.formats.bids import add_coordinate_system
-from neomontage.electrodes.formats.points import Points
+from neomontage.electrodes.formats.points import Digitisation
 from neomontage.electrodes.labels import TEN_FIVE
 from neomontage.electrodes.limits import MAX_ELECTRODES, too_many
 from neomontage.electrodes.names import canonical_name, find_name, ten_five_label
@@ -22,41 +22,27 @@ from neomontage.errors import InputError, did_you_mean
 
 # Named, not imported: pandas and MNE each take longer to load than placing a set does.
 _READERS = {
-    "neomontage.electrodes.formats.tables:read_table": (
-        ".csv",
-        ".tsv",
-        ".txt",
-        ".sfp",
-        ".xyz",
-        ".ced",
-    ),
-    "neomontage.electrodes.formats.tables:read_locs": (".loc", ".locs", ".eloc"),
-    "neomontage.electrodes.formats.tables:read_csd": (".csd",),
-    "neomontage.electrodes.formats.digitisers:read_elc": (".elc",),
-    "neomontage.electrodes.formats.digitisers:read_elp": (".elp",),
-    "neomontage.electrodes.formats.digitisers:read_pos": (".pos",),
-    "neomontage.electrodes.formats.digitisers:read_hpts": (".hpts",),
-    "neomontage.electrodes.formats.xml_files:read_bvef": (".bvef",),
-    "neomontage.electrodes.formats.xml_files:read_bvct": (".bvct",),
-    "neomontage.electrodes.formats.xml_files:read_egi": (".xml",),
-    "neomontage.electrodes.formats.matlab:read_matlab": (".mat", ".set"),
-    "neomontage.electrodes.formats.mne_objects:read_fif": (".fif", ".fif.gz"),
+    "neomontage.electrodes.formats.tables:read_table": ".csv .tsv .txt .sfp .xyz .ced",
+    "neomontage.electrodes.formats.tables:read_locs": ".loc .locs .eloc",
+    "neomontage.electrodes.formats.tables:read_csd": ".csd",
+    "neomontage.electrodes.formats.digitisers:read_elc": ".elc",
+    "neomontage.electrodes.formats.digitisers:read_elp": ".elp",
+    "neomontage.electrodes.formats.digitisers:read_pos": ".pos",
+    "neomontage.electrodes.formats.digitisers:read_hpts": ".hpts",
+    "neomontage.electrodes.formats.xml_files:read_bvef": ".bvef",
+    "neomontage.electrodes.formats.xml_files:read_bvct": ".bvct",
+    "neomontage.electrodes.formats.xml_files:read_egi": ".xml",
+    "neomontage.electrodes.formats.matlab:read_matlab": ".mat .set",
+    "neomontage.electrodes.formats.mne_objects:read_fif": ".fif .fif.gz",
     "neomontage.electrodes.formats.mne_objects:read_recording": (
-        ".vhdr",
-        ".edf",
-        ".bdf",
-        ".cnt",
-        ".raw",
-        ".eeg",
-        ".lay",
-        ".data",
+        ".vhdr .edf .bdf .cnt .raw .eeg .lay .data"
     ),
 }
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 _HEAD_RADII = (0.025, 0.15)
 
 
-def read_points(spec: SetSettings) -> Points:
+def read_points(spec: SetSettings) -> Digitisation:
     """The rows of a `file` or `standard` set, as they stand."""
     if not spec.file:
         return resolve_name("neomontage.electrodes.formats.mne_objects:standard_points")(
@@ -65,11 +51,11 @@ def read_points(spec: SetSettings) -> Points:
     path = cap_path(spec.file)
     if not path.is_file():
         raise InputError(f"{path} does not exist, or is a folder. Give a file of electrodes.")
-    reader = next((name for name, ends in _READERS.items() if path.name.lower().endswith(ends)), "")
-    if not reader:
-        endings = ", ".join(ending for ends in _READERS.values() for ending in ends)
+    readers = {ending: name for name, ends in _READERS.items() for ending in ends.split()}
+    if not (ending := next(filter(path.name.lower().endswith, readers), None)):
+        endings = ", ".join(readers)
         raise InputError(f"{path} is not a known kind of electrode file. Give one of: {endings}.")
-    points = resolve_name(reader)(path)
+    points = resolve_name(readers[ending])(path)
     if sidecar := coordinate_system_file(path):
         add_coordinate_system(points, sidecar)
     if spec.names:
@@ -121,7 +107,7 @@ def _is_idealised(positions: np.ndarray) -> bool:
     return bool(np.median(np.abs(np.linalg.norm(positions - centre, axis=1) / radius - 1)) < 1e-3)
 
 
-def _resized(cap: Cap, points: Points) -> Cap:
+def _resized(cap: Cap, points: Digitisation) -> Cap:
     """The cap in metres. Heads differ by less than tenfold, so the size tells the unit."""
     positions = cap.electrodes.positions
     if cap.fiducials is not None:
@@ -187,7 +173,7 @@ def _allow_without_fiducials(
     warnings.append(f"The fiducials were not used: {finding}. Check the picture.")
 
 
-def cap_of_points(points: Points, source: str, axes: str | None = None) -> Cap:
+def cap_of_points(points: Digitisation, source: str, axes: str | None = None) -> Cap:
     """Sort, orient and size a file's rows. `axes` is the user's word on where they point."""
     notes, warnings = list(points.notes), list[str]()
     electrodes, fiducials = sort_rows(points, source, notes)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from neomontage.electrodes.formats.points import Points
+from neomontage.electrodes.formats.points import Digitisation
 from neomontage.electrodes.limits import MAX_POSITIONS, too_many
 from neomontage.electrodes.names import fiducial_index, is_eeg_name
 from neomontage.electrodes.naming import named_electrodes
@@ -25,7 +25,7 @@ def listing(names: Sequence[str], most: int = 12) -> str:
     return ", ".join(names[:most]) + rest
 
 
-def _fiducials(points: Points, source: str, notes: list[str]) -> np.ndarray | None:
+def _fiducials(points: Digitisation, source: str, notes: list[str]) -> np.ndarray | None:
     found: dict[int, list[np.ndarray]] = defaultdict(list)
     for candidates in (zip(points.names, points.positions, strict=True), points.landmarks.items()):
         settled = set(found)
@@ -45,7 +45,7 @@ def _fiducials(points: Points, source: str, notes: list[str]) -> np.ndarray | No
     return fiducials
 
 
-def _check_magnitudes(points: Points, source: str) -> None:
+def _check_magnitudes(points: Digitisation, source: str) -> None:
     """No unit gives a head such numbers, and their squares would overflow or vanish."""
     for name, at in (*zip(points.names, points.positions, strict=True), *points.landmarks.items()):
         if (size := np.abs(at).max()) > 1e9 or 0 < size < 1e-30:
@@ -56,7 +56,7 @@ def _check_magnitudes(points: Points, source: str) -> None:
 
 
 def sort_rows(
-    points: Points, source: str, notes: list[str]
+    points: Digitisation, source: str, notes: list[str]
 ) -> tuple[Electrodes, np.ndarray | None]:
     """The EEG electrodes that have a position, and the fiducials if all three are there."""
     _check_magnitudes(points, source)

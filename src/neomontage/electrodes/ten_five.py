@@ -7,9 +7,12 @@ import numpy as np
 
 from neomontage.anatomy.geometry.meshes import unit
 from neomontage.anatomy.head import Head
+from neomontage.electrodes.fitting import fit_similarity, spanned_dimensions
 from neomontage.electrodes.labels import END_ROWS, HAT_COLUMN, ROWS, TEN_FIVE
+from neomontage.electrodes.names import is_lettered, ten_five_label
 from neomontage.electrodes.scalp import Scalp
 from neomontage.electrodes.sets import Cap, Electrodes
+from neomontage.errors import InputError, did_you_mean
 
 NOMINAL_RADIUS = 0.095  # MNE's size for caps that have none.
 _FIDUCIAL_POLAR_ANGLE = np.radians(115)  # As on BioSemi's and EasyCap's spheres.
@@ -93,3 +96,23 @@ def ideal_cap() -> Cap:
     positions = _measure(lambda at: np.linalg.norm(at - centre, axis=1) - NOMINAL_RADIUS, fiducials)
     on_sphere = centre + NOMINAL_RADIUS * unit(positions - centre)
     return Cap(Electrodes(tuple(TEN_FIVE), on_sphere), fiducials, measured=False)
+
+
+def standard_position(name: str, cap: Cap, where: str) -> np.ndarray:
+    """Where a 10-5 electrode that the cap lacks would lie: (3,), in the cap's frame and unit."""
+    ideal, names = ideal_cap(), cap.electrodes.names
+    standard = dict(zip(ideal.electrodes.names, ideal.electrodes.positions, strict=True))
+    if (label := ten_five_label(name)) is None:
+        raise InputError(
+            f"{where}: '{name}' is neither in the cap nor a 10-5 name. {did_you_mean(name, names)}"
+        )
+    shared = [] if is_lettered(names) else [i for i, n in enumerate(names) if n in standard]
+    if spanned_dimensions(cap.electrodes.positions[shared]) == 3:
+        known = np.array([standard[names[index]] for index in shared])
+        return fit_similarity(known, cap.electrodes.positions[shared]).apply(standard[label])
+    if cap.fiducials is None or ideal.fiducials is None:
+        raise InputError(
+            f"{where}: the cap lacks '{name}', and has neither fiducials nor 10-5 names to place "
+            f"it by. Name one of its own electrodes. {did_you_mean(name, names)}"
+        )
+    return fit_similarity(ideal.fiducials, cap.fiducials).apply(standard[label])

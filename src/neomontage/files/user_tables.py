@@ -110,7 +110,7 @@ def _find_header(
     if lone:  # Tried last, for a title or a wrong separator also gives a row of one cell.
         return lone
     raise NoHeaderError(
-        f"{path} has no header row with the column{'s' * (len(wanted) > 1)} "
+        f"{path} has no header row with the {'columns' if len(wanted) > 1 else 'column'} "
         f"{', '.join(required_columns)}. Add one, separated like the rows below it."
     )
 

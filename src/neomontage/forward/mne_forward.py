@@ -6,10 +6,13 @@ from pathlib import Path
 import mne
 from mne.io.constants import FIFF
 
-from neomontage.electrodes.names import find_name, is_eeg_name, name_key
+from neomontage.electrodes.names import find_name, name_key
+from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError, did_you_mean
 from neomontage.files.store import stored_kind
 from neomontage.forward.leadfield import KIND, LeadField, read_leadfield
+from neomontage.recordings.montage import recorded_montage
+from neomontage.recordings.reader import recording_of
 
 
 def read_forward(
@@ -37,23 +40,36 @@ def read_forward(
             f"{path} was imported without its sources' orientations, which MNE needs. Add "
             "source_normals to the original, and import it again."
         )
-    names = _wanted(electrodes, leadfield.electrodes.names)
+    wanted = _wanted(electrodes, leadfield.electrodes.names)
+    rows = _rows(path, [name for _, name in wanted], leadfield.electrodes.names)
     with mne.use_log_level("warning"):
-        return _as_forward(leadfield, names, _rows(path, names, leadfield.electrodes.names))
+        return _as_forward(leadfield, [label for label, _ in wanted], rows)
 
 
-def _wanted(electrodes: Iterable[str] | mne.Info | None, stored: Sequence[str]) -> list[str]:
+def _wanted(
+    electrodes: Iterable[str] | mne.Info | None, stored: Sequence[str]
+) -> list[tuple[str, str]]:
+    """Each row's label, and its electrode."""
     info = getattr(electrodes, "info", electrodes)
     if isinstance(info, mne.Info):
-        # EDF calls every channel EEG. A bad channel needs no row, but keeps one that there is.
-        eeg = [info.ch_names[at] for at in mne.pick_types(info, eeg=True, exclude=())]
-        needed = {name for name in eeg if is_eeg_name(name)} - set(info["bads"])
-        return [name for name in eeg if name in needed or find_name(name, stored) is not None]
+        recording = recording_of(info)
+        montage = recorded_montage(recording)
+        if montage.reference is None:
+            raise InputError(
+                f"The recording is bipolar ({listing(montage.labels, 3)}), and a forward solution "
+                "has a row for each electrode. Give one that is against a single reference."
+            )
+        # A bad channel needs no row, but keeps one that there is.
+        return [
+            (label, name)
+            for name, label in recording.labels.items()
+            if label in montage.labels or find_name(name, stored) is not None
+        ]
     if isinstance(electrodes, str | Path):
         raise InputError(
             f"electrodes: '{electrodes}' is one text. Give a list of names, or an mne.Info."
         )
-    return [str(name) for name in (stored if electrodes is None else electrodes)]
+    return [(str(name), str(name)) for name in (stored if electrodes is None else electrodes)]
 
 
 def _rows(path: Path, names: Sequence[str], stored: Sequence[str]) -> list[int]:

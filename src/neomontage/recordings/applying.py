@@ -2,7 +2,6 @@
 
 from copy import deepcopy
 from dataclasses import dataclass
-from pathlib import Path
 
 import mne
 import numpy as np
@@ -11,16 +10,16 @@ from mne.io.constants import FIFF
 from neomontage.electrodes.names import find_name
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError
-from neomontage.recordings.channels import is_eeg_channel
+from neomontage.recordings.montage import RecordedMontage, is_plain, recorded_montage
+from neomontage.recordings.reader import Instance, recording_of
 from neomontage.recordings.recording import DERIVED, MIXED, Recording
-from neomontage.recordings.weights import GivenWeights, Weights, read_weights, recipe_for
-from neomontage.recordings.wiring import Instance, Wiring, is_plain, wiring_of
+from neomontage.recordings.weights import GivenWeights, WeightsTable, read_weights, recipe_for
 
 _BLOCK = 2**16  # Samples at a time, so that no third copy of a long recording is made.
 
 
 @dataclass(frozen=True, eq=False)
-class Conversion:
+class Remontage:
     """From one recording's channels to a montage's, which come before those that are kept."""
 
     channels: tuple[str, ...]
@@ -38,10 +37,12 @@ class Conversion:
         return np.where((self.recipe != 0) @ gaps, np.nan, self.recipe @ np.where(gaps, 0, samples))
 
 
-def conversion_of(recording: Recording, wiring: Wiring, weights: Weights) -> Conversion:
-    recipe = recipe_for(weights, wiring, str(recording.path))
+def remontage_of(
+    recording: Recording, montage: RecordedMontage, weights: WeightsTable
+) -> Remontage:
+    recipe = recipe_for(weights, montage, str(recording.path))
     needed = np.flatnonzero(recipe.any(axis=0))
-    used = tuple(wiring.labels[at] for at in needed)
+    used = tuple(montage.labels[at] for at in needed)
     others = [label for label in recording.raw.ch_names if label not in used]
     kept = {label: f"{label} old" if label in weights.channels else label for label in others}
     if idle := tuple(label for label in recording.eeg_labels if label in kept):
@@ -58,36 +59,36 @@ def conversion_of(recording: Recording, wiring: Wiring, weights: Weights) -> Con
             "To have their effect, call apply_proj() first."
         )
     mark = DERIVED if is_plain(weights.channels, weights.electrodes, weights.matrix) else MIXED
-    return Conversion(weights.channels, used, recipe[:, needed], kept, idle, mark)
+    return Remontage(weights.channels, used, recipe[:, needed], kept, idle, mark)
 
 
-def _info(old: mne.Info, conversion: Conversion) -> mne.Info:
-    info, used = old.copy(), conversion.used
+def _info(old: mne.Info, remontage: Remontage) -> mne.Info:
+    info, used = old.copy(), remontage.used
     by_label = {channel["ch_name"]: channel for channel in info["chs"]}
-    derived = mne.create_info(list(conversion.channels), old["sfreq"], "eeg")["chs"]
+    derived = mne.create_info(list(remontage.channels), old["sfreq"], "eeg")["chs"]
     for channel in derived:
         if (at := find_name(channel["ch_name"], used)) is not None:
             channel["loc"][:3] = by_label[used[at]]["loc"][:3]
-    for label, new in conversion.kept.items():
+    for label, new in remontage.kept.items():
         by_label[label]["ch_name"] = new
-        if label in conversion.idle:
+        if by_label[label]["kind"] == FIFF.FIFFV_EEG_CH:
             by_label[label].update(kind=FIFF.FIFFV_MISC_CH, coil_type=FIFF.FIFFV_COIL_NONE)
-    gone = {*used, *conversion.idle}
+    gone = {*used, *remontage.idle}
     with info._unlock(update_redundant=True):
-        info["chs"] = derived + [by_label[label] for label in conversion.kept]
+        info["chs"] = derived + [by_label[label] for label in remontage.kept]
         info["projs"] = [p for p in info["projs"] if not gone & set(p["data"]["col_names"])]
         info["custom_ref_applied"] = FIFF.FIFFV_MNE_CUSTOM_REF_ON
         info["bads"] = []
-    info["bads"] = [conversion.kept[label] for label in old["bads"]]
-    info["description"] = " ".join(filter(None, [old["description"], conversion.mark]))
+    info["bads"] = [remontage.kept[label] for label in old["bads"]]
+    info["description"] = " ".join(filter(None, [old["description"], remontage.mark]))
     return info
 
 
-def _annotations(old: mne.Annotations, conversion: Conversion, shift: float) -> mne.Annotations:
+def _annotations(old: mne.Annotations, remontage: Remontage, shift: float) -> mne.Annotations:
     """One that names a channel goes to every new channel that draws on it."""
-    heirs = {label: [new] for label, new in conversion.kept.items()}
-    for label, column in zip(conversion.used, conversion.recipe.T, strict=True):
-        heirs[label] = [conversion.channels[at] for at in np.flatnonzero(column)]
+    heirs = {label: [new] for label, new in remontage.kept.items()}
+    for label, column in zip(remontage.used, remontage.recipe.T, strict=True):
+        heirs[label] = [remontage.channels[at] for at in np.flatnonzero(column)]
     names = [list(dict.fromkeys(n for label in own for n in heirs[label])) for own in old.ch_names]
     onsets, extras = old.onset - shift, deepcopy(old.extras)
     return mne.Annotations(
@@ -95,20 +96,20 @@ def _annotations(old: mne.Annotations, conversion: Conversion, shift: float) -> 
     )
 
 
-def converted(inst: Instance, conversion: Conversion) -> Instance:
+def converted(inst: Instance, remontage: Remontage) -> Instance:
     """A new object of the kind of `inst`, which must be loaded."""
-    used, kept = ([inst.ch_names.index(n) for n in of] for of in (conversion.used, conversion.kept))
-    info, old, count = _info(inst.info, conversion), inst._data, len(conversion.channels)
+    used, kept = ([inst.ch_names.index(n) for n in of] for of in (remontage.used, remontage.kept))
+    info, old, count = _info(inst.info, remontage), inst._data, len(remontage.channels)
     data = np.empty((*old.shape[:-2], len(info["chs"]), old.shape[-1]), np.result_type(old, float))
     for start in range(0, old.shape[-1], _BLOCK):
         block = slice(start, start + _BLOCK)
-        data[..., :count, block] = conversion.derive(old[..., used, block])
+        data[..., :count, block] = remontage.derive(old[..., used, block])
         data[..., count:, block] = old[..., kept, block]
     if isinstance(inst, mne.io.BaseRaw):
         raw = mne.io.RawArray(data, info, inst.first_samp, verbose="error")
         # Without a date, MNE gives onsets from the first sample ever, and takes them from its own.
         shift = inst.first_time if inst.annotations.orig_time is None else 0
-        return raw.set_annotations(_annotations(inst.annotations, conversion, shift))
+        return raw.set_annotations(_annotations(inst.annotations, remontage, shift))
     if isinstance(inst, mne.Evoked):
         new = mne.EvokedArray(data, info, inst.tmin, inst.comment, inst.nave, verbose="error")
     else:
@@ -127,7 +128,7 @@ def converted(inst: Instance, conversion: Conversion) -> Instance:
             verbose="error",
         )
         if inst.annotations is not None:
-            new.set_annotations(_annotations(inst.annotations, conversion, 0), verbose="error")
+            new.set_annotations(_annotations(inst.annotations, remontage, 0), verbose="error")
     new.baseline = inst.baseline  # The samples have had it taken off.
     return new.shift_time(inst.tmin, relative=False) if new.tmin != inst.tmin else new
 
@@ -150,8 +151,6 @@ def apply_montage(
     table = read_weights(weights)
     with mne.use_log_level("warning"):
         loaded = inst if inst.preload else inst.copy().load_data()
-        header = mne.io.RawArray(np.zeros((len(inst.ch_names), 1)), inst.info.copy())
-    recording = Recording(Path("The recording"), header)
-    recording.set_eeg([label for label in recording.eeg_labels if not is_eeg_channel(label)], False)
-    wiring = wiring_of(recording, reference, inst=loaded)
-    return converted(loaded, conversion_of(recording, wiring, table))
+    recording = recording_of(loaded)
+    montage = recorded_montage(recording, reference)
+    return converted(loaded, remontage_of(recording, montage, table))

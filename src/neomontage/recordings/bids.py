@@ -13,7 +13,7 @@ from neomontage.files.text import read_json
 from neomontage.files.user_tables import is_missing, is_number, numbers, read_user_table
 from neomontage.recordings.channels import split_label
 from neomontage.recordings.files import recording_sidecars
-from neomontage.recordings.marks import Mark, event_key, is_break, is_unusable, marks_of
+from neomontage.recordings.marks import Annotation, event_key, is_break, is_unusable, marks_of
 from neomontage.recordings.recording import Recording
 
 _EEG_TYPES = ("EEG", "REF", "N/A", "")
@@ -37,11 +37,13 @@ def _apply_channels(recording: Recording, path: Path) -> None:
             recording.warn(f"{path.name}, line {line}: the status '{status}' was taken as good.")
         label = name if name in raw.ch_names else labels.get(name_key(name))
         if label is None:
-            unknown += [name] * (name not in recording.faster)
+            if name not in recording.faster:
+                unknown.append(name)
             continue
         if kind not in _EEG_TYPES and label in recording.eeg_labels:
             recording.set_eeg([label], False)
-            untyped += [f"{name} ({row['type']})"] * (not _OTHER_TYPES.fullmatch(kind))
+            if not _OTHER_TYPES.fullmatch(kind):
+                untyped.append(f"{name} ({row['type']})")
         if status == "bad" and label not in raw.info["bads"]:
             raw.info["bads"] = [*raw.info["bads"], label]
         if not is_missing(reference := row.get("reference", "")):
@@ -63,7 +65,7 @@ def _apply_reference(recording: Recording, path: Path) -> None:
         recording.references = dict.fromkeys(recording.eeg_labels, reference)
 
 
-def _table_marks(recording: Recording, path: Path) -> list[Mark]:
+def _table_marks(recording: Recording, path: Path) -> list[Annotation]:
     """A row is an event under its `trial_type`, and also under its `value`."""
     table = read_user_table(path, ["onset", "duration"], _heading, allow_empty=True)
     if "trial_type" not in table and "value" not in table:
@@ -84,7 +86,7 @@ def _table_marks(recording: Recording, path: Path) -> list[Mark]:
     names = table.get("trial_type", blank), table.get("value", blank)
     for onset, duration, *given in zip(starts, np.nan_to_num(lengths), *names, strict=True):
         if np.isfinite(onset):
-            named = [Mark(onset, duration, name) for name in given if not is_missing(name)]
+            named = [Annotation(onset, duration, name) for name in given if not is_missing(name)]
             marks += named[:1]
             aliases += named[1:]
     # A number beside a name may be a mere index, and mean another event elsewhere.

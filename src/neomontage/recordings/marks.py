@@ -21,7 +21,7 @@ _BREAK = re.compile(
 _MNE_BREAKS = ("BAD boundary", "EDGE boundary", "BAD_ACQ_SKIP")
 
 
-class Mark(NamedTuple):
+class Annotation(NamedTuple):
     onset: float  # In s from the first sample.
     duration: float
     name: str
@@ -32,19 +32,19 @@ def onsets(raw: mne.io.BaseRaw) -> np.ndarray:
     return raw.annotations.onset - raw.first_time
 
 
-def marks_of(raw: mne.io.BaseRaw) -> list[Mark]:
+def marks_of(raw: mne.io.BaseRaw) -> list[Annotation]:
     names = map(str, raw.annotations.description)
-    return list(map(Mark, onsets(raw), raw.annotations.duration, names))
+    return list(map(Annotation, onsets(raw), raw.annotations.duration, names))
 
 
-def add_marks(raw: mne.io.BaseRaw, marks: Sequence[Mark]) -> None:
+def add_marks(raw: mne.io.BaseRaw, marks: Sequence[Annotation]) -> None:
     if marks:
         starts, durations, names = zip(*marks, strict=True)
         raw.annotations.append(np.add(starts, raw.first_time), durations, names)
 
 
-def breaks_at(times: Iterable[float]) -> list[Mark]:
-    return [Mark(time, 0, "boundary") for time in times]
+def breaks_at(times: Iterable[float]) -> list[Annotation]:
+    return [Annotation(time, 0, "boundary") for time in times]
 
 
 def is_break(name: str) -> bool:
@@ -70,7 +70,7 @@ def _rises(codes: np.ndarray) -> np.ndarray:
     return np.flatnonzero((np.diff(codes, prepend=0) != 0) & (codes > 0))
 
 
-def trigger_marks(raw: mne.io.BaseRaw) -> list[Mark]:
+def trigger_marks(raw: mne.io.BaseRaw) -> list[Annotation]:
     """The steps of the trigger channel, named by their codes, and BioSemi's pauses."""
     channels = [raw.ch_names[pick] for pick in mne.pick_types(raw.info, stim=True, exclude=())]
     if not channels:
@@ -81,7 +81,7 @@ def trigger_marks(raw: mne.io.BaseRaw) -> list[Mark]:
     if channel.lower() == "status":
         pauses = breaks_at(at / rate for at in _rises(codes & _BIOSEMI_NEW_EPOCH) if at)
         codes &= _BIOSEMI_NEW_EPOCH - 1
-    return [Mark(at / rate, 0, str(codes[at])) for at in _rises(codes)] + pauses
+    return [Annotation(at / rate, 0, str(codes[at])) for at in _rises(codes)] + pauses
 
 
 def mark_bad_comments(raw: mne.io.BaseRaw) -> None:
@@ -94,7 +94,7 @@ def mark_bad_comments(raw: mne.io.BaseRaw) -> None:
 def mark_breaks(raw: mne.io.BaseRaw) -> None:
     """Mark where data were cut out or joined, so that no epoch or filter reaches across."""
     times = {mark.onset for mark in marks_of(raw) if is_break(mark.name) and mark.onset > 0}
-    add_marks(raw, [Mark(time, 0, name) for time in times for name in _MNE_BREAKS[:2]])
+    add_marks(raw, [Annotation(time, 0, name) for time in times for name in _MNE_BREAKS[:2]])
     # A break often stands between two samples, and MNE's filter would round it to either side.
     rate, chosen = raw.info["sfreq"], np.isin(raw.annotations.description.tolist(), _MNE_BREAKS)
     raw.annotations.onset[chosen] = next_samples(onsets(raw)[chosen], rate) / rate + raw.first_time

@@ -1,91 +1,160 @@
-"""Where a recording's electrodes were."""
+"""Where the electrodes of a recording or a cap file lie."""
 
-from dataclasses import replace
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from neomontage.electrodes.formats.mne_objects import points_of_info
-from neomontage.electrodes.names import find_name, is_lettered, ten_five_label
-from neomontage.electrodes.readers import cap_of_points, read_cap, read_points, read_whole_cap
+from neomontage.electrodes.names import find_name, is_lettered, net_size, ten_five_label
+from neomontage.electrodes.readers import cap_of_points, read_cap, read_whole_cap
 from neomontage.electrodes.rows import listing
 from neomontage.electrodes.sets import Cap, Electrodes
 from neomontage.electrodes.settings import SetSettings
-from neomontage.electrodes.sidecars import CapPath, cap_path
+from neomontage.electrodes.sidecars import CapPath
+from neomontage.electrodes.ten_five import standard_position
 from neomontage.errors import InputError
 from neomontage.recordings.files import recording_sidecars
 from neomontage.recordings.recording import Recording
 
+_NETS = {32: "32", 64: "65_1.0", 128: "129", 256: "257"}
+_WITH_POSITIONS = (".set", ".mff", ".vhdr", ".fif", ".gz")
+_BIOSEMI = {"D": 128, "E": 160, "H": 256}  # By the last bundle's letter.
 _GIVE_A_SET = "Name the electrode set that it was recorded with."
 
 
-def _own_cap(recording: Recording) -> Cap:
-    path, channels = recording.path, recording.raw.ch_names
-    # MNE leaves out EEGLAB's `nosedir` and polar positions, and a net's other names.
-    if path.suffix.lower() in (".set", ".mff") and cap_path(path).is_file():
-        points = read_points(SetSettings(file=CapPath(path)))
-    else:
-        points = points_of_info(recording.raw.info)
-    if np.nan_to_num(points.positions).any():
-        return cap_of_points(points, str(path))
-    if is_lettered(channels) or not any(map(ten_five_label, channels)):
+@dataclass(frozen=True, eq=False)
+class ElectrodePositions:
+    placed: list[str]  # The electrodes that have a position, in their own order.
+    in_cap: dict[str, str]  # Electrode → its name in `cap`. All others lie at their 10-5 names.
+    cap: Cap | None
+    spec: SetSettings | None  # Reads `cap` again. None if only an MNE object holds it.
+    source: str  # In words.
+
+
+def _standard_cap(names: Sequence[str]) -> str | None:
+    if size := net_size(names):
+        return f"GSN-HydroCel-{_NETS[size]}"
+    counted = [name.upper() for name in names if name[1:].isdigit()]
+    size = _BIOSEMI.get(max(counted)[0], 0) if is_lettered(names) else 0
+    return f"biosemi{size}" if size and len(counted) >= 0.7 * size else None
+
+
+def _sources(
+    recording: Recording, names: Sequence[str]
+) -> Iterator[tuple[SetSettings | None, str]]:
+    """Where positions may be, the most trusted first. None stands for an MNE object's own."""
+    path = recording.path
+    for table in recording_sidecars(path, "electrodes.tsv")[:1]:
+        yield SetSettings(file=CapPath(os.path.abspath(table))), table.name
+    # MNE gives a bipolar channel the position of its first electrode.
+    if (
+        not recording.is_bipolar
+        and np.nan_to_num(points_of_info(recording.raw.info).positions).any()
+    ):
+        has_file = path.suffix.lower() in _WITH_POSITIONS
+        yield SetSettings(file=CapPath(os.path.abspath(path))) if has_file else None, "the file"
+    if standard := _standard_cap(names):
+        yield SetSettings(standard=standard), f"MNE's standard {standard}, which its names suggest"
+
+
+def _names_in(cap: Cap, electrodes: Sequence[str], labels: Mapping[str, str]) -> dict[str, str]:
+    """Electrode → its name in the cap, found by its own name or by its channel's label."""
+    names, rows = cap.electrodes.names, dict[int, str]()
+    for name in sorted(electrodes, key=lambda name: name not in names):  # Stand-ins last.
+        found = (find_name(text, names) for text in (name, labels.get(name, name)))
+        if (row := next((row for row in found if row is not None), None)) is not None:
+            rows.setdefault(row, name)
+    return {name: names[row] for row, name in rows.items()}
+
+
+def placeable(electrodes: Sequence[str], in_cap: Mapping[str, str], lettered: bool) -> list[str]:
+    """Those in a cap or with a 10-5 name. Where TP9 and an ear share a place, TP9 keeps it."""
+    taken = {ten_five_label(name): name for name in in_cap}
+    if not lettered:
+        for name in sorted(electrodes, key=lambda name: ten_five_label(name) != name):
+            if label := ten_five_label(name):
+                taken.setdefault(label, name)
+    return [name for name in electrodes if name in in_cap or name in taken.values()]
+
+
+def electrode_positions(recording: Recording, electrodes: Sequence[str]) -> ElectrodePositions:
+    """From an electrodes.tsv, the recording, the net that its names suggest, or its 10-5 names."""
+    every = list(dict.fromkeys([*electrodes, *recording.labels]))
+    lettered = is_lettered(every)
+    for spec, source in _sources(recording, every):
+        try:
+            if spec is None:
+                cap = cap_of_points(points_of_info(recording.raw.info), str(recording.path))
+            else:
+                cap = read_whole_cap(spec)
+        except InputError as error:  # Many datasets have a table that holds only n/a.
+            recording.warn(f"The positions in {source} were not used: {error}")
+            continue
+        in_cap = _names_in(cap, electrodes, recording.labels)
+        if 2 * len(in_cap) > len(electrodes) and is_lettered(cap.electrodes.names) == lettered:
+            placed = placeable(electrodes, in_cap, lettered)
+            return ElectrodePositions(placed, in_cap, cap, spec, source)
+        recording.warn(f"The positions in {source} were not used: too few are its channels'.")
+    placed = placeable(electrodes, {}, lettered)
+    if 2 * len(placed) < len(electrodes):
         raise InputError(
-            f"{path} holds no positions, and its channels ({listing(channels, 4)}) are not single "
-            f"10-5 electrodes. {_GIVE_A_SET} Bipolar channels cannot be used."
+            f"{recording.path} holds no positions, and its channels "
+            f"({listing(recording.eeg_labels, 4)}) are named neither after the 10-5 system nor "
+            "after a whole EGI or BioSemi net. Save it with its positions as .fif, or give the "
+            "file of its cap's positions: to assess in its place, to a study as an electrode set."
         )
-    # Where TP9 and an ear or mastoid share a place, TP9 keeps it.
-    by_rank = sorted(channels, key=lambda name: ten_five_label(name) == name)
-    labels = {ten_five_label(name): name for name in by_rank if ten_five_label(name)}
-    cap = read_cap(SetSettings(labels=tuple(labels.values())))
-    return replace(cap, notes=("The recording has no positions: its names' 10-5 ones are used.",))
+    return ElectrodePositions(placed, {}, None, None, "their 10-5 names")
 
 
-def _matched(recording: Recording, cap: Cap, source: str | None = None) -> Cap:
-    """The cap under the recording's names, in their order. `source` is a file apart from it."""
-    channels, names = recording.raw.ch_names, cap.electrodes.names
-    if source is not None and is_lettered(names) != is_lettered(channels):
+def _in_set(recording: Recording, spec: SetSettings) -> ElectrodePositions:
+    cap, channels = read_cap(spec), recording.raw.ch_names
+    names = cap.electrodes.names
+    if is_lettered(names) != is_lettered(channels):
         lettered, other = (names, channels) if is_lettered(names) else (channels, names)
         if not set(other) <= set(lettered):
             raise InputError(
-                f"{recording.path} and {source} name electrodes differently: one counts "
+                f"{recording.path} and {spec.source} name electrodes differently: one counts "
                 f"A1, A2, A3 …, so its C3 is not the other's. {_GIVE_A_SET}"
             )
-    rows: dict[int, str] = {}
-    for channel in sorted(channels, key=lambda name: name not in names):  # Stand-ins last.
-        found = (find_name(text, names) for text in (channel, recording.labels.get(channel, "")))
-        if (row := next((row for row in found if row is not None), None)) is not None:
-            rows.setdefault(row, channel)
-    row_of = {channel: row for row, channel in rows.items()}
-    placed = [channel for channel in channels if channel in row_of]
-    if len(placed) < min(len(channels), len(names)) / 2:
+    in_cap = _names_in(cap, channels, recording.labels)
+    if len(in_cap) < min(len(channels), len(names)) / 2:
         raise InputError(
-            f"{recording.path}: only {len(placed)} of its channels ({listing(channels, 4)}) are in "
-            f"{source or 'its positions'} ({listing(names, 4)}). {_GIVE_A_SET}"
+            f"{recording.path}: only {len(in_cap)} of its channels ({listing(channels, 4)}) are in "
+            f"{spec.source} ({listing(names, 4)}). {_GIVE_A_SET}"
         )
-    positions = cap.electrodes.positions[[row_of[channel] for channel in placed]]
-    return replace(cap, electrodes=Electrodes(tuple(placed), positions))
-
-
-def _found_cap(recording: Recording) -> Cap:
-    for table in recording_sidecars(recording.path, "electrodes.tsv")[:1]:
-        try:
-            return _matched(recording, read_whole_cap(SetSettings(file=CapPath(table))), str(table))
-        except InputError as error:  # Many datasets have one that holds only n/a.
-            recording.warn(f"Its electrodes.tsv was not used: {error}")
-    return _matched(recording, _own_cap(recording))
+    placed = [name for name in channels if name in in_cap]
+    return ElectrodePositions(placed, in_cap, cap, spec, spec.source)
 
 
 def recording_cap(recording: Recording, set_spec: SetSettings | None = None) -> Cap:
-    """Positions from the electrode set, an electrodes.tsv, the recording or its 10-5 names.
+    """The channels of `read_recording` that have a position, in the electrode set if one is given.
 
-    The cap has the recording's names and order. Channels without a position are left out of it.
-    Its warnings join the recording's.
+    The cap has the recording's names and order. Its warnings join the recording's.
     """
-    if set_spec is None:
-        cap = _found_cap(recording)
+    channels = recording.raw.ch_names
+    if recording.is_bipolar:
+        raise InputError(
+            f"{recording.path} has no one reference ({listing(channels, 4)}). Bipolar channels "
+            "cannot be used here: export it with every electrode against one reference."
+        )
+    found = _in_set(recording, set_spec) if set_spec else electrode_positions(recording, channels)
+    if found.cap is None:
+        cap = read_cap(SetSettings(labels=tuple(found.placed)))
+        cap = replace(cap, notes=("The recording has no positions: its names' 10-5 ones serve.",))
     else:
-        cap = _matched(recording, read_cap(set_spec), set_spec.source)
+        known, places = found.cap.electrodes, {}
+        for name in found.placed:
+            if name in found.in_cap:
+                places[name] = known.positions[known.names.index(found.in_cap[name])]
+            else:
+                with suppress(InputError):
+                    places[name] = standard_position(name, found.cap, found.source)
+        cap = replace(found.cap, electrodes=Electrodes(tuple(places), np.array([*places.values()])))
     for warning in cap.warnings:
         recording.warn(warning)
-    if missing := [name for name in recording.raw.ch_names if name not in cap.electrodes.names]:
+    if missing := [name for name in channels if name not in cap.electrodes.names]:
         recording.warn(f"Left out, having no position: {listing(missing)}.")
     return cap

@@ -1,8 +1,13 @@
 """The one reader of recordings."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
+from copy import copy
 from pathlib import Path
+from typing import TypeAlias
+
+import mne
+import numpy as np
 
 from neomontage.electrodes.names import find_name
 from neomontage.electrodes.rows import listing
@@ -11,8 +16,8 @@ from neomontage.files.mne_files import read_with_mne
 from neomontage.recordings import marks, samples
 from neomontage.recordings.bids import apply_sidecars
 from neomontage.recordings.channels import is_eeg_channel
-from neomontage.recordings.derivations import eeg_channels, require_electrodes
 from neomontage.recordings.formats import brainvision, clinical, cnt, edf, egi, processed
+from neomontage.recordings.montage import recorded_montage
 from neomontage.recordings.recording import Recording
 
 _READERS: dict[str, Callable[[Path], Recording]] = {
@@ -29,6 +34,7 @@ _READERS: dict[str, Callable[[Path], Recording]] = {
     ".data": clinical.read_nicolet,
     ".lay": clinical.read_persyst,
 }
+Instance: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked
 _RATES_HZ = (1, 1e6)
 _logger = logging.getLogger(__name__)
 
@@ -52,10 +58,28 @@ def _reader_of(path: Path) -> Callable[[Path], Recording]:
     return _READERS[ending]
 
 
-def open_recording(path: str | Path, triggers: bool = True) -> Recording:
+def _rename(recording: Recording, texts: Collection[str]) -> None:
+    """Each text is `LABEL=NAME`. A channel that is given an electrode's name becomes EEG."""
+    raw = recording.raw
+    for text in texts:
+        old, _, new = (part.strip() for part in text.rpartition("="))
+        if not (old and new):
+            raise InputError(f"--rename is '{text}'. Give LABEL=NAME, such as 'EEG Cross=P3-P4'.")
+        if (at := find_name(old, raw.ch_names)) is None:
+            hint = did_you_mean(old, raw.ch_names)
+            raise InputError(f"{recording.path} has no channel '{old}' to rename. {hint}")
+        if new in raw.ch_names:
+            raise InputError(f"{recording.path} has a channel '{new}' already. Rename that first.")
+        recording.rename({raw.ch_names[at]: new})
+        recording.set_eeg([new], is_eeg_channel(new))
+
+
+def open_recording(
+    path: str | Path, triggers: bool = True, rename: Collection[str] = ()
+) -> Recording:
     """Every channel under the file's own label, with its type, unit and marks put right.
 
-    The samples stay on disk where the format allows. `derivations.eeg_channels` describes the EEG.
+    The samples stay on disk where the format allows. `recorded_montage` describes the EEG.
     With `triggers`, the codes of a trigger channel become annotations too.
     """
     path = Path(path)
@@ -66,11 +90,13 @@ def open_recording(path: str | Path, triggers: bool = True) -> Recording:
             f"{path} states {raw.n_times} samples at {raw.info['sfreq']:g} Hz, which is no EEG. "
             "Export it again."
         )
-    found = read_with_mne(lambda _: marks.trigger_marks(raw), path)
-    marks.add_marks(raw, [mark for mark in found if triggers or marks.is_break(mark.name)])
+    if not recording.epoch_span:  # Where epochs overlap, a trigger channel repeats its events.
+        found = read_with_mne(lambda _: marks.trigger_marks(raw), path)
+        marks.add_marks(raw, [mark for mark in found if triggers or marks.is_break(mark.name)])
     marks.mark_bad_comments(raw)
     recording.set_eeg([label for label in recording.eeg_labels if not is_eeg_channel(label)], False)
     apply_sidecars(recording)
+    _rename(recording, rename)
     marks.mark_breaks(raw)
     if not recording.eeg_labels:
         raise InputError(
@@ -90,35 +116,47 @@ def read_whole_recording(path: str | Path, faster: bool = True) -> Recording:
     return recording
 
 
-def _keep_eeg(recording: Recording, bad_channels: Iterable[str]) -> None:
-    raw, path, channels = recording.raw, recording.path, eeg_channels(recording)
-    require_electrodes(recording, channels)
-    aside = [label for label in (*raw.ch_names, *recording.faster) if label not in channels.names]
-    if aside:
-        _logger.info("%s: set aside, as not EEG: %s.", path, listing(aside))
-    names, bad = list(channels.names.values()), set(channels.bad)
-    for text in bad_channels:
-        if text in aside:
-            continue
-        if (name := channels.find(text)) is not None:
-            bad.add(name)
-        elif find_name(text, aside) is None:
-            raise InputError(
-                f"{path} has no channel '{text}' to mark bad. {did_you_mean(text, names)}"
+def recording_of(inst: Instance | mne.Info) -> Recording:
+    """As `open_recording`, for one of MNE's objects, which stays as it is."""
+    path = Path("The recording")
+    with mne.use_log_level("error"):
+        if isinstance(inst, mne.BaseEpochs):
+            recording = processed.end_to_end(
+                path, inst if inst.preload else inst.copy().load_data()
             )
-    if bad >= set(names):
-        raise InputError(f"{path}: every EEG channel is marked bad. Unmark some.")
-    raw.pick([raw.ch_names.index(label) for label in channels.names])
-    raw.rename_channels(channels.names, verbose="error")
-    recording.labels = {name: label for label, name in channels.names.items()}
-    raw.info["bads"] = [name for name in names if name in bad]
+        elif isinstance(inst, mne.io.BaseRaw):
+            raw = copy(inst)  # The samples are shared, and only ever read.
+            raw.info = inst.info.copy()
+            recording = Recording(path, raw.set_annotations(None))
+            marks.add_marks(raw, marks.marks_of(inst))
+        else:
+            info = inst if isinstance(inst, mne.Info) else inst.info
+            data = np.zeros((len(info.ch_names), 1)) if info is inst else inst.get_data()
+            recording = Recording(path, mne.io.RawArray(data, info.copy()))
+    recording.set_eeg([label for label in recording.eeg_labels if not is_eeg_channel(label)], False)
+    marks.mark_bad_comments(recording.raw)
+    marks.mark_breaks(recording.raw)
+    return recording
 
 
-def read_recording(path: str | Path, bad_channels: Iterable[str] = ()) -> Recording:
-    """The EEG channels alone, loaded, under canonical names. Bad ones stay, in `info["bads"]`."""
+def read_recording(
+    path: str | Path, bad_channels: Collection[str] = (), reference: str | None = None
+) -> Recording:
+    """The EEG alone, loaded, under canonical names. Bad channels stay, in `info["bads"]`.
+
+    A reference electrode without a channel comes last, as zeros. Only it is not in `labels`.
+    """
     recording = open_recording(path)
-    _keep_eeg(recording, bad_channels)
+    raw, montage = recording.raw, recorded_montage(recording, reference, bad_channels)
+    names = {label: name for name, label in recording.labels.items()}
+    if aside := [label for label in (*raw.ch_names, *recording.faster) if label not in names]:
+        _logger.info("%s: set aside, as not EEG: %s.", path, listing(aside))
+    raw.pick([raw.ch_names.index(label) for label in names])
+    raw.rename_channels(names, verbose="error")
+    raw.info["bads"] = [name for label, name in names.items() if label not in montage.labels]
     samples.load(recording)
     samples.mark_missing_samples(recording)
     samples.check_amplitudes(recording)
+    if len(montage.unrecorded) == 1:
+        samples.add_zeros(raw, montage.unrecorded[0])
     return recording

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
-from neomontage.recordings.marks import Mark, add_marks
+from neomontage.recordings.marks import Annotation, add_marks
 from neomontage.recordings.timeline import Timeline
 
 # How our output is marked, in MNE's `description` and in EDF's 80 characters for a transducer.
@@ -27,7 +27,10 @@ class Recording:
     raw: mne.io.BaseRaw
     warnings: list[str] = field(default_factory=list)  # For the report.
     references: dict[str, str] = field(default_factory=dict)  # By label, where a header has any.
-    labels: dict[str, str] = field(default_factory=dict)  # By name, once channels are renamed.
+    labels: dict[str, str] = field(default_factory=dict)  # By electrode, once its montage is known.
+    is_bipolar: bool = False
+    # By label: the least and the greatest value that the file can hold, where it says.
+    limits: dict[str, tuple[float, float]] = field(default_factory=dict)
     # Of an epoched file, whose epochs lie end to end: their first and last time, in s.
     epoch_span: tuple[float, float] | None = None
     timeline: Timeline | None = None  # Where the clock ran on while nothing was stored.
@@ -53,7 +56,14 @@ class Recording:
                 else {"kind": FIFF.FIFFV_MISC_CH, "coil_type": FIFF.FIFFV_COIL_NONE}
             )
 
-    def add_timed(self, marks: list[Mark], source: str) -> None:
+    def rename(self, new: dict[str, str]) -> None:
+        """Label → new label."""
+        self.raw.rename_channels(new, verbose="error")
+        self.references = {new.get(k, k): name for k, name in self.references.items()}
+        self.limits = {new.get(k, k): ends for k, ends in self.limits.items()}
+        self.signals = {at: new.get(label, label) for at, label in self.signals.items()}
+
+    def add_timed(self, marks: list[Annotation], source: str) -> None:
         """Add marks whose times are the clock's, from the first sample. `source` holds them."""
         timeline = self.timeline or Timeline(np.zeros(1), self.raw.duration)
         placed = timeline.place(marks)

@@ -1,7 +1,7 @@
 """What a recording's channels were measured against, by its samples and by what it states."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,14 +10,14 @@ from neomontage.electrodes.names import (
     canonical_name,
     find_name,
     is_lettered,
+    net_size,
     ten_five_label,
-    vertex_alias,
 )
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError, did_you_mean
 from neomontage.recordings.channels import is_site
-from neomontage.recordings.derivations import EegChannels
 from neomontage.recordings.recording import Recording
+from neomontage.recordings.samples import some_seconds
 
 _QUIET = 0.15  # Of the typical channel's RMS. A reference's channel still has amplifier noise.
 _ALONE = 3  # The next channel is this much larger: neighbours of a reference are quiet too.
@@ -36,14 +36,6 @@ class Reference:
     electrodes: tuple[str, ...] = ()
     name: str = "unknown"
     basis: str = ""  # How we know.
-
-
-def net_size(names: Sequence[str]) -> int:
-    """32, 64, 128 or 256 for the names of a whole EGI net; else 0."""
-    aliases = vertex_alias(names) or vertex_alias([*names, "Cz"])
-    return max(
-        (int(n[1:]) - 1 for pair in aliases.items() for n in pair if n[0] in "Ee"), default=0
-    )
 
 
 def named_reference(text: str, names: Sequence[str], basis: str) -> Reference:
@@ -80,23 +72,24 @@ def _summing_to_zero(samples: np.ndarray, names: list[str], good: list[int]) -> 
     return Reference(pair, " and ".join(pair), "the two sum to zero")
 
 
-def _flat(samples: np.ndarray, names: list[str]) -> list[str]:
+def _flat(samples: np.ndarray, names: list[str], good: list[int]) -> list[str]:
     sizes = np.sqrt(np.square(samples).mean(axis=1))
     least, *others = np.sort(sizes)
     if others and least < min(_QUIET * np.median(others), others[0] / _ALONE):
         sizes[sizes.argmin()] = 0
-    return [n for n, size in zip(names, sizes, strict=True) if size <= _ZERO * np.median(sizes)]
+    return [names[at] for at in np.flatnonzero(sizes <= _ZERO * np.median(sizes[good]))]
 
 
 def find_reference(
-    recording: Recording, channels: EegChannels, samples: np.ndarray, given: str | None
+    recording: Recording, bad: Collection[str], text: str | None, given: str | None
 ) -> Reference:
-    """`samples` (channels, any) are parts of the EEG, each without its mean."""
-    names = list(channels.names.values())
-    good = [at for at, name in enumerate(names) if name not in channels.bad]
-    flat = _flat(samples, names) if samples.any() else []
+    """Of the channels in the recording's `labels`. `text` is what the file states."""
+    names = list(recording.labels)
+    samples = np.hstack(some_seconds(recording.raw, list(recording.labels.values())))
+    good = [at for at, name in enumerate(names) if name not in bad]
+    flat = _flat(samples, names, good) if good and samples.any() else []
     mean = _summing_to_zero(samples, names, good)
-    stated = named_reference(",".join(channels.references), names, "as the file states")
+    stated = named_reference(text or "", names, "as the file states")
     if given is not None:
         found = named_reference(given, names, "as you gave it")
         _check_given(recording, given, found, mean, names, flat)
@@ -104,15 +97,15 @@ def find_reference(
         found = mean
     elif stated.electrodes and not (flat and stated.name in set(names) - set(flat)):
         found = stated
-    elif len(lone := [name for name in flat if name not in channels.bad] or flat) == 1:
+    elif len(lone := [name for name in flat if name not in bad] or flat) == 1:
         # A channel that is marked bad is more likely dead than the reference, unless it is Cz.
-        is_dead = lone[0] in channels.bad and find_name("Cz", names) != names.index(lone[0])
+        is_dead = lone[0] in bad and find_name("Cz", names) != names.index(lone[0])
         found = Reference() if is_dead else Reference((lone[0],), lone[0], "its channel is flat")
     else:
         found = Reference()
     if not found.electrodes and _lacks_only_its_vertex(recording, names, samples[good]):
         found = Reference(("Cz",), "Cz", "taken from the net, which has no channel for it")
-    if dead := [name for name in flat if name not in (*channels.bad, found.name)]:
+    if dead := [name for name in flat if name not in (*bad, found.name)]:
         recording.warn(f"Flat, and not known to be the reference: {listing(dead)}. Mark it bad.")
     return found
 

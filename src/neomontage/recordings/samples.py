@@ -1,12 +1,15 @@
 """Loading a recording's samples, and what can be wrong with them."""
 
+from collections.abc import Sequence
+
+import mne
 import numpy as np
 
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError
 from neomontage.files.mne_files import read_with_mne
 from neomontage.recordings.epochs import clean_spans
-from neomontage.recordings.marks import Mark, add_marks
+from neomontage.recordings.marks import Annotation, add_marks
 from neomontage.recordings.recording import Recording
 
 MAX_LOADED_GB = 8
@@ -24,6 +27,13 @@ def load(recording: Recording) -> None:
             f"{MAX_LOADED_GB}. Save a shorter or downsampled part of it."
         )
     read_with_mne(lambda _: raw.load_data(), recording.path)
+
+
+def add_zeros(raw: mne.io.BaseRaw, name: str) -> None:
+    """The channel of a reference electrode."""
+    info = mne.create_info([name], raw.info["sfreq"], "eeg")
+    zeros = mne.io.RawArray(np.zeros((1, raw.n_times)), info, raw.first_samp, verbose="error")
+    raw.add_channels([zeros], force_update_info=True)
 
 
 def mark_missing_samples(recording: Recording) -> None:
@@ -45,24 +55,34 @@ def mark_missing_samples(recording: Recording) -> None:
     if affected:
         recording.warn(f"Left out, not being numbers: samples of {listing(affected)}.")
     edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)) / raw.info["sfreq"]
-    add_marks(raw, [Mark(a, b - a, "BAD missing") for a, b in edges.reshape(-1, 2)])
+    add_marks(raw, [Annotation(a, b - a, "BAD missing") for a, b in edges.reshape(-1, 2)])
+
+
+def clean_windows(raw: mne.io.BaseRaw, length: int) -> list[tuple[int, int]]:
+    """The clean spans in pieces of at most `length` samples, as `start, stop` for `get_data`."""
+    return [(at, min(at + length, b)) for a, b in clean_spans(raw) for at in range(a, b, length)]
+
+
+def some_seconds(raw: mne.io.BaseRaw, labels: Sequence[str]) -> list[np.ndarray]:
+    """Clean seconds (labels, samples) from all over a recording, each without its mean."""
+    second, picks = max(2, round(raw.info["sfreq"])), [raw.ch_names.index(n) for n in labels]
+    windows = clean_windows(raw, second) or [(0, min(second, raw.n_times))]
+    pieces = []
+    for window in windows[:: 1 + len(windows) // _SECONDS_CHECKED]:
+        piece = raw.get_data(picks, *window, verbose="error").real
+        piece = piece - piece[:, :1]  # A constant gives exactly zero.
+        pieces.append(np.nan_to_num(piece - piece.mean(axis=1, keepdims=True), posinf=0, neginf=0))
+    return pieces
 
 
 def check_amplitudes(recording: Recording) -> None:
     """Warn of good EEG channels whose size no EEG has, as after a wrong unit or gain."""
-    raw, second = recording.raw, max(2, round(recording.raw.info["sfreq"]))
-    names = [name for name in recording.eeg_labels if name not in raw.info["bads"]]
-    windows = [
-        (at, min(at + second, stop))
-        for start, stop in clean_spans(raw)
-        for at in range(start, max(start + 1, stop - second + 1), second)
-    ]
-    if not names or not windows:
+    names = [name for name in recording.eeg_labels if name not in recording.raw.info["bads"]]
+    if not names or not clean_spans(recording.raw):
         return
-    windows = windows[:: 1 + len(windows) // _SECONDS_CHECKED]
-    pieces = (1e6 * raw.get_data(names, *window) for window in windows)
-    # From the first sample, so that a constant gives exactly zero.
-    sizes = np.median([(piece - piece[:, :1]).std(axis=1) for piece in pieces], axis=0)
+    pieces = some_seconds(recording.raw, names)
+    longest = max(piece.shape[1] for piece in pieces)
+    sizes = 1e6 * np.median([p.std(axis=1) for p in pieces if p.shape[1] == longest], axis=0)
     small, large = (sizes > 0) & (sizes < _PLAUSIBLE_UV[0]), sizes > _PLAUSIBLE_UV[1]
     if small.sum() == 1 and len(names) > 1:
         small[:] = False  # The reference, which is all but flat.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from neomontage.recordings.marks import Mark
+from neomontage.recordings.marks import Annotation
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +28,12 @@ class Timeline:
         has_data = (into >= 0) & (into <= self.length + self.jitter)
         return piece * self.length + np.clip(into, 0, self.length), has_data
 
-    def place(self, marks: list[Mark]) -> list[Mark]:
+    def place(self, marks: list[Annotation]) -> list[Annotation]:
         """The marks that meet any data, cut to those."""
         starts, has_data = self._stored(np.array([mark.onset for mark in marks]))
         stops, _ = self._stored(np.array([mark.onset + mark.duration for mark in marks]))
         return [
-            Mark(start, stop - start, mark.name)
+            Annotation(start, stop - start, mark.name)
             for mark, start, stop, inside in zip(marks, starts, stops, has_data, strict=True)
             if inside or stop > start
         ]

@@ -12,11 +12,10 @@ import pandas as pd
 from neomontage.config.user_paths import UserPath
 from neomontage.electrodes.montages.channel_weights import weights_of
 from neomontage.electrodes.montages.settings import MontageSettings
-from neomontage.electrodes.names import find_name, is_lettered, name_key, ten_five_label
+from neomontage.electrodes.names import find_name, is_lettered, name_key, net_size, ten_five_label
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError
-from neomontage.recordings.reference import net_size
-from neomontage.recordings.wiring import Wiring
+from neomontage.recordings.montage import RecordedMontage
 
 GivenWeights: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Mapping[str, float]]
 
@@ -24,7 +23,7 @@ _ROUNDED = 2e-3  # Of a row's absolute sum: thirds that were typed with three de
 
 
 @dataclass(frozen=True, eq=False)
-class Weights:
+class WeightsTable:
     source: str  # What a message calls them.
     channels: tuple[str, ...]
     electrodes: tuple[str, ...]  # Those that have any weight.
@@ -45,7 +44,7 @@ def _table(given: GivenWeights) -> tuple[str, pd.DataFrame]:
     return source, pd.DataFrame(list(map(dict, given.values())), list(given))
 
 
-def read_weights(given: GivenWeights) -> Weights:
+def read_weights(given: GivenWeights) -> WeightsTable:
     source, table = _table(given)
     channels = tuple(map(str, table.index))
     matrix = table.fillna(0).apply(pd.to_numeric, errors="coerce").to_numpy(float)
@@ -63,10 +62,12 @@ def read_weights(given: GivenWeights) -> Weights:
             )
     matrix = matrix - np.abs(matrix) * (matrix.sum(axis=1) / np.abs(matrix).sum(axis=1))[:, None]
     columns = used.any(axis=0)
-    return Weights(source, channels, tuple(map(str, table.columns[columns])), matrix[:, columns])
+    return WeightsTable(
+        source, channels, tuple(map(str, table.columns[columns])), matrix[:, columns]
+    )
 
 
-def _check_same_cap(weights: Weights, names: tuple[str, ...], path: str) -> None:
+def _check_same_cap(weights: WeightsTable, names: tuple[str, ...], path: str) -> None:
     """Caps share names, such as C3 or E12, that stand for different places."""
     ours, theirs = net_size(weights.electrodes), net_size(names)
     if ours and theirs and ours != theirs:
@@ -83,30 +84,30 @@ def _for_the_rest(path: str) -> str:
     return f"For weights on the electrodes that it has, run: neomontage assess {file}"
 
 
-def _columns(weights: Weights, wiring: Wiring, path: str) -> list[int]:
-    """The place among the wiring's electrodes of each one that has a weight."""
-    names = wiring.electrodes + wiring.bad
+def _columns(weights: WeightsTable, montage: RecordedMontage, path: str) -> list[int]:
+    """The place among the montage's electrodes of each one that has a weight."""
+    names = montage.electrodes + montage.bad
     _check_same_cap(weights, names, path)
     keys, found = set(map(name_key, names)), dict[int, str]()
     # One channel stands for one electrode, and for its namesake first.
     for name in sorted(weights.electrodes, key=lambda name: name_key(name) not in keys):
-        if (at := find_name(name, names)) is not None and at < len(wiring.electrodes):
+        if (at := find_name(name, names)) is not None and at < len(montage.electrodes):
             if at in found and name_key(name) == name_key(found[at]):
                 raise InputError(f"{weights.source} has two columns for {names[at]}. Keep one.")
             found.setdefault(at, name)
     places = {name: at for at, name in found.items()}
     if lacking := [name for name in weights.electrodes if name not in places]:
-        bad = [name for name in lacking if (find_name(name, names) or 0) >= len(wiring.electrodes)]
+        bad = [name for name in lacking if (find_name(name, names) or 0) >= len(montage.electrodes)]
         absent = [name for name in lacking if name not in bad]
-        causes = [f"lacks {listing(absent)}"] * bool(absent)
-        causes += [f"has {listing(bad)} marked bad"] * bool(bad)
-        hint = ""
-        if wiring.reference and not wiring.reference.electrodes and len(absent) == 1:
+        causes, hint, options = [f"lacks {listing(absent)}"] if absent else [], "", ""
+        if bad:
+            causes.append(f"has {listing(bad)} marked bad")
+            options = f" --bad {shlex.quote(','.join(bad))}"
+        if montage.reference and not montage.reference.electrodes and len(absent) == 1:
             hint = (
                 f" If {absent[0]} was its reference, say so: --reference {absent[0]}, or in Python "
                 f"reference='{absent[0]}'."
             )
-        options = f" --bad {shlex.quote(','.join(bad))}" * bool(bad)
         raise InputError(
             f"{path} {' and '.join(causes)}, which {weights.source} cannot do without.{hint} "
             f"{_for_the_rest(path)}{options}"
@@ -114,15 +115,15 @@ def _columns(weights: Weights, wiring: Wiring, path: str) -> list[int]:
     return [places[name] for name in weights.electrodes]
 
 
-def recipe_for(weights: Weights, wiring: Wiring, path: str) -> np.ndarray:
-    """(The weights' channels, the wiring's channels)."""
-    matrix = np.zeros((len(weights.channels), len(wiring.electrodes)))
-    matrix[:, _columns(weights, wiring, path)] = weights.matrix
-    recipe = wiring.recipe(matrix)
+def recipe_for(weights: WeightsTable, montage: RecordedMontage, path: str) -> np.ndarray:
+    """(The weights' channels, the montage's channels)."""
+    matrix = np.zeros((len(weights.channels), len(montage.electrodes)))
+    matrix[:, _columns(weights, montage, path)] = weights.matrix
+    recipe = montage.recipe(matrix)
     if lost := [c for c, row in zip(weights.channels, recipe, strict=True) if np.isnan(row).any()]:
         cause = (
-            f"it has only the mean of {wiring.reference.name}"
-            if wiring.reference
+            f"it has only the mean of {montage.reference.name}"
+            if montage.reference
             else "its good pairs do not link all the electrodes that these need"
         )
         raise InputError(

@@ -169,7 +169,7 @@ def test_mistakes_are_named(synthetic, score, given, message):
 
 
 def test_a_reference_cannot_join_average_referenced_channels(synthetic, score):
-    with pytest.raises(InputError, match="against their average"):
+    with pytest.raises(InputError, match="against the average"):
         score(synthetic.copy().set_eeg_reference(verbose="error"), reference="FCz")
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from neomontage.electrodes.formats.frames import axes_of_frame
-from neomontage.electrodes.formats.points import Points
+from neomontage.electrodes.formats.points import Digitisation
 from neomontage.errors import InputError
 from neomontage.files.text import read_json
 
 
-def add_coordinate_system(points: Points, path: Path) -> None:
+def add_coordinate_system(points: Digitisation, path: Path) -> None:
     """Add the sidecar's axes, unit and landmarks to `points`."""
     sidecar = read_json(path)
     if not isinstance(sidecar, dict):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from neomontage.electrodes.formats.points import Points
+from neomontage.electrodes.formats.points import Digitisation
 from neomontage.electrodes.formats.tables import (
     bare_table,
     below_titles,
@@ -29,7 +29,7 @@ def _words(path: Path) -> Rows:
     return {at: line.split() for at, line in lines if line.strip() and line.strip()[0] not in "#/"}
 
 
-def read_elc(path: Path) -> Points:
+def read_elc(path: Path) -> Digitisation:
     sections: dict[str, Rows] = {"positions": {}, "labels": {}}
     current: Rows = {}
     for line, words in _words(path).items():
@@ -54,7 +54,7 @@ def read_elc(path: Path) -> Points:
     return points
 
 
-def read_elp(path: Path) -> Points:
+def read_elp(path: Path) -> Digitisation:
     """Polhemus and BESA share this ending."""
     lines = _words(path)
     if not any(words[0] in ("%F", "%S") for words in lines.values()):
@@ -74,7 +74,7 @@ def read_elp(path: Path) -> Points:
     return cartesian(bare_table(path, rows, list("xyz")), path)
 
 
-def _typed(path: Path, rows: Rows, axes: str) -> Points:
+def _typed(path: Path, rows: Rows, axes: str) -> Digitisation:
     """Rows of `type name x y z`."""
     table = pd.DataFrame(list(rows.values()), list(rows), ["type", "name", *"xyz"], dtype=object)
     return replace(cartesian(table, path), axes=axes)
@@ -86,7 +86,7 @@ def _filled_rows(path: Path) -> Rows:
     return below_titles(path, {at: row for at, row in rows.items() if row[0][0] != "%"})
 
 
-def read_pos(path: Path) -> Points:
+def read_pos(path: Path) -> Digitisation:
     """Brainstorm and CTF: `number name x y z` is an electrode, and `name x y z` a landmark.
 
     `[number] x y z` is a point of the head's shape. Three angles may follow a point.
@@ -105,7 +105,7 @@ def read_pos(path: Path) -> Points:
     return _typed(path, rows, "ALS")
 
 
-def read_hpts(path: Path) -> Points:
+def read_hpts(path: Path) -> Digitisation:
     """MNE's rows of `category name x y z`. Its own reader takes only numbers for the fiducials."""
     rows: Rows = {}
     for line, row in _filled_rows(path).items():

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from neomontage.electrodes.formats.frames import axes_of_frame
-from neomontage.electrodes.formats.points import Points, from_polar
+from neomontage.electrodes.formats.points import Digitisation, from_polar
 from neomontage.electrodes.names import fiducial_index
 from neomontage.errors import InputError
 
@@ -28,7 +28,7 @@ def _floats(values: Any) -> np.ndarray:
     return np.array([float(value) if np.size(value) == 1 else np.nan for value in _listed(values)])
 
 
-def _eeglab_channels(channels: dict[str, Any]) -> Points:
+def _eeglab_channels(channels: dict[str, Any]) -> Digitisation:
     """In EEGLAB's own x, y and z."""
     labels = _listed(channels["labels"])
     names = [f"E{label:g}" if isinstance(label, int | float) else label for label in labels]
@@ -38,7 +38,7 @@ def _eeglab_channels(channels: dict[str, Any]) -> Points:
         if fiducial_index(description) is not None:
             names[row] = description
     positions = np.column_stack([_floats(channels.get(axis, blank)) for axis in "XYZ"])
-    points = Points(names, positions.reshape(len(names), 3))
+    points = Digitisation(names, positions.reshape(len(names), 3))
     if np.isnan(positions).all() and "theta" in channels:
         points = from_polar(names, _floats(channels["theta"]), _floats(channels["radius"]))
         points.positions = points.positions[:, [1, 0, 2]] * [1, -1, 1]
@@ -47,7 +47,7 @@ def _eeglab_channels(channels: dict[str, Any]) -> Points:
     return points
 
 
-def _eeglab(channels: dict[str, Any], about: Any) -> Points:
+def _eeglab(channels: dict[str, Any], about: Any) -> Digitisation:
     about = about if isinstance(about, dict) else {}
     points = _eeglab_channels(channels)
     nose = "".join(_texts(about.get("nosedir"))).strip().upper() or "+X"
@@ -60,12 +60,12 @@ def _eeglab(channels: dict[str, Any], about: Any) -> Points:
     return points
 
 
-def _brainstorm(content: dict[str, Any]) -> Points:
+def _brainstorm(content: dict[str, Any]) -> Digitisation:
     channels, frame = content["Channel"], content.get("SCS")
     places = [at if np.shape(at) == (3,) else np.full(3, np.nan) for at in channels["Loc"]]
     names = _texts(channels["Name"])
     positions = np.array(places, float).reshape(len(names), 3)
-    points = Points(names, positions, _texts(channels["Type"]), "ALS")
+    points = Digitisation(names, positions, _texts(channels["Type"]), "ALS")
     if isinstance(frame, dict):
         given = [name for name in ("NAS", "LPA", "RPA") if np.size(frame.get(name, ())) == 3]
         points.landmarks = {name: np.asarray(frame[name], float) for name in given}
@@ -73,13 +73,13 @@ def _brainstorm(content: dict[str, Any]) -> Points:
     return points
 
 
-def _fieldtrip(sensors: dict[str, Any]) -> Points:
+def _fieldtrip(sensors: dict[str, Any]) -> Digitisation:
     names = _texts(sensors["label"])
     # The labels are the channels'. With a reference or a montage, `elecpos` has other rows.
     given = [np.asarray(sensors[key], float) for key in _FIELDTRIP_POSITIONS if key in sensors]
     places = next((at for at in given if at.size == 3 * len(names)), given[0])
     axes = axes_of_frame("".join(_texts(sensors.get("coordsys"))))
-    points = Points(names, places.reshape(len(names), 3), axes=axes, axes_chosen=bool(axes))
+    points = Digitisation(names, places.reshape(len(names), 3), axes=axes, axes_chosen=bool(axes))
     if len(types := _texts(sensors.get("chantype"))) == len(names):
         points.types = types
     if isinstance(fid := sensors.get("fid"), dict) and "label" in fid:
@@ -88,10 +88,10 @@ def _fieldtrip(sensors: dict[str, Any]) -> Points:
     return points
 
 
-def _candidates(content: dict[str, Any], depth: int = 0) -> Iterator[Points]:
+def _candidates(content: dict[str, Any], depth: int = 0) -> Iterator[Digitisation]:
     if "chanlocs" in content:
         has_channels = isinstance(content["chanlocs"], dict)
-        none = Points([], np.empty((0, 3)))
+        none = Digitisation([], np.empty((0, 3)))
         yield _eeglab(content["chanlocs"], content.get("chaninfo")) if has_channels else none
     elif {"labels", *"XYZ"} <= set(content):
         yield _eeglab(content, None)
@@ -107,10 +107,10 @@ def _candidates(content: dict[str, Any], depth: int = 0) -> Iterator[Points]:
                 yield from _candidates(value, depth + 1)
             elif isinstance(value, np.ndarray) and value.ndim == 2 and 3 in value.shape:
                 places = np.asarray(value if value.shape[1] == 3 else value.T, float)
-                yield Points([""] * len(places), places)
+                yield Digitisation([""] * len(places), places)
 
 
-def read_matlab(path: Path) -> Points:
+def read_matlab(path: Path) -> Digitisation:
     from pymatreader import read_mat
 
     try:

@@ -8,7 +8,7 @@ import numpy as np
 from mne.io.constants import FIFF
 
 from neomontage.electrodes.fitting import distance_matrix
-from neomontage.electrodes.formats.points import Points
+from neomontage.electrodes.formats.points import Digitisation
 from neomontage.electrodes.labels import TEN_FIVE
 from neomontage.electrodes.names import canonical_name
 from neomontage.electrodes.standard_names import standard_montage_name
@@ -31,20 +31,20 @@ def _landmarks(dig: list[Any] | None) -> dict[str, np.ndarray]:
     }
 
 
-def _points_of_montage(montage: mne.channels.DigMontage) -> Points:
+def _points_of_montage(montage: mne.channels.DigMontage) -> Digitisation:
     positions = montage.get_positions()["ch_pos"]
     places = np.reshape(list(positions.values()), (-1, 3)).astype(float)
-    return Points(list(positions), places, axes="RAS", landmarks=_landmarks(montage.dig))
+    return Digitisation(list(positions), places, axes="RAS", landmarks=_landmarks(montage.dig))
 
 
-def standard_points(name: str) -> Points:
+def standard_points(name: str) -> Digitisation:
     name = standard_montage_name(name)
     points = _points_of_montage(mne.channels.make_standard_montage(name))
     points.measured = name.startswith(_REAL_SIZE)
     return _without_misplaced(points)
 
 
-def _without_misplaced(points: Points) -> Points:
+def _without_misplaced(points: Digitisation) -> Digitisation:
     """One of MNE's montages puts AF3 and AF4 at one position. The name of that side stays."""
     columns = [TEN_FIVE.get(canonical_name(name), (0, 0))[1] for name in points.names]
     is_shared = distance_matrix(points.positions).min(axis=1) < 1e-6
@@ -66,11 +66,11 @@ def _are_digitised(landmarks: dict[str, np.ndarray]) -> bool:
     )
 
 
-def points_of_info(info: mne.Info) -> Points:
+def points_of_info(info: mne.Info) -> Digitisation:
     picks = mne.pick_types(info, eeg=True, exclude=())
     positions = np.reshape([info["chs"][pick]["loc"][:3] for pick in picks], (-1, 3))
     landmarks = _landmarks(info["dig"])
-    return Points(
+    return Digitisation(
         [info["ch_names"][pick] for pick in picks],
         positions,
         axes="RAS",
@@ -78,7 +78,7 @@ def points_of_info(info: mne.Info) -> Points:
     )
 
 
-def read_fif(path: Path) -> Points:
+def read_fif(path: Path) -> Digitisation:
     """A recording or a saved montage, whatever the file's name says."""
     try:
         return points_of_info(read_with_mne(mne.io.read_info, path))
@@ -86,8 +86,8 @@ def read_fif(path: Path) -> Points:
         return _points_of_montage(read_with_mne(mne.channels.read_dig_fif, path))
 
 
-def read_recording(path: Path) -> Points:
+def read_recording(path: Path) -> Digitisation:
     """Of the recordings that are not read otherwise, only BrainVision's hold positions."""
     if path.suffix.lower() != ".vhdr":
-        return Points([], np.empty((0, 3)))
+        return Digitisation([], np.empty((0, 3)))
     return points_of_info(read_with_mne(mne.io.read_raw_brainvision, path).info)

@@ -6,7 +6,7 @@ import numpy as np
 
 
 @dataclass(eq=False)
-class Points:
+class Digitisation:
     names: list[str]  # Empty strings where the file has none.
     positions: np.ndarray  # (n, 3), NaN where unknown.
     types: list[str] | None = None  # Such as EEG or EOG, if the file says.
@@ -35,19 +35,19 @@ class Points:
 
 def from_angles(
     names: list[str], theta: np.ndarray, phi: np.ndarray, radius: np.ndarray | None = None
-) -> Points:
+) -> Digitisation:
     """BESA's angles in degrees: theta from the vertex, negative on the left; phi from the right."""
     theta, phi = np.radians(theta), np.radians(phi)
     positions = np.c_[np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)]
     if radius is None:
-        return Points(names, positions, axes="RAS", measured=False)
+        return Digitisation(names, positions, axes="RAS", measured=False)
     # An idealised row (radius 1) among measured ones lies at their radius.
     real = radius[radius > 1]
     measured = len(np.unique(real)) > 1
     radius = np.where(radius == 1, np.median(real) if len(real) else 1, radius)
-    return Points(names, positions * radius[:, None], axes="RAS", measured=measured)
+    return Digitisation(names, positions * radius[:, None], axes="RAS", measured=measured)
 
 
-def from_polar(names: list[str], angle: np.ndarray, radius: np.ndarray) -> Points:
+def from_polar(names: list[str], angle: np.ndarray, radius: np.ndarray) -> Digitisation:
     """EEGLAB's flat map: degrees from the nose toward the right, and 0.5 at the equator."""
     return from_angles(names, 180 * radius, 90 - angle)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from neomontage.electrodes.formats.points import Points, from_angles, from_polar
+from neomontage.electrodes.formats.points import Digitisation, from_angles, from_polar
 from neomontage.errors import InputError
 from neomontage.files.user_tables import (
     NoHeaderError,
@@ -107,13 +107,13 @@ def _headed(path: Path, columns: list[str]) -> pd.DataFrame | None:
         return None
 
 
-def cartesian(table: pd.DataFrame, path: Path) -> Points:
+def cartesian(table: pd.DataFrame, path: Path) -> Digitisation:
     types = list(table["type"]) if "type" in table else None
     positions = _columns(table, list("xyz"), path)
-    return Points(_names_of(table), positions, types, _AXES.get(path.suffix.lower()))
+    return Digitisation(_names_of(table), positions, types, _AXES.get(path.suffix.lower()))
 
 
-def _spherical(table: pd.DataFrame, path: Path) -> Points:
+def _spherical(table: pd.DataFrame, path: Path) -> Digitisation:
     theta, phi = _columns(table, ["theta", "phi"], path).T
     radius = numbers(table, "radius", path, allow_missing=True) if "radius" in table else None
     return from_angles(_names_of(table), theta, phi, radius)
@@ -152,7 +152,7 @@ def _ced(path: Path, rows: Rows) -> pd.DataFrame:
     return pd.DataFrame(list(cells.values()), list(cells), ["name", *"xyz", "type"], dtype=object)
 
 
-def read_table(path: Path) -> Points:
+def read_table(path: Path) -> Digitisation:
     if (table := _headed(path, list("xyz"))) is not None:
         return cartesian(table, path)
     if (table := _headed(path, ["theta", "phi"])) is not None:
@@ -170,18 +170,18 @@ def read_table(path: Path) -> Points:
     return cartesian(bare_table(path, rows, list("xyz"), name_last), path)
 
 
-def read_csd(path: Path) -> Points:
+def read_csd(path: Path) -> Digitisation:
     """The CSD toolbox's rows: name, theta, phi, radius, x, y, z, distance from the sphere."""
     rows = {line: [row[0], *row[4:7]] for line, row in read_rows(path).items()}
     return cartesian(bare_table(path, rows, list("xyz")), path)
 
 
-def read_locs(path: Path) -> Points:
+def read_locs(path: Path) -> Digitisation:
     table = bare_table(path, read_rows(path), ["angle", "radius"], name_last=True)
     return from_polar(_names_of(table), *_columns(table, ["angle", "radius"], path).T)
 
 
-def read_besa(path: Path) -> Points:
+def read_besa(path: Path) -> Digitisation:
     """Rows of `[type] name theta phi [radius]`. A typed row may have no angles."""
     rows = read_rows(path)
     types = {}
@@ -191,7 +191,8 @@ def read_besa(path: Path) -> Points:
         has_name = len(row) > 1 and (not is_number(row[1]) or (is_typed and len(row) > 3))
         if row[0].upper() in _BESA_TYPES and has_name:
             types[line] = row.pop(0).upper()
-            row += ["n/a", "n/a"] * (len(row) == 1)
+            if len(row) == 1:
+                row += ["n/a", "n/a"]
         del row[3:]
     table = bare_table(path, rows, ["theta", "phi"])
     points = _spherical(table, path)

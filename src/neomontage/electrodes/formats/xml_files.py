@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
-from neomontage.electrodes.formats.points import Points, from_angles
+from neomontage.electrodes.formats.points import Digitisation, from_angles
 from neomontage.errors import InputError
 from neomontage.files.user_tables import as_number, is_number
 
@@ -46,19 +46,19 @@ def _values(path: Path, records: list[dict[str, str]], keys: tuple[str, ...]) ->
     return np.array([[as_number(r[key]) for key in keys] for r in records])
 
 
-def read_bvef(path: Path) -> Points:
+def read_bvef(path: Path) -> Digitisation:
     records = _records(path, "electrode")
     angles = _values(path, records, ("theta", "phi", "radius"))
     return from_angles([record.get("name", "") for record in records], *angles.T)
 
 
-def read_bvct(path: Path) -> Points:
+def read_bvct(path: Path) -> Digitisation:
     records = _records(path, "captrakelectrode")
     positions = _values(path, records, ("x", "y", "z"))
-    return Points([record.get("name", "") for record in records], positions, axes="RAS")
+    return Digitisation([record.get("name", "") for record in records], positions, axes="RAS")
 
 
-def read_egi(path: Path) -> Points:
+def read_egi(path: Path) -> Digitisation:
     records = _records(path, "sensor")
     positions = _values(path, records, ("x", "y", "z"))
     # Type 0 is an electrode, 1 the reference at the vertex, and 2 a landmark.
@@ -70,4 +70,4 @@ def read_egi(path: Path) -> Points:
     # MNE calls a recording's channel by its sensor's name, where it has one.
     written = zip(names, (record.get("name") for record in records), strict=True)
     second_names = {name: other for name, other in written if other and other != "None"}
-    return Points(names, positions, types, axes="RAS", second_names=second_names)
+    return Digitisation(names, positions, types, axes="RAS", second_names=second_names)

@@ -13,7 +13,7 @@ from neomontage.errors import InputError
 from neomontage.recordings.channels import names_a_site
 from neomontage.recordings.files import NIHON_KOHDEN_COMPANIONS, companion, named_file
 from neomontage.recordings.headers import Sections, decoded, entries, read_sections
-from neomontage.recordings.marks import Mark, breaks_at
+from neomontage.recordings.marks import Annotation, breaks_at
 from neomontage.recordings.recording import Recording
 
 _NIHON_KOHDEN = re.compile(rb"(EEG|QI|DAE)-\w+ +V\d")
@@ -68,10 +68,12 @@ def read_nicolet(path: Path) -> Recording:
     return Recording(path, mne.io.read_raw_nicolet(path, "eeg"))
 
 
-def _persyst_marks(sections: Sections, rate: float) -> list[Mark]:
+def _persyst_marks(sections: Sections, rate: float) -> list[Annotation]:
     """The comments, which are timed by the samples, and a break wherever the clock jumps."""
     rows = (decoded(line).split(",", 4) for line in sections.get("comments", []))
-    marks = [Mark(float(row[0]), max(0, float(row[1])), row[4]) for row in rows if len(row) == 5]
+    marks = [
+        Annotation(float(row[0]), max(0, float(row[1])), row[4]) for row in rows if len(row) == 5
+    ]
     stamps = [(float(at) / rate, float(s)) for at, s in entries(sections, "sampletimes").items()]
     stored, clock = np.reshape(sorted(stamps), (-1, 2)).T
     jumps = (np.diff(clock - stored) + _PERSYST_JITTER) % _DAY > 2 * _PERSYST_JITTER

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from neomontage.errors import InputError
-from neomontage.recordings.marks import Mark, add_marks
+from neomontage.recordings.marks import Annotation, add_marks
 from neomontage.recordings.recording import Recording
 
 _HEADER_BYTES, _CHANNEL_BYTES = 900, 75
@@ -76,7 +76,7 @@ def _read_neuroscan(path: Path, header: bytes) -> Recording:
     # Readers differ by a sample on where an event stands, so the two around a break go.
     rate, breaks = raw.info["sfreq"], _neuroscan_breaks(path, table, start, size * n_channels)
     inside = [at for at in breaks if 0 < at < raw.n_times]
-    add_marks(raw, [Mark((at - 1) / rate, 2 / rate, "BAD_ACQ_SKIP") for at in inside])
+    add_marks(raw, [Annotation((at - 1) / rate, 2 / rate, "BAD_ACQ_SKIP") for at in inside])
     return recording
 
 

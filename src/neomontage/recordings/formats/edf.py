@@ -12,7 +12,7 @@ from neomontage.errors import InputError
 from neomontage.recordings import marks
 from neomontage.recordings.channels import is_eeg_channel, names_a_site
 from neomontage.recordings.formats import edf_header
-from neomontage.recordings.formats.edf_header import Header, Signal
+from neomontage.recordings.formats.edf_header import EdfHeader, EdfSignal
 from neomontage.recordings.recording import MIXED, Recording
 from neomontage.recordings.timeline import Timeline
 from neomontage.recordings.units import is_unstated, volts_in
@@ -22,11 +22,11 @@ _LEAST_JITTER = 0.002  # In s. Some recorders round their stamps to a millisecon
 _LARGEST_VOLTS = 0.5  # A range up to this is too narrow for microvolts.
 
 
-def _label(signal: Signal) -> str:
+def _label(signal: EdfSignal) -> str:
     return signal.label.split("\0")[0].strip()
 
 
-def _eeg_signals(signals: list[Signal]) -> list[Signal]:
+def _eeg_signals(signals: list[EdfSignal]) -> list[EdfSignal]:
     """By label and unit. One whose label names no electrode must also have the others' rate."""
     named = [signal for signal in signals if signal.n_samples and is_eeg_channel(_label(signal))]
     any_voltage = any(volts_in(signal.unit) for signal in named)
@@ -41,7 +41,7 @@ def _eeg_signals(signals: list[Signal]) -> list[Signal]:
     return [signal for signal in eeg if signal.n_samples in rates]
 
 
-def _open(path: Path, signals: list[Signal], volts: list[float]) -> mne.io.BaseRaw:
+def _open(path: Path, signals: list[EdfSignal], volts: list[float]) -> mne.io.BaseRaw:
     """Some of the signals, in the file's order, without annotations. `volts` are their units."""
     reader = mne.io.read_raw_bdf if path.suffix.lower() == ".bdf" else mne.io.read_raw_edf
     with warnings.catch_warnings():
@@ -53,13 +53,13 @@ def _open(path: Path, signals: list[Signal], volts: list[float]) -> mne.io.BaseR
     return raw.set_annotations(None)
 
 
-def _volts(signal: Signal, is_eeg: bool) -> float:
+def _volts(signal: EdfSignal, is_eeg: bool) -> float:
     if signal.label.lower() in _TRIGGERS:
         return 1
     return volts_in(signal.unit) or (1e-6 if is_eeg and signal.limit > _LARGEST_VOLTS else 1)
 
 
-def _warn_of_signals(recording: Recording, signals: list[Signal], eeg: list[Signal]) -> None:
+def _warn_of_signals(recording: Recording, signals: list[EdfSignal], eeg: list[EdfSignal]) -> None:
     unstated = [signal for signal in eeg if not volts_in(signal.unit)]
     fastest = max(signal.n_samples for signal in eeg)
     found = {
@@ -75,7 +75,7 @@ def _warn_of_signals(recording: Recording, signals: list[Signal], eeg: list[Sign
             recording.warn(f"{text}: {listing(list(map(_label, chosen)))}.")
 
 
-def _timeline(recording: Recording, header: Header, stamps: np.ndarray) -> Timeline | None:
+def _timeline(recording: Recording, header: EdfHeader, stamps: np.ndarray) -> Timeline | None:
     """From the records' stamps, of which the first is 0. None if the clock is the samples' own."""
     length, missing = header.record_seconds, np.isnan(stamps)
     for record in np.flatnonzero(missing):
@@ -100,7 +100,7 @@ def _timeline(recording: Recording, header: Header, stamps: np.ndarray) -> Timel
     return timeline
 
 
-def _add_annotations(recording: Recording, header: Header) -> None:
+def _add_annotations(recording: Recording, header: EdfHeader) -> None:
     stored = edf_header.read_annotation_bytes(recording.path, header)
     stamps = edf_header.record_stamps(stored)
     start = float(np.nan_to_num(stamps[0]))
@@ -138,6 +138,9 @@ def read_edf(path: Path) -> Recording:
     raw.rename_channels({name: new for name, new in plain.items() if new not in opened})
     places = [at for at, signal in enumerate(header.signals) if signal.label in labels]
     recording.signals = dict(zip(places, raw.ch_names, strict=True))
+    for name, signal in zip(raw.ch_names, kept, strict=True):
+        low, high = sorted(end * _volts(signal, signal in eeg) for end in signal.physical)
+        recording.limits[name] = low, high
     if any(signal.transducer == MIXED for signal in eeg):
         raw.info["description"] = MIXED
     _warn_of_signals(recording, signals, eeg)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from neomontage.errors import InputError
-from neomontage.recordings.marks import Mark
+from neomontage.recordings.marks import Annotation
 
 _BLOCK = 256  # Bytes of the fixed header, and of each signal's.
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
@@ -19,12 +19,16 @@ _UNCLOSED = re.compile(rf"\x14\x14(?={_TIME}[^\0])")
 
 
 @dataclass(frozen=True)
-class Signal:
+class EdfSignal:
     label: str
     unit: bytes
-    limit: float  # The larger end of its physical range, in its unit.
+    physical: tuple[float, float]  # The ends of its range, in its unit.
     n_samples: int  # In a record.
     transducer: str
+
+    @property
+    def limit(self) -> float:
+        return max(map(abs, self.physical))
 
     @property
     def holds_annotations(self) -> bool:
@@ -32,8 +36,8 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Header:
-    signals: tuple[Signal, ...]
+class EdfHeader:
+    signals: tuple[EdfSignal, ...]
     sample_bytes: int
     record_seconds: float
     n_records: int  # As many as the file holds.
@@ -55,7 +59,7 @@ def _number(field: bytes, what: str, path: Path, least: float = -np.inf) -> floa
     return value
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: Path) -> EdfHeader:
     with path.open("rb") as file:
         fixed = file.read(_BLOCK)
         n = int(_number(fixed[252:], "the number of signals", path, 1))
@@ -73,19 +77,21 @@ def read_header(path: Path) -> Header:
     columns = column(0, 16), column(96, 8), column(104, 8), column(112, 8), column(216, 8)
     for name, unit, low, high, count, transducer in zip(*columns, column(16, 80), strict=True):
         label = name.decode("latin-1")
-        limit = max(abs(_number(end, f"the range of {label!r}", path)) for end in (low, high))
+        least, most = (_number(end, f"the range of {label!r}", path) for end in (low, high))
         n_samples = int(_number(count, f"the samples of {label!r}", path, 0))
-        signals.append(Signal(label, unit, limit, n_samples, transducer.decode("latin-1")))
+        signals.append(
+            EdfSignal(label, unit, (least, most), n_samples, transducer.decode("latin-1"))
+        )
     sample_bytes = 3 if is_bdf else 2
     record_bytes = sample_bytes * sum(signal.n_samples for signal in signals)
     n_records = record_bytes and (path.stat().st_size - _BLOCK * (n + 1)) // record_bytes
     if not n_records:
         raise _damaged(path, "no samples follow its header")
     seconds = _number(fixed[244:252], "a record's length", path, 0) or 1  # As MNE takes a zero.
-    return Header(tuple(signals), sample_bytes, seconds, n_records, fixed[195:197] == b"+D")
+    return EdfHeader(tuple(signals), sample_bytes, seconds, n_records, fixed[195:197] == b"+D")
 
 
-def read_annotation_bytes(path: Path, header: Header) -> np.ndarray:
+def read_annotation_bytes(path: Path, header: EdfHeader) -> np.ndarray:
     """(records, bytes) of all annotation signals, of which the first begins with the stamp."""
     sizes = [signal.n_samples * header.sample_bytes for signal in header.signals]
     chosen = np.repeat([signal.holds_annotations for signal in header.signals], sizes)
@@ -99,12 +105,12 @@ def record_stamps(annotation_bytes: np.ndarray) -> np.ndarray:
     return np.array([float(stamp[1]) if stamp else np.nan for stamp in stamps])
 
 
-def annotation_marks(text: str, start: float) -> list[Mark]:
+def annotation_marks(text: str, start: float) -> list[Annotation]:
     """The annotations, timed from `start`. MNE exports one of several channels as `name@@label`."""
     marks, of_channels = [], set()
     for onset, duration, names in _LIST.findall(_UNCLOSED.sub("\x14\x14\0", text)):
         for name in filter(None, names.split("\x14")[:-1]):
-            mark = Mark(float(onset) - start, float(duration or 0), name.partition("@@")[0])
+            mark = Annotation(float(onset) - start, float(duration or 0), name.partition("@@")[0])
             if mark not in of_channels:
                 marks.append(mark)
             if "@@" in name:

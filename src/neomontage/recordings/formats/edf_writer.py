@@ -19,9 +19,9 @@ import numpy as np
 from neomontage.electrodes.names import canonical_name
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError
-from neomontage.recordings.applying import Conversion
+from neomontage.recordings.applying import Remontage
 from neomontage.recordings.formats.edf_header import read_header
-from neomontage.recordings.marks import Mark, marks_of
+from neomontage.recordings.marks import Annotation, marks_of
 from neomontage.recordings.recording import Recording
 
 # Label, transducer, unit, physical and digital ends, filters, samples in a record, reserved.
@@ -36,7 +36,7 @@ _MONTHS = re.findall("...", "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC")  # In any lo
 _AS_FIF = "Save it as .fif."
 
 
-class _Signal(NamedTuple):
+class _StoredSignal(NamedTuple):
     fields: list[bytes]
     records: np.ndarray  # (Records, samples in each), int16.
 
@@ -48,9 +48,9 @@ def _field(value: object, width: int) -> bytes:
 
 def _signal(
     label: str, about: str, unit: str, ends: tuple[str, str], filters: str, records: np.ndarray
-) -> _Signal:
+) -> _StoredSignal:
     values = (label, about, unit, *ends, _LOW, _HIGH, filters, records.shape[1], "")
-    return _Signal(list(map(_field, values, _WIDTHS)), records.astype("<i2"))
+    return _StoredSignal(list(map(_field, values, _WIDTHS)), records.astype("<i2"))
 
 
 def _ends(values: np.ndarray) -> tuple[str, str]:
@@ -86,7 +86,7 @@ def _quantised(
     about: str,
     filters: str,
     shape: tuple[int, int],
-) -> _Signal:
+) -> _StoredSignal:
     """A channel over a range of its own, with its last value repeated to fill the last record."""
     (kind,), stated = (
         raw.get_channel_types([at]),
@@ -109,7 +109,7 @@ def _idle_label(label: str) -> str:
     return f"Misc {canonical_name(label)}"[: _WIDTHS[0]]
 
 
-def _stored(recording: Recording) -> tuple[bytes, list[_Signal]]:
+def _stored(recording: Recording) -> tuple[bytes, list[_StoredSignal]]:
     """An EDF's fixed header and its signals, as they stand."""
     header, whole = read_header(recording.path), np.memmap(recording.path, np.uint8, "r")
     count, sizes = len(header.signals), [signal.n_samples for signal in header.signals]
@@ -117,21 +117,23 @@ def _stored(recording: Recording) -> tuple[bytes, list[_Signal]]:
     parts = np.split(samples.reshape(header.n_records, -1), np.cumsum(sizes)[:-1], axis=1)
     places = list(zip(256 + count * np.cumsum((0, *_WIDTHS[:-1])), _WIDTHS, strict=True))
     return whole[:256].tobytes(), [
-        _Signal([whole[start + at * width :][:width].tobytes() for start, width in places], records)
+        _StoredSignal(
+            [whole[start + at * width :][:width].tobytes() for start, width in places], records
+        )
         for at, records in enumerate(parts)
     ]
 
 
-def _copied(recording: Recording, conversion: Conversion) -> tuple[bytes, list[_Signal], str]:
+def _copied(recording: Recording, remontage: Remontage) -> tuple[bytes, list[_StoredSignal], str]:
     """The input's fixed header, its signals that stay, and the filters of those that do not."""
     (fixed, signals), kept, filters = _stored(recording), [], set()
     for at, signal in enumerate(signals):
         name = recording.signals.get(at, "")
-        if name in conversion.used:
+        if name in remontage.used:
             filters.add(signal.fields[_FILTERS].decode("latin-1").strip(" \0"))
             continue
-        if name in conversion.idle or name in conversion.channels:
-            label = _idle_label(name) if name in conversion.idle else conversion.kept[name]
+        if name in remontage.idle or name in remontage.channels:
+            label = _idle_label(name) if name in remontage.idle else remontage.kept[name]
             signal.fields[0] = _field(label, _WIDTHS[0])
         kept.append(signal)
     if len(filters) > 1:
@@ -155,7 +157,7 @@ def _record(raw: mne.io.BaseRaw) -> tuple[int, str]:
     return size, lengths[size].rstrip("0").rstrip(".")
 
 
-def _marks(raw: mne.io.BaseRaw, stored: int) -> Iterator[Mark]:
+def _marks(raw: mne.io.BaseRaw, stored: int) -> Iterator[Annotation]:
     for mark, names in zip(marks_of(raw), raw.annotations.ch_names, strict=True):
         # MNE's way to name an annotation's channels.
         yield from [mark._replace(name=f"{mark.name}@@{name}") for name in names] or [mark]
@@ -163,12 +165,14 @@ def _marks(raw: mne.io.BaseRaw, stored: int) -> Iterator[Mark]:
     for at in mne.pick_types(raw.info, eeg=True):
         gaps |= ~np.isfinite(raw._data[at])
     for start, stop in np.flatnonzero(np.diff(gaps, prepend=False, append=False)).reshape(-1, 2):
-        yield Mark(start / rate, (stop - start) / rate, "BAD missing")
+        yield Annotation(start / rate, (stop - start) / rate, "BAD missing")
     if stored > raw.n_times:
-        yield Mark(raw.n_times / rate, (stored - raw.n_times) / rate, "BAD_ACQ_SKIP")
+        yield Annotation(raw.n_times / rate, (stored - raw.n_times) / rate, "BAD_ACQ_SKIP")
 
 
-def _annotation_signal(marks: list[Mark], count: int, seconds: float, start: float) -> _Signal:
+def _annotation_signal(
+    marks: list[Annotation], count: int, seconds: float, start: float
+) -> _StoredSignal:
     lists = [f"{start + at * seconds:+.6f}\x14\x14\0".encode() for at in range(count)]
     for onset, duration, name in marks:
         text = name.translate(dict.fromkeys((0, 20, 21), " "))
@@ -182,15 +186,15 @@ def _annotation_signal(marks: list[Mark], count: int, seconds: float, start: flo
 def _made(
     recording: Recording,
     raw: mne.io.BaseRaw,
-    conversion: Conversion,
+    remontage: Remontage,
     shape: tuple[int, int],
     seconds: str,
-) -> tuple[bytes, list[_Signal]]:
+) -> tuple[bytes, list[_StoredSignal]]:
     """For an input of another format: a fixed header without the patient, and the other signals."""
-    labels = [_idle_label(k) if k in conversion.idle else new for k, new in conversion.kept.items()]
+    labels = [_idle_label(k) if k in remontage.idle else new for k, new in remontage.kept.items()]
     signals = [
         _quantised(recording, raw, at, label, "", "", shape)
-        for at, label in enumerate(labels, len(conversion.channels))
+        for at, label in enumerate(labels, len(remontage.channels))
     ]
     clock, stamp, fraction = "01.01.8500.00.00", "X", 0.0
     if date := raw.info["meas_date"]:
@@ -209,9 +213,9 @@ def _made(
     return b"".join(map(_field, values, (8, 80, 80, 16, 8, 44, 8, 8, 4))), signals
 
 
-def check_labels(conversion: Conversion, recording: Recording) -> None:
-    kept = [new for old, new in conversion.kept.items() if old not in conversion.idle]
-    for label in (*conversion.channels, *kept * (not is_edf(recording.path))):
+def check_labels(remontage: Remontage, recording: Recording) -> None:
+    kept = [new for old, new in remontage.kept.items() if old not in remontage.idle]
+    for label in (*remontage.channels, *([] if is_edf(recording.path) else kept)):
         if len(label) > _WIDTHS[0] or not (label.isascii() and label.isprintable()):
             raise InputError(
                 f"The channel name '{label}' does not fit EDF, which takes {_WIDTHS[0]} plain "
@@ -223,22 +227,20 @@ def is_edf(path: Path) -> bool:
     return path.suffix.lower() == ".edf"
 
 
-def write_edf(
-    path: Path, recording: Recording, raw: mne.io.BaseRaw, conversion: Conversion
-) -> None:
-    """`raw` is what the conversion has made of the recording."""
+def write_edf(path: Path, recording: Recording, raw: mne.io.BaseRaw, remontage: Remontage) -> None:
+    """`raw` is what the remontage has made of the recording."""
     if is_edf(recording.path):
         count = read_header(recording.path).n_records
         shape = count, raw.n_times // count
-        fixed, others, filters = _copied(recording, conversion)
+        fixed, others, filters = _copied(recording, remontage)
     else:
         size, seconds = _record(raw)
         shape = math.ceil(raw.n_times / size), size
-        fixed, others = _made(recording, raw, conversion, shape, seconds)
+        fixed, others = _made(recording, raw, remontage, shape, seconds)
         filters = f"HP:{raw.info['highpass']:g}Hz LP:{raw.info['lowpass']:g}Hz"
     signals = [
-        _quantised(recording, raw, at, label, conversion.mark, filters, shape)
-        for at, label in enumerate(conversion.channels)
+        _quantised(recording, raw, at, label, remontage.mark, filters, shape)
+        for at, label in enumerate(remontage.channels)
     ] + others
     about = _field(f"{fixed[88:168].decode('latin-1').strip()} Derived_montage", 80)
     with path.open("wb") as file:

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from neomontage.errors import InputError
-from neomontage.recordings.marks import Mark, add_marks, breaks_at, marks_of
+from neomontage.recordings.marks import Annotation, add_marks, breaks_at, marks_of
 from neomontage.recordings.recording import Recording
 from neomontage.recordings.units import set_gains
 
@@ -37,7 +37,7 @@ def read_mff(path: Path) -> Recording:
     ticks = pieces[-1].endTime / raw.duration  # In a second: old files count in ns.
     add_marks(raw, breaks_at(start / ticks for start in starts[1:]))
     if starts[0]:
-        add_marks(raw, [Mark(0, starts[0] / ticks, "BAD_ACQ_SKIP")])
+        add_marks(raw, [Annotation(0, starts[0] / ticks, "BAD_ACQ_SKIP")])
     return recording
 
 
@@ -57,7 +57,7 @@ def read_simple_binary(path: Path) -> Recording:
     for mark in marks_of(raw):
         samples.setdefault(mark.name, []).append(round(mark.onset * rate))
     marks = [
-        Mark(run[0] / rate, len(run) / rate if len(run) > 1 else 0, name)
+        Annotation(run[0] / rate, len(run) / rate if len(run) > 1 else 0, name)
         for name, at in samples.items()
         for run in np.split(at, np.flatnonzero(np.diff(at) > 1) + 1)
     ]

@@ -7,15 +7,13 @@ import mne
 import numpy as np
 
 from neomontage.errors import InputError
-from neomontage.recordings.marks import Mark, add_marks, breaks_at, is_break
+from neomontage.recordings.marks import Annotation, add_marks, breaks_at, is_break
 from neomontage.recordings.recording import Recording
 
 
-def _end_to_end(path: Path, epochs: mne.BaseEpochs) -> Recording:
+def end_to_end(path: Path, epochs: mne.BaseEpochs) -> Recording:
     """The epochs in a row, with a break between each two. Their events are yet to be added."""
     raw = mne.io.RawArray(np.hstack(list(epochs.get_data(copy=False))), epochs.info)
-    if stimulus := [raw.ch_names[at] for at in mne.pick_types(raw.info, stim=True, exclude=())]:
-        raw.drop_channels(stimulus)  # Where epochs overlap, it holds an event more than once.
     add_marks(raw, breaks_at(np.arange(1, len(epochs)) * len(epochs.times) / raw.info["sfreq"]))
     return Recording(path, raw, epoch_span=(epochs.tmin, epochs.tmax))
 
@@ -29,18 +27,18 @@ def read_eeglab(path: Path) -> Recording:
     # MNE would name an epoch after all the events in it, and time it by the first.
     numbered = np.c_[np.arange(int(trials[1])), np.tile([0, 1], (int(trials[1]), 1))]
     epochs = mne.read_epochs_eeglab(path, numbered, {"epoch": 1})
-    recording, rate = _end_to_end(path, epochs), epochs.info["sfreq"]
+    recording, rate = end_to_end(path, epochs), epochs.info["sfreq"]
     events, length = mne.read_annotations(path), len(epochs.times)
     marks = []
     for onset, name in zip(events.onset, map(str, events.description), strict=True):
         zero = (round(onset * rate) // length * length) / rate - epochs.tmin
         if is_break(name):
-            marks.append(Mark(onset, 0, name))
+            marks.append(Annotation(onset, 0, name))
         elif abs(onset - zero) * rate < 1.01:  # Resampling leaves latencies between samples.
-            marks.append(Mark(zero, 0, name))
+            marks.append(Annotation(zero, 0, name))
     if all(is_break(mark.name) for mark in marks):
         zeros = np.arange(len(epochs)) * length / rate - epochs.tmin
-        marks += [Mark(zero, 0, "epoch") for zero in zeros]
+        marks += [Annotation(zero, 0, "epoch") for zero in zeros]
     add_marks(recording.raw, marks)
     return recording
 
@@ -57,8 +55,8 @@ def read_fif(path: Path) -> Recording:
             "was made from."
         )
     epochs = mne.read_epochs(path, proj=False)
-    recording, names = _end_to_end(path, epochs), {n: name for name, n in epochs.event_id.items()}
+    recording, names = end_to_end(path, epochs), {n: name for name, n in epochs.event_id.items()}
     zeros = np.arange(len(epochs)) * len(epochs.times) / epochs.info["sfreq"] - epochs.tmin
     codes = zip(zeros, epochs.events[:, 2], strict=True)
-    add_marks(recording.raw, [Mark(zero, 0, names[code]) for zero, code in codes])
+    add_marks(recording.raw, [Annotation(zero, 0, names[code]) for zero, code in codes])
     return recording

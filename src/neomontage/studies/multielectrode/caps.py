@@ -7,13 +7,13 @@ import numpy as np
 from neomontage.anatomy.geometry.meshes import unit
 from neomontage.electrodes.names import find_name
 from neomontage.electrodes.sets import Cap, Electrodes
+from neomontage.electrodes.ten_five import standard_position
 from neomontage.errors import InputError
 from neomontage.studies.multielectrode.leads import Lead, Search, cosine_weights, search_direction
 from neomontage.studies.multielectrode.selection import (
     bipolar_axis,
     good_indices,
     sphere_centre,
-    standard_position,
 )
 from neomontage.studies.multielectrode.settings import CapEntry
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from neomontage.anatomy.geometry.meshes import unit
 from neomontage.electrodes.names import find_name
-from neomontage.electrodes.readers import read_cap
 from neomontage.electrodes.rows import listing
 from neomontage.electrodes.sets import Electrodes
 from neomontage.electrodes.settings import SetSettings
+from neomontage.electrodes.ten_five import standard_position
 from neomontage.errors import InputError, did_you_mean
 from neomontage.recordings.epochs import clean_spans, event_epochs, filter_spans
 from neomontage.recordings.positions import recording_cap
@@ -23,13 +23,11 @@ from neomontage.studies.multielectrode.leads import cosine_weights
 from neomontage.studies.multielectrode.selection import (
     good_indices,
     sphere_centre,
-    standard_position,
 )
 from neomontage.studies.multielectrode.settings import RecordingEntry
 
 MIN_EPOCHS = 20
 _MARGIN = 0.25  # Of the span of the event and its windows: how much more is shown on each side.
-_AVERAGE_REFERENCED = 0.01  # The channels' mean, as a share of their spread.
 _logger = logging.getLogger(__name__)
 
 
@@ -47,15 +45,16 @@ def _is_flat(samples: np.ndarray) -> bool:
     return samples.size > 0 and np.ptp(samples) == 0
 
 
-def _mark_flat(raw: mne.io.BaseRaw, reference: str | None) -> list[str]:
+def _mark_flat(recording: Recording, reference: str | None) -> list[str]:
     """Mark flat channels as bad, and return them. A reference channel is flat by right."""
+    raw = recording.raw
     kept = None if reference is None else find_name(reference, raw.ch_names)
     clean = np.zeros(raw.n_times, dtype=bool)
     for start, stop in clean_spans(raw):
         clean[start:stop] = True
     flat = [
         name
-        for index, name in enumerate(raw.ch_names)
+        for index, name in enumerate(recording.labels)
         if index != kept
         and name not in raw.info["bads"]
         and _is_flat(raw.get_data([index])[0, clean])
@@ -64,32 +63,15 @@ def _mark_flat(raw: mne.io.BaseRaw, reference: str | None) -> list[str]:
     return flat
 
 
-def _add_reference(raw: mne.io.BaseRaw, name: str, where: str) -> None:
-    sample = raw.get_data(stop=10_000)
-    sample -= sample.mean(axis=1, keepdims=True)
-    if sample.mean(axis=0).std() < _AVERAGE_REFERENCED * sample.std():
-        raise InputError(
-            f"{where}: reference: the channels are against their average, so '{name}' cannot be "
-            "recovered. Remove `reference`, or give the recording as it was made."
-        )
-    info = mne.create_info([name], raw.info["sfreq"], "eeg")
-    zeros = mne.io.RawArray(np.zeros((1, raw.n_times)), info, raw.first_samp, verbose="error")
-    raw.add_channels([zeros], force_update_info=True)
-
-
 def _positions(
     recording: Recording, entry: RecordingEntry, electrode_set: SetSettings | None
 ) -> Electrodes:
-    """The channels that have a place. An unrecorded reference is added to the recording."""
-    raw, cap, name = recording.raw, recording_cap(recording, electrode_set), entry.reference
+    """The channels that have a place, and the reference electrode even if the set lacks it."""
+    cap = recording_cap(recording, electrode_set)
     names, positions = cap.electrodes.names, cap.electrodes.positions
-    if name is not None and find_name(name, raw.ch_names) is None:
-        whole = cap if electrode_set is None else read_cap(electrode_set)
-        if (index := find_name(name, whole.electrodes.names)) is None:
-            position = standard_position(name, whole, f"{entry.file}: reference")
-        else:
-            position = whole.electrodes.positions[index]
-        _add_reference(raw, name, entry.file)
+    name = recording.raw.ch_names[-1]
+    if entry.reference is not None and name not in (*names, *recording.labels):
+        position = standard_position(name, cap, f"{entry.file}: reference")
         names, positions = (*names, name), np.vstack([positions, position])
     return Electrodes(names, positions)
 
@@ -167,9 +149,9 @@ def _clean_epochs(
 
 def score_recording(entry: RecordingEntry, electrode_set: SetSettings | None) -> RecordingResult:
     """`electrode_set` is the definition of the entry's electrode set, if it names one."""
-    recording = read_recording(entry.file, entry.bad_electrodes)
+    recording = read_recording(entry.file, entry.bad_electrodes, entry.reference)
     raw = recording.raw
-    flat = _mark_flat(raw, entry.reference)
+    flat = _mark_flat(recording, entry.reference)
     placed = _positions(recording, entry, electrode_set)
     if flat:
         recording.warn(f"Left out, being flat: {listing(flat)}.")

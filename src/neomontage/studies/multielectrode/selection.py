@@ -5,10 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from neomontage.anatomy.geometry.meshes import unit
-from neomontage.electrodes.fitting import fit_similarity, fit_sphere, spanned_dimensions
-from neomontage.electrodes.names import find_name, is_lettered, ten_five_label
-from neomontage.electrodes.sets import Cap
-from neomontage.electrodes.ten_five import ideal_cap
+from neomontage.electrodes.fitting import fit_sphere, spanned_dimensions
+from neomontage.electrodes.names import find_name
 from neomontage.errors import InputError, did_you_mean
 
 MIN_ELECTRODES = 8
@@ -55,23 +53,3 @@ def sphere_centre(positions: np.ndarray, where: str) -> np.ndarray:
             "covers the head."
         )
     return fit_sphere(positions)[0]
-
-
-def standard_position(name: str, cap: Cap, where: str) -> np.ndarray:
-    """Where a 10-5 electrode that the cap lacks would lie: (3,), in the cap's frame and unit."""
-    ideal, names = ideal_cap(), cap.electrodes.names
-    standard = dict(zip(ideal.electrodes.names, ideal.electrodes.positions, strict=True))
-    if (label := ten_five_label(name)) is None:
-        raise InputError(
-            f"{where}: '{name}' is neither in the cap nor a 10-5 name. {did_you_mean(name, names)}"
-        )
-    shared = [] if is_lettered(names) else [i for i, n in enumerate(names) if n in standard]
-    if spanned_dimensions(cap.electrodes.positions[shared]) == 3:
-        known = np.array([standard[names[index]] for index in shared])
-        return fit_similarity(known, cap.electrodes.positions[shared]).apply(standard[label])
-    if cap.fiducials is None or ideal.fiducials is None:
-        raise InputError(
-            f"{where}: the cap lacks '{name}', and has neither fiducials nor 10-5 names to place "
-            f"it by. Name one of its own electrodes. {did_you_mean(name, names)}"
-        )
-    return fit_similarity(ideal.fiducials, cap.fiducials).apply(standard[label])

@@ -109,8 +109,8 @@ def _clean_epochs(recording: Recording, spectra: Spectra, max_epochs: int | None
     return epochs.get_data(picks=raw.ch_names, copy=False, verbose="error")
 
 
-def _rank_warnings(recorded: Recorded, path: str) -> Iterator[str]:
-    good = recorded.good
+def _rank_warnings(recorded: Recorded, recording: Recording) -> Iterator[str]:
+    good, path = recorded.good, recording.path
     covariance = recorded.statistics.covariance[np.ix_(good, good)]
     rank = len(principal_axes(covariance)[0]) if good.any() else 0
     if rank < MIN_RANK:
@@ -119,7 +119,8 @@ def _rank_warnings(recorded: Recorded, path: str) -> Iterator[str]:
             f"average reference, and sources need {MIN_RANK}. Check the channels marked as bad."
         )
     power = np.diag(covariance)
-    if flat := np.array(recorded.names)[good][power < 1e-6 * np.median(power)].tolist():
+    quiet = np.array(recorded.names)[good][power < 1e-6 * np.median(power)]
+    if flat := [name for name in quiet if name in recording.labels]:
         yield f"Flat, and taken for the reference: {listing(flat)}. If it is not, mark it bad."
     if rank < good.sum() - 1:
         yield (
@@ -147,7 +148,7 @@ def summarise_recording(
         warnings.append(f"{len(epochs)} clean epochs, fewer than {max_epochs}.")
     good = ~np.isin(names, raw.info["bads"])
     recorded = summarise_epochs(names, positions, good, epochs, raw.info["sfreq"], spectra.band_hz)
-    warnings += _rank_warnings(recorded, path)
+    warnings += _rank_warnings(recorded, recording)
     return replace(recorded, warnings=tuple(dict.fromkeys(warnings)))
 
 

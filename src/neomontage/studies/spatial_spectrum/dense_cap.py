@@ -147,6 +147,8 @@ def analyse_cap(name: str, spec: DenseCap, set_spec: SetSettings | None, decay: 
 
     data = 1e6 * raw.get_data(names)
     flat = signals.flat_channels(data, signals.span_mask(spans, raw.n_times))
+    if spec.reference == "average":  # The reference electrode then has a signal like any other.
+        flat &= np.isin(names, list(recording.labels))
     if flat.any():
         warnings.append(f"Left out, being flat: {', '.join(np.array(names)[flat])}.")
         names, positions, data = np.array(names)[~flat].tolist(), positions[~flat], data[~flat]

@@ -59,7 +59,7 @@ def analyse_array(
     sfreq = raw.info["sfreq"]
     named = {label: name for name, label in recording.labels.items()}
     listed = spec.channels and [named.get(text, text) for text in spec.channels]
-    order = array_channels.array_order(raw.ch_names, listed, path)
+    order = array_channels.array_order(list(recording.labels), listed, path)
     names = [raw.ch_names[index] for index in order]
     spans = signals.usable_spans(raw, path)
     used = signals.span_mask(spans, raw.n_times)
