@@ -20,10 +20,11 @@ from neomontage.anatomy.geometry.rays import RAY_COUNT
 from neomontage.anatomy.layered import LayeredHead
 from neomontage.forward.fem import dissection, solver
 from neomontage.forward.fem.mesh import mesh_head
+from neomontage.forward.settings import FULL_FEM_VERTICES
 
 threadpool_limits(1)
 radii = np.outer([0.051, 0.053, 0.055, 0.057], np.ones(RAY_COUNT))
-mesh = mesh_head(LayeredHead(np.zeros(3), radii, np.zeros(RAY_COUNT)), solver.VERTICES)
+mesh = mesh_head(LayeredHead(np.zeros(3), radii, np.zeros(RAY_COUNT)), FULL_FEM_VERTICES)
 nodes, triangles = len(mesh.directions), np.arange(len(mesh.triangles))
 tissues = solver.Conductivities(0.33, 1.79, 0.2, 0.43, 0.43)
 stiffness = partial(

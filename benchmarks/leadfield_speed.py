@@ -42,7 +42,7 @@ def ours(shells, sources, electrodes):
     gains = {}
     with timed("ours", "solve"):
         for skull, names in MODELS.items():
-            transfer = bem.scalp_transfer(blocks, bem.Conductivities(1.79, skull, 0.43))
+            transfer = bem.scalp_transfer(blocks, bem.BemConductivities(1.79, skull, 0.43))
             for name in names:
                 potentials = bem.scalp_potentials(shells[2], transfer, terms[name])
                 gains[skull, name] = shells[2].interpolation(electrodes) @ potentials
@@ -52,7 +52,7 @@ def ours(shells, sources, electrodes):
 def stock(shells, sources, electrodes, once):
     gains = {}
     for skull in [0.2] if once else MODELS:
-        geometry = bem.openmeeg_geometry(shells, bem.Conductivities(1.79, skull, 0.43))
+        geometry = bem.openmeeg_geometry(shells, bem.BemConductivities(1.79, skull, 0.43))
         with timed("stock", "assembly", repeats=1 + once):
             matrix = openmeeg.HeadMat(geometry)
         with timed("stock", "solve", repeats=1 + once):

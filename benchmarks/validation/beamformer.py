@@ -75,21 +75,21 @@ def mne_beamformer(gain, epochs, rate, loading):
     return found["weights"] @ found["whitener"]
 
 
-def outcomes(case, simulation, subject, wearer, activity, grid, gain):
+def outcomes(case, simulation, subject, solved, activity, grid, gain):
     places, moments = simulation.dipoles(subject)
     if case.on_grid:
         places = grid[cdist(places, grid).argmin(axis=1)]
     moments[case.sources :] = 0
-    activity = replace(activity, sources=wearer.topographies(places, moments))
+    activity = replace(activity, sources=solved.topographies(places, moments))
     changes = {"background": case.background, "snrs": [case.snr]}
     options = simulation.options
     options = options.model_copy(
         update={"simulation": options.simulation.model_copy(update=changes)}
     )
     rng = random_stream(simulation.seed, subject, f"data {case.cap}")
-    ((_, epochs, rate),) = record(activity, wearer, case.cap, options, rng)
+    ((_, epochs, rate),) = record(activity, solved, case.cap, options, rng)
     statistics = sensor_statistics(epochs, rate, options.band_hz)
-    gain = np.ascontiguousarray(gain[..., wearer.channels[case.cap]])
+    gain = np.ascontiguousarray(gain[..., solved.channels[case.cap]])
     filters = beamformer(gain, statistics.covariance, case.loading)
     if case.by_mne:
         filters = mne_beamformer(gain, epochs, rate, case.loading)
@@ -97,7 +97,7 @@ def outcomes(case, simulation, subject, wearer, activity, grid, gain):
     degrees = mean_coherence(filters, statistics)
     rival = mean_coherence(sloreta(gain, statistics.covariance, 0.05), statistics)
     distances = 1e3 * cdist(grid, places[: case.sources])
-    own, pattern = distances[:, 0].argmin(), activity.sources[wearer.channels[case.cap], 0]
+    own, pattern = distances[:, 0].argmin(), activity.sources[solved.channels[case.cap], 0]
     return {
         "peak of node degree": distances[degrees.argmax()].min(),
         "peak of power": distances[power.argmax()].min(),
@@ -124,7 +124,7 @@ def causes():
         (simulation, head_of), head = read_simulation(jobs.design), read_head(jobs.template.head)
     grids = {"10 mm, brain": volume_grid(head, 0.01), "default": simulation.grid}
     transfer = bem.scalp_transfer(
-        bem.assemble(head.shells), bem.Conductivities(*jobs.conductivities)
+        bem.assemble(head.shells), bem.BemConductivities(*jobs.conductivities)
     )
     three_shells = volume_leadfield(head, head, transfer, simulation.grid)
     gains = {
@@ -133,12 +133,12 @@ def causes():
     }
     rows = []
     for subject in range(1, SUBJECTS + 1):
-        wearer = simulation.wearer(head_of(subject), subject)
-        activity = simulation.activity(subject, wearer)
-        gains |= {("individual", name): wearer.gain(grid) for name, grid in grids.items()}
+        solved = simulation.solve_head(head_of(subject), subject)
+        activity = simulation.activity(subject, solved)
+        gains |= {("individual", name): solved.gain(grid) for name, grid in grids.items()}
         for name, case in CASES.items():
             grid, gain = grids[case.grid], gains[case.model, case.grid]
             rows.append(
-                {"case": name} | outcomes(case, simulation, subject, wearer, activity, grid, gain)
+                {"case": name} | outcomes(case, simulation, subject, solved, activity, grid, gain)
             )
     return pd.DataFrame(rows).groupby("case", sort=False).agg(shown).reset_index()

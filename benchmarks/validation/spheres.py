@@ -11,6 +11,7 @@ from neomontage.anatomy.head import SourceSpace
 from neomontage.anatomy.layered import LayeredHead
 from neomontage.forward.bem import solver as bem
 from neomontage.forward.fem import solver as fem
+from neomontage.forward.settings import FULL_FEM_VERTICES
 from neomontage.forward.spheres.series import ConcentricSpheres, fibonacci_lattice
 
 RADII = np.array([0.051, 0.053, 0.055, 0.057])
@@ -25,7 +26,7 @@ def by_fem(head, brain, vertices, spaces, electrodes):
 
 
 def by_openmeeg(shells, spaces, electrodes):
-    transfer = bem.scalp_transfer(bem.assemble(shells), bem.Conductivities(CSF, SKULL, SCALP))
+    transfer = bem.scalp_transfer(bem.assemble(shells), bem.BemConductivities(CSF, SKULL, SCALP))
     terms = (bem.source_terms(shells, space.positions, space.normals) for space in spaces)
     reader = shells[2].interpolation(electrodes)
     return [reader @ bem.scalp_potentials(shells[2], transfer, part) for part in terms]
@@ -50,7 +51,10 @@ def accuracy():
     radii = np.sqrt(along**2 - ORIGIN @ ORIGIN + RADII[:, None] ** 2) - along
     head = LayeredHead(ORIGIN, radii, np.zeros(rays.RAY_COUNT))
     solved = {
-        f"FEM, {layers} layers": (brain, by_fem(head, brain, fem.VERTICES, sources, electrodes))
+        f"FEM, {layers} layers": (
+            brain,
+            by_fem(head, brain, FULL_FEM_VERTICES, sources, electrodes),
+        )
         for layers, brain in ((4, BRAIN), (3, CSF))
     }
     for sphere in (icosphere(4), icosphere(3)):

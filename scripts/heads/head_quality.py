@@ -1,8 +1,8 @@
 from neomontage.anatomy import export
 from neomontage.anatomy.fontanelles import layered_of
 from neomontage.anatomy.head import read_head, read_sources
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.reading import read_input
-from neomontage.anatomy.record import Record
 from neomontage.job import job
 from neomontage.report.head_quality import quality_figure
 from neomontage.report.style import save_figure
@@ -10,9 +10,9 @@ from neomontage.report.style import save_figure
 with job(snakemake):
     name, head = snakemake.wildcards.head, read_head(snakemake.input.head)
     smooth, gyrated = map(read_sources, snakemake.input.sources)
-    anatomy = read_input(snakemake.params.shape, Record(), *snakemake.input.template).anatomy
+    anatomy = read_input(snakemake.params.shape, HeadLog(), *snakemake.input.template).anatomy
     layered = layered_of(head, snakemake.params.fontanelles)
-    account = export.account_of(head, [smooth, gyrated], layered)
+    account = export.summarise_head(head, [smooth, gyrated], layered)
     save_figure(
         quality_figure(name, head, layered, smooth, gyrated, anatomy, account),
         snakemake.output.picture,

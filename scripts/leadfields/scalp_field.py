@@ -1,6 +1,6 @@
 from neomontage.anatomy.head import read_head, read_sources
 from neomontage.forward.bem.files import read_source_terms, read_transfer
-from neomontage.forward.bem.solver import Conductivities, scalp_potentials
+from neomontage.forward.bem.solver import BemConductivities, scalp_potentials
 from neomontage.forward.scalp_field import ScalpField, refuse_outliers, write_scalp_field
 from neomontage.job import job
 
@@ -17,6 +17,6 @@ with job(snakemake):
         "head": head.description,
         "sources": snakemake.wildcards.sources,
         "vertices": len(head.scalp.vertices),
-        "conductivities": Conductivities(*snakemake.params.conductivities)._asdict(),
+        "conductivities": BemConductivities(*snakemake.params.conductivities)._asdict(),
     }
     write_scalp_field(snakemake.output[0], field, snakemake.config["seed"], settings)

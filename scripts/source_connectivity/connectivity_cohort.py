@@ -8,7 +8,7 @@ from neomontage.files.atomic import write_json
 from neomontage.files.tables import write_table
 from neomontage.forward.volume import read_volume_leadfield
 from neomontage.job import job
-from neomontage.studies.source_connectivity.cohort import SETUP, Cohort, Member
+from neomontage.studies.source_connectivity.cohort import SETUP, Cohort, CohortSubject
 from neomontage.studies.source_connectivity.fidelity import behaviour, fidelity
 from neomontage.studies.source_connectivity.maps import Maps, write_maps
 from neomontage.studies.source_connectivity.recorded import read_recorded
@@ -19,7 +19,7 @@ with job(snakemake):
     template = read_volume_leadfield(snakemake.input.leadfield, snakemake.input.head)
     regions = build_regions(template.head, template.grid, params.regions)
     members = [
-        Member(
+        CohortSubject(
             name,
             read_recorded(path),
             own and partial(read_volume_leadfield, own.leadfield, own.head),

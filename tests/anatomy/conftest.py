@@ -109,7 +109,7 @@ def assert_sound_leadfield():
             build_sources(head, kind, Sources(n_sources=100)) for kind in ("smooth", "gyrated")
         ]
         transfer = bem.scalp_transfer(
-            bem.assemble(head.shells), bem.Conductivities(1.79, 0.2, 0.43)
+            bem.assemble(head.shells), bem.BemConductivities(1.79, 0.2, 0.43)
         )
         for sources in spaces:
             terms = bem.source_terms(head.shells, sources.positions, sources.normals)

@@ -11,11 +11,11 @@ import trimesh
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Frames
 from neomontage.anatomy.inputs.fiducial_files import read_fiducials
 from neomontage.anatomy.inputs.stated_frames import freesurfer_frame
 from neomontage.anatomy.inputs.surface_files import read_mesh
-from neomontage.anatomy.record import Record
 from neomontage.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -74,7 +74,7 @@ def test_freesurfers_footer(folder, content):
 def check_fiducials(path, content):
     path.write_bytes(content)
     with suppress(InputError):
-        _, left, right = read_fiducials(str(path), Frames(), Record())
+        _, left, right = read_fiducials(str(path), Frames(), HeadLog())
         assert 0.03 <= np.linalg.norm(right - left) < 0.3
 
 

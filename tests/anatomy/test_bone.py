@@ -7,12 +7,12 @@ import pytest
 import trimesh
 from scipy.spatial import KDTree
 
-from neomontage.anatomy.export import account_of
+from neomontage.anatomy.export import summarise_head
 from neomontage.anatomy.fontanelles import with_fontanelles
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import circumference
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.bone import pose_of
-from neomontage.anatomy.record import Record
 from neomontage.anatomy.settings import Shape
 from neomontage.anatomy.shells.build import build_head
 from neomontage.anatomy.shells.gaps import gaps_among, widest_gap
@@ -70,7 +70,7 @@ def test_a_bone_that_cannot_be_used_is_refused(phantom, skull, settings, message
 def test_the_base_the_orbits_and_specks_are_no_fontanelles():
     true = within(18, [0, 0.5, 1]) | ((abs(rays.RAYS[:, 0]) < 0.02) & (rays.RAYS[:, 2] > 0.5))
     base, orbit, speck = within(75, [0.3, 0, -1]), within(6, [-0.3, 1, -0.8]), within(2, [1, 0, 1])
-    skull, centre, record = np.full(10_000, 0.05), np.array([0, 0, 0.04]), Record()
+    skull, centre, record = np.full(10_000, 0.05), np.array([0, 0, 0.04]), HeadLog()
     unseen = within(8, [0, -1, 0])
     holes = true | base | orbit | speck | unseen
     np.testing.assert_array_equal(gaps_among(holes, unseen, skull, centre, 0.35, record), true)
@@ -119,7 +119,7 @@ def test_a_real_newborn_from_its_scalp_and_bone_alone(newborn, assert_valid):
     _, fontanelle = widest_gap(layered)
     assert abs(fontanelle[0]) < 0.003
     assert fontanelle[1] > 0.02
-    assert "sutures, from the input" in " ".join(account_of(newborn, [], layered).measurements)
+    assert "sutures, from the input" in " ".join(summarise_head(newborn, [], layered).measurements)
 
 
 def test_drawn_sutures_run_near_the_real_ones(newborn):

@@ -7,11 +7,11 @@ import pytest
 import scipy.io
 import trimesh
 
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Frames
 from neomontage.anatomy.inputs.fiducial_files import read_fiducials
 from neomontage.anatomy.inputs.surface_files import read_mesh
 from neomontage.anatomy.inputs.volume_files import read_volume
-from neomontage.anatomy.record import Record
 from neomontage.errors import InputError
 
 FIDUCIALS = np.array([[1.5, 85.1, -34.8], [-80.6, -29.1, -41.3], [84.4, -28.5, -41.3]])
@@ -99,7 +99,7 @@ def test_a_truncated_surface_is_named(tmp_path, kind, kept):
 )
 def test_fiducial_tables(tmp_path, text):
     (tmp_path / "points.txt").write_text(text, "utf-8")
-    found = read_fiducials(str(tmp_path / "points.txt"), Frames(), Record())
+    found = read_fiducials(str(tmp_path / "points.txt"), Frames(), HeadLog())
     np.testing.assert_allclose(1e3 * found, FIDUCIALS)
 
 
@@ -115,7 +115,7 @@ def test_fiducial_tables(tmp_path, text):
 def test_bad_fiducial_tables(tmp_path, text, message):
     (tmp_path / "points.txt").write_text(text)
     with pytest.raises(InputError, match=message):
-        read_fiducials(str(tmp_path / "points.txt"), Frames(), Record())
+        read_fiducials(str(tmp_path / "points.txt"), Frames(), HeadLog())
 
 
 def test_a_bids_sidecar_counts_in_its_scans_voxels(tmp_path):
@@ -125,16 +125,16 @@ def test_a_bids_sidecar_counts_in_its_scans_voxels(tmp_path):
     landmarks = dict(zip(("NAS", "LPA", "RPA"), voxels, strict=True))
     sidecar.write_text(json.dumps({"AnatomicalLandmarkCoordinates": landmarks}))
     with pytest.raises(InputError, match="not beside it"):
-        read_fiducials(str(sidecar), Frames(), Record())
+        read_fiducials(str(sidecar), Frames(), HeadLog())
     nibabel.Nifti1Image(np.zeros((8, 8, 8), "u1"), affine).to_filename(sidecar.with_suffix(".nii"))
-    np.testing.assert_allclose(1e3 * read_fiducials(str(sidecar), Frames(), Record()), FIDUCIALS)
+    np.testing.assert_allclose(1e3 * read_fiducials(str(sidecar), Frames(), HeadLog()), FIDUCIALS)
 
 
 def test_a_digitisers_fiducials_are_refused(tmp_path):
     montage = mne.channels.make_dig_montage({}, *(FIDUCIALS / 1e3), coord_frame="head")
     mne.io.write_fiducials(tmp_path / "a-fiducials.fif", montage.dig, "head")
     with pytest.raises(InputError, match="digitiser"):
-        read_fiducials(str(tmp_path / "a-fiducials.fif"), Frames(), Record())
+        read_fiducials(str(tmp_path / "a-fiducials.fif"), Frames(), HeadLog())
 
 
 def test_volumes_that_cannot_tell_left_from_right_are_refused(tmp_path):

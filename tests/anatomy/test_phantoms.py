@@ -6,8 +6,8 @@ import trimesh
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.reading import read_input
-from neomontage.anatomy.record import Record
 from neomontage.anatomy.settings import Shape, Sources
 from neomontage.anatomy.shells.build import build_head
 from neomontage.anatomy.shells.gaps import widest_gap
@@ -71,7 +71,7 @@ def test_masks_and_schemes_give_the_same_tissues_as_labels(phantom):
     fine, _, fine_affine = phantom.volume(1)
     specs[-1]["head_mask"] = phantom.save((fine > 0).astype(np.uint8), fine_affine, "head.nii")
     for spec in specs:
-        found = read_input(Shape(**spec), Record()).anatomy.tissue_at(points.reshape(-1, 3) / 1e3)[
+        found = read_input(Shape(**spec), HeadLog()).anatomy.tissue_at(points.reshape(-1, 3) / 1e3)[
             0
         ]
         expected = np.where(values == 2, 1, values) if "head_mask" in spec else values

@@ -36,7 +36,7 @@ def centred(values):
 
 
 def test_agrees_with_the_analytic_sphere_sign_included():
-    conductivities = bem.Conductivities(1.79, 0.2, 0.43)
+    conductivities = bem.BemConductivities(1.79, 0.2, 0.43)
     layout = mne.channels.make_standard_montage("spherical_1005", head_size=RADII[2])
     places = layout.get_positions()["ch_pos"]
     electrodes = np.array([places[n] for n in load_settings().electrode_sets["85"].labels])
@@ -55,7 +55,7 @@ def test_agrees_with_the_analytic_sphere_sign_included():
 
 @pytest.mark.parametrize("values", [(1.79, 0.033, 0.43), (0.33, 0.004, 0.25)])
 def test_one_assembly_gives_openmeegs_own_gain_for_any_conductivity(values):
-    shells, conductivities = spheres(2), bem.Conductivities(*values)
+    shells, conductivities = spheres(2), bem.BemConductivities(*values)
     electrodes = shells[2].project(directions(30, 0) * RADII[2])[0]
     positions, moments = directions(20, 1) * 0.045, directions(20, 2)
     geometry = bem.openmeeg_geometry(shells, conductivities)
@@ -77,7 +77,7 @@ def test_agrees_with_mne_on_the_sample_subject_sign_included(shared):
     files = {"scalp": "outer_skin", "outer_skull": "outer_skull", "inner_skull": "inner_skull"}
     spec = {"surfaces": {key: str(folder / f"{name}.surf") for key, name in files.items()}}
     head = build_head("sample", load_settings([], {"heads": {"s": spec}}).heads["s"], 162)
-    conductivities = bem.Conductivities(0.3, 0.006, 0.3)
+    conductivities = bem.BemConductivities(0.3, 0.006, 0.3)
     electrodes = ten_five_positions(head).positions[::8]
     positions = head.inner_skull.vertices.mean(axis=0) + 0.04 * directions(10, 0)
 

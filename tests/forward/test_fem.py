@@ -17,9 +17,10 @@ from neomontage.anatomy.shells.build import build_head
 from neomontage.errors import InputError
 from neomontage.forward.fem.elements import prism_quadrature
 from neomontage.forward.fem.mesh import gap_shares, mesh_head
-from neomontage.forward.fem.solver import VERTICES, Conductivities, solve
+from neomontage.forward.fem.solver import Conductivities, solve
 from neomontage.forward.reading import read_forward_model
 from neomontage.forward.scalp_field import write_scalp_field
+from neomontage.forward.settings import FULL_FEM_VERTICES as VERTICES
 from neomontage.forward.spheres.series import ConcentricSpheres, fibonacci_lattice
 
 RADII = np.array([0.051, 0.053, 0.055, 0.057])

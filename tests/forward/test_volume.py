@@ -18,7 +18,7 @@ from neomontage.forward.spheres.series import ConcentricSpheres, fibonacci_latti
 from neomontage.forward.volume_fem import CapSolution
 from neomontage.forward.volume_grid import match_solids, solid_moments, volume_grid
 
-RADII, CONDUCTIVITIES = (0.08, 0.085, 0.092), bem.Conductivities(0.33, 0.02, 0.33)
+RADII, CONDUCTIVITIES = (0.08, 0.085, 0.092), bem.BemConductivities(0.33, 0.02, 0.33)
 
 
 def sphere_head(scale=1.0, shift=0.0):

@@ -1,7 +1,7 @@
 # Multielectrode leads: theoretical ones, real caps, optimised weights and recordings.
 
 from neomontage.studies.multielectrode.jobs import MultielectrodeJobs
-from neomontage.studies.multielectrode.settings import Simulation
+from neomontage.studies.multielectrode.settings import LeadScoring
 
 leads = studies["multielectrode"] = MultielectrodeJobs(settings.multielectrode, settings)
 
@@ -24,7 +24,7 @@ rule multielectrode_ideal:
     params:
         **tracked(
             "multielectrode_ideal",
-            simulation=settings.multielectrode.part(Simulation),
+            simulation=settings.multielectrode.part(LeadScoring),
             counts=settings.multielectrode.electrode_counts,
             seed=settings.seed,
         ),
@@ -52,7 +52,7 @@ rule multielectrode_cap:
             "multielectrode_cap",
             entry=leads.caps.entry,
             electrode_set=leads.caps.electrode_set,
-            simulation=settings.multielectrode.part(Simulation),
+            simulation=settings.multielectrode.part(LeadScoring),
             seed=settings.seed,
         ),
     script:

@@ -70,7 +70,13 @@ rule connectivity_simulate:
     input:
         connectivity.design.files,
     output:
-        **connectivity.simulation_outputs,
+        results=paths.table("source_connectivity"),
+        summary=paths.table("source_connectivity_summary"),
+        anova=paths.table("source_connectivity_anova"),
+        anova_as_in_paper=paths.table("source_connectivity_anova_as_in_paper"),
+        tukey=paths.table("source_connectivity_tukey"),
+        meng=paths.table("source_connectivity_meng"),
+        simulation_maps="results/source_connectivity/simulation_maps.h5",
     log:
         "results/logs/connectivity_simulate.log",
     benchmark:
@@ -117,14 +123,16 @@ rule connectivity_cohort:
         leadfield=connectivity.template.leadfield,
         recorded=connectivity.recorded,
     output:
-        **connectivity.cohort_outputs,
+        **{name: paths.table(f"source_connectivity_{name}") for name in connectivity.cohort_tables},
+        maps="results/source_connectivity/maps.h5",
+        notes="results/source_connectivity/notes.json",
     log:
         "results/logs/connectivity_cohort.log",
     benchmark:
         "results/benchmarks/connectivity_cohort.tsv"
     resources:
-        mem_mb=more_on_retry(connectivity.cohort_memory_mb),
-        runtime=more_on_retry(connectivity.cohort_minutes),
+        mem_mb=more_on_retry(connectivity.memory_mb + 40 * len(connectivity.recorded)),
+        runtime=more_on_retry(60 + len(connectivity.recorded)),
     params:
         **tracked(
             "connectivity_cohort",
@@ -139,9 +147,16 @@ rule connectivity_cohort:
         "../../scripts/source_connectivity/connectivity_cohort.py"
 
 
+connectivity_results = {}
+if connectivity.sources:
+    connectivity_results.update(rules.connectivity_simulate.output.items())
+if connectivity.recorded:
+    connectivity_results.update(rules.connectivity_cohort.output.items())
+
+
 rule connectivity_report:
     input:
-        **connectivity.results,
+        **connectivity_results,
         template=connectivity.template.head,
         model=MODEL,
     output:
@@ -168,5 +183,5 @@ rule connectivity_report:
 rule source_connectivity:
     input:
         rules.connectivity_report.output,
-        list(connectivity.results.values()),
-        sorted(connectivity.head_files),
+        list(connectivity_results.values()),
+        connectivity.head_files,

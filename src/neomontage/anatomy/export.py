@@ -19,7 +19,7 @@ from neomontage.anatomy.shells.nesting import face_gaps
 from neomontage.files.atomic import atomic_path, write_text
 
 
-class Account(NamedTuple):
+class HeadSummary(NamedTuple):
     """All that is said of a head and its sources."""
 
     measurements: list[str]
@@ -54,7 +54,7 @@ def _tissue_measurements(layered: LayeredHead) -> list[str]:
     ]
 
 
-def account_of(head: Head, spaces: Sequence[SourceSpace], layered: LayeredHead) -> Account:
+def summarise_head(head: Head, spaces: Sequence[SourceSpace], layered: LayeredHead) -> HeadSummary:
     layers = []
     for name, inner, outer in (("Skull", *head.shells[:2]), ("Scalp", *head.shells[1:])):
         gaps = 1e3 * face_gaps(inner, outer, slice(None))
@@ -64,7 +64,7 @@ def account_of(head: Head, spaces: Sequence[SourceSpace], layered: LayeredHead) 
             f"{gaps.min():.1f} mm at the least."
         )
     depths = [1e3 * depth_inside(head.inner_skull, space.positions).min() for space in spaces]
-    return Account(
+    return HeadSummary(
         [
             f"Circumference {100 * circumference(head.scalp):.1f} cm; "
             f"{len(head.scalp.vertices)} vertices a shell.",
@@ -81,7 +81,7 @@ def account_of(head: Head, spaces: Sequence[SourceSpace], layered: LayeredHead) 
     )
 
 
-def write_summary(path: str | Path, name: str, head: Head, account: Account) -> None:
+def write_summary(path: str | Path, name: str, head: Head, summary: HeadSummary) -> None:
     to_input = np.linalg.inv(head.input_to_head)
     fiducials = [
         f"{label}: [{', '.join(f'{1e3 * value:.1f}' for value in point)}]"
@@ -90,10 +90,10 @@ def write_summary(path: str | Path, name: str, head: Head, account: Account) -> 
     estimated = ", estimated" if head.fiducials_estimated else ""
     matrix = head.input_to_head * [[1, 1, 1, 1e3]]
     sections = {
-        "Warnings": account.warnings,
-        "Measurements": account.measurements,
-        "Notes": account.notes,
-        "Repairs": [str(repair) for repair in account.repairs],
+        "Warnings": summary.warnings,
+        "Measurements": summary.measurements,
+        "Notes": summary.notes,
+        "Repairs": [str(repair) for repair in summary.repairs],
         f"Fiducials in the input's coordinates (mm{estimated})": fiducials,
         "From the input's coordinates to the head frame (mm)": [
             " ".join(f"{value:11.6f}" for value in row) for row in matrix[:3]

@@ -8,6 +8,7 @@ from pathlib import Path
 from neomontage import paths
 from neomontage.console.display import duration
 from neomontage.console.progress import Progress
+from neomontage.errors import counted
 
 _ANSWER_LINES, _ERROR_LINES, _WARNING_LINES = 18, 18, 7
 
@@ -29,7 +30,7 @@ def warnings(found: Sequence[str], log: Path) -> str:
 
 def success(progress: Progress, folder: Path, with_report: bool, log: Path) -> str:
     done = progress.status().done
-    took = f"Finished {done} job{'s' * (done != 1)} in {duration(progress.elapsed)}. Log: {log}"
+    took = f"Finished {counted(done, 'job')} in {duration(progress.elapsed)}. Log: {log}"
     lines = [took if done else "Nothing to be done: the results are up to date."]
     if with_report:
         answer = folder / paths.ANSWER

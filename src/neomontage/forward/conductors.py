@@ -51,10 +51,10 @@ class Conductor(ABC):
         """Sentences for a paper. `variants` lists the skulls and sources that it ran with."""
 
     @property
-    def _origin(self) -> str:
+    def _head_words(self) -> str:
         template = self.head.template
-        origin = f"the {template} template" if template else "individual anatomy"
-        return f"Head '{self.model.head}' ({origin})"
+        anatomy = f"the {template} template" if template else "individual anatomy"
+        return f"Head '{self.model.head}' ({anatomy})"
 
 
 @dataclass(frozen=True)
@@ -97,15 +97,14 @@ class ThreeShells(Conductor):
 
     @property
     def coarseness(self) -> str:
-        coarse = self.bem.vertices < FULL_VERTICES
-        return (
-            f"{self.bem.vertices} vertices a shell (full size: {FULL_VERTICES})" if coarse else ""
-        )
+        if self.bem.vertices >= FULL_VERTICES:
+            return ""
+        return f"{self.bem.vertices} vertices a shell (full size: {FULL_VERTICES})"
 
     def methods(self, variants: str) -> str:
         inside, _, scalp = self.conductivities
         return (
-            f"{self._origin} was modelled as three shells of {self.bem.vertices} vertices with "
+            f"{self._head_words} was modelled as three shells of {self.bem.vertices} vertices with "
             f"{self.head.n_sources} fixed dipoles, and solved with the symmetric boundary-element "
             f"method of OpenMEEG (Gramfort et al., 2010). Conductivities were {inside:g} S/m "
             f"inside the skull, {scalp:g} S/m for the scalp, and for the skull {variants}."
@@ -126,9 +125,9 @@ class FourTissues(Conductor):
 
     @property
     def coarseness(self) -> str:
-        count = self.fem.vertices
-        coarse = count < FULL_FEM_VERTICES
-        return f"{count} vertices a layer (full size: {FULL_FEM_VERTICES})" if coarse else ""
+        if self.fem.vertices >= FULL_FEM_VERTICES:
+            return ""
+        return f"{self.fem.vertices} vertices a layer (full size: {FULL_FEM_VERTICES})"
 
     @property
     def elements(self) -> str:
@@ -143,7 +142,7 @@ class FourTissues(Conductor):
 
     def methods(self, variants: str) -> str:
         text = (
-            f"{self._origin} was modelled with {self.head.n_sources} fixed dipoles, as "
+            f"{self._head_words} was modelled with {self.head.n_sources} fixed dipoles, as "
             f"{self.elements}, and for the skull {variants}."
         )
         if drawn := self.head.fontanelles:

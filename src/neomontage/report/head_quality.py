@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from neomontage.anatomy.export import Account
+from neomontage.anatomy.export import HeadSummary
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import (
     area_vectors,
@@ -56,10 +56,10 @@ def quality_figure(
     smooth: SourceSpace,
     gyrated: SourceSpace,
     anatomy: Anatomy,
-    account: Account,
+    summary: HeadSummary,
 ) -> Figure:
-    said = [(f"Warning: {text}", _WARNING) for text in account.warnings]
-    said += [(text, "black") for text in (" ".join(account.measurements), " ".join(account.notes))]
+    said = [(f"Warning: {text}", _WARNING) for text in summary.warnings]
+    said += [(text, "black") for text in (" ".join(summary.measurements), " ".join(summary.notes))]
     lines = [(line, colour) for text, colour in said for line in textwrap.wrap(text, _LINE_LENGTH)]
     text_height = _LINE_HEIGHT * (len(lines) + 1)
     figure = new_figure(_WIDTH, _PANELS_HEIGHT + text_height)
@@ -224,9 +224,8 @@ def _draw_view(axes: Axes, head: Head, electrodes: Electrodes, title: str) -> No
     to_view = _draw_surface(axes, head.scalp, np.array([0.98, 0.92, 0.87]), title, edges=0.9)
     axes.set_title(title)
     shown = [electrodes.names.index(name) for name in _TEN_TWENTY.split()]
-    landmarks = [
-        f"{name}{' (estimated)' * head.fiducials_estimated}" for name in ("Nz", "LPA", "RPA")
-    ]
+    mark = " (estimated)" if head.fiducials_estimated else ""
+    landmarks = [name + mark for name in ("Nz", "LPA", "RPA")]
     for names, points, marker, colour in (
         (_TEN_TWENTY.split(), electrodes.positions[shown], "o", COLOURS[0]),
         (landmarks, head.fiducials, "^", COLOURS[1]),

@@ -14,7 +14,7 @@ from neomontage.studies.multielectrode.caps import cap_leads
 from neomontage.studies.multielectrode.comparison import compare_leads
 from neomontage.studies.multielectrode.leads import write_weights
 from neomontage.studies.multielectrode.sensitivity import SphereModel
-from neomontage.studies.multielectrode.settings import CapEntry, Simulation, Sphere
+from neomontage.studies.multielectrode.settings import CapEntry, LeadScoring, Sphere
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +32,7 @@ def numbered_cap(positions):
 
 def test_an_upward_lead_on_a_real_cap_matches_an_independent_implementation(biosemi):
     leads = leads_of(biosemi, source_direction=[0, 0, 1], lead_direction=[0, 0, 1])
-    table = compare_leads([leads.bipolar, leads.weighted], leads.source, Simulation(), 0).table
+    table = compare_leads([leads.bipolar, leads.weighted], leads.source, LeadScoring(), 0).table
     bipolar, lead = table.itertuples()
     assert 0.94 < lead.roisr < 0.96
     assert 26 < lead.nonroi_scv_percent < 36
@@ -42,7 +42,7 @@ def test_an_upward_lead_on_a_real_cap_matches_an_independent_implementation(bios
 
 def test_the_simulation_gives_the_gain_that_the_search_expects():
     leads = leads_of(numbered_cap(fibonacci_lattice(30)[:22]), bipolar=["E1", "E20"])
-    study = Simulation(sphere={"grid_mm": 10})
+    study = LeadScoring(sphere={"grid_mm": 10})
     table = compare_leads([leads.bipolar, leads.weighted], leads.source, study, 0).table
     assert table.snr_gain[1] == pytest.approx(np.nanmax(leads.search.scores), rel=0.008)
 

@@ -84,7 +84,7 @@ def test_the_cortical_share_is_that_of_average_referenced_power():
 
 def test_the_bem_gains_match_the_sphere(head, target_of):
     target, _ = target_of(target_mm=[5, 0, 10], source_direction=[0, 1, 1])
-    transfer = bem.scalp_transfer(bem.assemble(head.shells), bem.Conductivities(*CONDUCTIVITIES))
+    transfer = bem.scalp_transfer(bem.assemble(head.shells), bem.BemConductivities(*CONDUCTIVITIES))
     terms = bem.source_terms(head.shells, target.place[None], -target.direction[None])
     signal, opposite = optimised.target_gains(target, head, transfer, terms)
     expected = analytic_gains(target)[0]

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from neomontage.errors import InputError
 from neomontage.studies.source_connectivity import components
-from neomontage.studies.source_connectivity.cohort import FULL_CAP, Cohort, Member
+from neomontage.studies.source_connectivity.cohort import FULL_CAP, Cohort, CohortSubject
 from neomontage.studies.source_connectivity.fidelity import behaviour, fidelity
 from neomontage.studies.source_connectivity.points import source_sites
 from neomontage.studies.source_connectivity.recorded import summarise_epochs, summarise_recording
@@ -68,7 +68,7 @@ def strengths():
 def nodes(analyse, record, strengths, leadfield):
     return analyse(
         [
-            Member(name, record(strength, seed), (lambda: leadfield) if seed < 5 else None)
+            CohortSubject(name, record(strength, seed), (lambda: leadfield) if seed < 5 else None)
             for seed, (name, strength) in enumerate(strengths.items())
         ]
     )
@@ -128,7 +128,7 @@ def test_bad_channels_are_dropped_for_the_beamformer_and_interpolated_otherwise(
     analyse, record, caps
 ):
     extra = [name for name in caps["32"].names if name not in caps["19"].names]
-    clean, damaged = (analyse([Member("a", record(0.7, 0, bad))]) for bad in ((), extra))
+    clean, damaged = (analyse([CohortSubject("a", record(0.7, 0, bad))]) for bad in ((), extra))
     sparse = "cap == '19' and method == 'beamformer'"
     np.testing.assert_allclose(damaged.query(DENSE)["wnd"], clean.query(sparse)["wnd"], atol=1e-8)
     assert damaged["wnd"].notna().all()
@@ -155,7 +155,9 @@ def test_the_laplacian_ignores_the_order_of_channels_where_neighbours_tie(analys
         )
 
     order = np.arange(32)
-    nodes = analyse([Member("a", in_order(order)), Member("b", in_order(order[::-1]))])
+    nodes = analyse(
+        [CohortSubject("a", in_order(order)), CohortSubject("b", in_order(order[::-1]))]
+    )
     rows = nodes.query("method == 'laplacian' and level == 'electrode'")
     wnd = rows.pivot(index=["cap", "node"], columns="subject", values="wnd")
     np.testing.assert_allclose(wnd["a"], wnd["b"], atol=1e-9)
@@ -163,7 +165,7 @@ def test_the_laplacian_ignores_the_order_of_channels_where_neighbours_tie(analys
 
 def test_a_subset_with_too_few_good_electrodes_is_refused(analyse, record, caps):
     with pytest.raises(InputError, match="Subject 'a' has 4 good electrodes of set '11'"):
-        analyse([Member("a", record(0.5, 0, caps["11"].names[4:]))], "11")
+        analyse([CohortSubject("a", record(0.5, 0, caps["11"].names[4:]))], "11")
 
 
 def test_a_real_newborn_recording(shared, head, analyse):
@@ -177,7 +179,7 @@ def test_a_real_newborn_recording(shared, head, analyse):
     expected = np.mean([np.cov(second) for second in np.split(raw.get_data(), 211, axis=1)], axis=0)
     np.testing.assert_allclose(recorded.statistics.covariance, expected, rtol=0.005)
 
-    nodes = analyse([Member("baby", recorded, None)], "11")
+    nodes = analyse([CohortSubject("baby", recorded, None)], "11")
     assert set(nodes["n_electrodes"]) == {19, 11}
     assert set(nodes["method"]) == {"beamformer", "sloreta", "average", "laplacian", "ica"}
     assert nodes["mean_coherence"].between(0, 1, inclusive="neither").all()

@@ -44,9 +44,9 @@ def test_skull_conductivity_follows_the_templates_age():
 
 
 def test_what_a_config_states_of_the_variation_replaces_the_populations_range():
-    usual = jobs_of({"head": "template"}).design.variety
+    usual = jobs_of({"head": "template"}).design.spread
     stated = {"head": "template", "simulation": {"variation": {"skull_factor": 3}}}
-    own = jobs_of(stated).design.variety
+    own = jobs_of(stated).design.spread
     assert (usual.bounds["skull_conductivity"], usual.skull_factor) == ((0.03, 0.2), 1)
     assert (set(usual.bounds) - set(own.bounds), own.skull_factor) == ({"skull_conductivity"}, 3)
 

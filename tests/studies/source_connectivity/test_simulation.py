@@ -24,7 +24,7 @@ from neomontage.studies.source_connectivity.individuals import (
 )
 from neomontage.studies.source_connectivity.points import locate
 from neomontage.studies.source_connectivity.settings import Simulated, Variation
-from neomontage.studies.source_connectivity.simulation import Simulation, tabulate
+from neomontage.studies.source_connectivity.simulation import SourceSimulation, tabulate
 
 SETTINGS = load_settings()
 NEWBORNS, ADULTS = (
@@ -54,7 +54,7 @@ def simulate(newborn):
             "snrs": [2],
         }
         options = Simulated(simulation=options | changes)
-        simulation = Simulation(head, template, 8, 162, options, seed)
+        simulation = SourceSimulation(head, template, 8, 162, options, seed)
         results = []
         for number in numbers:
             drawn = draw_individual(template, head.fiducials, NEWBORNS, seed, number)
@@ -115,11 +115,11 @@ def test_varied_heads_stay_nested_and_keep_each_point_in_its_tissue(newborn, see
 
 
 def test_a_misplaced_cap_is_off_by_about_the_error(newborn):
-    wearer = replace(newborn[1], slip=0.004)
-    placed = np.array([misplace_cap(wearer, "85", np.random.default_rng(n)) for n in range(200)])
+    solved = replace(newborn[1], slip=0.004)
+    placed = np.array([misplace_cap(solved, "85", np.random.default_rng(n)) for n in range(200)])
     # The cap's 4 mm in two directions, and the electrode's own 2 mm in three.
     expected = np.sqrt(2 * 0.004**2 + 3 * 0.002**2)
-    moves = np.sum((placed - wearer.caps["85"]) ** 2, axis=2)
+    moves = np.sum((placed - solved.caps["85"]) ** 2, axis=2)
     assert np.sqrt(moves.mean()) == pytest.approx(expected, 0.15)
 
 

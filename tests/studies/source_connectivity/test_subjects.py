@@ -1,7 +1,7 @@
 import pytest
 
 from neomontage.errors import InputError
-from neomontage.studies.source_connectivity.subjects import Subject, read_subjects
+from neomontage.studies.source_connectivity.subjects import SubjectRow, read_subjects
 
 
 @pytest.fixture
@@ -24,8 +24,8 @@ def test_a_spreadsheets_export_is_read(table):
     )
     assert read_subjects(table(text, "utf-16"), ["adult"]) == (
         [
-            Subject("007", "data/a.edf", "adult", 12.5, ("Fp1", "T7")),
-            Subject("NA", "data/a.edf", None, None, ("O1", "O2")),
+            SubjectRow("007", "data/a.edf", "adult", 12.5, ("Fp1", "T7")),
+            SubjectRow("NA", "data/a.edf", None, None, ("O1", "O2")),
         ],
         ["age"],
     )
@@ -52,6 +52,6 @@ def test_a_path_that_fits_two_files_is_refused(table, tmp_path):
 
 
 def test_any_names_give_distinct_plain_files():
-    stems = [Subject(name, "").file_stem for name in ("Baby 1", "baby 1", "baby/1", "{é}")]
+    stems = [SubjectRow(name, "").file_stem for name in ("Baby 1", "baby 1", "baby/1", "{é}")]
     assert len({stem.lower() for stem in stems}) == 4
     assert all(stem.isascii() and stem.replace("_", "").isalnum() for stem in stems)

@@ -3,7 +3,7 @@ import pytest
 from lfpykit.eegmegcalc import FourSphereVolumeConductor
 
 from neomontage.errors import InputError
-from neomontage.studies.spatial_spectrum.settings import Simulation
+from neomontage.studies.spatial_spectrum.settings import DipoleRow
 from neomontage.studies.spatial_spectrum.simulation import row_gains, simulate
 
 
@@ -17,7 +17,7 @@ from neomontage.studies.spatial_spectrum.simulation import row_gains, simulate
 )
 def test_spectra_match_an_independent_implementation(head, skull, depth, expected):
     own = {"skull_conductivities": [skull], "depths_mm": [depth], "patterns": 10_000}
-    spectrum = simulate(head, Simulation(**own), "hann", 0)[0].spectrum
+    spectrum = simulate(head, DipoleRow(**own), "hann", 0)[0].spectrum
     np.testing.assert_allclose(spectrum.cycles_per_cm[[0, 5, 9]], [0.08, 0.48, 0.8])
     np.testing.assert_allclose(np.log10(spectrum.power[[0, 5, 9]]), expected, atol=0.04)
 
@@ -41,7 +41,7 @@ def test_a_row_of_its_own_spacing_matches_lfpykit(head):
 
 @pytest.mark.parametrize("taper", ["hann", "none"])
 def test_a_noiseless_simulation_has_no_knee(head, taper):
-    for condition in simulate(head, Simulation(), taper, 0):
+    for condition in simulate(head, DipoleRow(), taper, 0):
         assert condition.knees.upper is condition.knees.lower is None
         assert "no noise" in condition.knees.why_no_upper
 
@@ -49,7 +49,7 @@ def test_a_noiseless_simulation_has_no_knee(head, taper):
 def test_more_noise_and_deeper_sources_lower_the_knee(head):
     def knee(noise, depth):
         own = {"skull_conductivities": [0.2], "depths_mm": [depth], "noise": noise}
-        return simulate(head, Simulation(**own), "hann", 0)[0].knees.upper
+        return simulate(head, DipoleRow(**own), "hann", 0)[0].knees.upper
 
     first = knee(0.05, 8.5)
     assert knee(0.3, 8.5).high < first.low
@@ -59,8 +59,8 @@ def test_more_noise_and_deeper_sources_lower_the_knee(head):
 def test_a_condition_does_not_depend_on_the_others(head):
     alone = {"skull_conductivities": [0.022], "depths_mm": [12]}
     np.testing.assert_allclose(
-        simulate(head, Simulation(**alone), "hann", 3)[0].spectrum.power[:12],
-        simulate(head, Simulation(), "hann", 3)[-1].spectrum.power[:12],
+        simulate(head, DipoleRow(**alone), "hann", 3)[0].spectrum.power[:12],
+        simulate(head, DipoleRow(), "hann", 3)[-1].spectrum.power[:12],
         rtol=1e-4,
     )
 

@@ -67,13 +67,17 @@ class Surface:
             closest[part], faces[part] = found[rows, best], candidates[rows, best]
         return closest, faces
 
-    def interpolation(self, points: np.ndarray) -> sparse.csr_array:
-        """The (points, vertices) matrix that reads vertex values at the closest surface points."""
+    def barycentric(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The closest surface points, as weights (n, 3) of their faces' corners, and the faces."""
         closest, faces = self.project(points)
         spokes = self.vertices[self.faces[faces]] - closest[:, None]
         opposite = np.cross(np.roll(spokes, -1, axis=1), np.roll(spokes, -2, axis=1))
         weights = np.linalg.norm(opposite, axis=2)
-        weights /= weights.sum(axis=1, keepdims=True)
+        return weights / weights.sum(axis=1, keepdims=True), faces
+
+    def interpolation(self, points: np.ndarray) -> sparse.csr_array:
+        """The (points, vertices) matrix that reads vertex values at the closest surface points."""
+        weights, faces = self.barycentric(points)
         rows = np.repeat(np.arange(len(points)), 3)
         return sparse.csr_array(
             (weights.ravel(), (rows, self.faces[faces].ravel())),

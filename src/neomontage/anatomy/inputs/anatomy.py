@@ -8,7 +8,7 @@ import numpy as np
 
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.record import Record
+from neomontage.anatomy.head_log import HeadLog
 
 # Features narrower than about 12° that stand out by this share of the brain's radius are levelled.
 SPIKE = 0.07
@@ -55,22 +55,22 @@ class Anatomy(ABC):
     is_bem: bool = False  # Three shells made for a BEM, whose neck needs no cut.
 
     @abstractmethod
-    def trace(self, directions: np.ndarray, reach: np.ndarray, record: Record) -> Boundaries:
+    def trace(self, directions: np.ndarray, reach: np.ndarray, log: HeadLog) -> Boundaries:
         """The boundaries along `rays.RAYS`, turned to `directions`, no farther than `reach`."""
 
 
-def levelled(name: str, radii: np.ndarray, brain_size: float, record: Record) -> np.ndarray:
+def levelled(name: str, radii: np.ndarray, brain_size: float, log: HeadLog) -> np.ndarray:
     """A boundary without spikes and pits."""
     level = rays.without_spikes(radii, SPIKE * brain_size)
-    record.repair(name, "levelled narrow spikes and pits", level - radii)
+    log.repair(name, "levelled narrow spikes and pits", level - radii)
     return level
 
 
-def trimmed_brain(radii: np.ndarray, record: Record) -> np.ndarray:
+def trimmed_brain(radii: np.ndarray, log: HeadLog) -> np.ndarray:
     """A brain without a spinal cord, nerves or spikes, which would lift its envelope."""
     whole = rays.fill(radii)
     trimmed = np.minimum(radii, rays.without_spikes(whole, 2 * SPIKE * rays.size(whole)))
     kept = np.minimum(radii, rays.envelope(trimmed))
     kept = np.where(trimmed < radii, np.maximum(kept, trimmed), radii)
-    record.repair("brain", "trimmed narrow outgrowths, such as the spinal cord", radii - kept)
+    log.repair("brain", "trimmed narrow outgrowths, such as the spinal cord", radii - kept)
     return kept

@@ -7,8 +7,8 @@ import numpy as np
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import area_vectors, centroid, crossings, hull, unit
 from neomontage.anatomy.geometry.surface import Surface
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import THICKEST_SKULL
-from neomontage.anatomy.record import Record
 from neomontage.errors import InputError
 
 _FARTHEST = 1.5  # Of the median distance. A ray that gets farther has left through a hole.
@@ -101,7 +101,7 @@ def check_under_scalp(bone: Bone, scalp: np.ndarray, origin: str) -> None:
         )
 
 
-def without_lid(scalp: Surface, record: Record) -> Surface:
+def without_lid(scalp: Surface, log: HeadLog) -> Surface:
     """A scalp without the flat face that closes it where the head was cut off."""
     corners = scalp.vertices[scalp.faces]
     vectors = area_vectors(corners)
@@ -114,7 +114,7 @@ def without_lid(scalp: Surface, record: Record) -> Surface:
         lid = max(lid, flat, key=lambda faces: areas[faces].sum())
     if areas[lid].sum() < _LEAST_LID * areas.sum():
         return scalp
-    record.notes.append(
+    log.notes.append(
         f"The scalp is cut off by a flat face of {1e4 * areas[lid].sum():.0f} cm². Beyond it the "
         "head is not measured, but rounded off."
     )

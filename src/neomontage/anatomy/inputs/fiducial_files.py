@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from neomontage.anatomy.geometry.meshes import transform
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Frames
 from neomontage.anatomy.inputs.head_files import scan_beside
 from neomontage.anatomy.inputs.surface_files import UNITS, unit_of
 from neomontage.anatomy.inputs.volume_files import voxels_to_world
-from neomontage.anatomy.record import Record
 from neomontage.anatomy.settings import Fiducials
 from neomontage.config.problems import shown
 from neomontage.errors import InputError
@@ -28,19 +28,19 @@ _HUGE = 1e30  # Its square still is a number.
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 
 
-def read_fiducials(given: str | Fiducials, frames: Frames, record: Record) -> np.ndarray:
+def read_fiducials(given: str | Fiducials, frames: Frames, log: HeadLog) -> np.ndarray:
     """Rows nasion, left ear and right ear, in metres, in the world coordinates of the head."""
     if not isinstance(given, str):
         return _in_metres(_picked(given, "fiducials"), "fiducials")
     if given.lower().endswith((".fif", ".fif.gz")):
         if frames.guessed:
-            record.warnings.append(
+            log.warnings.append(
                 "The fiducials are in FreeSurfer's surface coordinates, and no file states c_ras. "
                 "The middle of the volume stands in, which is wrong if that was cropped."
             )
         return transform(frames.from_surface_ras, read_fif_fiducials(given))
     if given.lower().endswith(".json"):
-        return _in_metres(_read_json(Path(given), frames, record), given)
+        return _in_metres(_read_json(Path(given), frames, log), given)
     return _in_metres(_picked(_rows(given), given), given)
 
 
@@ -65,7 +65,7 @@ def read_fif_fiducials(path: str | Path) -> np.ndarray:
     return _picked([(names.get(p["ident"], ""), p["r"]) for p in cardinal], str(path))
 
 
-def _read_json(path: Path, frames: Frames, record: Record) -> np.ndarray:
+def _read_json(path: Path, frames: Frames, log: HeadLog) -> np.ndarray:
     content = read_json(path)
     if isinstance(content, dict):
         landmarks = content.get("AnatomicalLandmarkCoordinates", content)
@@ -84,7 +84,7 @@ def _read_json(path: Path, frames: Frames, record: Record) -> np.ndarray:
     from_scanner = frames.from_scanner
     if from_scanner is None:
         from_scanner = np.linalg.inv(scans_frames.from_surface_ras)
-        record.warnings.append(
+        log.warnings.append(
             "The fiducials are in scanner coordinates, and the surfaces in FreeSurfer's, but state "
             f"no c_ras. The middle of {scan.name} stands in, which holds if FreeSurfer ran on it."
         )

@@ -7,12 +7,12 @@ from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.frames import axes_name, head_frame
 from neomontage.anatomy.geometry.meshes import depth_inside, moved, outermost, section, transform
 from neomontage.anatomy.geometry.surface import Surface
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Anatomy
 from neomontage.anatomy.inputs.fiducial_files import NAMES, read_fiducials
-from neomontage.anatomy.record import Record
 from neomontage.anatomy.settings import Fiducials
 from neomontage.anatomy.templates import fsaverage, registration
-from neomontage.anatomy.templates.registration import Fit, Target
+from neomontage.anatomy.templates.registration import Registration, SurfacePair
 from neomontage.errors import InputError
 
 _ON_AXES = np.array([[0.0, 1, 0], [-1, 0, 0], [1, 0, 0]])
@@ -28,7 +28,7 @@ def find_fiducials(
     given: str | Fiducials | None,
     scalp: np.ndarray,
     inside: np.ndarray,
-    record: Record,
+    log: HeadLog,
 ) -> tuple[np.ndarray, bool]:
     """World positions of the nasion and the ears, and whether they are estimated.
 
@@ -36,23 +36,23 @@ def find_fiducials(
     """
     centre = anatomy.to_ras @ anatomy.centre
     if given is not None:
-        points = read_fiducials(given, anatomy.frames, record)
+        points = read_fiducials(given, anatomy.frames, log)
         origin = given if isinstance(given, str) else "fiducials"
-        _check(points @ anatomy.to_ras.T - centre, scalp, rays.size(inside), origin, record)
+        _check(points @ anatomy.to_ras.T - centre, scalp, rays.size(inside), origin, log)
         return points, False
-    estimation = Record()
+    estimation = HeadLog()
     pose = None if anatomy.pose is None else anatomy.pose @ anatomy.to_ras.T
     estimate = _estimate(scalp, inside, pose, estimation) + centre
     if anatomy.fiducials_on_axes:
         points = on_axes(rays.fill(scalp), centre)
         if np.linalg.norm(points - estimate, axis=1).max() < _OFF_ESTIMATE * rays.size(inside):
-            record.notes.append(
+            log.notes.append(
                 "The fiducials are where the axes of Brainstorm's coordinates cross the scalp."
             )
             return points @ anatomy.to_ras, False
-        record.warnings.append("The surfaces are not in Brainstorm's subject coordinates.")
-    record.warnings += estimation.warnings
-    record.warnings.append(
+        log.warnings.append("The surfaces are not in Brainstorm's subject coordinates.")
+    log.warnings += estimation.warnings
+    log.warnings.append(
         "The fiducials are estimated, by fitting fsaverage to this head, and may be 10 mm off. "
         "Set 'fiducials' to place the electrodes exactly."
     )
@@ -64,7 +64,7 @@ def on_axes(scalp: np.ndarray, centre: np.ndarray) -> np.ndarray:
     return outermost(rays.as_surface(scalp, centre), np.zeros(3), _ON_AXES)[:, None] * _ON_AXES
 
 
-def _check(points: np.ndarray, scalp: np.ndarray, size: float, origin: str, record: Record) -> None:
+def _check(points: np.ndarray, scalp: np.ndarray, size: float, origin: str, log: HeadLog) -> None:
     distances = np.abs(depth_inside(rays.as_surface(rays.fill(scalp)), points))
     worst = f"{NAMES[distances.argmax()]} lies {1e3 * distances.max():.0f} mm from the scalp"
     if distances.max() > _FAR_OFF_SCALP * size:
@@ -73,7 +73,7 @@ def _check(points: np.ndarray, scalp: np.ndarray, size: float, origin: str, reco
             "files, not in voxels or a digitiser's frame."
         )
     if distances.max() > _OFF_SCALP * size:
-        record.warnings.append(f"Check the fiducials: {worst}.")
+        log.warnings.append(f"Check the fiducials: {worst}.")
     if transform(head_frame(points), np.zeros(3))[2] < -0.15 * size:
         raise InputError(
             f"{origin}: these fiducials put the brain below the ears, so left and right are "
@@ -85,13 +85,13 @@ def _angle(first: np.ndarray, second: np.ndarray) -> float:
     return float(Rotation.from_matrix(first.T @ second).magnitude())
 
 
-def _best_fit(scalp: np.ndarray, inside: np.ndarray, record: Record) -> Fit:
+def _best_fit(scalp: np.ndarray, inside: np.ndarray, log: HeadLog) -> Registration:
     """The fit from the stated axes, unless one other pose is clearly better than all the rest."""
-    skin = Target.of("scalp", scalp)
+    skin = SurfacePair.of("scalp", scalp)
     # A brain with its cerebellum is shaped like the inner skull.
-    choices = [(skin, Target.of(role, inside)) for role in ("cortex", "inner_skull")]
+    choices = [(skin, SurfacePair.of(role, inside)) for role in ("cortex", "inner_skull")]
 
-    def fit_from(rotation: np.ndarray, steps: int) -> Fit:
+    def fit_from(rotation: np.ndarray, steps: int) -> Registration:
         fits = [registration.fit(targets, rotation, steps) for targets in choices]
         return min(fits, key=lambda fit: fit.misfit)
 
@@ -109,7 +109,7 @@ def _best_fit(scalp: np.ndarray, inside: np.ndarray, record: Record) -> Fit:
                 "the head does not lie as its axes state, and its shape does not show its front "
                 "and top. Set 'fiducials', or for surfaces 'axes'."
             )
-        record.warnings.append(
+        log.warnings.append(
             "The head's shape does not show its front and top, so left and right rest on the "
             "stated axes alone. Check the picture."
         )
@@ -117,10 +117,10 @@ def _best_fit(scalp: np.ndarray, inside: np.ndarray, record: Record) -> Fit:
     return best
 
 
-def _fit_in_pose(scalp: np.ndarray, inside: np.ndarray, pose: np.ndarray) -> Fit:
+def _fit_in_pose(scalp: np.ndarray, inside: np.ndarray, pose: np.ndarray) -> Registration:
     """The fit to a head whose front and top are known. It may only nod about its middle."""
     right = np.cross(*pose)
-    targets = Target.of("scalp", scalp), Target.of("inner_skull", inside)
+    targets = SurfacePair.of("scalp", scalp), SurfacePair.of("inner_skull", inside)
     fit = registration.fit(targets, np.column_stack([right, *pose]), 25)
     upright = Rotation.align_vectors(right, fit.rotation[:, 0])[0].as_matrix()
     return fit._replace(
@@ -129,17 +129,17 @@ def _fit_in_pose(scalp: np.ndarray, inside: np.ndarray, pose: np.ndarray) -> Fit
 
 
 def _estimate(
-    scalp: np.ndarray, inside: np.ndarray, pose: np.ndarray | None, record: Record
+    scalp: np.ndarray, inside: np.ndarray, pose: np.ndarray | None, log: HeadLog
 ) -> np.ndarray:
-    fit = _best_fit(scalp, inside, record) if pose is None else _fit_in_pose(scalp, inside, pose)
+    fit = _best_fit(scalp, inside, log) if pose is None else _fit_in_pose(scalp, inside, pose)
     if (turned := _angle(fit.rotation, np.eye(3))) > _SAME_POSE:
-        record.warnings.append(
+        log.warnings.append(
             f"By its shape the head is turned {np.degrees(turned):.0f}° from the stated axes (RAS "
             f"would be {axes_name(fit.rotation.T)}), and was turned back. Left and right are "
             "correct only if the files are not mirrored."
         )
     if fit.misfit > _POOR_FIT:
-        record.warnings.append("fsaverage fits this head poorly: do not trust its fiducials.")
+        log.warnings.append("fsaverage fits this head poorly: do not trust its fiducials.")
     points = fit.apply(transform(head_frame(fsaverage.fiducials()), fsaverage.fiducials()))
     skin = rays.as_surface(rays.fill(scalp))
     to_head = head_frame(points)

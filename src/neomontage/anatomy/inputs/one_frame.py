@@ -7,10 +7,10 @@ import numpy as np
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import joined, moved, outermost, transform
 from neomontage.anatomy.geometry.surface import Surface
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Frames
 from neomontage.anatomy.inputs.surface_files import MeshFile
 from neomontage.anatomy.inputs.volume_anatomy import VolumeAnatomy
-from neomontage.anatomy.record import Record
 
 _NAMES = {"surface_ras": "FreeSurfer's surface coordinates", "scanner": "scanner coordinates"}
 _SAME, _NEGLIGIBLE = 1e-5, 0.5e-3
@@ -26,7 +26,7 @@ def _shift(surface: Surface, matrix: np.ndarray) -> float:
     return float(np.linalg.norm(moves, axis=1).mean())
 
 
-def cortex_in_volume(halves: Sequence[MeshFile], anatomy: VolumeAnatomy, record: Record) -> Surface:
+def cortex_in_volume(halves: Sequence[MeshFile], anatomy: VolumeAnatomy, log: HeadLog) -> Surface:
     """A cortex in the scanner's coordinates. A c_ras that it states replaces the volume's guess.
 
     Tools move a surface and keep its header, so a frame that fits clearly better wins.
@@ -53,17 +53,17 @@ def cortex_in_volume(halves: Sequence[MeshFile], anatomy: VolumeAnatomy, record:
     if apart < _NEGLIGIBLE:
         return taken
     endless = np.full(rays.RAY_COUNT, np.inf)
-    brain = anatomy.trace(rays.RAYS, endless, Record()).innermost()
+    brain = anatomy.trace(rays.RAYS, endless, HeadLog()).innermost()
     misfit, others_misfit = (_misfit(cortex, anatomy.centre, brain) for cortex in (taken, other))
     first, second = list(_NAMES.values())[:: 1 if in_surface_ras[0] else -1]
     if others_misfit < _CLEARLY_BETTER * misfit:
-        record.warnings.append(
+        log.warnings.append(
             f"The cortex was taken to be in {second}, where it fits the brain, and not in {first}, "
             f"as its file suggests. They lie {1e3 * apart:.1f} mm apart: check the picture."
         )
         return other
     if in_surface_ras[0] and anatomy.frames.guessed:
-        record.warnings.append(
+        log.warnings.append(
             f"The cortex was taken to be in {first}, not {second}, but states no c_ras. The middle "
             "of the volume stands in, which is wrong if that was cropped: check the picture."
         )
@@ -79,7 +79,7 @@ def _misfit(cortex: Surface, centre: np.ndarray, brain: np.ndarray) -> float:
 
 
 def in_scalps_frame(
-    meshes: Mapping[str, Sequence[MeshFile]], record: Record
+    meshes: Mapping[str, Sequence[MeshFile]], log: HeadLog
 ) -> tuple[dict[str, Surface], Frames]:
     """Each role's meshes as one, in the scalp's frame, and the ways into that from others."""
     files = [mesh for found in meshes.values() for mesh in found]
@@ -92,9 +92,9 @@ def in_scalps_frame(
     names = {mesh.frame.name for mesh in files}
     if "surface_ras" in names and len(names) > 1:
         if stated is not None and names == set(_NAMES):
-            record.notes.append(f"All surfaces were brought into the scalp's {_NAMES[world]}.")
+            log.notes.append(f"All surfaces were brought into the scalp's {_NAMES[world]}.")
         elif stated is None or _shift(files[0].surface, stated) > _NEGLIGIBLE:
-            record.warnings.append(
+            log.warnings.append(
                 f"Some surfaces are in {_NAMES['surface_ras']}, and others do not state their "
                 f"frame and were taken to share the scalp's. If one is in {_NAMES['scanner']} "
                 "instead, it is off by c_ras: check the picture."

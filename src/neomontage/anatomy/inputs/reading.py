@@ -8,6 +8,7 @@ import numpy as np
 
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.frames import axes_to_ras
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Anatomy
 from neomontage.anatomy.inputs.bone import bone_along, open_base, pose_of
 from neomontage.anatomy.inputs.head_files import infant_folder, subject_files
@@ -17,7 +18,6 @@ from neomontage.anatomy.inputs.surface_files import fif_shells, read_mesh
 from neomontage.anatomy.inputs.tissues import from_labels, from_masks
 from neomontage.anatomy.inputs.volume_anatomy import VolumeAnatomy
 from neomontage.anatomy.inputs.volume_files import as_volume, read_volume
-from neomontage.anatomy.record import Record
 from neomontage.anatomy.settings import Fiducials, Shape, Surfaces
 from neomontage.anatomy.templates import fsaverage, newborn
 from neomontage.errors import InputError
@@ -27,21 +27,21 @@ _MASK_TISSUES = {"scalp": "scalp", "outer_skull": "skull", "skull": "skull"}
 _MASK_TISSUES |= {"inner_skull": "csf", "csf": "csf", "brain": "brain"}
 
 
-class Input(NamedTuple):
+class HeadInput(NamedTuple):
     anatomy: Anatomy
     description: str
     fiducials: str | Fiducials | None
 
 
-def read_input(shape: Shape, record: Record, template_volume: str | Path | None = None) -> Input:
+def read_input(shape: Shape, log: HeadLog, template_volume: str | Path | None = None) -> HeadInput:
     """`template_volume` is the newborn template's file, where a rule has written it."""
     template = shape.template
     if template == "neonate":
-        return _newborn(shape, template_volume, record)
+        return _newborn(shape, template_volume, log)
     if template == "adult":
         surfaces = {role: fsaverage.surface(role) for role in ("scalp", "inner_skull", "cortex")}
-        return Input(
-            SurfaceAnatomy(surfaces, "fsaverage", record),
+        return HeadInput(
+            SurfaceAnatomy(surfaces, "fsaverage", log),
             "Adult template (fsaverage), with a derived outer skull",
             _as_fiducials(fsaverage.fiducials()),
         )
@@ -55,11 +55,11 @@ def read_input(shape: Shape, record: Record, template_volume: str | Path | None 
         shape = shape.with_subject(shape.subject)
     anatomy: Anatomy
     if shape.surfaces:
-        anatomy, kind = _surfaces(shape, shape.surfaces, record), "Surfaces"
+        anatomy, kind = _surfaces(shape, shape.surfaces, log), "Surfaces"
     else:
-        anatomy, kind = _volumes(shape, record), "Masks" if shape.masks else "Segmentation"
+        anatomy, kind = _volumes(shape, log), "Masks" if shape.masks else "Segmentation"
     names = ", ".join(Path(path).name for path in anatomy.origin.split(", "))
-    return Input(anatomy, description or f"{kind} {names}", shape.fiducials)
+    return HeadInput(anatomy, description or f"{kind} {names}", shape.fiducials)
 
 
 def _paths(given: str | Sequence[str] | None) -> list[str]:
@@ -71,9 +71,9 @@ def _as_fiducials(rows: Iterable[np.ndarray]) -> Fiducials:
     return Fiducials(nasion=nasion, lpa=lpa, rpa=rpa)
 
 
-def _newborn(shape: Shape, path: str | Path | None, record: Record) -> Input:
+def _newborn(shape: Shape, path: str | Path | None, log: HeadLog) -> HeadInput:
     volume = read_volume(path) if path else as_volume(newborn.newborn_volume(shape), "the template")
-    anatomy = VolumeAnatomy([from_labels(volume, newborn.LABELS, record)], record)
+    anatomy = VolumeAnatomy([from_labels(volume, newborn.LABELS, log)], log)
     # The volume is in the head frame, so the fiducials are where its axes leave the scalp.
     along = np.arange(0, 0.15, newborn.VOXEL / 10)
     fiducials = _as_fiducials(
@@ -82,7 +82,7 @@ def _newborn(shape: Shape, path: str | Path | None, record: Record) -> Input:
     )
     size = shape.head_circumference_cm
     description = f"Newborn template of {size:g} cm, reshaped from fsaverage (not a newborn's MRI)"
-    return Input(anatomy, description, fiducials)
+    return HeadInput(anatomy, description, fiducials)
 
 
 def _fetch_infant(age: str, subjects_dir: str | None) -> Path:
@@ -105,7 +105,7 @@ def _fetch_infant(age: str, subjects_dir: str | None) -> Path:
         ) from error
 
 
-def _volumes(shape: Shape, record: Record) -> VolumeAnatomy:
+def _volumes(shape: Shape, log: HeadLog) -> VolumeAnatomy:
     masks = dict(shape.masks) if shape.masks else {"scalp": shape.head_mask}
     volumes = [
         volume
@@ -113,25 +113,25 @@ def _volumes(shape: Shape, record: Record) -> VolumeAnatomy:
         for volume in from_masks([read_volume(p) for p in _paths(masks.get(key))], tissue)
     ]
     if shape.segmentation and shape.labels:
-        volumes.append(from_labels(read_volume(shape.segmentation), shape.labels, record))
-    anatomy = VolumeAnatomy(volumes, record)
+        volumes.append(from_labels(read_volume(shape.segmentation), shape.labels, log))
+    anatomy = VolumeAnatomy(volumes, log)
     if shape.segmentation:
         anatomy.frames = volumes[-1].frames
     if shape.cortex:
         halves = [read_mesh(path, "cortex") for path in _paths(shape.cortex)]
-        cortex = cortex_in_volume(halves, anatomy, record)
-        anatomy.cortex = without_stray_pieces("cortex", cortex, record)
+        cortex = cortex_in_volume(halves, anatomy, log)
+        anatomy.cortex = without_stray_pieces("cortex", cortex, log)
     return anatomy
 
 
-def _pose_of_bone(anatomy: SurfaceAnatomy, shape: Shape, record: Record) -> np.ndarray | None:
+def _pose_of_bone(anatomy: SurfaceAnatomy, shape: Shape, log: HeadLog) -> np.ndarray | None:
     """A vault alone fits fsaverage backward as well as forward, so its shape must not decide."""
     inner = bone_along(anatomy.surfaces["bone"], anatomy.centre, rays.RAYS, anatomy.origin).inner
     if not open_base(inner).any():
         return None
     pose, stated = pose_of(inner), anatomy.to_ras[1:]
     if pose is not None and (not shape.axes or np.sum(pose * stated, axis=1).min() > 0.5):
-        record.notes.append("The bone's open base and its widest gap show the top and the front.")
+        log.notes.append("The bone's open base and its widest gap show the top and the front.")
         return pose
     if not shape.axes:
         raise InputError(
@@ -139,14 +139,14 @@ def _pose_of_bone(anatomy: SurfaceAnatomy, shape: Shape, record: Record) -> np.n
             "its front. Set 'axes' or 'fiducials'."
         )
     if pose is not None:
-        record.warnings.append(
+        log.warnings.append(
             "The bone's open base and its widest gap do not lie as 'axes' states, which was "
             "followed. Check the front and the top in the picture."
         )
     return stated
 
 
-def _surfaces(shape: Shape, files: Surfaces | str, record: Record) -> SurfaceAnatomy:
+def _surfaces(shape: Shape, files: Surfaces | str, log: HeadLog) -> SurfaceAnatomy:
     if isinstance(files, str):
         given = dict.fromkeys(["scalp", *fif_shells(files)], files)
     else:
@@ -158,8 +158,8 @@ def _surfaces(shape: Shape, files: Surfaces | str, record: Record) -> SurfaceAna
         paths["cortex"] = _paths(shape.cortex)
     meshes = {role: [read_mesh(path, role) for path in paths[role]] for role in paths}
     origin = ", ".join(dict.fromkeys(path for role in reversed(paths) for path in paths[role]))
-    surfaces, into_world = in_scalps_frame(meshes, record)
-    anatomy = SurfaceAnatomy(surfaces, origin, record)
+    surfaces, into_world = in_scalps_frame(meshes, log)
+    anatomy = SurfaceAnatomy(surfaces, origin, log)
     anatomy.frames = into_world
     frames = {mesh.frame.name for found in meshes.values() for mesh in found}
     units = sorted({mesh.unit for found in meshes.values() for mesh in found})
@@ -167,10 +167,10 @@ def _surfaces(shape: Shape, files: Surfaces | str, record: Record) -> SurfaceAna
     anatomy.to_ras = axes_to_ras(axes)
     anatomy.fiducials_on_axes = "brainstorm" in frames and axes == "ALS"
     if "bone" in meshes and not shape.fiducials:
-        anatomy.pose = _pose_of_bone(anatomy, shape, record)
-    record.notes.append(f"By their size, the surfaces are in {' and '.join(units)}.")
+        anatomy.pose = _pose_of_bone(anatomy, shape, log)
+    log.notes.append(f"By their size, the surfaces are in {' and '.join(units)}.")
     if frames == {"unknown"} and not shape.axes and not shape.fiducials:
-        record.warnings.append(
+        log.warnings.append(
             "These formats do not state their axes, which were taken as right-handed. If they "
             "are not, left and right are swapped: set 'axes' or 'fiducials'."
         )

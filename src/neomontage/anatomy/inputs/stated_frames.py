@@ -17,7 +17,7 @@ _FOOTER = re.compile(
 _UNKNOWN, _SCANNER = 0, 1  # NIfTI's codes for a space.
 
 
-class Frame(NamedTuple):
+class StatedFrame(NamedTuple):
     name: str  # "surface_ras", "scanner", "ras" (either of those), "brainstorm" or "unknown".
     to_scanner: np.ndarray | None = None  # From surface coordinates, in metres, where stated.
 
@@ -34,36 +34,33 @@ def _to_scanner(axes: Any, centre_mm: Any) -> np.ndarray | None:
     return matrix if is_rigid and np.isfinite(matrix).all() else None
 
 
-def freesurfer_frame(path: Path) -> Frame:
+def freesurfer_frame(path: Path) -> StatedFrame:
     """From the footer, which nibabel gives up on where it flags scanner coordinates."""
     footer = _FOOTER.search(path.read_bytes())
     if not footer:
-        return Frame("surface_ras")
+        return StatedFrame("surface_ras")
     *axes, centre = (row.split() for row in footer.groups()[2:])
-    return Frame(
+    return StatedFrame(
         "scanner" if footer["real"] == b"\x01" else "surface_ras",
         _to_scanner(axes, centre) if footer["valid"] == b"1" else None,
     )
 
 
-def gifti_frame(points: Any) -> Frame:
+def gifti_frame(points: Any) -> StatedFrame:
     """From a point set's transform to the scanner, or else FreeSurfer's VolGeom entries."""
     system, meta = points.coordsys, points.meta
     to_scanner = None
     if all(f"VolGeomC_{side}" in meta for side in "RAS"):
         axes = [
-            [
-                meta.get(f"VolGeom{axis}_{side}", usual)
-                for side, usual in zip("RAS", row, strict=True)
-            ]
-            for axis, row in zip("XYZ", _SURFACE_AXES, strict=True)
+            [meta.get(f"VolGeom{axis}_{side}", usual[at]) for at, side in enumerate("RAS")]
+            for axis, usual in zip("XYZ", _SURFACE_AXES, strict=True)
         ]
         to_scanner = _to_scanner(axes, [meta[f"VolGeomC_{side}"] for side in "RAS"])
     if system.dataspace == _SCANNER:
-        return Frame("scanner", to_scanner)
+        return StatedFrame("scanner", to_scanner)
     if system.xformspace == _SCANNER and not np.allclose(system.xform, np.eye(4)):
-        matrix = np.reshape(system.xform, (4, 4))
-        return Frame("surface_ras", np.diag([1e-3] * 3 + [1]) @ matrix @ np.diag([1e3] * 3 + [1]))
+        to_metres, to_mm = np.diag([1e-3, 1e-3, 1e-3, 1]), np.diag([1e3, 1e3, 1e3, 1])
+        return StatedFrame("surface_ras", to_metres @ np.reshape(system.xform, (4, 4)) @ to_mm)
     # Workbench names a standard space, and keeps the entries whether or not it has applied them.
     is_as_written = to_scanner is not None and system.dataspace == _UNKNOWN
-    return Frame("surface_ras" if is_as_written else "ras", to_scanner)
+    return StatedFrame("surface_ras" if is_as_written else "ras", to_scanner)

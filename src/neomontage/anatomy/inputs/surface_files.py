@@ -10,7 +10,7 @@ import numpy as np
 
 from neomontage.anatomy.geometry.meshes import joined
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.inputs.stated_frames import Frame, freesurfer_frame, gifti_frame
+from neomontage.anatomy.inputs.stated_frames import StatedFrame, freesurfer_frame, gifti_frame
 from neomontage.errors import InputError
 from neomontage.files.text import read_text
 
@@ -28,7 +28,7 @@ Arrays = tuple[np.ndarray, np.ndarray]
 class MeshFile:
     surface: Surface  # In metres, in the file's own axes.
     unit: str
-    frame: Frame
+    frame: StatedFrame
 
 
 def unit_of(length: float, smallest: float) -> str | None:
@@ -81,14 +81,14 @@ def _checked(path: Path, vertices: np.ndarray, faces: np.ndarray) -> Surface:
     return Surface(vertices, welded.ravel()[faces].reshape(-1, 3))
 
 
-def _read(path: Path, role: str) -> tuple[Arrays, Frame]:
+def _read(path: Path, role: str) -> tuple[Arrays, StatedFrame]:
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     if suffix == ".fif":
-        return _read_fif(path, role), Frame("surface_ras")
+        return _read_fif(path, role), StatedFrame("surface_ras")
     if suffix == ".mat":
         return _read_mat(path)
     if suffix == ".tri":
-        return _read_tri(path), Frame("unknown")
+        return _read_tri(path), StatedFrame("unknown")
     if suffix == ".gii":
         import nibabel
 
@@ -100,7 +100,7 @@ def _read(path: Path, role: str) -> tuple[Arrays, Frame]:
 
         content = read_text(path).encode() if _is_marked_text(path) else path.read_bytes()
         mesh = trimesh.load_mesh(io.BytesIO(content), suffix[1:], process=False)
-        return (mesh.vertices, mesh.faces), Frame("unknown")
+        return (mesh.vertices, mesh.faces), StatedFrame("unknown")
     with path.open("rb") as file:
         if file.read(3) not in _FREESURFER_MARKS:
             raise InputError(f"{path} is not in a known surface format. Give {FORMATS}.")
@@ -143,7 +143,7 @@ def _read_fif(path: Path, role: str) -> Arrays:
     return shells[role]
 
 
-def _read_mat(path: Path) -> tuple[Arrays, Frame]:
+def _read_mat(path: Path) -> tuple[Arrays, StatedFrame]:
     """Brainstorm's Vertices and Faces or FieldTrip's pos and tri, at the top or in one struct."""
     from pymatreader import read_mat
 
@@ -153,7 +153,7 @@ def _read_mat(path: Path) -> tuple[Arrays, Frame]:
     for name, struct in structs.items():
         for points, faces in (("Vertices", "Faces"), ("vertices", "faces"), ("pos", "tri")):
             if points in struct and faces in struct:
-                frame = Frame("brainstorm" if points == "Vertices" else "unknown")
+                frame = StatedFrame("brainstorm" if points == "Vertices" else "unknown")
                 found[name] = (struct[points], np.asarray(struct[faces], float) - 1), frame
     if "" not in found and len(found) != 1:
         raise InputError(

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.label_schemes import SCHEMES
 from neomontage.anatomy.inputs.volume_files import Volume
-from neomontage.anatomy.record import Record
 from neomontage.anatomy.settings import Labels
 from neomontage.errors import InputError
 
@@ -22,7 +22,7 @@ def _listed(numbers: Sequence[int]) -> str:
     return ", ".join(map(str, numbers[:12])) + (", …" if len(numbers) > 12 else "")
 
 
-def from_labels(volume: Volume, labels: str | Labels, record: Record) -> Volume:
+def from_labels(volume: Volume, labels: str | Labels, log: HeadLog) -> Volume:
     """Tissue codes from a label volume and a scheme's name, or each tissue's labels."""
     values = volume.values
     if values.dtype.kind == "f":
@@ -49,11 +49,11 @@ def from_labels(volume: Volume, labels: str | Labels, record: Record) -> Volume:
                 f"Its labels are: {_listed(present) or 'none'}. Correct 'labels'."
             )
         if absent and own:
-            record.warnings.append(f"No voxel has the {tissue} label {_listed(absent)}.")
+            log.warnings.append(f"No voxel has the {tissue} label {_listed(absent)}.")
         codes[np.isin(values, found)] = CODES[tissue]
     if unlisted := sorted(set(present).difference(*scheme.values())):
         share = 1 - np.count_nonzero(codes) / np.count_nonzero(values)
-        (record.warnings if share > _MANY_UNLISTED else record.notes).append(
+        (log.warnings if share > _MANY_UNLISTED else log.notes).append(
             f"Labels not listed under 'labels' were left out: {_listed(unlisted)} "
             f"({share:.1%} of the labelled voxels)."
         )
@@ -99,7 +99,7 @@ def merged(volumes: Sequence[Volume], combine: np.ufunc = np.maximum) -> list[Vo
     return grids
 
 
-def without_strays(volume: Volume, record: Record) -> Volume:
+def without_strays(volume: Volume, log: HeadLog) -> Volume:
     """Drop the small islands of brain, of brain and CSF, and of any tissue."""
     codes = volume.values.copy()
     dropped = np.zeros(codes.shape, dtype=bool)
@@ -115,5 +115,5 @@ def without_strays(volume: Volume, record: Record) -> Volume:
             dropped |= inside
     if count := np.count_nonzero(dropped):
         cubic_mm = count * abs(np.linalg.det(volume.affine)) * 1e9
-        record.notes.append(f"{count} stray voxels ({cubic_mm:.0f} mm³) were left out.")
+        log.notes.append(f"{count} stray voxels ({cubic_mm:.0f} mm³) were left out.")
     return replace(volume, values=codes)

@@ -6,6 +6,7 @@ import numpy as np
 
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import transform
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import (
     THICKEST_SKULL,
     Anatomy,
@@ -15,7 +16,6 @@ from neomontage.anatomy.inputs.anatomy import (
 )
 from neomontage.anatomy.inputs.tissues import AIR, BRAIN, CSF, SCALP, SKULL, merged, without_strays
 from neomontage.anatomy.inputs.volume_files import Volume
-from neomontage.anatomy.record import Record
 from neomontage.errors import InputError
 
 # As shares of the brain's radius. Bone farther out belongs to the face, the neck or the base.
@@ -27,9 +27,9 @@ _BRAIN_RADII = (0.015, 0.11)
 class VolumeAnatomy(Anatomy):
     """Volumes of tissue codes. The first holds the scalp, and its edge is the edge of the scan."""
 
-    def __init__(self, volumes: Sequence[Volume], record: Record) -> None:
+    def __init__(self, volumes: Sequence[Volume], log: HeadLog) -> None:
         self.origin = ", ".join(dict.fromkeys(volume.origin for volume in volumes))
-        self.volumes = [without_strays(volume, record) for volume in merged(volumes)]
+        self.volumes = [without_strays(volume, log) for volume in merged(volumes)]
         self.frames = volumes[0].frames
         self.voxel = max(float(np.mean(volume.voxel_sizes)) for volume in self.volumes)
         brain = max(self.volumes, key=lambda volume: np.count_nonzero(volume.values == BRAIN))
@@ -57,7 +57,7 @@ class VolumeAnatomy(Anatomy):
             codes = np.maximum(codes, found * scanned[-1])
         return codes, scanned[0]
 
-    def trace(self, directions: np.ndarray, reach: np.ndarray, record: Record) -> Boundaries:
+    def trace(self, directions: np.ndarray, reach: np.ndarray, log: HeadLog) -> Boundaries:
         step = max(self.voxel / 3, 0.25e-3)
         along = np.arange(step / 2, _FARTHEST_SCALP * self.brain_size * 1.2, step)
         samples = [self.tissue_at(self.centre + distance * directions) for distance in along]
@@ -72,7 +72,7 @@ class VolumeAnatomy(Anatomy):
         cut = (scalp > last(scanned) - self.voxel) & (scalp < reach - step)
         self._check_order(codes, cut)
         # Inward a little: an envelope rests on the corners of the voxels.
-        brain = trimmed_brain(brain - self.voxel / 3, record)
+        brain = trimmed_brain(brain - self.voxel / 3, log)
         envelope = rays.envelope(brain)
         has_csf = np.nanmean(cavity > last(codes == BRAIN)) > 0.5
         inner, outer = (rays.fill(cavity) if has_csf else None), None
@@ -88,20 +88,20 @@ class VolumeAnatomy(Anatomy):
             bone &= along < (entry + THICKEST_SKULL * self.brain_size)[:, None]
             thickness = rays.fill(np.where(found, last(bone) - entry, np.nan))
             holes = ~found
-            record.repair("skull", "closed holes of this width", rays.patch_widths(holes, inner))
+            log.repair("skull", "closed holes of this width", rays.patch_widths(holes, inner))
             beyond = np.where(found, last(codes == SKULL) - last(bone), 0)
             action = "counted the outlying bone of the base and the face as scalp"
-            record.repair("skull", action, beyond, routine=True)
-            inner = levelled("inner_skull", inner, self.brain_size, record)
-            outer = inner + levelled("outer_skull", thickness, self.brain_size, record)
+            log.repair("skull", action, beyond, routine=True)
+            inner = levelled("inner_skull", inner, self.brain_size, log)
+            outer = inner + levelled("outer_skull", thickness, self.brain_size, log)
         else:
             if (codes == SKULL).any():
-                record.warnings.append(
+                log.warnings.append(
                     f"The skull's label covers only {found.mean():.0%} of the brain, and was not "
                     "used."
                 )
             if inner is not None:
-                inner = levelled("inner_skull", inner, self.brain_size, record)
+                inner = levelled("inner_skull", inner, self.brain_size, log)
 
         rounds = 2 + round(2 * (self.voxel / (self.brain_size * rays.RAY_SPACING)) ** 2)
         inner, outer = (None if r is None else rays.smooth(r, rounds) for r in (inner, outer))

@@ -10,11 +10,11 @@ from neomontage.anatomy.geometry.frames import head_frame
 from neomontage.anatomy.geometry.meshes import circumference, depth_inside, moved, transform
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.head import Head
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Boundaries
 from neomontage.anatomy.inputs.fiducials import find_fiducials
 from neomontage.anatomy.inputs.reading import read_input
 from neomontage.anatomy.layered import BOUNDARIES, LayeredHead
-from neomontage.anatomy.record import Record
 from neomontage.anatomy.settings import Shape
 from neomontage.anatomy.shells.gaps import gaps_among
 from neomontage.anatomy.shells.layers import Layers, complete_layers
@@ -45,14 +45,14 @@ def build_head(
 
 
 def _build(shape: Shape, vertices: int, template_volume: str | Path | None) -> Head:
-    record = Record()
-    anatomy, description, given = read_input(shape, record, template_volume)
+    log = HeadLog()
+    anatomy, description, given = read_input(shape, log, template_volume)
 
     # A first look, in the input's axes, finds the head frame; the second is along that frame.
     endless = np.full(rays.RAY_COUNT, np.inf)
-    rough = anatomy.trace(rays.RAYS @ anatomy.to_ras, endless, Record())
+    rough = anatomy.trace(rays.RAYS @ anatomy.to_ras, endless, HeadLog())
     inside, skin = rough.innermost(), np.where(rough.cut, np.nan, rough.scalp)
-    fiducials, estimated = find_fiducials(anatomy, given, skin, inside, record)
+    fiducials, estimated = find_fiducials(anatomy, given, skin, inside, log)
     to_head = head_frame(fiducials, mirrored=np.linalg.det(anatomy.to_ras) < 0)
     centre = transform(to_head, anatomy.centre)
     turn = np.eye(4)
@@ -63,20 +63,18 @@ def _build(shape: Shape, vertices: int, template_volume: str | Path | None) -> H
     floor = min(-_UNDER_EARS * size, lowest - _UNDER_BRAIN * size)
     down = np.maximum(-rays.RAYS[:, 2], 1e-9)
     reach = endless if anatomy.is_bem else (centre[2] - floor) / down
-    found = anatomy.trace(rays.RAYS @ to_head[:3, :3], reach, record)
+    found = anatomy.trace(rays.RAYS @ to_head[:3, :3], reach, log)
     if (found.scalp > 0.98 * reach).any():
-        record.notes.append(f"The neck is cut {-1e3 * floor:.0f} mm under the ears.")
+        log.notes.append(f"The neck is cut {-1e3 * floor:.0f} mm under the ears.")
 
     around = circumference(rays.as_surface(rays.fill(found.scalp), centre))
     underside = centre[2] - down * np.nan_to_num(found.scalp, nan=2 * size) < min(
         0, centre[2] - size / 2
     )
-    layers, tissues = complete_layers(
-        found, shape, around, reach, underside, anatomy.origin, record
-    )
-    shells = mesh_shells(layers, centre, vertices, record)
-    brain = brain_envelope(layers.brain, found.brain, centre, shells["inner_skull"], record)
-    layered = _layered(shape, found, tissues, centre, around, record)
+    layers, tissues = complete_layers(found, shape, around, reach, underside, anatomy.origin, log)
+    shells = mesh_shells(layers, centre, vertices, log)
+    brain = brain_envelope(layers.brain, found.brain, centre, shells["inner_skull"], log)
+    layered = _layered(shape, found, tissues, centre, around, log)
     cortex = anatomy.cortex and moved(to_head, anatomy.cortex)
     if cortex:
         _check_cortex(cortex, shells["inner_skull"], size)
@@ -84,7 +82,7 @@ def _build(shape: Shape, vertices: int, template_volume: str | Path | None) -> H
     if found.outer_skull is None or found.inner_skull is None:
         description += "" if "derived" in description else ", with a derived skull"
     elif not shape.template and (shape.skull_thickness_mm or shape.scalp_thickness_mm):
-        record.warnings.append("The head has its own skull: the set thicknesses were not used.")
+        log.warnings.append("The head has its own skull: the set thicknesses were not used.")
     if found.brain is None and found.holes is not None:
         description += ", with a derived brain"
     return Head(
@@ -95,9 +93,9 @@ def _build(shape: Shape, vertices: int, template_volume: str | Path | None) -> H
         fiducials=transform(to_head, fiducials),
         input_to_head=to_head,
         description=description,
-        notes=tuple(record.notes),
-        warnings=tuple(record.warnings),
-        repairs=tuple(record.repairs),
+        notes=tuple(log.notes),
+        warnings=tuple(log.warnings),
+        repairs=tuple(log.repairs),
         cortex=cortex,
         fiducials_estimated=estimated,
         layered=layered,
@@ -110,7 +108,7 @@ def _layered(
     tissues: Layers,
     centre: np.ndarray,
     around: float,
-    record: Record,
+    log: HeadLog,
 ) -> LayeredHead:
     measured = [name for name in BOUNDARIES if getattr(found, name) is not None]
     gaps = np.zeros(rays.RAY_COUNT)
@@ -118,7 +116,7 @@ def _layered(
         measured = []
     elif shape.shows_gaps and found.holes is not None:
         measured.append("gaps")
-        gaps = gaps_among(found.holes, found.cut, tissues.inner_skull, centre, around, record)
+        gaps = gaps_among(found.holes, found.cut, tissues.inner_skull, centre, around, log)
     return LayeredHead(centre, np.array(tissues), gaps, tuple(measured))
 
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from neomontage.anatomy.geometry import rays
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.layered import LayeredHead
-from neomontage.anatomy.record import Record
 
 _FACES_DOWN = -0.5  # The sine of a slope: the floor of the skull, and the roofs of the orbits.
 _WIDE = 110  # The rays in a disc of 24°, which no suture holds.
@@ -34,7 +34,7 @@ def gaps_among(
     skull: np.ndarray,
     centre: np.ndarray,
     circumference: float,
-    record: Record,
+    log: HeadLog,
 ) -> np.ndarray:
     """The `holes` without the open base, the orbits and specks, all of which count as bone.
 
@@ -52,7 +52,7 @@ def gaps_among(
     gaps &= areas[patch] > np.pi / 4 * _LEAST_PATCH**2
 
     if (share := gaps[vault].mean()) > _TOO_MANY or (gaps.any() and circumference > _CLOSED_ABOVE):
-        record.warnings.append(
+        log.warnings.append(
             f"Holes cover {share:.1%} of the skull's vault, more than a head of "
             f"{100 * circumference:.0f} cm should have, and fem leaves them open. If the bone is "
             "only too thin for the scan, close them, or leave the skull out to have one derived."

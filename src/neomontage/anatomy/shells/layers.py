@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neomontage.anatomy.geometry import rays
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Boundaries, levelled
-from neomontage.anatomy.record import Record
 from neomontage.anatomy.settings import Shape
 from neomontage.errors import InputError
 
@@ -58,7 +58,7 @@ def complete_layers(
     reach: np.ndarray,
     underside: np.ndarray,
     origin: str,
-    record: Record,
+    log: HeadLog,
 ) -> tuple[Layers, Layers]:
     """Close the scalp, derive what is missing, and part the boundaries that cross.
 
@@ -68,35 +68,33 @@ def complete_layers(
     """
     innermost, usual = found.innermost(), thickness_for(circumference, shape)
     slant = rays.slant(innermost if found.inner_skull is None else found.inner_skull)
-    scalp = _whole_scalp(found, innermost, usual, slant, reach, underside, record)
+    scalp = _whole_scalp(found, innermost, usual, slant, reach, underside, log)
     _check_fit(innermost, scalp, found.cut, origin)
     inner, outer = found.inner_skull, found.outer_skull
     if inner is None or outer is None:
-        inner, outer = _derive_skull(found, innermost, scalp, usual, slant, record)
+        inner, outer = _derive_skull(found, innermost, scalp, usual, slant, log)
 
     lowered, parted = _parted_skull(inner, outer, scalp, slant, LEAST_GAP)
-    record.repair("outer_skull", "moved out, off the inner skull", np.maximum(parted - outer, 0))
-    record.repair("outer_skull", "moved in, off the scalp", np.maximum(outer - parted, 0))
-    record.repair("inner_skull", "moved in, off the outer skull", inner - lowered)
+    log.repair("outer_skull", "moved out, off the inner skull", np.maximum(parted - outer, 0))
+    log.repair("outer_skull", "moved in, off the scalp", np.maximum(outer - parted, 0))
+    log.repair("inner_skull", "moved in, off the outer skull", inner - lowered)
     if found.brain is None and found.holes is not None:
-        innermost = _brain_under_bone(inner, circumference, record)
+        innermost = _brain_under_bone(inner, circumference, log)
     elif found.brain is None:
-        record.notes.append(
+        log.notes.append(
             f"No brain was given: its envelope is taken {1e3 * SOURCE_DEPTH:g} mm under the inner "
             "skull."
         )
         innermost = rays.smooth(lowered, 2) - SOURCE_DEPTH * slant
     given = Layers(innermost, inner, outer, scalp)
-    return Layers(innermost, lowered, parted, scalp), _true_tissues(
-        given, found.brain, slant, record
-    )
+    return Layers(innermost, lowered, parted, scalp), _true_tissues(given, found.brain, slant, log)
 
 
-def _brain_under_bone(inner: np.ndarray, circumference: float, record: Record) -> np.ndarray:
+def _brain_under_bone(inner: np.ndarray, circumference: float, log: HeadLog) -> np.ndarray:
     # Over the upper half of a sphere the height is spread evenly, so it serves as the quantile.
     csf = np.interp(rays.RAYS[:, 2], _CSF_SHARES, _TERM_CSF)
     csf = rays.smooth(csf, 20) * min(circumference / _CIRCUMFERENCES[1], 1)
-    record.notes.append(
+    log.notes.append(
         "Not measured: the brain is derived beneath the bone, under a newborn's usual CSF: "
         f"{1e3 * csf.min():.1f} mm at the sides and {1e3 * csf.max():.1f} mm at the vertex."
     )
@@ -114,7 +112,7 @@ def _parted_skull(
 
 
 def _true_tissues(
-    given: Layers, folded: np.ndarray | None, slant: np.ndarray, record: Record
+    given: Layers, folded: np.ndarray | None, slant: np.ndarray, log: HeadLog
 ) -> Layers:
     inner, outer = _parted_skull(*given[1:], slant, LEAST_TISSUE)
     brain = rays.kept_under(given.brain, inner - LEAST_TISSUE * slant)
@@ -127,7 +125,7 @@ def _true_tissues(
     changes = lost, inner - given.inner_skull, outer - given.outer_skull
     for name, sizes in zip(Layers._fields[:3], changes, strict=True):
         # No warning of its own: the BEM's repair at the same place is the larger.
-        record.repair(name, action, sizes, routine=True)
+        log.repair(name, action, sizes, routine=True)
     return tissues
 
 
@@ -138,17 +136,17 @@ def _whole_scalp(
     slant: np.ndarray,
     reach: np.ndarray,
     underside: np.ndarray,
-    record: Record,
+    log: HeadLog,
 ) -> np.ndarray:
     known = np.where(found.cut, np.nan, found.scalp)
     closed = np.minimum(np.fmax(rays.fill(known), found.scalp), reach)
     holes = rays.patch_widths(np.isnan(found.scalp), closed)
-    record.repair("scalp", "closed holes of this width", holes * ~underside)
-    record.repair("scalp", "closed a neck of this width", holes * underside, routine=True)
+    log.repair("scalp", "closed holes of this width", holes * ~underside)
+    log.repair("scalp", "closed a neck of this width", holes * underside, routine=True)
     grown = closed - found.scalp
     action = "continued beyond the edge of the volume"
-    record.repair("scalp", action, np.where(found.cut, grown, 0))
-    level = levelled("scalp", closed, rays.size(innermost), record)
+    log.repair("scalp", action, np.where(found.cut, grown, 0))
+    level = levelled("scalp", closed, rays.size(innermost), log)
 
     if found.outer_skull is not None:
         under, least, full = found.outer_skull, LEAST_GAP, usual.scalp
@@ -158,7 +156,7 @@ def _whole_scalp(
         under, least, full = innermost, SOURCE_DEPTH + 2 * LEAST_GAP, SOURCE_DEPTH + sum(usual)
     floor = under + slant * np.where(found.cut, full, least)
     roomy = rays.kept_over(level, np.where(found.cut | underside, floor, 0))
-    record.repair("scalp", "moved out, to hold the skull where the head is cut", roomy - level)
+    log.repair("scalp", "moved out, to hold the skull where the head is cut", roomy - level)
     return roomy
 
 
@@ -183,7 +181,7 @@ def _derive_skull(
     scalp: np.ndarray,
     usual: Thickness,
     slant: np.ndarray,
-    record: Record,
+    log: HeadLog,
 ) -> tuple[np.ndarray, np.ndarray]:
     """A skull of the usual thickness; where room is short, it and the scalp thin alike."""
     inner, outer = found.inner_skull, found.outer_skull
@@ -201,7 +199,7 @@ def _derive_skull(
             inner = rays.smooth(innermost, 2) + csf * slant
             between = "the skull is derived between the brain and the scalp"
         outer = inner + skull * slant
-    record.notes.append(
+    log.notes.append(
         f"Not measured: {between}. It is {1e3 * usual.skull:.1f} mm thick where there is room, "
         f"and {1e3 * skull.min():.1f} mm at the least."
     )

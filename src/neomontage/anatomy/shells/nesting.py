@@ -7,7 +7,7 @@ from neomontage.anatomy.geometry.meshes import depth_inside, outermost, unit
 from neomontage.anatomy.geometry.meshing import even_mesh
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.head import SHELL_NAMES
-from neomontage.anatomy.record import Record
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.shells.layers import LEAST_GAP, SOURCE_DEPTH, Layers
 from neomontage.errors import InputError
 
@@ -18,7 +18,7 @@ _PROBES = np.vstack([np.eye(3), (1 - np.eye(3)) / 2, np.full((1, 3), 1 / 3)])
 
 
 def mesh_shells(
-    layers: Layers, centre: np.ndarray, vertices: int, record: Record
+    layers: Layers, centre: np.ndarray, vertices: int, log: HeadLog
 ) -> dict[str, Surface]:
     """Shells that share one triangulation along common rays, so that none can cross another."""
     middle = rays.smooth(0.6 * layers.inner_skull + 0.4 * layers.scalp, 2)
@@ -30,11 +30,11 @@ def mesh_shells(
         if around is not None:
             parted = _parted(radii, directions, around)
             action = f"moved in, to keep {1e3 * LEAST_GAP:g} mm between the meshes"
-            record.repair(name, action, radii - parted, directions=directions)
+            log.repair(name, action, radii - parted, directions=directions)
             radii = parted
         around = Surface(radii[:, None] * directions, faces)
         lost = outermost(around, np.zeros(3), rays.RAYS) - getattr(layers, name)
-        record.repair(name, f"meshed with {vertices} vertices", lost, routine=True)
+        log.repair(name, f"meshed with {vertices} vertices", lost, routine=True)
         shells[name] = Surface(around.vertices + centre, faces)
     return shells
 
@@ -92,12 +92,12 @@ def brain_envelope(
     given: np.ndarray | None,
     centre: np.ndarray,
     inner_skull: Surface,
-    record: Record,
+    log: HeadLog,
 ) -> Surface:
     """The envelope at a safe depth in the meshed skull. `given` is the brain that it covered."""
     deep = sunk(rays.as_surface(radii, centre).vertices, centre, inner_skull)
     lowered = rays.kept_under(radii, np.linalg.norm(deep - centre, axis=1))
     if given is not None:
         action = f"envelope moved in, to lie {1e3 * SOURCE_DEPTH:g} mm under the inner skull"
-        record.repair("brain", action, np.maximum(np.minimum(given, radii) - lowered, 0))
+        log.repair("brain", action, np.maximum(np.minimum(given, radii) - lowered, 0))
     return rays.as_surface(lowered, centre)

@@ -37,7 +37,7 @@ def wound_outward(cortex: Surface) -> Surface:
 def adult_cortex_within(envelope: np.ndarray, centre: np.ndarray) -> Surface:
     """fsaverage's cortex scaled to a brain's envelope, and squeezed where it would stand out."""
     adult = fsaverage.in_head_frame("cortex")
-    fit = registration.fit([registration.Target.of("cortex", envelope)], np.eye(3), 20)
+    fit = registration.fit([registration.SurfacePair.of("cortex", envelope)], np.eye(3), 20)
     points = fit.apply(adult.vertices)
     own = rays.envelope(outermost(Surface(points, adult.faces), np.zeros(3), rays.RAYS))
     squeeze = rays.smooth(rays.kept_under(own, envelope) / own, 4)

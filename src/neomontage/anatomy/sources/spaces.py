@@ -9,8 +9,8 @@ from neomontage.anatomy.geometry.meshes import centroid, outermost, unit
 from neomontage.anatomy.geometry.meshing import RELAXATIONS, even_mesh
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.head import Head, SourceSpace
+from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.layered import LayeredHead
-from neomontage.anatomy.record import Record
 from neomontage.anatomy.settings import Sources
 from neomontage.anatomy.shells.layers import SOURCE_DEPTH
 from neomontage.anatomy.shells.nesting import sunk
@@ -81,18 +81,18 @@ def _placed(
 def _moved_in(
     space: SourceSpace, deep: np.ndarray, centre: np.ndarray, kind: str, where: str
 ) -> SourceSpace:
-    record = Record()
-    record.repair(
+    log = HeadLog()
+    log.repair(
         f"{kind}_sources",
         f"moved in, to lie {where}",
         np.linalg.norm(deep - space.positions, axis=1),
         directions=unit(space.positions - centre),
     )
     _logger.info("%s.", space.description)
-    for warning in record.warnings:
+    for warning in log.warnings:
         _logger.warning("%s", warning)
     return SourceSpace(
-        deep, space.normals, space.description, tuple(record.warnings), tuple(record.repairs)
+        deep, space.normals, space.description, tuple(log.warnings), tuple(log.repairs)
     )
 
 

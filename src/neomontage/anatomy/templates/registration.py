@@ -16,7 +16,7 @@ _OUTLIER = 0.04  # Misfits beyond this share of the radius count less and less.
 _STIFFNESS = 0.003  # Against unequal scales.
 
 
-class Fit(NamedTuple):
+class Registration(NamedTuple):
     """From fsaverage's head frame, counted from `reference_centre`, to the head's rays."""
 
     rotation: np.ndarray
@@ -50,19 +50,19 @@ def _reference(role: str) -> np.ndarray:
     return points
 
 
-class Target(NamedTuple):
+class SurfacePair(NamedTuple):
     """A boundary of the head, and the part of fsaverage that is to lie on it."""
 
     role: str
     table: np.ndarray  # For each ray: the point, the normal, and whether they are known.
 
     @classmethod
-    def of(cls, role: str, radii: np.ndarray) -> "Target":
+    def of(cls, role: str, radii: np.ndarray) -> "SurfacePair":
         whole = rays.as_surface(rays.smooth(rays.fill(radii), 1))
         return cls(role, np.column_stack([whole.vertices, whole.vertex_normals, ~np.isnan(radii)]))
 
 
-def fit(targets: Sequence[Target], rotation: np.ndarray, steps: int) -> Fit:
+def fit(targets: Sequence[SurfacePair], rotation: np.ndarray, steps: int) -> Registration:
     """Point-to-plane registration from a first guess at the rotation.
 
     A second target has a scale of its own, since a child's brain fills more of its head.
@@ -104,4 +104,4 @@ def fit(targets: Sequence[Target], rotation: np.ndarray, steps: int) -> Fit:
         shift, logs, second = shift + size * step[3:6], logs + step[6:9], second + step[9]
     loss = np.average(np.log1p((gaps / _OUTLIER) ** 2), weights=np.maximum(known, 1e-9))
     misfit = np.sqrt(_OUTLIER**2 * loss + _STIFFNESS * 3 * np.var(logs))
-    return Fit(rotation, np.exp(logs), shift, float(misfit))
+    return Registration(rotation, np.exp(logs), shift, float(misfit))

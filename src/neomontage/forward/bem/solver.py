@@ -18,7 +18,7 @@ _UNKNOWNS = ("v1", "v2", "v3", "p1", "p2")
 _CORE = ("v1", "v2", "p2")
 
 
-class Conductivities(NamedTuple):
+class BemConductivities(NamedTuple):
     """In S/m, from the inside out."""
 
     intracranial: float
@@ -26,10 +26,10 @@ class Conductivities(NamedTuple):
     scalp: float
 
 
-_UNIT = Conductivities(1.0, 1.0, 1.0)
+_UNIT = BemConductivities(1.0, 1.0, 1.0)
 
 
-def openmeeg_geometry(shells: Sequence[Surface], conductivities: Conductivities) -> Any:
+def openmeeg_geometry(shells: Sequence[Surface], conductivities: BemConductivities) -> Any:
     """OpenMEEG's geometry for the inner skull, the outer skull and the scalp."""
     import openmeeg
 
@@ -89,7 +89,7 @@ def _unpack(packed: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
     return block
 
 
-def _block_factor(first: str, second: str, conductivities: Conductivities) -> float:
+def _block_factor(first: str, second: str, conductivities: BemConductivities) -> float:
     """The mean conductivity (v) or resistivity (p) of the tissues that both shells bound."""
     if first[0] != second[0]:
         return 1.0
@@ -98,7 +98,7 @@ def _block_factor(first: str, second: str, conductivities: Conductivities) -> fl
     return float(np.mean(tissues if first[0] == "v" else 1 / tissues))
 
 
-def scalp_transfer(blocks: Mapping[str, Any], conductivities: Conductivities) -> np.ndarray:
+def scalp_transfer(blocks: Mapping[str, Any], conductivities: BemConductivities) -> np.ndarray:
     """The matrix from `source_terms` to the potentials at the scalp's vertices.
 
     p1 and v3 have definite blocks and do not touch each other, so Cholesky factors eliminate both.

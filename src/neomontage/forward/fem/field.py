@@ -14,12 +14,8 @@ class QuadraticField(ScalpField):
 
     def interpolation(self, positions: np.ndarray) -> sparse.csr_array:
         """The (positions, scalp nodes) matrix that reads `potentials` at the closest points."""
-        closest, faces = self.scalp.project(positions)
+        weights, faces = self.scalp.barycentric(positions)
         triangle, quarter = np.divmod(faces, len(QUARTERS))
-        spokes = self.scalp.vertices[self.scalp.faces[faces]] - closest[:, None]
-        opposite = np.cross(np.roll(spokes, -1, axis=1), np.roll(spokes, -2, axis=1))
-        weights = np.linalg.norm(opposite, axis=2)
-        weights /= weights.sum(axis=1, keepdims=True)
         shapes, _ = triangle_shapes(
             np.einsum("ni,nij->nj", weights, TRIANGLE_NODES[QUARTERS[quarter]])
         )

@@ -23,7 +23,6 @@ from neomontage.forward.fem.elements import prism_quadrature, prism_slopes
 from neomontage.forward.fem.field import QuadraticField
 from neomontage.forward.fem.mesh import PrismMesh, gap_shares, mesh_head
 
-VERTICES = 642
 _NODES_AT_ONCE = 256
 # float32 halves the time. Its rounding leaks current, which tells beside a near insulator.
 _FLOAT32_CONTRAST = 1000

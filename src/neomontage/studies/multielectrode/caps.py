@@ -8,7 +8,12 @@ from neomontage.anatomy.geometry.meshes import unit
 from neomontage.electrodes.names import find_name
 from neomontage.electrodes.sets import Cap, Electrodes
 from neomontage.errors import InputError
-from neomontage.studies.multielectrode.leads import Lead, Search, cosine_weights, search_direction
+from neomontage.studies.multielectrode.leads import (
+    Lead,
+    Search,
+    cosine_weights,
+    search_direction,
+)
 from neomontage.studies.multielectrode.selection import (
     bipolar_axis,
     good_indices,

@@ -11,12 +11,12 @@ from neomontage.job import progress
 from neomontage.statistics.streams import random_stream
 from neomontage.studies.multielectrode.leads import Lead, direction_columns
 from neomontage.studies.multielectrode.sensitivity import SphereModel
-from neomontage.studies.multielectrode.settings import Simulation
+from neomontage.studies.multielectrode.settings import LeadScoring
 from neomontage.studies.multielectrode.simulation import simulate_snr
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class LeadComparison:
     model: SphereModel
     leads: Sequence[Lead]  # The first is the bipolar one.
     table: pd.DataFrame  # A row for each lead.
@@ -35,8 +35,8 @@ class Comparison:
 
 
 def compare_leads(
-    leads: Sequence[Lead], source: np.ndarray, simulation: Simulation, seed: int
-) -> Comparison:
+    leads: Sequence[Lead], source: np.ndarray, simulation: LeadScoring, seed: int
+) -> LeadComparison:
     """Score leads on a central dipole along the unit vector `source`."""
     model = SphereModel.from_settings(simulation.sphere)
     poles = model.central_gain(np.array([source, -source]), source)
@@ -70,4 +70,4 @@ def compare_leads(
                 **direction_columns(lead.direction),
             }
         )
-    return Comparison(model, leads, pd.DataFrame(rows), pd.concat(curves))
+    return LeadComparison(model, leads, pd.DataFrame(rows), pd.concat(curves))

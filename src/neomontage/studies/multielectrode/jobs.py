@@ -13,7 +13,7 @@ from neomontage.studies.multielectrode.settings import Entry, Multielectrode
 EntryT = TypeVar("EntryT", bound=Entry)
 
 
-class Part(Generic[EntryT]):
+class EntryJobs(Generic[EntryT]):
     """The jobs of one list of entries, which the wildcard `name` tells apart."""
 
     def __init__(self, entries: Sequence[EntryT], defined: Definitions) -> None:
@@ -31,9 +31,9 @@ class Part(Generic[EntryT]):
 
 class MultielectrodeJobs:
     def __init__(self, study: Multielectrode, defined: Definitions) -> None:
-        self.caps = Part(study.caps, defined)
-        self.optimised = Part(study.optimised, defined)
-        self.recordings = Part(study.recordings, defined)
+        self.caps = EntryJobs(study.caps, defined)
+        self.optimised = EntryJobs(study.optimised, defined)
+        self.recordings = EntryJobs(study.recordings, defined)
         self.shown_heads: dict[str, list[str]] = {entry.head: [] for entry in study.optimised}
         # Only the parts that have entries get a table.
         self.names = {part: [e.label for e in of] for part, of in study.parts.items() if of}

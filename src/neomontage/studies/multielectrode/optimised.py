@@ -21,7 +21,7 @@ from neomontage.studies.multielectrode.leads import (
     unit_terminals,
 )
 from neomontage.studies.multielectrode.settings import OptimisedEntry
-from neomontage.studies.multielectrode.target import Target
+from neomontage.studies.multielectrode.target import TargetRegion
 
 NOISE_SAMPLES = 50_000
 _TEST_SHARES = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99)
@@ -43,7 +43,7 @@ def best_weights(signal: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 
 
 def target_gains(
-    target: Target, head: Head, transfer: np.ndarray, cortex_terms: np.ndarray
+    target: TargetRegion, head: Head, transfer: np.ndarray, cortex_terms: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Potentials in V per A·m of the target (electrodes,) and the cortex (electrodes, sources).
 
@@ -56,7 +56,7 @@ def target_gains(
 
 
 def optimise(
-    target: Target,
+    target: TargetRegion,
     signal: np.ndarray,
     cortex_gain: np.ndarray,
     cortex: SourceSpace,

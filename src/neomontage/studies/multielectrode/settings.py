@@ -89,7 +89,7 @@ class Sphere(Section):
         return self
 
 
-class Simulation(Section):
+class LeadScoring(Section):
     """What scores a lead on the sphere."""
 
     sphere: Sphere = Sphere()
@@ -208,7 +208,7 @@ class RecordingEntry(Entry):
         return self
 
 
-class Multielectrode(Simulation):
+class Multielectrode(LeadScoring):
     """Leads that weight many electrodes to record a deep source."""
 
     electrode_counts: Annotated[SomeDistinct[ElectrodeCount], Field(max_length=8)] = (58, 102, 202)

@@ -19,7 +19,7 @@ MIN_DEPTH = 0.002  # Nearer to the inner skull, the BEM's potentials are not to 
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
+class TargetRegion:
     """Places are in metres, in the head frame."""
 
     place: np.ndarray
@@ -63,7 +63,7 @@ def _extra_position(name: str, head: Head, placed: PlacedSet, where: str) -> np.
     return system.positions[system.names.index(label)]
 
 
-def locate_target(head: Head, placed: PlacedSet, entry: OptimisedEntry) -> Target:
+def locate_target(head: Head, placed: PlacedSet, entry: OptimisedEntry) -> TargetRegion:
     """Check an entry of `optimised` against its head and electrodes. Nothing here is slow."""
     where, members = f"multielectrode.optimised, '{entry.label}'", placed.members
     good = members.take(good_indices(members.names, entry.bad_electrodes, entry.bipolar, where))
@@ -76,7 +76,7 @@ def locate_target(head: Head, placed: PlacedSet, entry: OptimisedEntry) -> Targe
         pair.append(index)
     axis = bipolar_axis(np.array(positions)[pair], where)
     place = _place(head, entry.target_mm, where)
-    return Target(
+    return TargetRegion(
         place=place,
         direction=unit(np.array(entry.source_direction or axis)),
         depth=float(depth_inside(head.scalp, place[None])[0]),

@@ -30,7 +30,7 @@ COLUMNS = ["subject", *SETUP, "n_electrodes", "level", "node", "wnd", "mean_cohe
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
+class CohortSubject:
     name: str
     recorded: Recorded
     own_leadfield: Callable[[], VolumeLeadField] | None = None  # A cohort's would fill the memory.
@@ -50,7 +50,9 @@ class Cohort:
         self._repairs: dict[tuple[str, str], tuple[list[str], np.ndarray]] = {}
         self._region_filters: dict[str, np.ndarray] = {}
 
-    def analyse(self, members: Sequence[Member], subsets: Mapping[str, Electrodes]) -> pd.DataFrame:
+    def analyse(
+        self, members: Sequence[CohortSubject], subsets: Mapping[str, Electrodes]
+    ) -> pd.DataFrame:
         """The node table. `subsets` are placed on the template."""
         self.warnings += [("", message) for message in self.regions.warnings]
         self.warnings += [(m.name, message) for m in members for message in m.recorded.warnings]
@@ -71,7 +73,7 @@ class Cohort:
         return pd.DataFrame(self._rows, columns=COLUMNS)
 
     def _caps_of(
-        self, member: Member, subsets: Mapping[str, Electrodes]
+        self, member: CohortSubject, subsets: Mapping[str, Electrodes]
     ) -> dict[str, dict[str, int]]:
         """For each cap, the names of its electrodes and the channels that stand for them."""
         full = Electrodes(member.recorded.names, member.recorded.positions["template"])
@@ -95,7 +97,7 @@ class Cohort:
 
     def _analyse_cap(
         self,
-        member: Member,
+        member: CohortSubject,
         cap: str,
         channels: Mapping[str, int],
         models: Mapping[str, VolumeLeadField],
@@ -135,7 +137,7 @@ class Cohort:
             key = (member.name, cap, NO_HEAD, method)
             self._add_nodes(key, len(picked), "electrode", list(channels), degrees, nearest)
 
-    def _add_components(self, members: Sequence[Member], cap: str) -> None:
+    def _add_components(self, members: Sequence[CohortSubject], cap: str) -> None:
         repairs = [self._repairs[member.name, cap] for member in members]
         shared = [name for name in repairs[0][0] if all(name in names for names, _ in repairs)]
         if len(shared) <= MIN_RANK:

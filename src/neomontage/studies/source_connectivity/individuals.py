@@ -14,7 +14,7 @@ from neomontage.anatomy.variation.reshaping import vary_head
 from neomontage.forward.fem.solver import Conductivities
 from neomontage.forward.volume_grid import match_solids
 from neomontage.statistics.streams import random_stream
-from neomontage.studies.source_connectivity.settings import Variety
+from neomontage.studies.source_connectivity.settings import HeadSpread
 
 Caps = Mapping[str, np.ndarray]  # A set's name → its positions (n, 3) on a head, in m.
 _MAX_DEVIATIONS = 2.0
@@ -79,19 +79,19 @@ def _relayered(head: LayeredHead, factor: float, rng: np.random.Generator) -> La
 
 
 def draw_individual(
-    template: Individual, fiducials: np.ndarray, variety: Variety, seed: int, number: int
+    template: Individual, fiducials: np.ndarray, spread: HeadSpread, seed: int, number: int
 ) -> Individual:
     """Head `number`, from 1. A newborn is the population's head of that number."""
-    rng, slip_mm = random_stream(seed, number, "head"), variety.electrode_mm
-    skull = template.tissues.skull * variety.skull_factor ** rng.uniform(-1, 1)
-    if variety.bounds:
-        factors = draw_factors(variety.bounds, seed, template.name, number)
+    rng, slip_mm = random_stream(seed, number, "head"), spread.electrode_mm
+    skull = template.tissues.skull * spread.skull_factor ** rng.uniform(-1, 1)
+    if spread.bounds:
+        factors = draw_factors(spread.bounds, seed, template.name, number)
         layered = vary_head(template.layered, fiducials, factors).layered
         skull = factors.get("skull_conductivity", skull)
         slip_mm = factors.get("placement_error_mm", slip_mm * _SLIP_RMS) / _SLIP_RMS
     else:
-        layered = _relayered(template.layered, variety.layer_factor, rng)
-    layered = _reshaped(layered, variety.shape_percent, rng)
+        layered = _relayered(template.layered, spread.layer_factor, rng)
+    layered = _reshaped(layered, spread.shape_percent, rng)
     carry = HeadMap(template.layered, layered)
     caps = {name: carry.on_scalp(cap) for name, cap in template.caps.items()}
     tissues = template.tissues._replace(skull=skull)

@@ -9,24 +9,28 @@ from neomontage.electrodes.sets import read_placed_set
 from neomontage.forward.fem.solver import Conductivities
 from neomontage.forward.volume_grid import spacing_mm
 from neomontage.studies.source_connectivity.individuals import Individual, draw_individual
-from neomontage.studies.source_connectivity.jobs import Anatomy, Design
-from neomontage.studies.source_connectivity.simulation import Simulation
+from neomontage.studies.source_connectivity.jobs import FemHeadFiles, SimulationDesign
+from neomontage.studies.source_connectivity.simulation import SourceSimulation
 
 
-def _read(anatomy: Anatomy) -> tuple[Head, Individual]:
-    head = read_head(anatomy.head)
-    caps = {name: read_placed_set(path).members.positions for name, path in anatomy.caps.items()}
-    layered, tissues = layered_of(head, anatomy.fontanelles), Conductivities(*anatomy.tissues)
-    return head, Individual(anatomy.name, "user", layered, tissues, caps)
+def _read(files: FemHeadFiles) -> tuple[Head, Individual]:
+    head = read_head(files.head)
+    caps = {name: read_placed_set(path).members.positions for name, path in files.caps.items()}
+    layered, tissues = layered_of(head, files.fontanelles), Conductivities(*files.tissues)
+    return head, Individual(files.name, "user", layered, tissues, caps)
 
 
-def read_simulation(design: Design) -> tuple[Simulation, Callable[[int], Individual]]:
+def read_simulation(
+    design: SimulationDesign,
+) -> tuple[SourceSimulation, Callable[[int], Individual]]:
     """The simulation, and the head of each subject, who count from 1 and take the heads in turn."""
     head, template = _read(design.template)
     grid_mm = spacing_mm(head, design.grid_mm)
-    simulation = Simulation(head, template, grid_mm, design.vertices, design.options, design.seed)
-    if own := [_read(anatomy)[1] for anatomy in design.own]:
+    simulation = SourceSimulation(
+        head, template, grid_mm, design.vertices, design.options, design.seed
+    )
+    if own := [_read(files)[1] for files in design.own]:
         return simulation, lambda subject: own[(subject - 1) % len(own)]
-    drawn = partial(draw_individual, template, head.fiducials, design.variety, design.seed)
+    drawn = partial(draw_individual, template, head.fiducials, design.spread, design.seed)
     count = design.options.simulation.variation.heads or design.options.simulation.subjects
     return simulation, lambda subject: drawn((subject - 1) % count + 1)

@@ -14,14 +14,14 @@ from neomontage.rules.tracking import Wildcards
 from neomontage.studies.definitions import Definitions
 from neomontage.studies.source_connectivity.settings import (
     STUDY,
+    HeadSpread,
     RegionSettings,
     Simulated,
     SourceConnectivity,
-    Variety,
 )
 
 if TYPE_CHECKING:
-    from neomontage.studies.source_connectivity.subjects import Subject
+    from neomontage.studies.source_connectivity.subjects import SubjectRow
 
 _FOLDER = f"results/{STUDY}"
 MODEL = f"{_FOLDER}/model.json"
@@ -37,7 +37,7 @@ class HeadFiles:
 
 
 @dataclass(frozen=True)
-class Anatomy:
+class FemHeadFiles:
     """The files of a head and its caps, and what the finite elements need beside them."""
 
     name: str
@@ -48,12 +48,12 @@ class Anatomy:
 
 
 @dataclass(frozen=True)
-class Design:
+class SimulationDesign:
     """All that the simulation depends on."""
 
-    template: Anatomy
-    own: Sequence[Anatomy]
-    variety: Variety
+    template: FemHeadFiles
+    own: Sequence[FemHeadFiles]
+    spread: HeadSpread
     grid_mm: float | None
     vertices: int
     options: Simulated
@@ -72,31 +72,33 @@ def _caps(head: str, electrode_sets: Iterable[str]) -> dict[str, str]:
     return {name: paths.PLACED_SET.format(head=head, electrode_set=name) for name in electrode_sets}
 
 
-def _tables(*names: str) -> dict[str, str]:
-    return {name: paths.table(f"{STUDY}_{name}") for name in names}
-
-
 class ConnectivityJobs:
     def __init__(self, study: SourceConnectivity, defined: Definitions, ranges: Ranges) -> None:
         """`ranges` are those of the population."""
-        self._defined, self._heads = defined, HeadJobs(defined)
-        simulation, recordings = study.simulation, study.recordings
+        self._study, self._defined, self._heads = study, defined, HeadJobs(defined)
         self.skull = study.skull(defined)
         self.conductivities = self._heads.conductivities(study.head, self.skull)
         self.template = _files(study.head)
         self.transfer = paths.TRANSFER.format(head="{head}", skull=skull_label(self.skull))
+        self._grid_points = min(20_000, 1_800_000 / (study.grid_mm or 10) ** 3)
         # A few copies of the scalp potentials of an adult's grid.
-        points = min(20_000, 1_800_000 / (study.grid_mm or 10) ** 3)
-        self.memory_mb = 2000 + 4 * 24 * points * defined.bem.vertices / 2**20
+        self.memory_mb = 2000 + 4 * 24 * self._grid_points * defined.bem.vertices / 2**20
+        self.grids: dict[str, str] = {}
+        self._placed_sets: dict[str, list[str]] = {study.head: []}  # Of each head in use.
+        self.own_heads: dict[str, str] = {}
+        self._plan_simulation(ranges)
+        self._plan_cohort()
+        self.shown_heads: dict[str, list[str]] = {head: [] for head in self._placed_sets}
 
-        setups, own = simulation.setups, simulation.individual_heads
-        if not simulation.subjects:
-            setups, own = (), ()
+    def _plan_simulation(self, ranges: Ranges) -> None:
+        study, defined, simulation = self._study, self._defined, self._study.simulation
+        setups = simulation.setups if simulation.subjects else ()
+        own = simulation.individual_heads if simulation.subjects else ()
         self.sources = simulation.sources if setups else None
         self.caps = _caps(study.head, (setup.electrode_set for setup in setups))
-        self.design = Design(
-            self._anatomy(study.head),
-            list(map(self._anatomy, own)),
+        self.design = SimulationDesign(
+            self._fem_files(study.head),
+            list(map(self._fem_files, own)),
             simulation.variation.around(defined.heads[study.head], ranges),
             study.grid_mm,
             # A grid lies deeper than a cortex's sources, and needs no more.
@@ -104,65 +106,58 @@ class ConnectivityJobs:
             study.part(Simulated),
             defined.seed,
         )
-        self.drawn_bounds = self.design.variety.bounds if setups and not own else {}
-        self.simulation_memory_mb = (
-            self.memory_mb + simulation.subjects * len(setups) * points / 4e3
-        )
-        self.simulation_minutes = 20 + simulation.subjects * max(1, (points / 1800) ** 2 / 4)
+        self.drawn_bounds = self.design.spread.bounds if setups and not own else {}
+        n_subjects, points = simulation.subjects, self._grid_points
+        self.simulation_memory_mb = self.memory_mb + n_subjects * len(setups) * points / 4e3
+        self.simulation_minutes = 20 + n_subjects * max(1, (points / 1800) ** 2 / 4)
+        self.own_heads |= {head: _files(head).head for head in own}
+        self._placed_sets |= {head: [*self.caps] for head in (study.head, *own)}
+        if setups:
+            self.grids["simulation"] = simulation.grid
 
-        subjects, self.unused_columns = recordings.read_subjects(defined)
+    def _plan_cohort(self) -> None:
+        recordings = self._study.recordings
+        subjects, self.unused_columns = recordings.read_subjects(self._defined)
         self._subjects = {subject.file_stem: subject for subject in subjects}
-        self.positions = defined.electrode_sets.get(recordings.electrode_set or "")
+        self.positions = self._defined.electrode_sets.get(recordings.electrode_set or "")
         self.recorded = [RECORDED.format(subject=stem) for stem in self._subjects]
         self.subject_heads = {s.name: _files(s.head) if s.head else None for s in subjects}
         self.subject_files = [p for own in self.subject_heads.values() if own for p in astuple(own)]
         self.scores = {s.name: s.score for s in subjects if s.score is not None}
-        self.subsets = _caps(study.head, recordings.subsets)
+        self.cohort_tables = ["nodes", "fidelity", *(["behaviour"] if self.scores else [])]
+        self.subsets = _caps(self._study.head, recordings.subsets)
         self.regions = recordings.part(RegionSettings) if subjects else None
-        self.grids = {"simulation": simulation.grid} if setups else {}
-        self.grids |= {"recordings": recordings.grid} if subjects else {}
         self.check_memory_mb = 4000 if subjects and recordings.atlas else 1000
-        self.cohort_memory_mb = self.memory_mb + 40 * len(subjects)
-        self.cohort_minutes = 60 + len(subjects)
-
-        own_heads = [*own, *(subject.head for subject in subjects if subject.head)]
-        self.own_heads = {head: paths.HEAD.format(head=head) for head in own_heads}
-        self.shown_heads: dict[str, list[str]] = {head: [] for head in (study.head, *own_heads)}
-        placed = {head: [*self.caps] for head in own}
-        placed[study.head] = [*self.caps, *(self.subsets if subjects else ())]
-        self.head_files: set[str] = set()
-        for head in self.shown_heads:
-            self.head_files.update(self._heads.card(head).files)
-            self.head_files.update(self._heads.card(head, placed.get(head, ())).exports)
-
-        behaviour = ["behaviour"] if self.scores else []
-        self.simulation_outputs = {
-            "results": paths.table(STUDY),
-            **_tables("summary", "anova", "anova_as_in_paper", "tukey", "meng"),
-            "simulation_maps": f"{_FOLDER}/simulation_maps.h5",
-        }
-        self.cohort_outputs = {
-            **_tables("nodes", "fidelity", *behaviour),
-            "maps": f"{_FOLDER}/maps.h5",
-            "notes": f"{_FOLDER}/notes.json",
-        }
-        self.results: dict[str, str] = {}
-        figures = []
-        if setups:
-            self.results |= self.simulation_outputs
-            figures += ["localization", "coupling", "simulation_maps"]
+        for head in (subject.head for subject in subjects if subject.head):
+            self.own_heads[head] = _files(head).head
+            self._placed_sets.setdefault(head, [])
         if subjects:
-            self.results |= self.cohort_outputs
-            figures += ["maps", "fidelity", *behaviour]
-        self.figures = {name: paths.figure(f"{STUDY}_{name}") for name in figures}
+            self.grids["recordings"] = recordings.grid
+            self._placed_sets[self._study.head] += self.subsets
 
-    def _anatomy(self, name: str) -> Anatomy:
+    @property
+    def figures(self) -> dict[str, list[str]]:
+        names = ["localization", "coupling", "simulation_maps"] if self.sources else []
+        if self.recorded:
+            names += ["maps", "fidelity", "behaviour"] if self.scores else ["maps", "fidelity"]
+        return {name: paths.figure(f"{STUDY}_{name}") for name in names}
+
+    def _fem_files(self, name: str) -> FemHeadFiles:
         defined, head = self._defined, self._defined.heads[name]
         scalp = head.scalp_conductivity or defined.bem.scalp_conductivity
         tissues = defined.fem.conductivities(self.skull, scalp)
-        return Anatomy(name, _files(name).head, _caps(name, self.caps), head.fontanelles, tissues)
+        caps = _caps(name, self.caps)
+        return FemHeadFiles(name, _files(name).head, caps, head.fontanelles, tissues)
 
-    def subject(self, wildcards: Wildcards) -> "Subject":
+    @property
+    def head_files(self) -> list[str]:
+        """The pictures of each head in use, and its exported electrodes."""
+        files = set()
+        for head, sets in self._placed_sets.items():
+            files |= {*self._heads.card(head).files, *self._heads.card(head, sets).exports}
+        return sorted(files)
+
+    def subject(self, wildcards: Wildcards) -> "SubjectRow":
         return self._subjects[wildcards.subject]
 
     def subject_head(self, wildcards: Wildcards) -> list[str]:

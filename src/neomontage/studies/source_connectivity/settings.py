@@ -24,7 +24,7 @@ from neomontage.config.user_paths import UserPath, require_paths
 from neomontage.studies.definitions import Definitions
 
 if TYPE_CHECKING:
-    from neomontage.studies.source_connectivity.subjects import Subject
+    from neomontage.studies.source_connectivity.subjects import SubjectRow
 
 STUDY = "source_connectivity"
 MIN_SUBJECTS = 4
@@ -58,7 +58,7 @@ class Regularization(Section):
     """Of the lead field's Gram matrix."""
 
 
-class Setup(Section):
+class InverseSetup(Section):
     electrode_set: Name
     """A set of at least 5 electrodes."""
     head_model: Literal["individual", "template"]
@@ -66,7 +66,7 @@ class Setup(Section):
 
 
 @dataclass(frozen=True)
-class Variety:
+class HeadSpread:
     """A `Variation` without nulls. What `bounds` holds is drawn as in the population."""
 
     bounds: Bounds
@@ -92,7 +92,7 @@ class Variation(Section):
     electrode_mm: Annotated[float, Field(ge=0, le=20)] | None = None
     """Standard deviation of each subject's cap slip around each axis; 4 if not set."""
 
-    def around(self, template: HeadSettings, ranges: Ranges) -> Variety:
+    def around(self, template: HeadSettings, ranges: Ranges) -> HeadSpread:
         newborn = template.template == "neonate"
         bounds = dict(ranges.around(template, keep_outline=False)) if newborn else {}
         values = []
@@ -103,7 +103,7 @@ class Variation(Section):
         ):
             values.append((neutral if newborn else usual) if given is None else given)
             bounds = {k: v for k, v in bounds.items() if given is None or k not in factors}
-        return Variety(bounds, values[0], self.layer_factor, values[1], values[2])
+        return HeadSpread(bounds, values[0], self.layer_factor, values[1], values[2])
 
 
 class SimulationSettings(Section):
@@ -111,10 +111,10 @@ class SimulationSettings(Section):
 
     subjects: Annotated[int, Field(ge=0, le=1000)] = 24
     """At least 4, or 0 to analyse recordings alone."""
-    setups: Annotated[Distinct[Setup], Field(min_length=1, max_length=10)] = (
-        Setup(electrode_set="biosemi128", head_model="individual"),
-        Setup(electrode_set="biosemi128", head_model="template"),
-        Setup(electrode_set="19", head_model="template"),
+    setups: Annotated[Distinct[InverseSetup], Field(min_length=1, max_length=10)] = (
+        InverseSetup(electrode_set="biosemi128", head_model="individual"),
+        InverseSetup(electrode_set="biosemi128", head_model="template"),
+        InverseSetup(electrode_set="19", head_model="template"),
     )
     """The caps and head models to compare."""
     individual_heads: Distinct[Name] = ()
@@ -186,7 +186,7 @@ class CohortSettings(Section):
     max_epochs: Annotated[int, Field(ge=MIN_EPOCHS)] | None = 300
     """The first so many clean epochs are used. Null uses all."""
 
-    def read_subjects(self, defined: Definitions) -> tuple[list["Subject"], list[str]]:
+    def read_subjects(self, defined: Definitions) -> tuple[list["SubjectRow"], list[str]]:
         """The recorded subjects, and the columns of their table that are not used."""
         if not self.subjects:
             return [], []

@@ -33,7 +33,7 @@ Result = tuple[dict[str, float | str], np.ndarray]  # A row of the table, and th
 
 
 @dataclass(frozen=True, eq=False)
-class Wearer:
+class SolvedHead:
     """A solved head under its caps."""
 
     solution: CapSolution
@@ -59,7 +59,7 @@ class Activity:
 
 
 def record(
-    activity: Activity, wearer: Wearer, cap: str, options: Simulated, rng: np.random.Generator
+    activity: Activity, solved: SolvedHead, cap: str, options: Simulated, rng: np.random.Generator
 ) -> Iterator[tuple[float, np.ndarray, float]]:
     """At each SNR: that, a cap's band-passed epochs (epochs, channels, samples) and their rate."""
     simulation, seconds, passband = options.simulation, options.epoch_seconds, options.passband_hz
@@ -70,7 +70,7 @@ def record(
 
     def seen_by(name: str | None) -> tuple[np.ndarray, np.ndarray, float]:
         sources, background = (
-            part[wearer.channels[name]] - part[wearer.channels[name]].mean(axis=0)
+            part[solved.channels[name]] - part[solved.channels[name]].mean(axis=0)
             for part in (activity.sources, activity.background)
         )
         signal = sources @ waves
@@ -88,7 +88,7 @@ def record(
         yield snr, signal / np.sqrt(power) + noise / snr, rate
 
 
-class Simulation:
+class SourceSimulation:
     """`template` is `head` as the finite elements see it, with `vertices` a layer."""
 
     def __init__(
@@ -109,14 +109,14 @@ class Simulation:
         areas = cortex.vertex_areas.cumsum()
         even = np.searchsorted(areas, rays.lattice(_BACKGROUND_DIPOLES)[1] * areas[-1])
         self._background = cortex.vertices[even], cortex.vertex_normals[even]
-        self.model = self.wearer(template, 0)
+        self.model = self.solve_head(template, 0)
         self._template_gain = self.model.gain(self.grid)
         weakest, strongest = self.simulation.coupling
         spread = np.linspace(weakest, strongest, self.simulation.subjects)
         # Shuffled, so that coupling does not follow the order in which heads are drawn.
         self._couplings = random_stream(seed, 0, "coupling").permutation(spread)
 
-    def wearer(self, individual: Individual, subject: int) -> Wearer:
+    def solve_head(self, individual: Individual, subject: int) -> SolvedHead:
         head = individual.layered
         caps: dict[str | None, np.ndarray] = {
             name: misplace_cap(individual, name, random_stream(self.seed, subject, "cap"))
@@ -124,7 +124,7 @@ class Simulation:
         }
         caps[None] = head.centre + rays.sample(head.radii[-1], _VAULT)[:, None] * _VAULT
         ends = np.cumsum([0, *map(len, caps.values())])
-        return Wearer(
+        return SolvedHead(
             CapSolution(head, individual.tissues, self.vertices, np.vstack([*caps.values()])),
             HeadMap(self.template.layered, head),
             dict(zip(caps, map(slice, ends, ends[1:]), strict=False)),
@@ -136,36 +136,36 @@ class Simulation:
         places = self.sites + self._scatter * rng.uniform(-1, 1, (3, 3))
         return self.model.carry.in_brain(places), unit(rng.standard_normal((3, 3)))
 
-    def activity(self, subject: int, wearer: Wearer) -> Activity:
+    def activity(self, subject: int, solved: SolvedHead) -> Activity:
         simulation, coupling = self.simulation, self._couplings[subject - 1]
         return Activity(
-            wearer.topographies(*self.dipoles(subject)),
+            solved.topographies(*self.dipoles(subject)),
             signals.active_epochs(simulation.epochs, simulation.active_share, coupling),
-            wearer.topographies(*self._background),
+            solved.topographies(*self._background),
         )
 
     def _statistics(
-        self, subject: int, activity: Activity, wearer: Wearer, cap: str
+        self, subject: int, activity: Activity, solved: SolvedHead, cap: str
     ) -> dict[float, SensorStatistics]:
         rng = random_stream(self.seed, subject, f"data {cap}")
         return {
             snr: sensor_statistics(epochs, rate, self.options.band_hz)
-            for snr, epochs, rate in record(activity, wearer, cap, self.options, rng)
+            for snr, epochs, rate in record(activity, solved, cap, self.options, rng)
         }
 
     def run_subject(self, subject: int, individual: Individual) -> Iterator[Result]:
         """A result for each setup, SNR and inverse. Subjects count from 1."""
-        wearer = self.wearer(individual, subject)
-        activity = self.activity(subject, wearer)
+        solved = self.solve_head(individual, subject)
+        activity = self.activity(subject, solved)
         to_each = 1e3 * cdist(self.dipoles(subject)[0], self.grid)
         distances, to_nearest = to_each[0], to_each.min(axis=0)
-        gains = {"individual": wearer.gain(self.grid), "template": self._template_gain}
+        gains = {"individual": solved.gain(self.grid), "template": self._template_gain}
         recorded = {
-            cap: self._statistics(subject, activity, wearer, cap) for cap in self.template.caps
+            cap: self._statistics(subject, activity, solved, cap) for cap in self.template.caps
         }
         for setup in self.simulation.setups:
             cap = setup.electrode_set
-            gain = np.ascontiguousarray(gains[setup.head_model][..., wearer.channels[cap]])
+            gain = np.ascontiguousarray(gains[setup.head_model][..., solved.channels[cap]])
             for snr, statistics in recorded[cap].items():
                 for inverse, solve in INVERSES.items():
                     loading = getattr(self.options.regularization, inverse)

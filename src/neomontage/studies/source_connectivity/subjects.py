@@ -16,7 +16,7 @@ _OPTIONAL_COLUMNS = ("head", "score", "bad_channels")
 
 
 @dataclass(frozen=True)
-class Subject:
+class SubjectRow:
     name: str
     recording: RecordingPath
     head: str | None = None
@@ -46,7 +46,7 @@ def _find_recording(text: str, table: str, where: str) -> RecordingPath:
     return RecordingPath(found[0])
 
 
-def read_subjects(path: str, heads: Collection[str]) -> tuple[list[Subject], list[str]]:
+def read_subjects(path: str, heads: Collection[str]) -> tuple[list[SubjectRow], list[str]]:
     """The subjects, and the columns that are not used. `heads` are the names that are defined."""
     table = read_user_table(path, ("subject", "recording"), lambda c: c.lower().replace(" ", "_"))
     unused = [
@@ -59,7 +59,7 @@ def read_subjects(path: str, heads: Collection[str]) -> tuple[list[Subject], lis
         table[column] = ["" if is_missing(cell) else cell for cell in cells]
     table["score"] = numbers(table[["score"]], "score", path, allow_missing=True)
 
-    subjects: dict[str, Subject] = {}
+    subjects: dict[str, SubjectRow] = {}
     for line, row in table.iterrows():
         name, where = row["subject"], f"{path}, line {line}"
         if not name or name in subjects:
@@ -69,7 +69,7 @@ def read_subjects(path: str, heads: Collection[str]) -> tuple[list[Subject], lis
         if row["head"] and row["head"] not in heads:
             hint = did_you_mean(row["head"], heads)
             raise InputError(f"{where}: '{row['head']}' is not defined under heads. {hint}")
-        subjects[name] = Subject(
+        subjects[name] = SubjectRow(
             name,
             _find_recording(row["recording"], path, where),
             row["head"] or None,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neomontage.statistics.intervals import Estimate
-from neomontage.studies.spatial_spectrum.shape import Shape, ShapeModel
+from neomontage.studies.spatial_spectrum.shape import KneeShape, ShapeModel
 from neomontage.studies.spatial_spectrum.spectrum import Spectrum
 
 _MIN_FALL = 5.0  # From the first bins to the last.
@@ -35,7 +35,7 @@ class Knees:
 
 
 class _Fit(NamedTuple):
-    shapes: Shape  # Of arrays: the data's own fit, then the resamples'.
+    shapes: KneeShape  # Of arrays: the data's own fit, then the resamples'.
     power: np.ndarray
     misfit: float  # RMS, in decades.
 
@@ -71,7 +71,7 @@ def _bootstrap(spectrum: Spectrum, bends: bool, rng: np.random.Generator) -> _Fi
     resampled = np.log(spectrum.resampled[:, bins]) - residuals
     signs = rng.choice([-1, 1], resampled.shape)
     resampled += signs * residuals * np.sqrt(len(fitted) / (len(fitted) - 4 - bends))
-    shapes = Shape(*np.vstack([best, model.fit(resampled, bends)]).T)
+    shapes = KneeShape(*np.vstack([best, model.fit(resampled, bends)]).T)
     return _Fit(shapes, np.exp(fitted), float(np.sqrt(np.mean(residuals**2)) / np.log(10)))
 
 

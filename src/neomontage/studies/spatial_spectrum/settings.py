@@ -79,7 +79,7 @@ class SphericalHead(Section):
         return radii
 
 
-class Simulation(Section):
+class DipoleRow(Section):
     """A row of radial dipoles of random strengths under an arc of electrodes."""
 
     skull_conductivities: Annotated[SomeDistinct[Conductivity], Field(max_length=9)] = (0.2, 0.022)
@@ -152,7 +152,7 @@ class SpatialSpectrum(Section):
     head: SphericalHead = SphericalHead()
     taper: Taper = "hann"
     """Taper across the electrodes. With `none`, leakage hides the high frequencies."""
-    simulation: Simulation = Simulation()
+    simulation: DipoleRow = DipoleRow()
     examples: bool | None = None
     """Whether to generate and analyse two synthetic recordings; null does so while you list none of
     your own."""

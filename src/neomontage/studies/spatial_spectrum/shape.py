@@ -18,7 +18,7 @@ _BEYOND_NYQUIST = 10  # How far the upper knee may lie, which is how a fit says 
 _MIN_LOG_SIGNAL, _MAX_LOG_SIGNAL = -100, 100
 
 
-class Shape(NamedTuple):
+class KneeShape(NamedTuple):
     """Natural logarithms of the floor's power and of the knees in cycles/cm, and the slope."""
 
     log_floor: float
@@ -29,7 +29,7 @@ class Shape(NamedTuple):
 
 
 class ShapeModel:
-    """Shapes as a spectrum's array and taper would show them. A shape is an array or a `Shape`."""
+    """Shapes as a spectrum's array and taper would show them. Each is an array or a `KneeShape`."""
 
     def __init__(self, spectrum: Spectrum) -> None:
         n = spectrum.n_electrodes
@@ -81,9 +81,9 @@ class ShapeModel:
         free = 5 if bends else 4
         for shape, target in zip(shapes, log_powers, strict=True):
             shape[:free] = least_squares(
-                lambda values, target: self.log_power(np.array(Shape(*values))) - target,
+                lambda values, target: self.log_power(np.array(KneeShape(*values))) - target,
                 shape[:free],
-                lambda values, _: self.jacobian(np.array(Shape(*values)))[:, :free],
+                lambda values, _: self.jacobian(np.array(KneeShape(*values)))[:, :free],
                 bounds[:free].T,
                 ftol=1e-3,
                 max_nfev=30,

@@ -7,7 +7,7 @@ import numpy as np
 
 from neomontage.forward.spheres.series import ConcentricSpheres
 from neomontage.studies.spatial_spectrum.knees import Knees, find_knees, no_knees
-from neomontage.studies.spatial_spectrum.settings import Simulation, SphericalHead, Taper
+from neomontage.studies.spatial_spectrum.settings import DipoleRow, SphericalHead, Taper
 from neomontage.studies.spatial_spectrum.spectrum import Spectrum, mean_spectrum
 
 _TOLERANCE = 1e-7
@@ -49,7 +49,7 @@ def row_gains(
     return spheres(head, skull).dipole_gain(head.radius_m * directions, positions, up).T[:, index]
 
 
-def simulate(head: SphericalHead, spec: Simulation, taper: Taper, seed: int) -> list[Condition]:
+def simulate(head: SphericalHead, spec: DipoleRow, taper: Taper, seed: int) -> list[Condition]:
     """Every skull conductivity and depth."""
     conditions = []
     array = spec.n_electrodes, spec.spacing_mm, spec.dipole_spacing_mm

@@ -14,12 +14,12 @@ from scipy.spatial import KDTree
 
 from neomontage.report.style import COLOURS, MARKERS, new_figure
 from neomontage.studies.multielectrode.caps import CapLeads
-from neomontage.studies.multielectrode.comparison import Comparison
+from neomontage.studies.multielectrode.comparison import LeadComparison
 from neomontage.studies.multielectrode.leads import Lead
 from neomontage.studies.multielectrode.optimised import Optimisation
 from neomontage.studies.multielectrode.recording import RecordingResult
 from neomontage.studies.multielectrode.sensitivity import SphereModel
-from neomontage.studies.multielectrode.target import Target
+from neomontage.studies.multielectrode.target import TargetRegion
 
 CORONAL, SAGITTAL = (0, 2), (1, 2)
 _AXIS_NAMES = ("Right (mm)", "Front (mm)", "Up (mm)")
@@ -54,7 +54,7 @@ def _field_map(axes: Axes, model: SphereModel, lead: Lead, plane: tuple[int, int
     return mesh
 
 
-def fields_figure(comparison: Comparison, planes: Sequence[tuple[int, int]]) -> Figure:
+def fields_figure(comparison: LeadComparison, planes: Sequence[tuple[int, int]]) -> Figure:
     """Each lead's field in each plane through the centre."""
     panels = [(index, plane) for index in range(len(comparison.leads)) for plane in planes]
     columns = 2 if len(panels) <= 4 else 3
@@ -74,7 +74,7 @@ def fields_figure(comparison: Comparison, planes: Sequence[tuple[int, int]]) -> 
     return figure
 
 
-def _snr_curves(axes: Axes, comparison: Comparison) -> None:
+def _snr_curves(axes: Axes, comparison: LeadComparison) -> None:
     for (name, curve), marker, row in zip(
         comparison.curves.groupby("lead", sort=False),
         MARKERS,
@@ -92,7 +92,7 @@ def _snr_curves(axes: Axes, comparison: Comparison) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def snr_figure(comparison: Comparison) -> Figure:
+def snr_figure(comparison: LeadComparison) -> Figure:
     figure = new_figure(4.8, 3.5)
     axes = figure.add_subplot()
     _snr_curves(axes, comparison)
@@ -129,7 +129,7 @@ def _angles(directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.degrees(np.arctan2(x, y)), np.degrees(np.arcsin(np.clip(z, -1, 1)))
 
 
-def cap_figure(leads: CapLeads, comparison: Comparison) -> Figure:
+def cap_figure(leads: CapLeads, comparison: LeadComparison) -> Figure:
     figure = new_figure(7.2, 6)
     panels = figure.subplot_mosaic([["search", "search"], ["weights", "snr"]], width_ratios=[4, 5])
     axes, weighted = panels["search"], leads.weighted
@@ -161,7 +161,7 @@ def _gain_curves(axes: Axes, table: pd.DataFrame, column: str, bipolar: str) -> 
     axes.set(ylim=(0, None), ylabel=f"SNR gain over {bipolar}, on new noise")
 
 
-def optimised_figure(target: Target, result: Optimisation, title: str) -> Figure:
+def optimised_figure(target: TargetRegion, result: Optimisation, title: str) -> Figure:
     figure = new_figure(7.2, 5.8)
     figure.suptitle(title)
     maps, (shares, lengths) = figure.subplots(2, 2)

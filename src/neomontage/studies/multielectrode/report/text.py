@@ -7,11 +7,11 @@ import numpy as np
 from neomontage.forward.settings import FULL_VERTICES
 from neomontage.report.section import Section
 from neomontage.studies.multielectrode.caps import CapLeads
-from neomontage.studies.multielectrode.comparison import Comparison
+from neomontage.studies.multielectrode.comparison import LeadComparison
 from neomontage.studies.multielectrode.optimised import NOISE_SAMPLES, Optimisation
 from neomontage.studies.multielectrode.recording import RecordingResult
-from neomontage.studies.multielectrode.settings import OptimisedEntry, RecordingEntry, Simulation
-from neomontage.studies.multielectrode.target import Target
+from neomontage.studies.multielectrode.settings import LeadScoring, OptimisedEntry, RecordingEntry
+from neomontage.studies.multielectrode.target import TargetRegion
 
 _TITLE = "Multielectrode leads for deep sources"
 _PAPER = (
@@ -39,7 +39,7 @@ def _vector(direction: np.ndarray) -> str:
     return f"[{_listed(np.round(direction, 2) + 0.0, '.2f')}]"
 
 
-def _lead_findings(comparison: Comparison, epochs: int, prefix: str = "") -> list[str]:
+def _lead_findings(comparison: LeadComparison, epochs: int, prefix: str = "") -> list[str]:
     bipolar, *others = comparison.table.itertuples()
     return [
         f"{prefix}{row.lead} ({row.n_electrodes} electrodes) has {row.snr_gain:.2f} times the SNR "
@@ -50,7 +50,7 @@ def _lead_findings(comparison: Comparison, epochs: int, prefix: str = "") -> lis
     ]
 
 
-def _headline(comparison: Comparison, cap: str, epochs: int) -> str:
+def _headline(comparison: LeadComparison, cap: str, epochs: int) -> str:
     bipolar, *_, row = comparison.table.itertuples()
     return (
         f"For a source at the head's centre, a weighted lead of {row.n_electrodes} electrodes"
@@ -59,7 +59,9 @@ def _headline(comparison: Comparison, cap: str, epochs: int) -> str:
     )
 
 
-def ideal_section(comparison: Comparison, simulation: Simulation, fields: str, snr: str) -> Section:
+def ideal_section(
+    comparison: LeadComparison, simulation: LeadScoring, fields: str, snr: str
+) -> Section:
     """`fields` and `snr` are the paths of the figures."""
     sphere = simulation.sphere
     return Section(
@@ -83,8 +85,8 @@ def ideal_section(comparison: Comparison, simulation: Simulation, fields: str, s
 def cap_section(
     name: str,
     leads: CapLeads,
-    comparison: Comparison,
-    simulation: Simulation,
+    comparison: LeadComparison,
+    simulation: LeadScoring,
     fields: str,
     figure: str,
     weights: str,
@@ -121,7 +123,7 @@ def preview_note(vertices: int) -> str:
 
 def optimised_section(
     entry: OptimisedEntry,
-    target: Target,
+    target: TargetRegion,
     result: Optimisation,
     vertices: int,
     head_description: str,

@@ -10,7 +10,7 @@ from neomontage.anatomy.head import Head
 from neomontage.forward.settings import FULL_VERTICES
 from neomontage.report.section import Section
 from neomontage.report.style import add_footnote, save_figure
-from neomontage.studies.source_connectivity.jobs import Design
+from neomontage.studies.source_connectivity.jobs import SimulationDesign
 from neomontage.studies.source_connectivity.maps import Maps
 from neomontage.studies.source_connectivity.preflight import CheckedModel
 from neomontage.studies.source_connectivity.report import figures, simulated, text
@@ -55,7 +55,7 @@ class ConnectivityReport:
     def _maps_figure(self, maps: Maps, setup: list[str]) -> Figure:
         return maps_figure(maps, setup, self.template, self.model.grid_mm / 1e3)
 
-    def add_simulation(self, tables: Tables, maps: Maps, design: Design) -> None:
+    def add_simulation(self, tables: Tables, maps: Maps, design: SimulationDesign) -> None:
         table, points = tables["results"], self.model.grid_points["simulation"]
         caveat = f"Simulated data, {self.options.simulation.subjects} subjects."
         if not design.own:

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from neomontage.anatomy.variation.settings import FACTOR_WORDS
+from neomontage.errors import counted
 from neomontage.montecarlo.wording import in_prose
 from neomontage.statistics.intervals import Estimate
-from neomontage.studies.source_connectivity.jobs import Design
+from neomontage.studies.source_connectivity.jobs import SimulationDesign
 from neomontage.studies.source_connectivity.report.figures import setup_name
 from neomontage.studies.source_connectivity.report.text import grid_words
 from neomontage.studies.source_connectivity.statistics import (
@@ -62,9 +63,9 @@ def _differences(pairs: pd.DataFrame) -> Iterator[str]:
             clear.append(f"[{setup_name(*better)}] errs {gain} less than [{setup_name(*worse)}].")
     yield from clear
     yield (
-        f"No {'other ' * bool(clear)}change of the setup alone, or of the inverse alone, makes a "
-        "clear difference (paired t tests, corrected for their number). That is no proof of "
-        "equality: source_connectivity_tukey.csv has the intervals."
+        f"{'No other' if clear else 'No'} change of the setup alone, or of the inverse alone, "
+        "makes a clear difference (paired t tests, corrected for their number). That is no proof "
+        "of equality: source_connectivity_tukey.csv has the intervals."
     )
 
 
@@ -102,7 +103,7 @@ def warnings(table: pd.DataFrame) -> Iterator[str]:
     n_heads, chance = table["individual_head"].nunique(), table[CHANCE[NEAREST]].mean()
     if unit_of(table) == "subject":
         yield (
-            f"The simulated subjects share {n_heads} head{'s' * (n_heads > 1)}, so intervals and "
+            f"The simulated subjects share {counted(n_heads, 'head')}, so intervals and "
             "tests hold for no other. Give at least 4, or leave variation.heads unset."
         )
     errors = _errors(table, NEAREST)
@@ -113,22 +114,23 @@ def warnings(table: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _heads(design: Design, count: int) -> str:
+def _heads(design: SimulationDesign, count: int) -> str:
     if design.own:
-        return f"{count} individual head{'s' * (count > 1)}"
-    variety = design.variety
-    varied = [f"{FACTOR_WORDS[name]}: {a:g} to {b:g}" for name, (a, b) in variety.bounds.items()]
-    for words, used in {
-        f"stretch: SD {variety.shape_percent:g}%": variety.shape_percent,
-        f"layers: within a factor {variety.layer_factor:g}": not variety.bounds,
-        f"skull: conductivity within a factor {variety.skull_factor:g}": variety.skull_factor > 1,
-        f"cap slip: SD {variety.electrode_mm:g} mm": variety.electrode_mm,
-    }.items():
-        varied += [words] * bool(used)
-    return f"{count} variation{'s' * (count > 1)} of the template ({'; '.join(varied)})"
+        return counted(count, "individual head")
+    spread = design.spread
+    varied = [f"{FACTOR_WORDS[name]}: {a:g} to {b:g}" for name, (a, b) in spread.bounds.items()]
+    if spread.shape_percent:
+        varied.append(f"stretch: SD {spread.shape_percent:g}%")
+    if not spread.bounds:
+        varied.append(f"layers: within a factor {spread.layer_factor:g}")
+    if spread.skull_factor > 1:
+        varied.append(f"skull: conductivity within a factor {spread.skull_factor:g}")
+    if spread.electrode_mm:
+        varied.append(f"cap slip: SD {spread.electrode_mm:g} mm")
+    return f"{counted(count, 'variation')} of the template ({'; '.join(varied)})"
 
 
-def methods(design: Design, table: pd.DataFrame, grid_points: int) -> str:
+def methods(design: SimulationDesign, table: pd.DataFrame, grid_points: int) -> str:
     simulation = design.options.simulation
     sites = [
         f"under {at}" if isinstance(at, str) else f"at {list(at)} mm" for at in simulation.sources
@@ -147,7 +149,7 @@ def methods(design: Design, table: pd.DataFrame, grid_points: int) -> str:
         f"grid, {sites[0]}, {sites[1]} (+90°) and {sites[2]} (−90°), active in "
         f"{simulation.active_share:.0%} of {simulation.epochs} epochs. The latter two shared "
         f"{table['coupling'].min():.0%} to {table['coupling'].max():.0%} of the first's active "
-        f"epochs. {background * bool(simulation.background)}White sensor noise at "
+        f"epochs. {background if simulation.background else ''}White sensor noise at "
         f"{simulation.sampling_rate_hz:g} Hz was added at amplitude SNRs of "
         f"{', '.join(f'{snr:g}' for snr in simulation.snrs)}. Errors were compared by "
         "repeated-measures ANOVA with Greenhouse and Geisser's correction, and by paired t tests "

@@ -156,7 +156,7 @@ def cap_figure(result: CapResult) -> Figure:
         summary.vlines(index + 0.25, row["slope_low"], row["slope_high"], color="black")
         summary.plot(index + 0.25, row["slope_per_cm"], "o", color="black", markersize=3)
     labels = [band.removesuffix(" Hz") for band in result.bands]
-    summary.set_xticks(range(len(labels)), labels, rotation=90 * (len(labels) > 3))
+    summary.set_xticks(range(len(labels)), labels, rotation=90 if len(labels) > 3 else 0)
     summary.set_xlim(-0.5, len(labels) - 0.5)
     summary.set(xlabel="Band (Hz)", ylabel="Slope (per cm)", title="Mean, 95% interval")
     _title(figure, result)

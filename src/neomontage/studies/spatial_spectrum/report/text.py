@@ -12,7 +12,7 @@ from neomontage.studies.spatial_spectrum.dense_cap import CapResult
 from neomontage.studies.spatial_spectrum.head_fit import SKULLS
 from neomontage.studies.spatial_spectrum.knees import Knees
 from neomontage.studies.spatial_spectrum.linear_array import ArrayResult
-from neomontage.studies.spatial_spectrum.settings import Decay, Simulation, SphericalHead, Taper
+from neomontage.studies.spatial_spectrum.settings import Decay, DipoleRow, SphericalHead, Taper
 from neomontage.studies.spatial_spectrum.simulation import Condition
 from neomontage.studies.spatial_spectrum.spectrum import RESAMPLES
 
@@ -70,7 +70,7 @@ def _upper_knee(knees: Knees) -> str:
 def simulation_section(
     conditions: list[Condition],
     head: SphericalHead,
-    spec: Simulation,
+    spec: DipoleRow,
     taper: Taper,
     figure: str,
     tables: list[str],

@@ -15,7 +15,7 @@ _BASE, _FACE = (-0.35, 10e-3), (-0.15, 20e-3)
 
 
 @dataclass
-class Record:
+class HeadLog:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     repairs: list[Repair] = field(default_factory=list)
