@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --requirement
 
-.PHONY: run test test-data lint reference validation
+.PHONY: run test test-data lint reference validation background
 
 run: .venv/requirements.txt
 	@$(BIN)/neomontage run --cores=$(CORES) $(ARGS)
@@ -26,6 +26,9 @@ reference: .venv/requirements.txt
 
 validation: .venv/requirements-dev.txt
 	PYTHONPATH=benchmarks $(BIN)/python -m validation $(ARGS)
+
+background: .venv/requirements-dev.txt
+	PYTHONPATH=benchmarks $(BIN)/python -m validation.background
 
 # The copies in .venv record what is installed.
 .venv/requirements.txt: envs/requirements.txt pyproject.toml

@@ -1,75 +1,43 @@
-"""The simulated heads' correlations between channels, beside those of a real newborn's EEG."""
+"""The real babies' EEG on the 10-20 set, each as (19 electrodes, samples) with its rate in Hz."""
+
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize_scalar
-from scipy.spatial.distance import pdist, squareform
 
-from neomontage.electrodes.montages.derivations import average_matrix
 from neomontage.electrodes.names import find_name
-from neomontage.population.design import covariances
-from neomontage.recordings.reader import read_recording
+from neomontage.population.measured import background_of, piece_covariances
+from neomontage.population.regions import TEN_TWENTY
+from neomontage.recordings.reader import open_recording
 
 BANDS_HZ = ((1, 4), (4, 8), (8, 13), (13, 20))
-NEAREST_PAIRS = 30
+CLIP_SECONDS = 30
+_NEWBORNS_HZ = 256
 
 
-def _correlations(covariance):
-    """Of each pair of channels, in the average reference."""
-    average = average_matrix(len(covariance))
-    covariance = average @ covariance @ average
-    sizes = np.sqrt(np.diag(covariance))
-    return (covariance / np.outer(sizes, sizes))[np.triu_indices(len(sizes), 1)]
+def _ten_twenty(labels, data):
+    return data[[find_name(name, labels) for name in TEN_TWENTY]]
 
 
-def _halves(raw, names, band):
-    """The correlations in each half of a recording. Pieces of 2 s count alike, bursts or not."""
-    rows = [find_name(name, raw.ch_names) for name in names]
-    data = average_matrix(len(rows)) @ raw.copy().filter(*band, verbose="error").get_data()[rows]
-    length = round(2 * raw.info["sfreq"])
-    pieces = [np.cov(data[:, at : at + length]) for at in range(0, data.shape[1] - length, length)]
-    scaled = np.array([piece / np.trace(piece) for piece in pieces])
-    return [_correlations(half.mean(axis=0)) for half in np.array_split(scaled, 2)]
+def newborns(data: Path):
+    """The 12 clips of the Helsinki data set, to which the background is fitted."""
+    tables = map(pd.read_csv, sorted(data.glob("newborns/*.csv")))
+    return [(_ten_twenty(list(t.columns[:19]), t.to_numpy().T), _NEWBORNS_HZ) for t in tables]
 
 
-def _by_distance(distances, seen):
-    """Correlations that fall exponentially with distance, at the rate that fits `seen` best."""
-
-    def predicted(reach):
-        return _correlations(np.exp(-squareform(distances) / reach))
-
-    fit = minimize_scalar(lambda reach: np.var(predicted(reach) - seen), bounds=(0.005, 0.5))
-    return predicted(fit.x)
+def _recorded(path: Path):
+    raw = open_recording(path).raw
+    return _ten_twenty(raw.ch_names, raw.get_data()), raw.info["sfreq"]
 
 
-def compare(path, solved_heads, placed):
-    """A row for each band and model. The baseline is fitted on one half and scored on the other,
-    and the figures are means over the two."""
-    raw, distances = read_recording(path).raw, pdist(placed.members.positions)
-    near = np.argsort(distances)[:NEAREST_PAIRS]
-    simulated = {100: [], 20: []}
-    for solved in solved_heads:
-        for count, found in simulated.items():
-            (covariance,) = covariances(solved, [placed], count)
-            found.append(covariance + solved.noise**2 * np.eye(len(covariance)))
-    models = {
-        f"heads, {count} parcels": [_correlations(np.mean(found, axis=0))] * 2
-        for count, found in simulated.items()
-    }
-    rows = []
-    for band in BANDS_HZ:
-        halves = _halves(raw, placed.members.names, band)
-        baseline = [_by_distance(distances, other) for other in halves[::-1]]
-        for model, predictions in (models | {"distance alone": baseline}).items():
-            rows += [
-                {
-                    "band": "{}–{} Hz".format(*band),
-                    "model": model,
-                    "r": np.corrcoef(predicted, seen)[0, 1],
-                    "RMS misfit": np.sqrt(np.mean((predicted - seen) ** 2)),
-                    "nearest pairs, model": predicted[near].mean(),
-                    "nearest pairs, baby": seen[near].mean(),
-                }
-                for predicted, seen in zip(predictions, halves, strict=True)
-            ]
-    return pd.DataFrame(rows).groupby(["model", "band"], sort=False).mean()
+def infants(data: Path):
+    return [_recorded(path) for path in sorted(data.glob("infants/**/*_eeg.edf"))]
+
+
+def another_newborn(data: Path):
+    return [_recorded(data / "recordings/eeg_burst_eg.edf")]
+
+
+def backgrounds(babies, band_hz):
+    """(Babies, 19, 19)"""
+    return np.array([background_of(piece_covariances(*baby, band_hz)) for baby in babies])

@@ -1,14 +1,24 @@
 """The workflow's runs that the tables are read from."""
 
 import os
+from collections.abc import Iterator
 from contextlib import chdir
+from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path
 
 import pandas as pd
 import yaml
 
+from neomontage import paths
+from neomontage.anatomy.head import read_head
 from neomontage.commands.run import run_workflow
+from neomontage.electrodes.sets import Electrodes
 from neomontage.files.atomic import write_text
+from neomontage.population.population import Population
+from neomontage.population.regions import ten_twenty_on
+from neomontage.population.solved_head import SolvedHead, read_solved_head
+from neomontage.settings import load_settings
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("NEOMONTAGE_TEST_DATA", ROOT / "test-data")).resolve() / "data"
@@ -34,3 +44,28 @@ def table_of(folder: Path, name: str) -> pd.DataFrame:
 
 def ranged(value: float, low: float, high: float, form: str = ".0f") -> str:
     return f"{value:{form}} ({low:{form}} to {high:{form}})"
+
+
+@dataclass(frozen=True)
+class PopulationRun:
+    """A folder in which the population has been solved."""
+
+    folder: Path
+
+    @cached_property
+    def population(self) -> Population:
+        return load_settings([self.folder / "config/config.yaml"]).simulated_population()
+
+    @cached_property
+    def ten_twenty(self) -> Electrodes:
+        return ten_twenty_on(read_head(self.folder / paths.HEAD.format(head="template")))
+
+    def solved_heads(self) -> Iterator[SolvedHead]:
+        for head in self.population.heads:
+            yield read_solved_head(head, self.population.seed, self.folder)
+
+
+@cache
+def preview() -> PopulationRun:
+    """The default population."""
+    return PopulationRun(run("preview", {}, "population_by_size"))

@@ -116,3 +116,265 @@
     recordings/eeglab_data.set:
       - sample_data/eeglab_data.set
       - 27594dc378685d25d5f5f762f4f8332e7a3d988b6d5d41832bb2252d93988718
+
+# Clips of 12 term newborns, cut from the Helsinki data set (Stevenson et al. 2019). CC BY 4.0.
+- repository: Rag-795/Neonatal-Seizure-Prediction-EEG
+  commit: 3a9cac00dfa8d4034dffcb9c9c786333e1a1612e
+  files:
+    newborns/eeg3.csv:
+      - non_seizure_samples/eeg3_non_seizure_sample.csv
+      - c93a30556fefcae495a1fb8dc19acd72f6bb771551bf060b9ba10d0d4d53cc84
+    newborns/eeg18.csv:
+      - non_seizure_samples/eeg18_non_seizure_sample.csv
+      - 2012bb23a5de39eadf52a476c4f4833498c556f5c24f00b8a907ab81a918bdd6
+    newborns/eeg28.csv:
+      - non_seizure_samples/eeg28_non_seizure_sample.csv
+      - a9971580fafe9c7c56c19b6da15ada0dfb5cc8574ed9741044002073a60119c7
+    newborns/eeg30.csv:
+      - non_seizure_samples/eeg30_non_seizure_sample.csv
+      - 3838db8dd24769a9fe4cc05eb530b3441216bd7dffd7daf217d47f6d31269f58
+    newborns/eeg35.csv:
+      - non_seizure_samples/eeg35_non_seizure_sample.csv
+      - 74d2a472dd4535fd6e69374e1bd8312d51d1d302f9dc1087021bc2d9e7282ebf
+    newborns/eeg42.csv:
+      - non_seizure_samples/eeg42_non_seizure_sample.csv
+      - 9b401ab9e96be94cd3e8421329f96a6ef38204d1e150ae735b68bb2783325628
+    newborns/eeg48.csv:
+      - non_seizure_samples/eeg48_non_seizure_sample.csv
+      - e930737fd6830655eae3ca7c227ebe45a7fe5250e802a0ad43c3d8fb4af76e03
+    newborns/eeg53.csv:
+      - non_seizure_samples/eeg53_non_seizure_sample.csv
+      - 1e335e541c322f03f7cfa3cb660c2cc0e1b6b6cba0440cf5043ebce2d3495cec
+    newborns/eeg57.csv:
+      - non_seizure_samples/eeg57_non_seizure_sample.csv
+      - 48985e7bd292c0ca74b5de22cdfacf9b0105f690dd41b60c7d3d6927b76ee91f
+    newborns/eeg59.csv:
+      - non_seizure_samples/eeg59_non_seizure_sample.csv
+      - f78b3a7379c65e42a2625e3ca46c7d6473142bec671728703e6a22ae25c0440f
+    newborns/eeg70.csv:
+      - non_seizure_samples/eeg70_non_seizure_sample.csv
+      - 621ee8d97b24ad2de6b4cb8a49acaf361788f4c4e9228a61e66ea990147de86b
+    newborns/eeg72.csv:
+      - non_seizure_samples/eeg72_non_seizure_sample.csv
+      - 29b37bbe6411f358fc4b9d81a0e63032b55efd2edf31c637b70707f8324ffe70
+
+# Healthy infants, from OpenNeuro ds004577 (Harmony et al.). CC0.
+- repository: AlooKaLaddoo/DPCN-Project
+  commit: 03eb8e80c21335265812b61cb2fb5f3ada6e8c72
+  files:
+    infants/dataset_description.json:
+      - Dataset/dataset_description.json
+      - 1770c4dde1c894bf15a86f4b5cfbaa702bbc0019b34afd413ecd542faf6d7412
+    infants/participants.tsv:
+      - Dataset/participants.tsv
+      - 64c5667825dd03a13e7f016c499c246caa8cd4ff21dd468bda7ff9440ae51321
+    infants/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_coordsystem.json:
+      - Dataset/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_coordsystem.json
+      - 9abbc0c34c91dfad0fc18d29dee942bbfad46fe2b43d9a1993384f88af32fbec
+    infants/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_electrodes.tsv:
+      - Dataset/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_electrodes.tsv
+      - 1417ec5b4c22a8ae6cd1d0d6fc8a513a09d71b8590d5fb92ba818cdd86719ce7
+    infants/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_task-EEG_channels.tsv:
+      - Dataset/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_task-EEG_channels.tsv
+      - 5e923134d7c5a5ff8453ad2512662a7a9ec288fa72ab7c17f9906363859ba967
+    infants/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_task-EEG_eeg.edf:
+      - Dataset/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_task-EEG_eeg.edf
+      - 5223cd707b4a750e06e6d29f95813ffdec762ca7df8e63c62509c6d5bfc328e5
+    infants/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_task-EEG_eeg.json:
+      - Dataset/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_task-EEG_eeg.json
+      - 2e6e0ea65f806d71a4702a81c506c7c499f29b4f77cc80754566d482ca6264b4
+    infants/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_task-EEG_events.tsv:
+      - Dataset/sub-NORB00069/ses-1/eeg/sub-NORB00069_ses-1_task-EEG_events.tsv
+      - 899db240e60b64d8cdd4a7f6586db70827eef03235df74b9fff8af7ea48b3eef
+    infants/sub-NORB00069/ses-1/sub-NORB00069_ses-1_scans.tsv:
+      - Dataset/sub-NORB00069/ses-1/sub-NORB00069_ses-1_scans.tsv
+      - e4838789f3c14bc42a7620dd9586b2211cd21d9e6560945cf1a40bb358d69c2e
+    infants/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_coordsystem.json:
+      - Dataset/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_coordsystem.json
+      - 9abbc0c34c91dfad0fc18d29dee942bbfad46fe2b43d9a1993384f88af32fbec
+    infants/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_electrodes.tsv:
+      - Dataset/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_electrodes.tsv
+      - 1417ec5b4c22a8ae6cd1d0d6fc8a513a09d71b8590d5fb92ba818cdd86719ce7
+    infants/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_task-EEG_channels.tsv:
+      - Dataset/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_task-EEG_channels.tsv
+      - 673fc51cab2afc1955cff30a4203441adb50e94d8fb3910acb50773f4c2b270e
+    infants/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_task-EEG_eeg.edf:
+      - Dataset/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_task-EEG_eeg.edf
+      - 08095a8a9b23da0209f34417b24e83b2bc0cd17a17562a955199ef75296c16dc
+    infants/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_task-EEG_eeg.json:
+      - Dataset/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_task-EEG_eeg.json
+      - 17160d70e96ddd0c991b2dd90b6a23acc36d39db51059ef3eca57623688d509b
+    infants/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_task-EEG_events.tsv:
+      - Dataset/sub-NORB00076/ses-1/eeg/sub-NORB00076_ses-1_task-EEG_events.tsv
+      - 899db240e60b64d8cdd4a7f6586db70827eef03235df74b9fff8af7ea48b3eef
+    infants/sub-NORB00076/ses-1/sub-NORB00076_ses-1_scans.tsv:
+      - Dataset/sub-NORB00076/ses-1/sub-NORB00076_ses-1_scans.tsv
+      - d79aac81ecc6c290aa1f5a1b1e42f7aea7d39b9645b82eed4c62d8e797fde51a
+    infants/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_coordsystem.json:
+      - Dataset/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_coordsystem.json
+      - 9abbc0c34c91dfad0fc18d29dee942bbfad46fe2b43d9a1993384f88af32fbec
+    infants/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_electrodes.tsv:
+      - Dataset/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_electrodes.tsv
+      - 1417ec5b4c22a8ae6cd1d0d6fc8a513a09d71b8590d5fb92ba818cdd86719ce7
+    infants/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_task-EEG_channels.tsv:
+      - Dataset/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_task-EEG_channels.tsv
+      - 673fc51cab2afc1955cff30a4203441adb50e94d8fb3910acb50773f4c2b270e
+    infants/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_task-EEG_eeg.edf:
+      - Dataset/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_task-EEG_eeg.edf
+      - 14178e74d8f35f5434cad3feedb2cf2589428be4527242e3fbeadd2b18bf15e7
+    infants/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_task-EEG_eeg.json:
+      - Dataset/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_task-EEG_eeg.json
+      - 86c06449f61187b4a43bda3037d610555b261fcdc039a8ad99663acb0973beca
+    infants/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_task-EEG_events.tsv:
+      - Dataset/sub-NORB00077/ses-1/eeg/sub-NORB00077_ses-1_task-EEG_events.tsv
+      - 899db240e60b64d8cdd4a7f6586db70827eef03235df74b9fff8af7ea48b3eef
+    infants/sub-NORB00077/ses-1/sub-NORB00077_ses-1_scans.tsv:
+      - Dataset/sub-NORB00077/ses-1/sub-NORB00077_ses-1_scans.tsv
+      - c835be9278053277fc73f539f2758d6cd9751f7df77430d91b6a5f12132d4eda
+    infants/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_coordsystem.json:
+      - Dataset/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_coordsystem.json
+      - 9abbc0c34c91dfad0fc18d29dee942bbfad46fe2b43d9a1993384f88af32fbec
+    infants/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_electrodes.tsv:
+      - Dataset/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_electrodes.tsv
+      - 1417ec5b4c22a8ae6cd1d0d6fc8a513a09d71b8590d5fb92ba818cdd86719ce7
+    infants/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_task-EEG_channels.tsv:
+      - Dataset/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_task-EEG_channels.tsv
+      - 673fc51cab2afc1955cff30a4203441adb50e94d8fb3910acb50773f4c2b270e
+    infants/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_task-EEG_eeg.edf:
+      - Dataset/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_task-EEG_eeg.edf
+      - cb1cc7f126f1e6328c31cc0f7c7eb99e7dbd623af5d7286175f63f50dfe99e9d
+    infants/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_task-EEG_eeg.json:
+      - Dataset/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_task-EEG_eeg.json
+      - 300e5693f5b950403fc0594c7b0caf430f0f73dabc8d96376497074dec011763
+    infants/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_task-EEG_events.tsv:
+      - Dataset/sub-NORB00079/ses-1/eeg/sub-NORB00079_ses-1_task-EEG_events.tsv
+      - 899db240e60b64d8cdd4a7f6586db70827eef03235df74b9fff8af7ea48b3eef
+    infants/sub-NORB00079/ses-1/sub-NORB00079_ses-1_scans.tsv:
+      - Dataset/sub-NORB00079/ses-1/sub-NORB00079_ses-1_scans.tsv
+      - 2057ee89fa42cbbc2a21786122beff9f83d4628ed6b01445f9e613c4d85ef6d8
+    infants/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_coordsystem.json:
+      - Dataset/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_coordsystem.json
+      - 9abbc0c34c91dfad0fc18d29dee942bbfad46fe2b43d9a1993384f88af32fbec
+    infants/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_electrodes.tsv:
+      - Dataset/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_electrodes.tsv
+      - 1417ec5b4c22a8ae6cd1d0d6fc8a513a09d71b8590d5fb92ba818cdd86719ce7
+    infants/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_task-EEG_channels.tsv:
+      - Dataset/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_task-EEG_channels.tsv
+      - 673fc51cab2afc1955cff30a4203441adb50e94d8fb3910acb50773f4c2b270e
+    infants/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_task-EEG_eeg.edf:
+      - Dataset/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_task-EEG_eeg.edf
+      - 8b296dcabfdca05c68412f04b6d3eff924b364c0bc1735f15fa631dd94195f12
+    infants/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_task-EEG_eeg.json:
+      - Dataset/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_task-EEG_eeg.json
+      - ca2ea97993ef335be18ec3d031876b8347254b90cf62a28916b443e3e95976b7
+    infants/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_task-EEG_events.tsv:
+      - Dataset/sub-NORB00082/ses-2/eeg/sub-NORB00082_ses-2_task-EEG_events.tsv
+      - 109e2da4a537ddfe524ed3e1f5f3d5158b8cd93e320aa9b14d0ab06a8f8863e2
+    infants/sub-NORB00082/ses-2/sub-NORB00082_ses-2_scans.tsv:
+      - Dataset/sub-NORB00082/ses-2/sub-NORB00082_ses-2_scans.tsv
+      - ade6408f46d19a5ca9320a7e5612bfb3f1a2f7b38fe6287651e05df78599d963
+    infants/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_coordsystem.json:
+      - Dataset/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_coordsystem.json
+      - 9abbc0c34c91dfad0fc18d29dee942bbfad46fe2b43d9a1993384f88af32fbec
+    infants/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_electrodes.tsv:
+      - Dataset/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_electrodes.tsv
+      - 1417ec5b4c22a8ae6cd1d0d6fc8a513a09d71b8590d5fb92ba818cdd86719ce7
+    infants/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_task-EEG_channels.tsv:
+      - Dataset/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_task-EEG_channels.tsv
+      - 673fc51cab2afc1955cff30a4203441adb50e94d8fb3910acb50773f4c2b270e
+    infants/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_task-EEG_eeg.edf:
+      - Dataset/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_task-EEG_eeg.edf
+      - 5ce81c9102b12962b3135c18ca89baaf1f7eb9c74fdc78e4c40a8a64132dfb8f
+    infants/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_task-EEG_eeg.json:
+      - Dataset/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_task-EEG_eeg.json
+      - 8c9ba959eaa9f438f062c3068483a4461fb7e97fd25dc29ee90340f0855d697b
+    infants/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_task-EEG_events.tsv:
+      - Dataset/sub-NORB00085/ses-1/eeg/sub-NORB00085_ses-1_task-EEG_events.tsv
+      - 575f0f68e4ce6df9170b9459724e9a5d705fa70d2aaf3f760a958ab27161df5b
+    infants/sub-NORB00085/ses-1/sub-NORB00085_ses-1_scans.tsv:
+      - Dataset/sub-NORB00085/ses-1/sub-NORB00085_ses-1_scans.tsv
+      - efdc551eeecb80913bb3fa1935a120ed7cb3e0c931b4cbfde613618311330172
+    infants/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_coordsystem.json:
+      - Dataset/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_coordsystem.json
+      - 9abbc0c34c91dfad0fc18d29dee942bbfad46fe2b43d9a1993384f88af32fbec
+    infants/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_electrodes.tsv:
+      - Dataset/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_electrodes.tsv
+      - 1417ec5b4c22a8ae6cd1d0d6fc8a513a09d71b8590d5fb92ba818cdd86719ce7
+    infants/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_task-EEG_channels.tsv:
+      - Dataset/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_task-EEG_channels.tsv
+      - 673fc51cab2afc1955cff30a4203441adb50e94d8fb3910acb50773f4c2b270e
+    infants/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_task-EEG_eeg.edf:
+      - Dataset/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_task-EEG_eeg.edf
+      - 02537fee5e914cafd80958cb3a3eae7e86cb29993670355e3f424a48ca1b1653
+    infants/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_task-EEG_eeg.json:
+      - Dataset/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_task-EEG_eeg.json
+      - d058419fc4b7216b4eb795d82d49b3545232e0ea28a5cc3af8e3626abcee5fca
+    infants/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_task-EEG_events.tsv:
+      - Dataset/sub-NORB00087/ses-1/eeg/sub-NORB00087_ses-1_task-EEG_events.tsv
+      - ff99ab6b008ef16587d79d998fe5908ca0b14be64596a35e05933050d0bca0b6
+    infants/sub-NORB00087/ses-1/sub-NORB00087_ses-1_scans.tsv:
+      - Dataset/sub-NORB00087/ses-1/sub-NORB00087_ses-1_scans.tsv
+      - d063e10879ac12606adca24b3185fa4a55fca3e3e078197a20ebf0137f23b706
+    infants/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_coordsystem.json:
+      - Dataset/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_coordsystem.json
+      - 9abbc0c34c91dfad0fc18d29dee942bbfad46fe2b43d9a1993384f88af32fbec
+    infants/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_electrodes.tsv:
+      - Dataset/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_electrodes.tsv
+      - 1417ec5b4c22a8ae6cd1d0d6fc8a513a09d71b8590d5fb92ba818cdd86719ce7
+    infants/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_task-EEG_channels.tsv:
+      - Dataset/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_task-EEG_channels.tsv
+      - 673fc51cab2afc1955cff30a4203441adb50e94d8fb3910acb50773f4c2b270e
+    infants/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_task-EEG_eeg.edf:
+      - Dataset/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_task-EEG_eeg.edf
+      - fbaa5f1c94d86cd71e771fc4d6ceead3bcf9b25e8c6676bdef8450bf037b7c50
+    infants/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_task-EEG_eeg.json:
+      - Dataset/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_task-EEG_eeg.json
+      - f11999aef06c47858ff66df5038792cf074320d12b75a253c604ff3a25278040
+    infants/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_task-EEG_events.tsv:
+      - Dataset/sub-NORB00088/ses-1/eeg/sub-NORB00088_ses-1_task-EEG_events.tsv
+      - 21b6531c9ae2aa3f34c448b91540b4648bb675dbcd7f38055df32a121e294164
+    infants/sub-NORB00088/ses-1/sub-NORB00088_ses-1_scans.tsv:
+      - Dataset/sub-NORB00088/ses-1/sub-NORB00088_ses-1_scans.tsv
+      - bf39810335f890815de4994b16127dc53eba2d173eedfe5bf6a284ea4cf75521
+    infants/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_coordsystem.json:
+      - Dataset/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_coordsystem.json
+      - 9abbc0c34c91dfad0fc18d29dee942bbfad46fe2b43d9a1993384f88af32fbec
+    infants/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_electrodes.tsv:
+      - Dataset/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_electrodes.tsv
+      - 1417ec5b4c22a8ae6cd1d0d6fc8a513a09d71b8590d5fb92ba818cdd86719ce7
+    infants/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_task-EEG_channels.tsv:
+      - Dataset/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_task-EEG_channels.tsv
+      - 673fc51cab2afc1955cff30a4203441adb50e94d8fb3910acb50773f4c2b270e
+    infants/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_task-EEG_eeg.edf:
+      - Dataset/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_task-EEG_eeg.edf
+      - cdf550ac6b9055a0063cd3d1a7193f53a171a7e0024b9073aefdefa40fe2f94e
+    infants/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_task-EEG_eeg.json:
+      - Dataset/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_task-EEG_eeg.json
+      - af46e23de83d23538bc5b7e20d9b04206e18d3c1b5fbdeac340e93e33e0e0674
+    infants/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_task-EEG_events.tsv:
+      - Dataset/sub-NORB00096/ses-1/eeg/sub-NORB00096_ses-1_task-EEG_events.tsv
+      - 2d7dca38214a99e72de2e9e718776c6ae5915d7b16f1068f8236469ea3fd4f37
+    infants/sub-NORB00096/ses-1/sub-NORB00096_ses-1_scans.tsv:
+      - Dataset/sub-NORB00096/ses-1/sub-NORB00096_ses-1_scans.tsv
+      - 7cab3f4f2921522c3a40fcb0bbe64be84a17fbc74e6cbc4f9f5a4de0ccdfbc37
+    infants/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_coordsystem.json:
+      - Dataset/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_coordsystem.json
+      - 9abbc0c34c91dfad0fc18d29dee942bbfad46fe2b43d9a1993384f88af32fbec
+    infants/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_electrodes.tsv:
+      - Dataset/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_electrodes.tsv
+      - 1417ec5b4c22a8ae6cd1d0d6fc8a513a09d71b8590d5fb92ba818cdd86719ce7
+    infants/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_task-EEG_channels.tsv:
+      - Dataset/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_task-EEG_channels.tsv
+      - 673fc51cab2afc1955cff30a4203441adb50e94d8fb3910acb50773f4c2b270e
+    infants/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_task-EEG_eeg.edf:
+      - Dataset/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_task-EEG_eeg.edf
+      - f613d9be0403984528f5afead7c6908001d38d0ea6d197ac33c308985655a275
+    infants/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_task-EEG_eeg.json:
+      - Dataset/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_task-EEG_eeg.json
+      - 5e386cce641a74de7a00a6de04aa8eb05f01506fe20ea55f9f890c3838674c45
+    infants/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_task-EEG_events.tsv:
+      - Dataset/sub-NORB00096/ses-2/eeg/sub-NORB00096_ses-2_task-EEG_events.tsv
+      - 899db240e60b64d8cdd4a7f6586db70827eef03235df74b9fff8af7ea48b3eef
+    infants/sub-NORB00096/ses-2/sub-NORB00096_ses-2_scans.tsv:
+      - Dataset/sub-NORB00096/ses-2/sub-NORB00096_ses-2_scans.tsv
+      - e6f8a4bb4f481f9c50ce28f202f4f02abcb79faac6d32dfedc23f07527a39034
