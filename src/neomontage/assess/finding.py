@@ -71,10 +71,7 @@ def request_for(
     summary = f"{len(members)} electrodes, placed by {positions.source}; {kind}."
     if montage.bad:
         summary += f" Left out as bad: {listing(montage.bad)}."
-    cap = positions.spec.model_dump(mode="json") if positions.spec else None
-    return Request(
-        path.name, summary, members, cap, positions.in_cap, own, words, not reference, warnings
-    )
+    return Request(path.name, summary, members, positions, own, words, not reference, warnings)
 
 
 def _of_cap(path: Path, spec: SetSettings, reference: str | None, bad: Collection[str]) -> Request:
@@ -85,7 +82,7 @@ def _of_cap(path: Path, spec: SetSettings, reference: str | None, bad: Collectio
     return request_for(path, montage, ElectrodePositions(placed, in_cap, cap, spec, "the file"), [])
 
 
-def _is_saved_montage(path: Path) -> bool:
+def is_saved_montage(path: Path) -> bool:
     if path.is_file() and path.name.lower().endswith((".fif", ".fif.gz")):
         with suppress(InputError):
             return not read_with_mne(mne.io.read_info, path)
@@ -104,7 +101,7 @@ def find_request(
     """A cap file takes its `axes`, `names` and `coregistered` from any of `sets` that names it."""
     if not path.exists():
         raise InputError(f"{path} does not exist. Give a recording, or a file of electrodes.")
-    if is_recording(path) and not _is_saved_montage(path):
+    if is_recording(path) and not is_saved_montage(path):
         recording = open_recording(path, rename=rename)
         montage = recorded_montage(recording, reference, bad)
         positions = electrode_positions(recording, montage.electrodes)

@@ -8,6 +8,7 @@ from neomontage.electrodes.names import Names, aliases_of
 from neomontage.electrodes.placement import place_set
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.electrodes.settings import SetSettings
+from neomontage.electrodes.sidecars import CapPath
 from neomontage.errors import InputError
 
 # Placement speaks to those who write a config.
@@ -25,16 +26,16 @@ def _reworded(text: str) -> str:
 
 def place_request(request: Request, head: Head) -> PlacedSet:
     """Under the file's own names. The spare ones are references that are no members."""
-    names, specs = request.electrodes, []
-    in_cap = [name for name in names if name in request.in_cap]
-    labelled = [name for name in names if name not in request.in_cap]
+    names, found, specs = request.electrodes, request.positions, []
+    in_cap = [name for name in names if name in found.in_cap]
+    labelled = [name for name in names if name not in found.in_cap]
     if in_cap:
-        picked = {"pick": [request.in_cap[name] for name in in_cap]}
-        specs.append(SetSettings.model_validate({**(request.cap or {}), **picked}))
+        spec = found.spec or SetSettings.model_construct(file=CapPath(request.file))
+        specs.append(spec.model_copy(update={"pick": tuple(map(found.in_cap.get, in_cap))}))
     if labelled:
         specs.append(SetSettings(labels=tuple(labelled)))
     try:
-        parts = [place_set(request.file, spec, head) for spec in specs]
+        parts = [place_set(request.file, spec, head, found.cap) for spec in specs]
     except InputError as error:
         raise InputError(_reworded(str(error))) from error
     order = [[*in_cap, *labelled].index(name) for name in names]

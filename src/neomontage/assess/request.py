@@ -1,20 +1,17 @@
-"""What the command found in the user's file, as it hands it to the workflow."""
+"""The electrodes of a user's file, and the montage that it is in."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from neomontage.files.text import read_json
-
-OWN = "as recorded"  # No montage of the user's can have this name.
+from neomontage.files.fingerprint import fingerprint
+from neomontage.recordings.positions import ElectrodePositions
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Request:
     file: str  # Its name alone.
     summary: str  # Its electrodes and its reference, in words.
     members: list[str]  # The electrodes that a montage may use.
-    cap: dict[str, Any] | None  # The settings of the set that has the positions, if any has.
-    in_cap: dict[str, str]  # Electrode → its name there. All others lie at their 10-5 names.
+    positions: ElectrodePositions
     own: dict[str, dict[str, float]]  # The file's own montage, as weights. Empty if unknown.
     own_words: str  # What that is, or why it is unknown.
     is_bipolar: bool
@@ -25,6 +22,10 @@ class Request:
         """The members, then any references that are no members."""
         return list(dict.fromkeys([*self.members, *(n for row in self.own.values() for n in row)]))
 
-
-def read_request(path: str) -> Request:
-    return Request(**read_json(path))
+    @property
+    def digest(self) -> str:
+        """The same for files with the same electrodes, positions and montage."""
+        cap, spec, in_cap = self.positions.cap, self.positions.spec, self.positions.in_cap
+        places = [cap.electrodes.names, cap.electrodes.positions, cap.fiducials] if cap else []
+        as_given = bool(spec and spec.coregistered)
+        return fingerprint(self.members, self.own, self.is_bipolar, in_cap, as_given, *places)

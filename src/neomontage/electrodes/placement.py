@@ -19,7 +19,7 @@ from neomontage.electrodes.names import (
 from neomontage.electrodes.orientation import check_labels
 from neomontage.electrodes.rows import listing, sort_rows
 from neomontage.electrodes.scalp import Scalp
-from neomontage.electrodes.sets import Electrodes, PlacedSet
+from neomontage.electrodes.sets import Cap, Electrodes, PlacedSet
 from neomontage.electrodes.settings import SetSettings
 from neomontage.electrodes.ten_five import ten_five_on
 from neomontage.errors import InputError
@@ -73,8 +73,8 @@ def _check_distances(
         )
 
 
-def place_set(name: str, spec: SetSettings, head: Head) -> PlacedSet:
-    """The set `name`, defined by `spec`, on the head's scalp mesh."""
+def place_set(name: str, spec: SetSettings, head: Head, cap: Cap | None = None) -> PlacedSet:
+    """The set `name`, defined by `spec`, on the head's scalp mesh. `cap` is its file, if read."""
     scalp = Scalp(head.scalp)
     system = ten_five_on(scalp, head.fiducials)
     if spec.labels:
@@ -86,7 +86,7 @@ def place_set(name: str, spec: SetSettings, head: Head) -> PlacedSet:
         near = _coregistered(spec, head, scalp, notes)
         positions = head.scalp.project(near.positions)[0]
     else:
-        cap = readers.read_whole_cap(spec)
+        cap = cap or readers.read_whole_cap(spec)
         fit = align(cap, scalp, head.fiducials, system.positions)
         near, positions = (
             Electrodes(cap.electrodes.names, fit.positions),

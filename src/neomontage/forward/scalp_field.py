@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
+import h5py
 import numpy as np
 
 from neomontage.anatomy.geometry.meshes import unit
@@ -14,6 +15,33 @@ from neomontage.files.fingerprint import fingerprint
 from neomontage.files.store import create_store, open_store
 from neomontage.forward.model import ForwardModel
 from neomontage.forward.outliers import OUTLIER_FACTOR, outlying_columns
+
+# A compact field takes a quarter of the space, and is off by about 1% for a single source. A packed
+# one holds the same numbers in still less, and is slower to read.
+Form = Literal["exact", "compact", "packed"]
+_LEVELS = 127
+_ROWS_AT_ONCE = 32  # They stay in the processor's cache.
+
+
+def _potentials_in(store: h5py.File) -> np.ndarray:
+    if "potentials" in store:
+        return store["potentials"][:]
+    roots, units = store["roots"][:], store["units"][:]
+    potentials = np.empty(roots.shape, np.float32)
+    for start in range(0, len(roots), _ROWS_AT_ONCE):
+        rows = potentials[start : start + _ROWS_AT_ONCE]
+        rows[:] = roots[start : start + _ROWS_AT_ONCE]
+        rows *= np.abs(rows)
+        rows *= units
+    return potentials
+
+
+def _put_compact(store: h5py.File, potentials: np.ndarray, packed: bool) -> None:
+    """A byte for each potential: its signed square root, which keeps a source's weak far field."""
+    units = np.abs(potentials).max(axis=0).astype(np.float32) / _LEVELS**2
+    roots = np.rint(np.copysign(np.sqrt(np.abs(potentials) / units), potentials)).astype(np.int8)
+    store.create_dataset("roots", data=roots, compression="gzip" if packed else None)
+    store["units"] = units
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +57,7 @@ class ScalpField(ForwardModel):
         with open_store(path, cls.KIND) as store:
             return cls(
                 Surface(store["vertices"][:], store["faces"][:]),
-                store["potentials"][:],
+                _potentials_in(store),
                 SourceSpace(store["source_positions"][:], store["source_normals"][:]),
             )
 
@@ -59,9 +87,14 @@ def refuse_outliers(field: ScalpField, head: str) -> None:
         )
 
 
-def write_scalp_field(path: str | Path, field: ScalpField, seed: int, settings: Any) -> None:
+def write_scalp_field(
+    path: str | Path, field: ScalpField, seed: int, settings: Any, form: Form = "exact"
+) -> None:
     with create_store(path, field.KIND, seed, settings) as store:
         store["vertices"], store["faces"] = field.scalp.vertices, field.scalp.faces
-        store["potentials"] = field.potentials
+        if form == "exact":
+            store["potentials"] = field.potentials
+        else:
+            _put_compact(store, field.potentials, packed=form == "packed")
         store["source_positions"] = field.sources.positions
         store["source_normals"] = field.sources.normals

@@ -1,0 +1,89 @@
+"""The user's cache: folders that are made once, checked before use, and may vanish at any time."""
+
+import os
+import re
+import shutil
+import time
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from filelock import FileLock
+from platformdirs import user_cache_dir
+
+from neomontage.errors import InputError
+
+LIMIT_GB = 4  # About ten default populations.
+_IN_USE_SECONDS = 3600  # What was used since then may be another call's, and is never removed.
+_CHECKSUM = "checksum.txt"  # Written last. Its time is that of the entry's last use.
+
+
+def cache_folder() -> Path:
+    given = os.environ.get("NEOMONTAGE_CACHE") or user_cache_dir("neomontage", appauthor=False)
+    return Path(given).expanduser().absolute()
+
+
+def _checksum(folder: Path) -> str:
+    lines = []
+    for path in sorted(folder.rglob("*.h5")):
+        value = 0
+        with path.open("rb") as file:
+            while block := file.read(2**18):
+                value = zlib.crc32(block, value)
+        lines.append(f"{value:08x} {path.relative_to(folder).as_posix()}\n")
+    return "".join(lines)
+
+
+def _is_whole(folder: Path) -> bool:
+    try:
+        return (folder / _CHECKSUM).read_bytes() == _checksum(folder).encode()
+    except OSError:
+        return False
+
+
+def _lock(folder: Path) -> FileLock:
+    """The system frees it when its process is killed. Entries share 256 files, which stay."""
+    return FileLock(folder.parent / "locks" / f"{folder.name[-2:]}.lock")
+
+
+def has_entry(name: str) -> bool:
+    return (cache_folder() / "entries" / name / _CHECKSUM).is_file()
+
+
+def entry(name: str, make: Callable[[Path], object]) -> Path:
+    """The folder of that name, which ends in a digest. `make` fills it if it is not whole, and
+    asks for no other entry."""
+    folder = cache_folder() / "entries" / name
+    try:
+        with _lock(folder):
+            if not _is_whole(folder):
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir(parents=True)
+                make(folder)
+                (folder / _CHECKSUM).write_bytes(_checksum(folder).encode())
+            os.utime(folder / _CHECKSUM)
+    except OSError as error:
+        raise InputError(
+            f"The cache in {cache_folder()} cannot be used: {error.strerror or error}. Set "
+            "NEOMONTAGE_CACHE to a folder that you can write to."
+        ) from error
+    return folder
+
+
+def trim(limit_gb: float = LIMIT_GB) -> None:
+    """Remove the entries that were unused the longest, until the rest fit the limit."""
+    found = []
+    for folder in (cache_folder() / "entries").glob("*"):
+        if re.fullmatch(r"[a-z]+-[0-9a-f]{16}", folder.name):
+            with suppress(OSError):
+                stats = [path.stat() for path in (folder, *folder.rglob("*"))]
+                found.append(
+                    (max(s.st_mtime for s in stats), sum(s.st_size for s in stats), folder)
+                )
+    total = sum(size for _, size, _ in found)
+    for used, size, folder in sorted(found):
+        if total > limit_gb * 1e9 and time.time() - used > _IN_USE_SECONDS:
+            with suppress(OSError), _lock(folder):
+                shutil.rmtree(folder)
+            total -= size

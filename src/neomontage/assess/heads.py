@@ -1,0 +1,153 @@
+"""The population's heads, as the workflow makes them, but kept in the user's cache."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from neomontage.anatomy.fontanelles import layered_of
+from neomontage.anatomy.head import (
+    Head,
+    SourceSpace,
+    read_head,
+    read_sources,
+    write_head,
+    write_sources,
+)
+from neomontage.anatomy.settings import Shape, Sources
+from neomontage.anatomy.variation.reshaping import check_room
+from neomontage.assess import cache
+from neomontage.config.user_paths import user_files
+from neomontage.electrodes.sets import Electrodes
+from neomontage.files.array_cache import ArrayCache
+from neomontage.files.fingerprint import code_fingerprint, files_fingerprint, fingerprint
+from neomontage.locations import PACKAGE
+from neomontage.population.draws import draw_factors
+from neomontage.population.factors import OF_RECORDING, Bounds
+from neomontage.population.heads import SimulatedHead
+from neomontage.population.population import Population
+from neomontage.population.question import SOURCES
+from neomontage.population.regions import Masks, region_masks, ten_twenty_on
+from neomontage.population.scorer import HeadScorer
+from neomontage.settings import Settings
+
+_SOLVING_CODE = ("anatomy/shells/build.py", "anatomy/sources/spaces.py", "population/solving.py")
+
+
+def solving_code() -> str:
+    return code_fingerprint(*(PACKAGE / file for file in _SOLVING_CODE))
+
+
+@dataclass(frozen=True, eq=False)
+class Anatomy:
+    """An entry of `heads`, from which a family is made."""
+
+    head: Head
+    spaces: dict[str, SourceSpace]
+
+    @cached_property
+    def ten_twenty(self) -> Electrodes:
+        return ten_twenty_on(self.head)
+
+
+class StoredHeads:
+    def __init__(self, settings: Settings, population: Population) -> None:
+        self._settings, self.population = settings, population
+        self._families = [*population.families, *population.design_families]
+        self.everyone = [*{h.name: h for h in population.heads + population.design_heads}.values()]
+        code = solving_code()
+        self._keys = {}
+        for name in dict.fromkeys(family.head for family in self._families):
+            given = settings.every_head[name]
+            parts = given.part(Shape), given.part(Sources), settings.bem.vertices
+            self._keys[name] = fingerprint(code, parts, files_fingerprint(user_files(given)))
+
+    def _build(self, name: str, folder: Path) -> None:
+        # Imported late: these take a second, and few calls need them.
+        from neomontage.anatomy.shells.build import build_head
+        from neomontage.anatomy.sources.spaces import layered_sources
+
+        given, seed = self._settings.every_head[name], self._settings.seed
+        built = build_head(name, given.part(Shape), self._settings.bem.vertices)
+        write_head(folder / "head.h5", built, seed, {})
+        head = read_head(folder / "head.h5")
+        for kind in SOURCES:
+            space = layered_sources(layered_of(head, None), head.cortex, kind, given.part(Sources))
+            write_sources(folder / f"{kind}.h5", space, seed, {})
+
+    def _anatomy(self, name: str) -> Anatomy:
+        folder = cache.entry(f"anatomy-{self._keys[name]}", lambda new: self._build(name, new))
+        spaces = {kind: read_sources(folder / f"{kind}.h5") for kind in SOURCES}
+        return Anatomy(read_head(folder / "head.h5"), spaces)
+
+    @cached_property
+    def anatomies(self) -> dict[str, Anatomy]:
+        """The first is that of the population's first head."""
+        found = {name: self._anatomy(name) for name in self._keys}
+        for head in self.everyone:
+            if not head.drawn and head.number == 1:
+                thickest = {name: high for name, (_, high) in self._bounds(head).items()}
+                check_room(layered_of(found[head.head].head, None), thickest)
+        return found
+
+    @cached_property
+    def masks(self) -> dict[str, Masks]:
+        """By anatomy."""
+        regions = {name: self.population.regions[name] for name in self.population.question.regions}
+        return {n: region_masks(a.head, a.spaces, regions, ()) for n, a in self.anatomies.items()}
+
+    def _bounds(self, head: SimulatedHead) -> Bounds:
+        family = next(f for f in self._families if (f.head, f.group) == (head.head, head.group))
+        return {name: ends for name, ends in family.bounds.items() if name not in OF_RECORDING}
+
+    @cached_property
+    def _factors(self) -> dict[str, dict[str, float]]:
+        seed = self._settings.seed
+        return {
+            h.name: draw_factors(self._bounds(h), seed, h.head, h.number) for h in self.everyone
+        }
+
+    def _scalp_conductivity(self, head: SimulatedHead) -> float:
+        given = self._settings.every_head[head.head]
+        return given.scalp_conductivity or self._settings.bem.scalp_conductivity
+
+    def _entry(self, head: SimulatedHead) -> str:
+        solve = self._factors[head.name], self._settings.fem, self._scalp_conductivity(head)
+        return f"head-{fingerprint(self._keys[head.head], head.fields, solve)}"
+
+    @property
+    def unsolved(self) -> list[SimulatedHead]:
+        return [head for head in self.everyone if not cache.has_entry(self._entry(head))]
+
+    def solved_folder(self, head: SimulatedHead) -> Path:
+        anatomy, settings = self.anatomies[head.head], self._settings
+
+        def solve(folder: Path) -> None:
+            from neomontage.population.solving import solve_head
+
+            solve_head(
+                anatomy.head,
+                anatomy.spaces,
+                self._factors[head.name],
+                settings.fem,
+                self._scalp_conductivity(head),
+                settings.seed,
+                {kind: str(folder / path) for kind, path in head.fields.items()},
+                "compact",
+            )
+
+        return cache.entry(self._entry(head), solve)
+
+    def scorer(self, head: SimulatedHead) -> HeadScorer:
+        """It finds the head's areas in the cache, since they are the same under every cap."""
+        folder, question = self.solved_folder(head), self.population.question
+        seed = self._settings.seed
+
+        def draw(new: Path) -> None:
+            memory = ArrayCache(new / "areas.h5")
+            HeadScorer(head, seed, memory, folder).areas(question)
+            memory.save(seed)
+
+        code = code_fingerprint(PACKAGE / "population/areas.py")
+        key = fingerprint(self._entry(head), code, seed, question.sizes_cm, question.n_areas)
+        areas = cache.entry(f"areas-{key}", draw)
+        return HeadScorer(head, seed, ArrayCache(areas / "areas.h5"), folder)

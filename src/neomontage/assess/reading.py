@@ -1,0 +1,125 @@
+"""One of the user's files or MNE objects: its electrodes, and its signal."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from neomontage.assess import cache
+from neomontage.assess.finding import find_request, is_saved_montage, request_for
+from neomontage.assess.request import Request
+from neomontage.assess.signal import Signal, measure_signal
+from neomontage.electrodes.settings import SetSettings
+from neomontage.electrodes.sidecars import CapPath
+from neomontage.errors import InputError
+from neomontage.files.fingerprint import files_fingerprint, fingerprint
+from neomontage.files.store import create_store, open_store
+from neomontage.recordings.files import recording_files
+from neomontage.recordings.montage import RecordedMontage, recorded_montage
+from neomontage.recordings.positions import electrode_positions
+from neomontage.recordings.reader import Instance, is_recording, open_recording, recording_of
+from neomontage.recordings.recording import Recording
+from neomontage.recordings.samples import check_amplitudes
+
+Source = Path | Instance
+LEAST_SECONDS = 20
+DEAD, NOISY = "flat or clipped", "noisy"
+_DEAD_SHARE = 0.3  # Of the pieces. Beyond it, dropping the electrode loses less than dropping them.
+_BAND_ROOM = 2.5  # The least sampling rate, over the band's upper end.
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    request: Request
+    montage: RecordedMontage | None = None  # None for a cap file.
+    signal: Signal | None = None  # None unless it is enough to score on.
+    why_no_signal: str = "a cap file has no signal"
+    faults: Mapping[str, str] = field(default_factory=dict)  # Electrode or pair → what ails it.
+
+
+def source_digest(path: Path) -> str:
+    """Changes with any file that is read for it."""
+    files = recording_files(path) if is_recording(path) else CapPath(path).files()
+    return fingerprint(os.path.realpath(path), files_fingerprint(files))
+
+
+@dataclass(frozen=True)
+class Reader:
+    """`bad`, `reference` and `rename` are the user's words."""
+
+    bad: Sequence[str]
+    reference: str | None
+    rename: Sequence[str]
+    sets: Mapping[str, SetSettings]
+    band_hz: tuple[float, ...]
+    in_archive: bool = False  # Its recordings need not all have what the options name.
+
+    def _open(self, source: Source) -> Recording:
+        if not isinstance(source, Path):
+            return recording_of(source)
+        rename = self.rename
+        if self.in_archive and rename:
+            rename = [text for text in rename if _works(open_recording, source, False, [text])]
+        return open_recording(source, False, rename)
+
+    def _montage(self, recording: Recording, left_out: Sequence[str]) -> RecordedMontage:
+        bad, reference = self.bad, self.reference
+        if self.in_archive and (bad or reference):
+            warnings = list(recording.warnings)
+            if not recorded_montage(recording).reference:
+                reference = None
+            bad = [text for text in bad if _works(recorded_montage, recording, None, [text])]
+            recording.warnings[:] = warnings
+            for text in self.bad:
+                if text not in bad:
+                    recording.warn(f"It has no '{text}' to leave out.")
+        return recorded_montage(recording, reference, [*bad, *left_out])
+
+    def _signal(
+        self, source: Source, recording: Recording, montage: RecordedMontage, request: Request
+    ) -> Signal:
+        """A file's is kept, so that an archive's unchanged recordings are not measured again."""
+        if not isinstance(source, Path):
+            return measure_signal(recording, montage, request, self.band_hz)
+
+        def measure(folder: Path) -> None:
+            signal = measure_signal(recording, montage, request, self.band_hz)
+            with create_store(folder / "signal.h5", "signal", 0, {}) as store:
+                store.update(signal._asdict())
+
+        parts = source_digest(source), self.rename, montage.labels, request.digest, self.band_hz
+        folder = cache.entry(f"signal-{fingerprint(cache.package_digest(), parts)}", measure)
+        with open_store(folder / "signal.h5", "signal") as store:
+            return Signal(*(store[name][()] for name in Signal._fields))
+
+    def read(self, source: Source, faults: Mapping[str, str] | None = None) -> Reading:
+        """Without the electrodes of `faults`, nor those that turn out to be dead."""
+        if isinstance(source, Path) and (not is_recording(source) or is_saved_montage(source)):
+            return Reading(find_request(source, self.reference, self.bad, self.sets, self.rename))
+        faults, recording = dict(faults or {}), self._open(source)
+        montage = self._montage(recording, list(faults))
+        positions = electrode_positions(recording, montage.electrodes)
+        check_amplitudes(recording)
+        request = request_for(recording.path, montage, positions, recording.warnings)
+        if (rate := recording.raw.info["sfreq"]) < _BAND_ROOM * self.band_hz[1]:
+            return Reading(request, montage, None, f"{rate:g} Hz is too slow a rate for the band")
+        signal = self._signal(source, recording, montage, request)
+        names = {label: name for name, label in recording.labels.items()}
+        dead = [names[montage.labels[at]] for at in np.flatnonzero(signal.faulty_shares > _DEAD_SHARE)]
+        if dead and len(request.members) - len(dead) >= 2:
+            return self.read(source, faults | dict.fromkeys(dead, DEAD))
+        reading = Reading(request, montage, signal, "", faults | dict.fromkeys(dead, DEAD))
+        if signal.seconds < LEAST_SECONDS:
+            why = f"it has {signal.seconds:g} s of clean signal, and {LEAST_SECONDS} are needed"
+            return replace(reading, signal=None, why_no_signal=why)
+        return reading
+
+
+def _works(function: Callable[..., object], *arguments: object) -> bool:
+    try:
+        function(*arguments)
+    except InputError:
+        return False
+    return True

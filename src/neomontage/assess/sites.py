@@ -1,0 +1,130 @@
+"""What the heads give at the electrodes of several files at once. An electrode fares the same in
+every cap, so each cap, and each part of one, takes its rows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from neomontage.assess.caps import WornCap, with_electrodes
+from neomontage.assess.heads import StoredHeads
+from neomontage.assess.request import Request
+from neomontage.assess.workers import each
+from neomontage.electrodes.sets import Electrodes, PlacedSet
+from neomontage.montecarlo.cells import pooled_sites
+from neomontage.population.areas import Areas
+from neomontage.population.babies import Babies
+from neomontage.population.design import HeadSample, sample_head
+from neomontage.population.heads import SimulatedHead
+from neomontage.population.population import matched_sizes
+from neomontage.population.question import SOURCES
+from neomontage.population.scores import BabyScores
+from neomontage.population.scoring import WeightedAreas
+
+Placements = Mapping[str, PlacedSet]  # By anatomy.
+
+
+class HeadGains(NamedTuple):
+    """What a recording's own background is scored with, on one head."""
+
+    areas: dict[tuple[str, float], WeightedAreas]  # By source space and size.
+    gains: dict[tuple[str, float], np.ndarray]  # (Sites, areas), with its first baby's misplacement.
+    backgrounds: np.ndarray  # (Babies, sites, sites)
+
+
+def electrodes_of(placed: PlacedSet) -> Electrodes:
+    positions = np.r_[placed.members.positions, placed.spare.positions]
+    return Electrodes(placed.members.names + placed.spare.names, positions)
+
+
+class Sites:
+    """`placements` are by the digest of a request."""
+
+    def __init__(
+        self, heads: StoredHeads, placements: Mapping[str, Placements], with_gains: bool, cores: int
+    ) -> None:
+        self._heads, self._placements, self._cores = heads, placements, cores
+        population = self.population = heads.population
+        first = population.heads[0]
+        caps = [electrodes_of(placed[first.head]) for placed in placements.values()]
+        pooled, rows = pooled_sites(caps)
+        self._rows = dict(zip(placements, rows, strict=True))
+        self._sites = {name: self._on(name, pooled.names) for name in heads.anatomies}
+        self.scored_heads = [head for head in population.heads if head.group == first.group]
+        self._with_gains = with_gains
+        found = dict(zip(heads.names, each(self._look, heads.everyone, cores), strict=True))
+        self._samples = [found[head.name][0] for head in population.design_heads]
+        self.gains = [gains for head in self.scored_heads if (gains := found[head.name][1])]
+        self._caps: dict[tuple[str, str], WornCap] = {}
+
+    def _on(self, anatomy: str, names: tuple[str, ...]) -> Electrodes:
+        positions = np.empty((len(names), 3))
+        for digest, placed in self._placements.items():
+            positions[self._rows[digest]] = electrodes_of(placed[anatomy]).positions
+        return Electrodes(names, positions)
+
+    def _look(self, head: SimulatedHead) -> tuple[HeadSample, HeadGains | None]:
+        scorer, question = self._heads.scorer(head), self.population.question
+        ten_twenty, sites = self._heads.anatomies[head.head].ten_twenty, self._sites[head.head]
+        sizes = matched_sizes(question, self.population.montages.values())
+        (sample,) = sample_head(scorer.solved, ten_twenty, [sites], sizes)
+        if not self._with_gains or head not in self.scored_heads:
+            return sample, None
+        babies = Babies(scorer.solved, ten_twenty, [sites])
+        first = Babies(scorer.solved, ten_twenty, [sites], count=1)
+        (rows,), masks = babies.rows, self._heads.masks[head.head]
+        areas, gains = {}, {}
+        for (sources, size), own in scorer.areas(question).items():
+            areas[sources, size] = WeightedAreas(own, masks[sources])
+            gains[sources, size] = first.area_gains(sources, own, question.area_strength).gains[0, rows]
+        return sample, HeadGains(areas, gains, babies.backgrounds(rows))
+
+    def cap(self, whole: Request, part: Request | None = None) -> WornCap:
+        """Of a request that was placed, or of some of its electrodes."""
+        part = part or whole
+        if (key := (whole.digest, part.digest)) not in self._caps:
+            rows = dict(zip(whole.electrodes, self._rows[whole.digest], strict=True))
+            placed = {n: with_electrodes(p, part) for n, p in self._placements[whole.digest].items()}
+            own = [rows[name] for name in part.electrodes]
+            if len(self._caps) > 8:
+                del self._caps[list(self._caps)[-1]]  # The common ones tend to come first.
+            self._caps[key] = WornCap(part, placed, own, self._samples, self.population)
+        return self._caps[key]
+
+    def backgrounds(self, cap: WornCap) -> np.ndarray:
+        """(Babies, members, members): the simulated ones."""
+        square = slice(None), *np.ix_(cap.member_rows, cap.member_rows)
+        return np.concatenate([head.backgrounds[square] for head in self.gains])
+
+    def simulated_scores(self, caps: Sequence[WornCap]) -> list[list[BabyScores]]:
+        """For each cap, each head's, as in the population study."""
+        heads, named = self._heads, {str(at): cap for at, cap in enumerate(caps)}
+        derivable = [(key, name) for key, cap in named.items() for name in cap.derivable]
+
+        def score(head: SimulatedHead) -> BabyScores:
+            montages = {
+                (key, name): montage
+                for key, cap in named.items()
+                for name, montage in cap.held_out(head.head, head.individual).items()
+            }
+            return heads.scorer(head).by_size(
+                montages,
+                {key: cap.placed[head.head] for key, cap in named.items()},
+                heads.anatomies[head.head].ten_twenty,
+                heads.masks[head.head],
+                self.population.question,
+            )
+
+        found = list(each(score, self.population.heads, self._cores)) if caps else []
+        return [
+            [
+                replace(
+                    head,
+                    cells={cell: own for cell, own in head.cells.items() if cell[0] == key},
+                    recordable=[cell for cell in derivable if cell[0] == key],
+                )
+                for head in found
+            ]
+            for key in named
+        ]
