@@ -1,15 +1,24 @@
+from neomontage.anatomy.head import read_sources
+from neomontage.electrodes.sets import read_placed_set
 from neomontage.files.tables import load_table
 from neomontage.files.text import read_json
 from neomontage.job import job
+from neomontage.population.scores import read_baby_scores
 from neomontage.report.section import write_section
+from neomontage.studies.population.report.blind_spots import blind_spots
+from neomontage.studies.population.report.results import TEXT_COLUMNS, Results
 from neomontage.studies.population.report.section import population_section
 
 with job(snakemake):
-    params, text = snakemake.params, ("head", "anatomy", "electrode_set", "montage")
-    tables = {name: load_table(path, text) for name, path in params.tables.items()}
-    section = population_section(
-        tables, params.population, params.asked, params.population.unrecordable, params.figures
-    )
+    params = snakemake.params
+    tables = {name: load_table(path, TEXT_COLUMNS) for name, path in params.tables.items()}
+    scores = {
+        head.name: head for path in snakemake.input.by_size for head in read_baby_scores(path)
+    }
+    results = Results(tables, scores, params.population, params.asked)
+    cortices = {head: read_sources(path).positions for head, path in params.cortices.items()}
+    caps = {head: list(map(read_placed_set, paths)) for head, paths in params.caps.items()}
+    section = population_section(results, blind_spots(results, cortices, caps), params.figures)
     section.tables += params.tables.values()
     section.warnings += dict.fromkeys(read_json(snakemake.input.cells)["skipped"])
     write_section(snakemake.output.section, section)

@@ -61,11 +61,14 @@ function showMap(model, cells, montages) {
 
 function update() {
   const names = data.models.map((one) => one.name);
-  const model = data.models[offer("model", names)];
-  offer("curve-model", names);
-  const share = offer("share", model.shares, model.share);
-  byId("top-down").textContent = model.topDown[offer("own-set", model.sets, model.set)][share];
-  byId("bottom-up").textContent = model.bottomUp[offer("area", model.areas, model.area)][share];
+  const model = data.models[offer("curve-model", names)];
+  // One head gives advice only where no population does.
+  if (byId("top-down")) {
+    offer("model", names);
+    const share = offer("share", model.shares, model.share);
+    byId("top-down").textContent = model.topDown[offer("own-set", model.sets, model.set)][share];
+    byId("bottom-up").textContent = model.bottomUp[offer("area", model.areas, model.area)][share];
+  }
 
   const set = model.sets[offer("set", model.sets, model.set)];
   const [metric, label] = data.metrics[offer("metric", data.metrics.map(([, text]) => text))];
@@ -90,7 +93,7 @@ document.addEventListener("change", ({ target }) => {
   if (target.type === "checkbox") unticked[target.checked ? "delete" : "add"](target.value);
   // The model and the set can each be chosen in two places.
   for (const twins of [["model", "curve-model"], ["own-set", "set"]]) {
-    if (twins.includes(target.id)) for (const id of twins) byId(id).value = target.value;
+    if (twins.includes(target.id)) for (const twin of twins.map(byId).filter(Boolean)) twin.value = target.value;
   }
   update();
 });

@@ -21,8 +21,8 @@ rule population_refusal:
 
 rule population_tables:
     input:
-        scores=population_jobs.scores,
-        sets=population_jobs.first_sets,
+        paper=population_jobs.scores,
+        by_size=population_jobs.baby_scores,
     output:
         **population_study.TABLES,
     log:
@@ -34,10 +34,7 @@ rule population_tables:
         runtime=more_on_retry(20),
     params:
         **tracked(
-            "population_tables",
-            families=population.families,
-            unrecordable=population.unrecordable,
-            preview=population.preview,
+            "population_tables", population=population, share=settings.report.discernible_share
         ),
     script:
         "../../scripts/population_study/population_tables.py"
@@ -46,6 +43,9 @@ rule population_tables:
 rule population_report:
     input:
         rules.population_tables.output,
+        list(studies["population"].cortices.values()),
+        list(studies["population"].caps.values()),
+        by_size=population_jobs.baby_scores,
         cells=population_rules.CELLS,
     output:
         list(population_study.FIGURES.values()),
@@ -64,6 +64,8 @@ rule population_report:
             figures=population_study.FIGURES,
             population=population,
             asked=settings.report,
+            cortices=studies["population"].cortices,
+            caps=studies["population"].caps,
         ),
     script:
         "../../scripts/population_study/population_report.py"

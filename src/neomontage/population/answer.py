@@ -100,9 +100,15 @@ class Answer:
         rows = (self.best(name, area_cm) for name in self.sets)
         return next((row for row in rows if row[end] >= 100 * self.share), None)
 
+    def advised_cap(self, area_cm: float) -> pd.Series:
+        """The smallest that suffices for the median baby, or else the one that comes nearest."""
+        enough = self.smallest_cap(area_cm)
+        rows = (self.best(name, area_cm) for name in self.sets)
+        return max(rows, key=lambda row: row["median"]) if enough is None else enough
+
     def in_cm(self, diameter: float) -> str:
         """A diameter without its unit, as "3.2" or "over 6"."""
-        beyond = {0: f"under {self.sizes_cm[0]:g}", np.inf: f"over {self.sizes_cm[-1]:g}"}
+        beyond = {0: f"under {self.sizes_cm[0]:.2g}", np.inf: f"over {self.sizes_cm[-1]:.2g}"}
         return beyond.get(diameter, f"{diameter:.1f}")
 
 

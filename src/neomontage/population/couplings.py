@@ -1,5 +1,6 @@
 """How much of a coupling between two areas reaches the channels, in closed form."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +10,18 @@ from neomontage.montecarlo.signals import COUPLING_LAG_CYCLES
 from neomontage.population.areas import Areas
 
 FALSE_ALARMS, POWER = 0.001, 0.8
-_PAIRS, _OUTSIDERS = 96, 4
+_PAIRS, _OUTSIDERS = 64, 3
+_ROUNDING = 1e-9
 _SQUARES = np.linspace(0, 1, 1025)
 _PLV_OVER_COHERENCY = np.pi / 4 * hyp2f1(0.5, 0.5, 2, _SQUARES)
-_LAG = 2 * np.pi * COUPLING_LAG_CYCLES
+_LAG = math.tau * COUPLING_LAG_CYCLES
 
 
 class AreaPairs(NamedTuple):
     """Indices of areas. The three of a row are of one parcellation, and so lie apart."""
 
-    first: np.ndarray  # (Pairs,)
-    second: np.ndarray  # (Pairs,)
+    first: np.ndarray  # (Pairs, 1)
+    second: np.ndarray  # (Pairs, 1)
     outsiders: np.ndarray  # (Pairs, outsiders)
 
 
@@ -28,19 +30,20 @@ def draw_pairs(
 ) -> AreaPairs | None:
     """By the areas' shares in two regions (areas,). None if no area is left for either, or for the
     cortex outside both."""
-    outside = np.maximum(1 - first - second, 0)
-    rows = []
-    for at in np.arange(_PAIRS) % len(areas.counts):
-        own, taken = np.arange(areas.counts[at]) + areas.starts[at], list[int]()
-        for shares, count in ((first, 1), (second, 1), (outside, _OUTSIDERS)):
-            free = np.cumsum(shares[own] * ~np.isin(own, taken))
-            if not free[-1]:
-                break
-            taken += own[np.searchsorted(free, free[-1] * rng.random(count), "right")].tolist()
-        else:
-            rows.append(taken)
-    drawn = np.array(rows)
-    return AreaPairs(drawn[:, 0], drawn[:, 1], drawn[:, 2:]) if rows else None
+    # (Pairs, most areas): each row holds one parcellation's, and then some that have no share.
+    parcellations = np.arange(_PAIRS) % len(areas.counts)
+    places = np.arange(areas.counts.max())
+    free = places < areas.counts[parcellations, None]
+    own = areas.starts[parcellations, None] + places * free
+    drawn, possible = [], np.ones(_PAIRS, bool)
+    for shares, count in ((first, 1), (second, 1), (np.maximum(1 - first - second, 0), _OUTSIDERS)):
+        totals = np.cumsum(shares[own] * free, axis=1)
+        targets = totals[:, -1:] * rng.random((_PAIRS, count))
+        chosen = (totals[:, None] > targets[..., None]).argmax(axis=2)
+        np.put_along_axis(free, chosen, False, axis=1)
+        drawn.append(np.take_along_axis(own, chosen, axis=1))
+        possible &= totals[:, -1] > _ROUNDING
+    return AreaPairs(*(part[possible] for part in drawn)) if possible.any() else None
 
 
 def signed_iplv(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
@@ -51,7 +54,7 @@ def signed_iplv(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
 
 def true_iplv(coherence: float) -> float:
     """Between the two areas themselves."""
-    return float(signed_iplv(coherence * np.cos(_LAG), coherence * np.sin(_LAG)))
+    return float(signed_iplv(*coherence * np.array([math.cos(_LAG), math.sin(_LAG)])))
 
 
 def channel_iplv(
@@ -62,7 +65,7 @@ def channel_iplv(
     `leader` and `follower` (2, …) are the coupled areas' gains in the two channels.
     """
     (a, a_other), (b, b_other) = leader, follower
-    in_phase, lagging = coherence * np.cos(_LAG), coherence * np.sin(_LAG)
+    in_phase, lagging = coherence * math.cos(_LAG), coherence * math.sin(_LAG)
     powers = 1 + leader**2 + follower**2 + 2 * in_phase * leader * follower
     scale = 1 / np.sqrt(powers[0] * powers[1])
     real = correlation + a * a_other + b * b_other + in_phase * (a * b_other + b * a_other)
@@ -78,10 +81,9 @@ def coupling_scores(
     power, and `correlations` (babies, channels, channels) those backgrounds'.
     """
     baby = np.arange(len(signals))[:, None, None]
-    first, second = pairs.first[:, None], pairs.second[:, None]
-    channels = np.array([np.abs(signals[:, :, area]).argmax(axis=1) for area in (first, second)])
-    a, b, other = (signals[baby, channels, area] for area in (first, second, pairs.outsiders))
-    correlation = correlations[baby, *channels]
+    channels = np.array([np.abs(signals[:, :, area]).argmax(axis=1) for area in pairs[:2]])
+    a, b, other = (signals[baby, channels, area] for area in pairs)
+    correlation = correlations[baby, *channels].astype(signals.dtype)
     true, *false = (
         np.abs(channel_iplv(correlation, leader, follower, coherence))
         for leader, follower in ((a, b), (a, other), (other, b))

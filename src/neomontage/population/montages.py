@@ -40,6 +40,11 @@ class SizedMontage:
         return fingerprint(sites.names, sites.positions, [*self.by_size], *matrices)
 
 
+def electrodes_of(subject: SizedMontage | Electrodes) -> Electrodes:
+    """Bare electrodes are scored too, for their ceiling."""
+    return subject.electrodes if isinstance(subject, SizedMontage) else subject
+
+
 def sized_montage(
     placed: PlacedSet, name: str, spec: MontageSettings, design: MontageDesign, without: str = ""
 ) -> SizedMontage:

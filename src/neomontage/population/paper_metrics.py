@@ -16,7 +16,7 @@ from neomontage.montecarlo.phase_locking import phasors, sorted_imaginary_plv
 from neomontage.montecarlo.settings import Thresholds
 from neomontage.montecarlo.signals import direct_signals, lagged
 from neomontage.montecarlo.thresholds import as_steps
-from neomontage.population.montages import SizedMontage
+from neomontage.population.montages import SizedMontage, electrodes_of
 from neomontage.population.parcels import Pool
 from neomontage.population.solved_head import Gains, SolvedHead
 
@@ -29,47 +29,43 @@ class PaperScores(NamedTuple):
     significant: np.ndarray  # (Keys, iterations, thresholds): pairs of channels that seem coupled.
 
 
-def score_montages(
+def score_parcels(
     solved: SolvedHead,
-    montages: Sequence[SizedMontage],
+    subjects: Sequence[SizedMontage | Electrodes],
     pool: Pool,
     sizes_cm: np.ndarray,
     iterations: int,
     thresholds: Thresholds,
-) -> list[PaperScores]:
-    """`sizes_cm` are the parcels' diameters, for each key of the pool."""
-    sites, rows = pooled_sites([montage.electrodes for montage in montages])
-    gains = solved.gains(sites, pool)
-    matrices = [[montage.at(size).matrix for size in sizes_cm] for montage in montages]
-    singles = [[(m / np.abs(m).max()).astype(np.float32) for m in own] for own in matrices]
-    steps = as_steps(np.array(thresholds.iplv_thresholds))
-    significant = np.stack(
-        [
-            _coupled_pairs(solved, sites.names, gains, singles, rows, steps, iteration)
-            for iteration in range(iterations)
-        ],
-        axis=2,
-    )
-    scores = []
-    for by_key, own, pairs in zip(matrices, rows, significant, strict=True):
-        metrics = [
-            expected_metrics(matrix, gain[:, own], solved.noise, thresholds.rplv_threshold)
-            for matrix, gain in zip(by_key, gains.values(), strict=True)
-        ]
-        counts, fidelities = np.swapaxes(metrics, 0, 1)
-        scores.append(PaperScores(counts, fidelities, pairs))
-    return scores
+) -> list[Sequence[np.ndarray]]:
+    """Each montage's `PaperScores`, and for bare electrodes the ceiling of M on the same draws.
 
-
-def score_ceilings(
-    solved: SolvedHead, caps: Sequence[Electrodes], pool: Pool, rplv_threshold: float
-) -> list[np.ndarray]:
-    """For each cap, M (keys, parcellations) on the draws that its montages get."""
-    sites, rows = pooled_sites(caps)
-    gains = solved.gains(sites, pool).values()
-    return [
-        np.array([ceiling(g[:, own], solved.noise, rplv_threshold) for g in gains]) for own in rows
+    `sizes_cm` are the parcels' diameters, for each key of the pool.
+    """
+    sites, rows = pooled_sites([electrodes_of(subject) for subject in subjects])
+    gains, threshold = solved.gains(sites, pool), thresholds.rplv_threshold
+    matrices = {
+        at: [subject.at(size).matrix for size in sizes_cm]
+        for at, subject in enumerate(subjects)
+        if isinstance(subject, SizedMontage)
+    }
+    singles = [[(m / np.abs(m).max()).astype(np.float32) for m in own] for own in matrices.values()]
+    steps, coupled = as_steps(np.array(thresholds.iplv_thresholds)), [rows[at] for at in matrices]
+    counts = [
+        _coupled_pairs(solved, sites.names, gains, singles, coupled, steps, iteration)
+        for iteration in range(iterations)
     ]
+    significant = dict(zip(matrices, np.stack(counts, axis=2), strict=True))
+    found: list[Sequence[np.ndarray]] = []
+    for at, own in enumerate(rows):
+        by_key = [gain[:, own] for gain in gains.values()]
+        if at in matrices:
+            each = zip(matrices[at], by_key, strict=True)
+            metrics = [expected_metrics(*pair, solved.noise, threshold) for pair in each]
+            discernible, fidelities = np.swapaxes(metrics, 0, 1)
+            found.append(PaperScores(discernible, fidelities, significant[at]))
+        else:
+            found.append([np.array([ceiling(gain, solved.noise, threshold) for gain in by_key])])
+    return found
 
 
 def _coupled_pairs(

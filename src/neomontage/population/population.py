@@ -41,14 +41,20 @@ class Population:
         return heads_of(self.design_families)
 
     @property
+    def groups(self) -> list[str]:
+        return list(self.settings.every_group)
+
+    def first_head(self, group: str) -> str:
+        """The entry of `heads` that a group's first heads are made from."""
+        return next(family.head for family in self.families if family.group == group)
+
+    @property
     def unrecordable(self) -> list[str]:
         return [name for name, spec in self.montages.items() if not spec.recordable]
 
     @property
     def standard(self) -> list[str]:
-        """The montages that EEG software knows, and that need no table of weights."""
-        specs = self.montages.items()
-        return [name for name, spec in specs if not spec.from_population and spec.type != "weights"]
+        return [name for name, spec in self.montages.items() if spec.is_standard]
 
     def weights_files(self, electrode_set: str, montage: str) -> dict[str, float]:
         """A montage's tables, each with the size that it is for. The first is the asked size's."""

@@ -19,7 +19,7 @@ class Question:
     area_strength: float
     coherence: float
     rplv_threshold: float
-    n_areas: int  # Of each size, on each head.
+    n_areas: int  # Of each size, on each head. Gyrated sources get a quarter of them.
 
     @property
     def sizes_cm(self) -> list[float]:

@@ -15,11 +15,10 @@ from neomontage.files.array_cache import ArrayCache
 from neomontage.files.fingerprint import code_fingerprint, fingerprint
 from neomontage.files.store import stored_settings
 from neomontage.montecarlo.settings import Thresholds
-from neomontage.population import areas as areas_module
 from neomontage.population.areas import Areas, areas_of
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.montages import SizedMontage, sized_montage
-from neomontage.population.paper_metrics import PaperScores, score_ceilings, score_montages
+from neomontage.population.paper_metrics import PaperScores, score_parcels
 from neomontage.population.parcels import Pool, share_of_pool
 from neomontage.population.question import SOURCES, Question
 from neomontage.population.regions import Masks
@@ -76,14 +75,14 @@ class HeadScorer:
             found = areas_of(
                 self.solved.fields[sources].sources.positions,
                 size,
-                question.n_areas,
+                question.n_areas if sources == "smooth" else question.n_areas // 4,
                 lambda draw: self.solved.stream(f"areas {sources} {size:g} {draw}"),
             )
             return [found.labels] if found else []
 
         wanted = [(sources, size) for sources in SOURCES for size in question.sizes_cm]
         positions = [field.sources.positions for field in self.solved.fields.values()]
-        code = code_fingerprint(areas_module.__file__)
+        code = code_fingerprint(__file__)
         common = fingerprint(code, self.seed, self.head.name, question.n_areas, *positions)
         keys = [fingerprint(common, each) for each in wanted]
         found = self.cache.each(keys, wanted, lambda new: [labels(*each) for each in new])
@@ -135,16 +134,15 @@ class HeadScorer:
         common = fingerprint(self._common, iterations, thresholds, list(pool), *pool.values())
         ((diameters,),) = cache.each([common], [pool], lambda _: [[solved.diameters_mm(pool)]])
 
-        def score(new: list[SizedMontage]) -> list[PaperScores]:
-            _logger.info("%s: %d of %d montages to score.", self.head.name, len(new), len(montages))
-            return score_montages(solved, new, pool, diameters / 10, iterations, thresholds)
+        def score(new: list[SizedMontage | Electrodes]) -> list[Sequence[np.ndarray]]:
+            count = sum(isinstance(subject, SizedMontage) for subject in new)
+            _logger.info("%s: %d of %d montages to score.", self.head.name, count, len(montages))
+            return score_parcels(solved, new, pool, diameters / 10, iterations, thresholds)
 
-        def limit(new: list[Electrodes]) -> list[list[np.ndarray]]:
-            return [[each] for each in score_ceilings(solved, new, pool, thresholds.rplv_threshold)]
-
-        scored, caps = [*montages.values()], [placed.members for placed in sets.values()]
-        scores = cache.each([fingerprint(common, _digest(m)) for m in scored], scored, score)
-        limits = cache.each([fingerprint(common, _digest(cap)) for cap in caps], caps, limit)
+        subjects: list[SizedMontage | Electrodes] = [*montages.values()]
+        subjects += [placed.members for placed in sets.values()]
+        found = cache.each([fingerprint(common, _digest(s)) for s in subjects], subjects, score)
+        scores, limits = found[: len(montages)], found[len(montages) :]
         stored = stored_settings(self.folder / self.head.fields["smooth"])
         return HeadScores(
             self.head.name,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +13,13 @@ from neomontage.population import visibility
 from neomontage.population.areas import Areas
 from neomontage.population.babies import BABIES, AreaGains, Babies
 from neomontage.population.couplings import AreaPairs, coupling_scores, draw_pairs
-from neomontage.population.montages import SizedMontage
+from neomontage.population.montages import SizedMontage, electrodes_of
 from neomontage.population.question import METRICS, NOISE_SHARES, SOURCES, Question
 from neomontage.population.regions import Masks
 from neomontage.population.solved_head import SolvedHead
 
 _BATCHES = 4  # Of parcellations. Their means give the sampling error.
+_SHARE_STEPS = 4096
 
 
 class SizeScores(NamedTuple):
@@ -68,17 +69,21 @@ class WeightedAreas:
         return shares.mean(axis=0), shares.std(axis=0, ddof=1) / np.sqrt(_BATCHES)
 
     @cached_property
-    def _members(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        return [(np.flatnonzero(own), own[own > 0] / own.sum()) for own in self.weights]
+    def _fractions(self) -> np.ndarray:
+        return (self.weights / self.weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
     def median_db(self, snrs: np.ndarray) -> np.ndarray:
         """(Any, regions): the median area's SNR, of power ratios (any, areas)."""
-        rows, medians = np.arange(len(snrs)), []
-        for members, weights in self._members:
-            order = snrs[:, members].argsort(axis=1)
-            middle = (weights[order].cumsum(axis=1) < 0.5).sum(axis=1)
-            medians.append(snrs[rows, members[order[rows, middle]]])
-        return 10 * np.log10(np.transpose(medians))
+        order = snrs.argsort(axis=1)
+        middle = (self._fractions.take(order, axis=1).cumsum(axis=2) >= 0.5).argmax(axis=2)
+        medians = np.take_along_axis(snrs, np.take_along_axis(order, middle.T, axis=1), axis=1)
+        return 10 * np.log10(medians)
+
+
+@cache
+def _pass_chances(rplv_threshold: float) -> np.ndarray:
+    """For each step of an area's share in a channel's power."""
+    return pass_chance(np.linspace(0, 1, _SHARE_STEPS + 1), rplv_threshold)
 
 
 def _discernible(
@@ -91,7 +96,7 @@ def _discernible(
     totals = np.add.reduceat(powers, areas.starts, axis=2) + noise[..., None].astype(np.float32)
     shares = np.repeat(1 / totals, areas.counts, axis=2)
     shares *= powers
-    return pass_chance(shares.max(axis=1), rplv_threshold)
+    return _pass_chances(rplv_threshold)[np.rint(_SHARE_STEPS * shares.max(axis=1)).astype(int)]
 
 
 class _Scorer:
@@ -154,8 +159,7 @@ def score_sizes(
 ) -> list[SizeScores]:
     """Each montage's scores, and for bare electrodes their ceiling. `areas` are by source space and
     size. The subjects share their draws but no matrix product, so none moves another's numbers."""
-    caps = [each if isinstance(each, Electrodes) else each.electrodes for each in subjects]
-    babies = Babies(solved, ten_twenty, caps)
+    babies = Babies(solved, ten_twenty, [electrodes_of(subject) for subject in subjects])
     rows = list(map(tuple, babies.rows))
     backgrounds = {own: babies.backgrounds(own) for own in set(rows)}
     found = [SizeScores.empty(question, masks["smooth"].shape[1]) for _ in subjects]

@@ -54,24 +54,25 @@ def _embedded(path: str) -> str:
 
 
 def _opening(sections: Mapping[str, Section]) -> Section | None:
-    """The study whose answer the page opens with. Its first two findings are that answer."""
+    """The study whose answer the page opens with."""
     return sections.get("population") or sections.get("synchrony")
 
 
-def _caveat(sections: Mapping[str, Section], no_population: str) -> str:
+def _caveats(sections: Mapping[str, Section], no_population: str) -> list[str]:
     if "population" in sections:
-        return "The simulated heads' ranges are assumptions, so real babies may vary more or less."
-    return (
-        "This answer is for one head, and other babies can lie far outside its intervals. There "
-        f"is no range across babies, because {no_population}."
-    )
+        return sections["population"].caveats
+    return [
+        "This answer is for one head in the paper's model, and real babies can lie far outside its "
+        f"intervals. There is no range across babies, because {no_population}."
+    ]
 
 
 def answer_lines(sections: Mapping[str, Section], no_population: str) -> list[str]:
     """What the page opens with, as plain text."""
     lines = [section.headline for section in sections.values()]
     if opening := _opening(sections):
-        lines = [*opening.findings[:2], _caveat(sections, no_population)]
+        table = [*opening.answer_table.lines(), ""] if opening.answer_table else []
+        lines = [*table, *opening.answer, *_caveats(sections, no_population)]
     if any(section.preview for section in sections.values()):
         lines.append(_PREVIEW)
     return lines
@@ -97,7 +98,7 @@ def render_page(
         sections=sections,
         heads=heads,
         opening=_opening(sections),
-        caveat=_caveat(sections, no_population),
+        caveats=_caveats(sections, no_population),
         preview=_PREVIEW,
         citations=sorted({entry for section in sections.values() for entry in section.citations}),
         seed=seed,

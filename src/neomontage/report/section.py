@@ -9,15 +9,38 @@ from neomontage.files.text import read_json
 
 
 @dataclass
+class Table:
+    """One that a reader sees: on the page, or in the terminal."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    note: str = ""
+    folded: bool = False
+
+    def lines(self) -> list[str]:
+        """In columns, for a fixed-width font."""
+        rows = [self.header, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        aligned = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        return [f"{self.title}:", *aligned, *filter(None, [self.note])]
+
+
+@dataclass
 class Section:
     title: str
     findings: list[str]  # Sentences computed from the results.
     figures: dict[str, str]  # Path of a PNG file → how to read it.
     tables: list[str]
-    methods: str  # A paragraph for a paper, filled from the settings.
+    methods: str  # Paragraphs for a paper, a line each, filled from the settings.
     citations: list[str]
     warnings: list[str] = field(default_factory=list)
     headline: str = ""  # Its finding in a sentence. The page folds the rest away.
+    answer: list[str] = field(default_factory=list)  # What the page can open with.
+    answer_table: Table | None = None
+    caveats: list[str] = field(default_factory=list)  # They stand beside that answer.
+    comparisons: list[Table] = field(default_factory=list)
+    unfolded: bool = False  # Whether the user has asked for what its details show.
     advice: list[str] = field(default_factory=list)  # What the reader should do next.
     preview: str = ""  # How it falls short of full size, if it does.
     controls: dict[str, object] | None = None  # The data behind the page's controls for it.
@@ -45,4 +68,8 @@ def write_section(path: str | Path, section: Section) -> None:
 
 
 def read_section(path: str | Path) -> Section:
-    return Section(**read_json(path))
+    section = Section(**(content := read_json(path)))
+    section.comparisons = [Table(**table) for table in content.get("comparisons", [])]
+    if table := content.get("answer_table"):
+        section.answer_table = Table(**table)
+    return section

@@ -95,9 +95,39 @@ class MontageSettings(Definition):
         return self.type in POPULATION_TYPES
 
     @property
+    def is_standard(self) -> bool:
+        """Whether EEG software knows it, so that it needs no table of weights."""
+        return not self.from_population and self.type != "weights"
+
+    @property
     def follows_size(self) -> bool:
         """Whether it has other weights for each size of area."""
         return self.type == "matched" and self.area_cm is None
+
+    @property
+    def definition(self) -> str:
+        """What each channel is, for a paper's methods."""
+        pairs = ", ".join(
+            chain if isinstance(chain, str) else "-".join(chain) for chain in self.pairs
+        )
+        smoothing = f"λ = {self.smoothing:g}"
+        if self.dense_smoothing is not None:
+            smoothing += f", and {self.dense_smoothing:g} above {self.dense_above or 32} electrodes"
+        size = f"{self.area_cm:g} cm" if self.area_cm else "the scored size"
+        return {
+            "reference_free": "the potentials themselves, which no amplifier records",
+            "average": "each electrode minus the mean of all",
+            "reference": f"each electrode against {' and '.join(self.electrodes)}",
+            "bipolar": f"the bipolar chains {pairs}",
+            "csd": f"the spherical-spline Laplacian (m = {self.stiffness:g}, {smoothing})",
+            "hjorth": f"each electrode minus the weighted mean of its {self.neighbours} nearest",
+            "rest": "the reference electrode standardisation technique",
+            "weights": "the weighted sums of electrodes that the settings list",
+            "designed": "the symmetric whitening of the average reference, for independent areas and "
+            f"a sensor SNR of {self.snr:g}",
+            "matched": f"for each electrode, the weights that best show areas of {size} beneath it "
+            "against the mean simulated background",
+        }[self.type]
 
     def suits(self, electrode_set: str) -> bool:
         return electrode_set in (self.electrode_sets or [electrode_set])

@@ -9,39 +9,26 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from neomontage.electrodes.sets import Electrodes
+from neomontage.report.flat_head import flattened, outline_head
 from neomontage.report.style import COLOURS, add_footnote, new_figure, shared_legend
 from neomontage.studies.plan.constraints import forbidden_among
 from neomontage.studies.plan.planning import Layouts, Planner
 
 
-def _flattened(positions: np.ndarray, centre: np.ndarray) -> np.ndarray:
-    """The head from above, with the angle from the vertex as the radius: 1 at the equator."""
-    x, y, z = (positions - centre).T
-    radius = np.arctan2(np.hypot(x, y), z) / (np.pi / 2)
-    return radius * np.array([np.cos(np.arctan2(y, x)), np.sin(np.arctan2(y, x))])
-
-
 def _draw_layout(axes: Axes, planner: Planner, names: Sequence[str], labels: Sequence[str]) -> None:
     head, sites = planner.first, planner.sites
     sources = head.model.sources.positions
-    centre = (sources.min(axis=0) + sources.max(axis=0)) / 2
 
     def mark(electrodes: Electrodes, label: str, **style: Any) -> np.ndarray:
-        points = _flattened(electrodes.positions, centre)
+        points = flattened(electrodes.positions, sources)
         axes.scatter(points[0], points[1], label=label, **style)
         return points
 
     if not head.in_region.all():
-        region = _flattened(sources[head.in_region], centre)
+        region = flattened(sources[head.in_region], sources)
         axes.scatter(region[0], region[1], s=14, color="#F5DFA8", linewidth=0, label="region")
     reach = 1.06 * np.hypot(*mark(head.sites.candidates, "candidates", s=2, color="0.7")).max()
-    turn = np.linspace(0, 2 * np.pi, 200)
-    axes.plot(reach * np.cos(turn), reach * np.sin(turn), color="0.4", linewidth=0.8)
-    axes.plot(
-        reach * np.array([-0.08, 0, 0.08]), reach * np.array([1, 1.08, 1]), color="0.4", lw=0.8
-    )
-    for side, x in (("L", -1.06), ("R", 1.06)):
-        axes.text(x * reach, 0, side, ha="center", va="center", color="0.4")
+    outline_head(axes, reach)
     barred = forbidden_among(sites.candidates.positions, sites.candidates, planner.plan)
     if barred.any():
         out = head.sites.layout(
@@ -53,8 +40,6 @@ def _draw_layout(axes: Axes, planner: Planner, names: Sequence[str], labels: Seq
     layout = head.sites.layout(names, planner.montage).members
     for name, point in zip(names, mark(layout, "planned", s=24, color=COLOURS[0]).T, strict=True):
         axes.annotate(name, point, xytext=(0, 5), textcoords="offset points", ha="center", size=6.5)
-    axes.set_aspect("equal")
-    axes.set_axis_off()
 
 
 def layout_figure(planner: Planner, layouts: Layouts, table: pd.DataFrame, footnote: str) -> Figure:

@@ -4,15 +4,24 @@ from itertools import chain
 
 from neomontage import paths
 from neomontage.population.population import Population
+from neomontage.rules.heads import placed_sets
 
 REFUSAL = "results/population/refusal"  # Never written: its job says why.
-TABLES = {
-    "heads": paths.table("population"),
-    **{name: paths.table(f"population_{name}") for name in ("summary", "factors", "ceiling")},
-}
+_TABLES = [
+    "answer",
+    "by_size",
+    "regions",
+    "couplings",
+    "noise_split",
+    "factors",
+    "summary",
+    "ceiling",
+]
+TABLES = {name: paths.table(f"population_{name}") for name in _TABLES}
+TABLES["heads"] = paths.table("population")
 FIGURES = {
     name: paths.figure(f"population_{name}")
-    for name in ("answer", "factors", "overview", "metrics")
+    for name in ("answer", "factors", "study", "blind", "overview", "metrics")
 }
 
 
@@ -20,5 +29,9 @@ class PopulationStudyJobs:
     def __init__(self, population: Population, weights: list[str]) -> None:
         sets = list(population.electrode_sets)
         self.shown_heads = {family.head: sets for family in population.families}
+        # A map of the cortex is drawn on the first anatomy of each group.
+        mapped = dict.fromkeys(population.first_head(group) for group in population.groups)
+        self.cortices = {h: paths.FEM_SOURCES.format(head=h, sources="smooth") for h in mapped}
+        self.caps = {head: placed_sets(head, sets) for head in mapped}
         results = [paths.SECTION.format(study="population"), *weights, *chain(*FIGURES.values())]
         self.targets = [REFUSAL] if population.why_not else results

@@ -1,4 +1,4 @@
-"""From the heads' scores to the tables of each head and of the whole population."""
+"""The tables of the paper's four metrics, for each head and across heads."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from neomontage.files.tables import led_by
-from neomontage.population.factors import TERM_BOUNDS
+from neomontage.population.factors import FACTORS
 from neomontage.population.paper_metrics import PaperScores
 from neomontage.population.scores import HeadScores
 from neomontage.population.settings import PER_HEAD_ITERATIONS
@@ -17,6 +17,9 @@ from neomontage.statistics.spread import spread_of
 CELL = ["sources", "electrode_set", "n_electrodes", "montage", "n_parcels"]
 BETTER = {"M": 1, "MFC": 1, "cFNP": -1, "cDS": -1}  # The sign of an improvement.
 _TIE = 1e-3
+_PAPERS_FACTORS = [
+    name for name, factor in FACTORS.items() if factor.at_term or name == "sensor_snr"
+]
 
 
 def _couplings(significant: np.ndarray, channels: int) -> dict[str, Estimate]:
@@ -47,7 +50,7 @@ def head_table(heads: Sequence[HeadScores], sizes: Mapping[str, int]) -> pd.Data
     """A row for each head and cell. A factor that the head's input settles is empty."""
     parts = []
     for head in heads:
-        factors = {name: head.factors.get(name, np.nan) for name in TERM_BOUNDS}
+        factors = {name: head.factors.get(name, np.nan) for name in _PAPERS_FACTORS}
         factors["head_circumference_cm"] = head.factors.get(
             "head_circumference_cm", head.circumference_cm
         )

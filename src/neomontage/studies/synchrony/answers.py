@@ -1,16 +1,19 @@
 """The tables read as a decision, for one head model."""
 
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Mapping
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
+from neomontage.electrodes.montages.designs import nearest_size
+from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.montecarlo.wording import SIZE_TOLERANCE, electrodes
+from neomontage.population.answer import Answer
 
 
 class OneHeadFindings:
-    """A share of the cortex counts as reached when the lower end of M's interval reaches it.
+    """By the population's rule, with M's share in place of the median baby's.
 
     `comparisons` and `metrics` hold one model's rows; `diameters_mm` is indexed by parcel count.
     """
@@ -20,94 +23,73 @@ class OneHeadFindings:
         metrics: pd.DataFrame,
         comparisons: pd.DataFrame,
         diameters_mm: pd.Series,
-        unrecordable: Collection[str],
+        montages: Mapping[str, MontageSettings],
     ) -> None:
-        self._diameters_cm = diameters_mm / 10
-        on_m = comparisons[comparisons["metric"] == "M"]
         keys = ["electrode_set", "n_parcels", "montage"]
-        rows = metrics.merge(on_m[[*keys, "best_montage", "ties"]], on=keys)
-        rows = rows[~rows["montage"].isin(list(unrecordable))]
-        self._tied = rows[rows["ties"] & (rows["montage"] != rows["best_montage"])]
-        best = rows[rows["montage"] == rows["best_montage"]]
-        self._best = best.assign(assured=best["M_low"] / best["n_parcels"])
+        rows = metrics.merge(comparisons[comparisons["metric"] == "M"][[*keys, "ties"]], on=keys)
+        for end, column in (("median", "M"), ("low", "M_low"), ("high", "M_high")):
+            rows[end] = 100 * rows[column] / rows["n_parcels"]
+        rows["area_cm"] = rows["n_parcels"].map(diameters_mm / 10).round(2)
+        rows["share_best"] = [
+            0 if montages[name].recordable else np.nan for name in rows["montage"]
+        ]
+        standard = [name for name, spec in montages.items() if spec.is_standard]
+        self._answer = cache(partial(Answer, rows, standard))
 
     def headline(self, model: str, electrode_set: str) -> str:
         """The best montage for a set, at the largest areas."""
-        rows = self._best[self._best["electrode_set"] == electrode_set].sort_values("n_parcels")
-        if rows.empty:
+        answer = self._answer(1)
+        if electrode_set not in answer.sets:
             return f"No montage that can be recorded was simulated for set {electrode_set}."
-        row = rows.iloc[0]
+        row = answer.best(electrode_set, answer.sizes_cm[-1])
         return (
             f"On one head ({model}), {electrodes(row)} in the {row['montage']} montage discern "
-            f"{row['M'] / row['n_parcels']:.0%} of areas {self._size(row)}."
+            f"{row['median']:.0f}% of areas {_size(row)}."
         )
 
     def top_down(self, electrode_set: str, share: float) -> str:
-        """The best montage for a set, and the finest parcels of which it discerns `share`."""
-        rows = self._best[self._best["electrode_set"] == electrode_set].sort_values("n_parcels")
-        if rows.empty:
+        """The smallest area of a set, and its best montage at the next size that was simulated."""
+        answer = self._answer(share)
+        if electrode_set not in answer.sets:
             return f"No montage that can be recorded was simulated for set {electrode_set}."
-        start = f"With {electrodes(rows.iloc[0])}"
-        enough = rows[rows["assured"] >= share]
-        if enough.empty:
-            row = rows.loc[rows["assured"].idxmax()]
-            return (
-                f"{start}, no simulated parcel size has {share:.0%} of the cortex discernible. "
-                f"The nearest is areas of {self._size(row)}, with {self._outcome(row)}"
-            )
-        row = enough.iloc[-1]
-        finer = rows[rows["n_parcels"] > row["n_parcels"]]
-        beyond = (
-            "No finer size was simulated."
-            if finer.empty
-            else f"At the next size simulated, {self._size(finer.iloc[0])}, the best montage "
-            f"discerns {finer.iloc[0]['M'] / finer.iloc[0]['n_parcels']:.0%}."
-        )
+        smallest = answer.smallest_area(electrode_set).median
+        size = next((size for size in answer.sizes_cm if size >= smallest), answer.sizes_cm[-1])
+        row = answer.best(electrode_set, size)
         return (
-            f"{start}, the finest areas at which {share:.0%} of the cortex is discernible are "
-            f"{self._size(row)}: use {self._outcome(row)} {beyond}"
+            f"With {electrodes(row)}, the smallest areas of which {share:.0%} are discernible are "
+            f"{answer.in_cm(smallest)} cm across. For areas {_size(row)}, use {self._outcome(row)}"
         )
 
     def bottom_up(self, area_cm: float, share: float) -> str:
         """The fewest electrodes, and the montage, that discern `share` of areas of a diameter."""
+        answer = self._answer(share)
         start = f"To resolve areas of {area_cm:g} cm over {share:.0%} of the cortex"
-        sizes = self._diameters_cm[self._diameters_cm <= area_cm * (1 + SIZE_TOLERANCE)]
-        if self._best.empty:
+        if not answer.sets:
             return f"{start}: no montage that can be recorded was simulated."
-        if sizes.empty:
+        if not (sizes := [s for s in answer.sizes_cm if s <= area_cm * (1 + SIZE_TOLERANCE)]):
             return (
                 f"{start}: not simulated, for the finest parcels here are "
-                f"{self._diameters_cm.min():.1f} cm. Add larger counts to synchrony.n_parcels."
+                f"{answer.sizes_cm[0]:.1f} cm. Add larger counts to synchrony.n_parcels."
             )
-        n_parcels = sizes.index[np.abs(sizes - area_cm).argmin()]
-        rows = self._best[self._best["n_parcels"] == n_parcels]
-        basis = f"This is judged at the nearest size simulated, {self._size(rows.iloc[0])}."
-        enough = rows[rows["assured"] >= share].sort_values(
-            ["n_electrodes", "M"], ascending=[True, False]
-        )
-        if enough.empty:
-            row = rows.loc[rows["M"].idxmax()]
-            return (
-                f"{start}, none of the simulated sets suffices. The best is {electrodes(row)} "
-                f"with {self._outcome(row)} {basis}"
-            )
-        row = enough.iloc[0]
+        row = answer.advised_cap(size := nearest_size(sizes, area_cm))
+        verdict = f"the smallest simulated set that suffices has {electrodes(row)}: use"
+        if answer.smallest_cap(size) is None:
+            verdict = f"none of the simulated sets suffices. The best is {electrodes(row)} with"
         return (
-            f"{start}, the smallest simulated set that suffices has {electrodes(row)}: use "
-            f"{self._outcome(row)} {basis}"
+            f"{start}, {verdict} {self._outcome(row)} This is judged at the nearest size "
+            f"simulated, {_size(row)}."
         )
 
-    def _size(self, row: Any) -> str:
-        return f"{self._diameters_cm[row['n_parcels']]:.1f} cm across ({row['n_parcels']} parcels)"
-
-    def _outcome(self, row: Any) -> str:
-        value, low, high = (row[key] / row["n_parcels"] for key in ("M", "M_low", "M_high"))
-        tied = self._tied[
-            (self._tied["electrode_set"] == row["electrode_set"])
-            & (self._tied["n_parcels"] == row["n_parcels"])
-        ]["montage"]
-        ties = f" It ties with {', '.join(tied)}: the paired interval cannot separate them."
-        return (
-            f"the {row['montage']} montage, which discerns {value:.0%} "
-            f"(95% interval {low:.1%} to {high:.1%}).{ties if len(tied) else ''}"
+    def _outcome(self, row: pd.Series) -> str:
+        rivals = self._answer(1).ranking(row["electrode_set"], row["area_cm"])[1:]
+        text = (
+            f"the {row['montage']} montage, which discerns {row['median']:.0f}% "
+            f"(95% interval {row['low']:.1f}% to {row['high']:.1f}%)."
         )
+        if row["ties"] and (tied := ", ".join(rivals["montage"][rivals["ties"]])):
+            text += f" It ties with {tied}: the paired interval cannot separate them."
+        return text
+
+
+def _size(row: pd.Series) -> str:
+    return f"{row['area_cm']:.1f} cm across ({row['n_parcels']} parcels)"

@@ -1,109 +1,148 @@
 """The population's pictures."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
-from neomontage.montecarlo.wording import METRIC_LABELS
+from neomontage.montecarlo.wording import METRIC_LABELS, electrodes
+from neomontage.population.answer import CITED, Answer
 from neomontage.population.factors import FACTORS
+from neomontage.population.question import SOURCES
+from neomontage.population.wording import cap_name
 from neomontage.report.style import COLOURS, MARKERS, new_figure, shared_legend
-from neomontage.studies.population.answers import Answers, Row, size
+from neomontage.studies.population.report.results import LONGEST_MINUTES, Results
 from neomontage.studies.population.tables import BETTER
 
-_SOURCES = ("smooth", "gyrated")
+_LARGE_CM = 5
 
 
-def _style(montages: Sequence[str], name: str) -> dict[str, str]:
-    """The first montage is drawn in black."""
-    at = montages.index(name) - 1
+def _style(names: Sequence[str], name: str) -> dict[str, Any]:
+    """The first is drawn in black."""
+    at = names.index(name) - 1
     colours = [colour for colour in COLOURS if colour != "#000000"]
     colour = colours[at % len(colours)] if at >= 0 else "#000000"
     return {"color": colour, "marker": MARKERS[at % len(MARKERS)], "label": name}
-
-
-def answer(
-    answers: Answers, ceiling: pd.DataFrame, montages: Sequence[str], n_parcels: int
-) -> Figure:
-    """A few montages' discernible share against the electrode count, for smooth sources."""
-    counts = sorted({answers.diameters_cm.index[0], n_parcels})
-    figure = new_figure(1.4 + 3.6 * len(counts), 2.3)
-    panels = figure.subplots(1, len(counts), sharey=True, squeeze=False)[0]
-    places = pd.Series(range(len(answers.set_sizes)), answers.set_sizes.index)
-    for axes, count in zip(panels, counts, strict=True):
-        cells, limits = (_cells(table, "smooth", count) for table in (answers.m, ceiling))
-        for shift, montage in zip(_shifts(len(montages), 0.2), montages, strict=True):
-            own = cells[cells["montage"] == montage].set_index("electrode_set")
-            own = own.reindex(places.index)[["median", "low", "high"]] * 100 / count
-            style = _style(montages, montage)
-            axes.vlines(places + shift, own["low"], own["high"], style["color"], linewidth=1.6)
-            axes.plot(places + shift, own["median"], markersize=4, linewidth=0.7, **style)
-        limit = limits.set_index("electrode_set")["median"][places.index] * 100 / count
-        axes.hlines(limit, places - 0.3, places + 0.3, "0.45", "--", label="ceiling", lw=1)
-        axes.set(title=f"Areas of {size(cells.iloc[0])}", ylim=(0, 102), xlabel="Electrode set")
-        axes.set_xticks(places, places.index, rotation=20 * (max(map(len, places.index)) > 8))
-        axes.grid(axis="y", color="0.93")
-    panels[0].set_ylabel("Discernible cortex, %")
-    shared_legend(figure)
-    return figure
-
-
-def _cells(table: pd.DataFrame, sources: str, n_parcels: int) -> pd.DataFrame:
-    return table[(table["sources"] == sources) & (table["n_parcels"] == n_parcels)]
 
 
 def _shifts(count: int, reach: float) -> np.ndarray:
     return np.linspace(-reach, reach, count + 2)[1:-1]
 
 
-def overview(
-    answers: Answers, ceiling: pd.DataFrame, montages: Sequence[str], n_parcels: int
-) -> Figure:
-    """The discernible share of each set and montage, for the largest areas and a chosen size."""
-    counts = sorted({answers.diameters_cm.index[0], n_parcels})
-    figure = new_figure(1.6 + 4.2 * len(counts), 6)
-    grid = figure.subplots(2, len(counts), sharex=True, sharey=True, squeeze=False)
-    sets = list(answers.set_sizes.index)
-    for panels, sources in zip(grid, _SOURCES, strict=True):
-        for axes, count in zip(panels, counts, strict=True):
-            cells, limits = (_cells(table, sources, count) for table in (answers.m, ceiling))
-            for place, name in enumerate(sets):
-                own = cells[cells["electrode_set"] == name].set_index("montage")
-                shown = [montage for montage in montages if montage in own.index]
-                for montage, x in zip(shown, _shifts(len(shown), 0.4), strict=True):
-                    median, low, high = own.loc[montage, ["median", "low", "high"]] * 100 / count
-                    style = _style(montages, montage)
-                    axes.plot([place + x] * 2, [low, high], color=style["color"], linewidth=1.2)
-                    axes.plot(place + x, median, markersize=3.5, linestyle="", **style)
-                limit = limits.loc[limits["electrode_set"] == name, "median"].item() * 100 / count
-                axes.hlines(limit, place - 0.42, place + 0.42, "0.45", "--", label="ceiling", lw=1)
-            axes.set(title=f"{sources.capitalize()} sources, areas of {size(cells.iloc[0])}")
-            axes.set_ylim(0, 102)
-            axes.set_xticks(range(len(sets)), sets, rotation=30 * (max(map(len, sets)) > 6))
-        panels[0].set_ylabel("Discernible share of the cortex, %")
-    for axes in grid[-1]:
-        axes.set_xlabel("Electrode set")
+def _label_caps(axes: Axes, answer: Answer) -> None:
+    names = [cap_name(answer.best(name, answer.sizes_cm[0])) for name in answer.sets]
+    axes.set_xticks(range(len(names)), [name.replace(" (", "\n(") for name in names])
+    axes.set(xlabel="Electrodes", xlim=(-0.5, len(names) - 0.5))
+    axes.grid(axis="y", color="0.93")
+
+
+def _draw_ranges(axes: Axes, x: np.ndarray, rows: pd.DataFrame, style: dict[str, Any]) -> None:
+    axes.vlines(x, rows["low"], rows["high"], style["color"], linewidth=1.3)
+    axes.plot(x, rows["median"], markersize=3.5, linestyle="", **style)
+
+
+def answer(results: Results) -> Figure:
+    """Each cap's visible share against the size of area, in its best montage at each size."""
+    answers = results.answers()
+    columns = min(len(answers), 3)
+    rows = -(-len(answers) // columns)
+    figure = new_figure(3 + 3 * columns, 0.2 + 2.3 * rows)
+    for at, (group, own) in enumerate(answers.items()):
+        axes = figure.add_subplot(rows, columns, at + 1)
+        for place, (name, shift) in enumerate(
+            zip(own.sets, _shifts(len(own.sets), 0.045), strict=True)
+        ):
+            best = pd.DataFrame([own.best(name, size) for size in own.sizes_cm])
+            x, colour = best["area_cm"].to_numpy() * np.exp(shift), COLOURS[place % len(COLOURS)]
+            style = {"color": colour, "marker": MARKERS[place % len(MARKERS)]}
+            axes.plot(x, best["median"], color=colour, linewidth=0.8)
+            _draw_ranges(axes, x, best, style | {"label": electrodes(best.iloc[0])})
+        axes.axhline(100 * own.share, color="0.6", linewidth=0.8, linestyle="--", zorder=0)
+        axes.set(xscale="log", ylim=(0, 102), xlabel="Diameter of the areas, cm")
+        axes.set_xticks(own.sizes_cm, [f"{size:g}" for size in own.sizes_cm])
+        axes.minorticks_off()
+        axes.set(ylabel="Visible areas, %", title=group if len(answers) > 1 else "")
     shared_legend(figure)
     return figure
 
 
-def factors(effects: pd.DataFrame, rows: Sequence[Row], montages: Sequence[str]) -> Figure:
-    """How far each factor moves the discernible share, for a few montages on one set."""
-    figure = new_figure(8.5, 3.4 if len(effects) else 0.8)
+def study(results: Results) -> Figure:
+    """Caps and groups side by side, for the asked size and region and the first coupling."""
+    region, pairs = results.asked.region, results.population.question.couplings[:1]
+    answers = results.answers(region)
+    titles = {CITED: f"Visible areas, %\n{region or 'whole cortex'}"}
+    for first, second in pairs:
+        titles["kept_percent"] = f"Coupling that is kept, %\n{first} with {second}"
+        titles["minutes"] = f"Minutes of EEG to find it\n{first} with {second}"
+    figure = new_figure(1.2 + 2.8 * len(titles), 3)
+    panels = figure.subplots(1, len(titles), squeeze=False)[0]
+    for (group, own), shift in zip(answers.items(), _shifts(len(answers), 0.35), strict=True):
+        best = [own.best(name, results.area_cm) for name in own.sets]
+        for axes, metric in zip(panels, titles, strict=True):
+            rows = best
+            if metric != CITED:
+                rows = [results.coupling(row, *pairs).reindex([metric]).iloc[0] for row in best]
+            shown = pd.DataFrame(rows)[["median", "low", "high"]].clip(upper=LONGEST_MINUTES)
+            _draw_ranges(axes, np.arange(len(rows)) + shift, shown, _style([*answers], group))
+    for axes, letter, (metric, title) in zip(panels, "ABC", titles.items(), strict=False):
+        _label_caps(axes, results.answer)
+        axes.set_title(f"{letter}  {title}", loc="left", fontsize=8)
+        if metric == "minutes":
+            axes.set_yscale("log")
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.yaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
+        else:
+            axes.set_ylim(0, 102)
+    figure.suptitle(f"Areas of {results.area_cm:g} cm, in each cap's best montage", fontsize=9)
+    if len(answers) > 1:
+        shared_legend(figure)
+    return figure
+
+
+def overview(results: Results) -> Figure:
+    """The visible share of each set and montage, for the asked size and for large areas."""
+    sizes = sorted({results.area_cm, results.answer.nearest_size(_LARGE_CM)})
+    figure = new_figure(1.6 + 4.2 * len(sizes), 6)
+    grid = figure.subplots(2, len(sizes), sharey=True, squeeze=False)
+    sets = results.answer.sets
+    shifts = dict(zip(results.montages, _shifts(len(results.montages), 0.45), strict=True))
+    for panels, sources in zip(grid, SOURCES, strict=True):
+        for axes, size in zip(panels, sizes, strict=True):
+            cells = results.rows(
+                "by_size", group=results.group, sources=sources, metric=CITED, area_cm=size
+            )
+            places = np.arange(len(sets))
+            for montage, shift in shifts.items():
+                own = cells[cells["montage"] == montage].set_index("electrode_set").reindex(sets)
+                _draw_ranges(axes, places + shift, own, _style(results.montages, montage))
+            limits = cells.groupby("electrode_set")["ceiling"].first().reindex(sets)
+            axes.hlines(limits, places - 0.45, places + 0.45, "0.45", "--", label="ceiling", lw=1)
+            axes.set(title=f"{sources.capitalize()} sources, areas of {size:g} cm", ylim=(0, 102))
+            _label_caps(axes, results.answer)
+        panels[0].set_ylabel("Visible areas, %")
+    shared_legend(figure)
+    return figure
+
+
+def factors(results: Results) -> Figure:
+    """How far each factor moves the visible share, for two montages on the advised cap."""
+    rows = results.compared
+    own = [results.effects(row) for row in rows]
+    figure = new_figure(8.5, 0.9 + 0.25 * len(own[0]))
     axes = figure.subplots()
-    if effects.empty:
+    if own[0].empty:
         axes.set_axis_off()
-        axes.text(0.5, 0.5, "Too few heads, or no range, to tell the factors apart.", ha="center")
+        axes.text(0.5, 0.5, "No factor has a range.", ha="center")
         return figure
-    own = [cell_effects(effects, row) for row in rows]
     order = pd.concat(own)["change"].abs().groupby("factor").max().sort_values().index
     height = 0.8 / len(rows)
     for at, (row, found) in enumerate(zip(rows, own, strict=True)):
-        change, low = (
-            100 * found.loc[order, key] / row["n_parcels"] for key in ("change", "change_low")
-        )
-        style = _style(montages, row["montage"])
+        change, low = found.loc[order, "change"], found.loc[order, "change_low"]
+        style = _style(results.montages, row["montage"])
         places = np.arange(len(order)) + 0.4 - (at + 0.5) * height
         bars = {"xerr": change - low, "error_kw": {"ecolor": "0.55", "linewidth": 0.9}}
         axes.barh(places, change, height, color=style["color"], label=style["label"], **bars)
@@ -114,38 +153,31 @@ def factors(effects: pd.DataFrame, rows: Sequence[Row], montages: Sequence[str])
     ]
     axes.set_yticks(range(len(order)), names)
     axes.axvline(0, color="0.2", linewidth=0.8)
-    axes.set_xlabel("Change in the discernible share of the cortex, percentage points")
-    axes.set_title(f"What matters most: set {rows[0]['electrode_set']}, areas of {size(rows[0])}")
+    axes.set_xlabel("Change in the share of visible areas, percentage points")
+    axes.set_title(f"What matters most: {electrodes(rows[0])}, areas of {results.area_cm:g} cm")
     shared_legend(figure)
     return figure
 
 
-def cell_effects(effects: pd.DataFrame, row: Row) -> pd.DataFrame:
-    """The effects on one row of the summary, by factor."""
-    keys = ["sources", "electrode_set", "montage", "n_parcels", "metric"]
-    return effects[(effects[keys] == list(row[keys])).all(axis=1)].set_index("factor")
-
-
-def metrics(summary: pd.DataFrame, rows: Sequence[Row], montages: Sequence[str]) -> Figure:
-    """All four metrics of every montage, on the set and parcel count of each row."""
-    keys = ["sources", "electrode_set", "n_parcels"]
-    cells = [summary[(summary[keys] == list(row[keys])).all(axis=1)] for row in rows]
+def metrics(results: Results) -> Figure:
+    """The paper's four metrics of every montage, on the advised caps."""
+    cells = [results.paper_metrics(row) for row in results.advised]
     heights = [cell["montage"].nunique() + 2 for cell in cells]
     figure = new_figure(10, 0.8 + 0.24 * sum(heights))
-    grid = figure.subplots(len(rows), 4, sharey="row", squeeze=False, height_ratios=heights)
-    for panels, row, cell in zip(grid, rows, cells, strict=True):
+    grid = figure.subplots(len(cells), 4, sharey="row", squeeze=False, height_ratios=heights)
+    for panels, cell in zip(grid, cells, strict=True):
         for axes, metric in zip(panels, BETTER, strict=True):
             own = cell[cell["metric"] == metric].set_index("montage")
-            shown = [montage for montage in montages if montage in own.index][::-1]
-            for place, montage in enumerate(shown):
-                style, found = _style(montages, montage), own.loc[montage]
-                if not found["pooled"]:
-                    axes.hlines(place, found["low"], found["high"], style["color"], lw=1.2)
-                axes.plot(found["median"], place, markersize=4, **style)
-            axes.set_yticks(range(len(shown)), shown)
+            shown = [montage for montage in results.montages if montage in own.index][::-1]
+            own, places = own.loc[shown], np.arange(len(shown))
+            colours = [_style(results.montages, montage)["color"] for montage in shown]
+            axes.hlines(places, own["low"], own["high"], colours, lw=1.2)
+            axes.scatter(own["median"], places, s=14, c=colours)
+            axes.set_yticks(places, shown)
             axes.set_xlim(left=0)
             axes.grid(axis="y", color="0.93")
-        panels[0].set_ylabel(f"Set {row['electrode_set']}, {size(row)}")
+        first = cell.iloc[0]
+        panels[0].set_ylabel(f"{electrodes(first)}, {first['parcel_diameter_mm'] / 10:.1f} cm")
     for axes, metric in zip(grid[0], BETTER, strict=True):
         axes.set_title(METRIC_LABELS[metric].replace(" (", "\n("))
     return figure

@@ -28,7 +28,8 @@ def synchrony_section(
     return Section(
         title="Synchrony on one head, as in the paper",
         headline=answers.headline(str(model), results.clinical_set(model)),
-        findings=[
+        findings=[],
+        answer=[
             f"On {model}: " + answers.top_down(results.clinical_set(model), share),
             answers.bottom_up(asked.area_cm, share),
         ],

@@ -1,0 +1,158 @@
+"""The report's tables for the size, the region and the couplings that the user asks about."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from neomontage.montecarlo.wording import electrodes
+from neomontage.population.answer import PAPERS
+from neomontage.population.wording import cap_name, caps_against_sizes, ranged, ranged_size
+from neomontage.report.section import Table
+from neomontage.studies.population.report.results import LONGEST_MINUTES, Results
+
+_COUPLING_HEADER = ["Coupling kept", "Minutes to find it", "Mistaken"]
+
+
+def _minutes(value: float) -> str:
+    if value > LONGEST_MINUTES:
+        return f"over {LONGEST_MINUTES}"
+    return f"{value:.0f}" if value >= 10 else f"{value:.2g}"
+
+
+def minutes_ranged(row: pd.Series) -> str:
+    median, low, high = (_minutes(row[end]) for end in ("median", "low", "high"))
+    return median if low == high else f"{median} ({low} to {high})"
+
+
+def _coupling_cells(results: Results, row: pd.Series, pair: Sequence[str]) -> list[str]:
+    found = results.coupling(row, pair)
+    if found.empty:
+        return ["areas too large", "", ""]
+    kept, minutes, mistaken = (
+        found.loc[m] for m in ("kept_percent", "minutes", "mistaken_percent")
+    )
+    return [ranged(kept), minutes_ranged(minutes), ranged(mistaken)]
+
+
+def _where(results: Results) -> str:
+    return f"areas of {results.area_cm:g} cm in {results.asked.region or 'the whole cortex'}"
+
+
+def caps_side_by_side(results: Results) -> Iterator[Table]:
+    """One table for each coupling, or one without any."""
+    answers, couplings = (
+        results.answers(results.asked.region),
+        results.population.question.couplings,
+    )
+    for pair in couplings or [()]:
+        rows = []
+        for name in results.answer.sets:
+            for group, answer in answers.items():
+                best = answer.best(name, results.area_cm)
+                smallest = ranged_size(answer, answer.smallest_area(name))
+                label = f"{cap_name(best)}, {group}" if len(answers) > 1 else cap_name(best)
+                rows.append([label, best["montage"], ranged(best), smallest])
+                if pair:
+                    rows[-1] += _coupling_cells(results, best, pair)
+        header = ["Electrodes", "Best montage", "Visible", "Smallest area"]
+        title, note = f"Caps side by side, for {_where(results)}", ""
+        if pair:
+            header += _COUPLING_HEADER
+            title += f", and a coupling between {pair[0]} and {pair[1]}"
+            note = (
+                "Kept: how much of the true coupling (iPLV) reaches the channels. Minutes: the "
+                "clean EEG that finds it at p < 0.001 in 8 of 10 tries. Mistaken: how often a "
+                "coupling with somewhere else looks at least half as strong. Minutes rest on the "
+                "assumed strength and coherence, so trust their ratios more than their values."
+            )
+        yield Table(title, header, rows, note)
+
+
+def montages_ranked(results: Results) -> Iterator[Table]:
+    """One table for each cap and group."""
+    region, pairs = results.asked.region, results.population.question.couplings[:1]
+    table, where = ("regions", {"region": region}) if region else ("by_size", {})
+    header = ["Montage", "Visible", "Best in", "SNR, dB", "The paper's measure", "Smallest area"]
+    for name in results.answer.sets:
+        for group, answer in results.answers(region).items():
+            rows = []
+            for _, row in answer.ranking(name, results.area_cm).iterrows():
+                others = results.beside(table, row, **where).set_index("metric")
+                rows.append(
+                    [
+                        row["montage"],
+                        ranged(row),
+                        f"{row['share_best']:.0%} of babies",
+                        ranged(others.loc["snr_db"], "", ".1f"),
+                        ranged(others.loc[PAPERS]),
+                        ranged_size(answer, answer.smallest_area(name, row["montage"])),
+                        *(cell for pair in pairs for cell in _coupling_cells(results, row, pair)),
+                    ]
+                )
+            whose = f", {group}" if len(results.population.groups) > 1 else ""
+            yield Table(
+                f"Montages ranked on {electrodes(row)}{whose}, for {_where(results)}",
+                header + (_COUPLING_HEADER if pairs else []),
+                rows,
+                f"No montage could show more than {row['ceiling']:.0f}% in the median baby.",
+                folded=True,
+            )
+
+
+def regions_side_by_side(results: Results) -> Table:
+    """Each region's visible share in its own best montage."""
+    sets, rows = results.answer.sets, []
+    for region in results.population.regions:
+        for group, answer in results.answers(region).items():
+            best = [answer.best(name, results.area_cm) for name in sets]
+            label = f"{region}, {group}" if len(results.population.groups) > 1 else region
+            rows.append([label, *(f"{ranged(row)}, {row['montage']}" for row in best)])
+    caps = [electrodes(results.answer.best(name, results.area_cm)) for name in sets]
+    title = f"Visible areas of {results.area_cm:g} cm in each region, with its best montage"
+    return Table(title, ["Region", *caps], rows, folded=True)
+
+
+def other_readings(results: Results) -> Iterator[Table]:
+    """The answer's table with gyrated sources, and in the paper's model."""
+    for answers, title in (
+        (results.answers(sources="gyrated"), "The answer with gyrated sources"),
+        (results.answers(metric=PAPERS), "The answer in the paper's model (discernible_percent)"),
+    ):
+        table = caps_against_sizes(answers, results.asked.area_cm)
+        yield Table(title, table.header, table.rows, folded=True)
+
+
+def group_confound(results: Results) -> Iterator[str]:
+    """How differently the groups read one coupling between the same share of their cortex."""
+    population, name = results.population, results.advised[0]["electrode_set"]
+    if len(population.groups) < 2 or not population.question.couplings:
+        return
+    row, (first, second) = (
+        results.answer.best(name, results.area_cm),
+        population.question.couplings[0],
+    )
+    curves = {}
+    for group in population.groups:
+        counts = results.area_counts(group)
+        rows = results.rows("couplings", group=group, electrode_set=name, montage=row["montage"])
+        rows = rows[
+            (rows[["metric", "first", "second"]] == ["kept_percent", first, second]).all(axis=1)
+        ]
+        rows = rows.sort_values("area_cm", ascending=False)
+        curves[group] = np.log([counts[size] for size in rows["area_cm"]]), rows["median"]
+    if any(len(kept) < 2 for _, kept in curves.values()):
+        return
+    # A number of areas that every group was simulated with, near that of the asked size.
+    least, most = max(x[0] for x, _ in curves.values()), min(x[-1] for x, _ in curves.values())
+    count = np.clip(np.log(results.area_counts(results.group)[results.area_cm]), least, most)
+    kept = {group: np.interp(count, *curve) for group, curve in curves.items()}
+    weak, strong = min(kept, key=kept.__getitem__), max(kept, key=kept.__getitem__)
+    if kept[strong] > 0:
+        yield (
+            f"The groups' heads alone can fake a difference in coupling. The same coupling between "
+            f"{first} and {second} reads {1 - kept[weak] / kept[strong]:.0%} weaker in {weak} than "
+            f"in {strong}: {kept[weak]:.0f}% of it is kept, against {kept[strong]:.0f}%. That is "
+            f"for {electrodes(row)} in the {row['montage']} montage, and areas that are each one "
+            f"of {np.exp(count):.0f} equal parts of the cortex."
+        )

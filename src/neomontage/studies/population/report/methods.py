@@ -1,0 +1,181 @@
+"""The population's methods, as paragraphs that stand alone in a paper or a grant."""
+
+from collections.abc import Iterator
+
+from neomontage.definitions import Region
+from neomontage.montecarlo.settings import TOKARIEV
+from neomontage.montecarlo.signals import COUPLING_LAG_CYCLES
+from neomontage.montecarlo.wording import electrodes, in_prose, listed
+from neomontage.population import background, couplings
+from neomontage.population.babies import BABIES
+from neomontage.population.factors import FACTORS
+from neomontage.population.heads import Family
+from neomontage.population.population import Population
+from neomontage.population.ranges import CHARTS_END_WEEKS, TERM_CM, fitted_background
+from neomontage.population.settings import PER_HEAD_ITERATIONS
+from neomontage.population.visibility import visible_snr
+from neomontage.population.wording import band_words
+from neomontage.studies.population.report.results import Results
+
+_STEVENSON = (
+    "Stevenson NJ, Tapani K, Lauronen L, Vanhatalo S (2019). A dataset of neonatal EEG recordings "
+    "with seizure annotations. Scientific Data."
+)
+_VILLAR = (
+    "Villar J et al. (2014). International standards for newborn weight, length, and head "
+    "circumference by gestational age and sex. Lancet. doi:10.1016/S0140-6736(14)60932-6",
+    "Villar J et al. (2016). INTERGROWTH-21st very preterm size at birth reference charts. Lancet. "
+    "doi:10.1016/S0140-6736(16)00384-6",
+)
+
+
+def citations(population: Population) -> list[str]:
+    by_age = any(group.weeks for group in population.settings.groups.values())
+    return [TOKARIEV, _STEVENSON, *(_VILLAR if by_age else ())]
+
+
+def _ranges(results: Results, family: Family) -> str:
+    heads, parts = results.tables["heads"], []
+    own = heads[(heads["anatomy"] == family.head) & (heads["group"] == family.group)]
+    for name, (low, high) in family.bounds.items():
+        if name not in own or own[name].notna().any():
+            scale = ", log-uniform" if FACTORS[name].logarithmic else ""
+            ends = f"{low:g}" if low == high else f"{low:g} to {high:g}{scale}"
+            parts.append(f"{FACTORS[name].words}: {ends}")
+    return "; ".join(parts)
+
+
+def _heads(results: Results) -> Iterator[str]:
+    population, groups = results.population, results.population.settings.groups
+    yield "Electrode sets and montages were compared on simulated newborns."
+    for family in population.families:
+        whose = f"For group {family.group}, " if groups else ""
+        if family.drawn:
+            yield (
+                f"{whose}{family.size} heads were drawn around a newborn template, which is "
+                f"reshaped from an adult average ({_ranges(results, family)})."
+            )
+        else:
+            yield (
+                f"{whose}{family.size} versions of head '{family.head}' were simulated, which kept "
+                f"what its files measure ({_ranges(results, family)})."
+            )
+    if ages := [f"{own.weeks:g} weeks for {name}" for name, own in groups.items() if own.weeks]:
+        yield (
+            f"Unless set otherwise, circumferences spanned 2 SD around the INTERGROWTH-21st median "
+            f"(Villar et al., 2014, 2016), whose charts end at {CHARTS_END_WEEKS} weeks, at "
+            f"{in_prose(ages)}. Before term, the scalp, the skull and the fontanelles are guesses."
+        )
+    yield (
+        f"Factors came from Latin hypercubes (seed {population.seed}). Each head was modelled as "
+        f"{population.elements}, and was shared by {BABIES} babies, each with their own background "
+        "EEG and misplaced electrodes."
+    )
+
+
+def _measure(results: Results) -> Iterator[str]:
+    population, question = results.population, results.population.question
+    yield (
+        f"A baby's background, at {band_words(question)}, had three parts: broad cortical "
+        f"activity, whose correlation fell by a factor e every {100 * background.BROAD_REACH:g} "
+        "cm; local activity in 100 independent patches; and each electrode's own noise. The "
+        "amplitudes of the cortex and of the noise were uneven, by the SD of their logarithms "
+        "given above."
+    )
+    fitted = fitted_background(question.band_hz)
+    kept = [n for n in fitted if all(f.bounds[n] == fitted[n] for f in population.families)]
+    if kept:
+        yield (
+            f"The ranges of {in_prose(f'the {FACTORS[name].words}' for name in kept)} were fitted "
+            "to 19-channel EEG of 12 term newborns in intensive care (Stevenson et al., 2019)."
+        )
+    sizes = in_prose(f"{size:g}" for size in results.answer.sizes_cm)
+    yield (
+        f"The cortex was cut by k-means into areas with mean diameters of {sizes} cm, about "
+        f"{question.n_areas} of each size on each head. One area at a time carried a rhythm of its "
+        f"own. Its power was assumed to be {question.area_strength:g} times that at which all such "
+        "areas together would equal the background, in the median channel of the 10-20 set in the "
+        "average reference. An area's SNR was that of its best channel, in closed form. It counted "
+        f"as visible from an SNR of {visible_snr(question.rplv_threshold):.2f}, where the real "
+        "part of its phase-locking value with that channel (rPLV) reaches "
+        f"{question.rplv_threshold:g}, the threshold of Tokariev et al. (2016). The best montage "
+        "had the highest median share of visible areas, or was a standard one within one point of "
+        "it. The smallest area was the diameter at which that share reached "
+        f"{results.asked.discernible_share:.0%}, interpolated in log diameter. Ranges are 90% "
+        "prediction intervals for a new baby, from order statistics."
+    )
+
+
+def _montages(results: Results) -> Iterator[str]:
+    population, cells = results.population, results.tables["by_size"]
+    sets_by_montages: dict[str, list[str]] = {}
+    for _, own in cells.groupby("electrode_set", sort=False):
+        names = in_prose(own["montage"].unique())
+        sets_by_montages.setdefault(names, []).append(electrodes(own.iloc[0]))
+    for names, sets in sets_by_montages.items():
+        yield f"With {in_prose(sets)}, the montages were {names}."
+    for name in cells["montage"].unique():
+        yield f"Montage {name}: {population.montages[name].definition}."
+    basis = "other heads than the one that was scored"
+    if population.design_families != population.families:
+        basis = f"{population.design_families[0].size} drawn term heads"
+    elif len(population.groups) > 1:
+        basis += ", of all groups together"
+    yield f"Weights that need a head model were made from {basis}."
+
+
+def _region(name: str, region: Region) -> str:
+    points = [f"the point beneath {site}" for site in region.under]
+    points += [f"({listed(centre, 'g')}) mm" for centre in region.centres_mm]
+    return f"{name} was the cortex within {region.radius_mm:g} mm of {' or '.join(points)}"
+
+
+def _regions(results: Results) -> Iterator[str]:
+    population, question = results.population, results.population.question
+    named = [results.asked.region, *(name for pair in question.couplings for name in pair)]
+    if regions := [_region(n, population.regions[n]) for n in dict.fromkeys(filter(None, named))]:
+        yield (
+            f"Region {'; '.join(regions)}. Radii were for a head of {TERM_CM} cm and scaled with "
+            "the head, and an area counted by its share in a region."
+        )
+    if question.couplings:
+        pairs = in_prose(f"{first} with {second}" for first, second in question.couplings)
+        yield (
+            f"For the coupling of {pairs}, an area in each region carried a rhythm, with an "
+            f"assumed coherence of {question.coherence:g} and a lag of {COUPLING_LAG_CYCLES:g} "
+            "cycles. Each area was read from its best channel. The share kept was the median "
+            "imaginary phase-locking value (iPLV) of the two channels, over that of the areas "
+            "themselves. The minutes were those in which that iPLV reaches p < "
+            f"{couplings.FALSE_ALARMS:g} with a power of {couplings.POWER:.0%}, at as many "
+            "independent samples a second as the band is wide. A coupling between one of the areas "
+            "and one outside both regions counted as mistaken if it looked at least half as strong "
+            "in the same channels."
+        )
+
+
+def _papers_model(results: Results) -> Iterator[str]:
+    population, settings = results.population, results.population.settings
+    diameters = results.rows("summary", group=results.group).groupby("n_parcels")[
+        "parcel_diameter_mm"
+    ]
+    counts = in_prose(f"{n} ({size / 10:.1f} cm)" for n, size in diameters.first().items())
+    pooled = ", pooled over heads" if settings.iterations < PER_HEAD_ITERATIONS else ""
+    yield (
+        "For comparison, the model of Tokariev et al. (2016) was run on the same heads. There all "
+        "areas are equally active and independent, and an area is discernible if its rPLV with "
+        f"some channel passes {population.thresholds.rplv_threshold:g}. For {counts} areas, M is "
+        "the number that are discernible, and the montage fidelity coefficient (MFC) says how far "
+        f"each channel follows one area alone; both were computed on {settings.parcellations} "
+        "parcellations a head. With one pair of areas coupled, the cumulative false negative "
+        "probability (cFNP) counts the runs in which no pair of channels showed it, and the "
+        "cumulative degree of smearing (cDS) the share of channel pairs that did. These came from "
+        f"{settings.iterations} Monte Carlo iterations a head{pooled}, summed over the iPLV "
+        f"thresholds {listed(population.thresholds.iplv_thresholds or ())}."
+    )
+
+
+def methods(results: Results) -> str:
+    paragraphs = (
+        " ".join(part(results)) for part in (_heads, _measure, _montages, _regions, _papers_model)
+    )
+    return "\n".join(filter(None, paragraphs))

@@ -1,0 +1,115 @@
+"""The population's tables, read back as answers for the figures and the words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from neomontage.electrodes.montages.designs import nearest_size
+from neomontage.population.answer import CITED, Answer
+from neomontage.population.population import Population
+from neomontage.population.scores import BabyScores
+from neomontage.population.wording import CLINICAL_ELECTRODES
+from neomontage.report.settings import Questions
+
+LONGEST_MINUTES = 1000  # That are worth stating.
+TEXT_COLUMNS = ("group", "head", "anatomy", "electrode_set", "montage", "region", "first", "second")
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """Smooth sources decide. What is said of one group is said of the first."""
+
+    tables: Mapping[str, pd.DataFrame]
+    scores: Mapping[str, BabyScores]  # By head.
+    population: Population
+    asked: Questions
+
+    def rows(self, table: str, **equal: Any) -> pd.DataFrame:
+        rows = self.tables[table]
+        for column, value in ({"sources": "smooth"} | equal).items():
+            rows = rows[rows[column] == value]
+        return rows
+
+    @cache  # noqa: B019 (a job makes one Results)
+    def answers(
+        self, region: str | None = None, metric: str = CITED, sources: str = "smooth"
+    ) -> dict[str, Answer]:
+        """By group, for the whole cortex or a region."""
+        rows = (
+            self.rows("regions", sources=sources, region=region)
+            if region
+            else self.rows("by_size", sources=sources)
+        )
+        rows, share = rows[rows["metric"] == metric], self.asked.discernible_share
+        return {
+            group: Answer(rows[rows["group"] == group], self.population.standard, share)
+            for group in self.population.groups
+        }
+
+    @property
+    def group(self) -> str:
+        return self.population.groups[0]
+
+    @property
+    def answer(self) -> Answer:
+        return self.answers()[self.group]
+
+    @cached_property
+    def area_cm(self) -> float:
+        """The asked size, or the nearest that all groups' heads can hold."""
+        sizes = set.intersection(*(set(answer.sizes_cm) for answer in self.answers().values()))
+        return nearest_size(sorted(sizes), self.asked.area_cm)
+
+    @cached_property
+    def advised(self) -> list[pd.Series]:
+        """The best montage's row on the cap nearest to the 10-20 set, and on the advised cap."""
+        best = [self.answer.best(name, self.area_cm) for name in self.answer.sets]
+        clinical = min(best, key=lambda row: abs(row["n_electrodes"] - CLINICAL_ELECTRODES))
+        needed = self.answer.advised_cap(self.area_cm)
+        return [needed] if clinical.name == needed.name else [clinical, needed]
+
+    @cached_property
+    def compared(self) -> list[pd.Series]:
+        """On the advised cap: the best montage's row, and the average reference's or the next."""
+        best, *others = (
+            row
+            for _, row in self.answer.ranking(
+                self.advised[-1]["electrode_set"], self.area_cm
+            ).iterrows()
+        )
+        return [best, *sorted(others, key=lambda row: row["montage"] != "average")[:1]]
+
+    @cached_property
+    def montages(self) -> list[str]:
+        """All that ran, those that are advised first."""
+        leading = [row["montage"] for row in [*self.compared, *self.advised]]
+        return list(dict.fromkeys([*leading, *self.tables["by_size"]["montage"]]))
+
+    def area_counts(self, group: str) -> dict[float, float]:
+        """By size, how many smooth areas the group's median head holds."""
+        heads = [self.scores[head.name] for head in self.population.heads if head.group == group]
+        counts = np.median([head.counts[0] for head in heads], axis=0)
+        return dict(zip(self.population.question.sizes_cm, counts, strict=True))
+
+    def beside(self, table: str, row: pd.Series, **equal: Any) -> pd.DataFrame:
+        """A table's rows for another row's group, cap, montage and size."""
+        same = {key: row[key] for key in ("group", "electrode_set", "montage", "area_cm")}
+        return self.rows(table, **same | equal)
+
+    def coupling(self, row: pd.Series, pair: Sequence[str]) -> pd.DataFrame:
+        """By metric, for a row's group, cap, montage and size. Empty if no two areas fit."""
+        return self.beside("couplings", row, first=pair[0], second=pair[1]).set_index("metric")
+
+    def effects(self, row: pd.Series) -> pd.DataFrame:
+        """By factor, on a row's `visible_percent`."""
+        return self.beside("factors", row, metric=CITED).set_index("factor")
+
+    def paper_metrics(self, row: pd.Series) -> pd.DataFrame:
+        """The paper's four, for all montages on a row's cap, at the nearest parcel count."""
+        rows = self.rows("summary", group=row["group"], electrode_set=row["electrode_set"])
+        diameters = rows["parcel_diameter_mm"]
+        return rows[diameters == nearest_size(diameters, 10 * row["area_cm"])]
