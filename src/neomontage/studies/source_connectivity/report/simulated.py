@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from neomontage.anatomy.variation.settings import FACTOR_WORDS
 from neomontage.errors import counted
 from neomontage.montecarlo.wording import in_prose
+from neomontage.population.factors import FACTORS
 from neomontage.statistics.intervals import Estimate
 from neomontage.studies.source_connectivity.jobs import SimulationDesign
 from neomontage.studies.source_connectivity.report.figures import setup_name
@@ -118,7 +118,7 @@ def _heads(design: SimulationDesign, count: int) -> str:
     if design.own:
         return counted(count, "individual head")
     spread = design.spread
-    varied = [f"{FACTOR_WORDS[name]}: {a:g} to {b:g}" for name, (a, b) in spread.bounds.items()]
+    varied = [f"{FACTORS[name].words}: {a:g} to {b:g}" for name, (a, b) in spread.bounds.items()]
     if spread.shape_percent:
         varied.append(f"stretch: SD {spread.shape_percent:g}%")
     if not spread.bounds:
