@@ -22,3 +22,28 @@ def test_a_file_replaced_by_an_older_one_is_noticed(tmp_path):
     path.write_text("other")
     os.utime(path, (500, 500))
     assert files_fingerprint([path]) != before
+
+
+def test_a_large_file_is_known_by_its_content_and_read_once(tmp_path, monkeypatch):
+    original, copy = tmp_path / "original.edf", tmp_path / "copy.edf"
+    content = bytearray(21_000_000)
+    original.write_bytes(content)
+    copy.write_bytes(content)
+    os.utime(copy, (1000, 1000))
+    before = files_fingerprint([original])
+    assert files_fingerprint([copy]) == before
+
+    content[12_345_678] = 1
+    copy.write_bytes(content)
+    os.utime(copy, (1000, 1000))
+    assert files_fingerprint([copy]) != before
+
+    monkeypatch.delattr("hashlib.file_digest")
+    assert files_fingerprint([original]) == before
+
+
+def test_code_has_one_digest_under_every_python(tmp_path):
+    """CI runs the oldest and the newest. `ast.dump` differs between them."""
+    code = "class A(B):\n def f(x, y=0):\n  return g(f'{x!r:>{y}} m', [], None, False)"
+    (tmp_path / "code.py").write_text(code)
+    assert code_fingerprint(tmp_path / "code.py") == "02840096edca2859"

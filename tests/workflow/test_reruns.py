@@ -49,8 +49,49 @@ def project(finished, new_project):
     return copy
 
 
-def test_a_second_run_does_nothing(project):
+@pytest.fixture
+def moved(project):
+    """Without Snakemake's notes, and with dates that run against the order of the jobs."""
+    shutil.rmtree(project.folder / ".snakemake")
+    for age, path in enumerate(sorted(snapshot(project), key=os.path.getmtime)):
+        os.utime(path, (1e9 - age, 1e9 - age))
+    return project
+
+
+def test_a_moved_folder_needs_no_work(moved):
+    printed = moved.run(TABLE, LEADFIELD)
+    assert "Nothing to be done" in printed
+    assert "missing provenance" not in printed
+
+
+def test_a_moved_folder_follows_a_changed_setting_and_keeps_the_rest(moved, toy_config):
+    before = stored(moved)
+    moved.configure(toy_config(iplv_thresholds=[0.05], rplv_threshold=0.5))
+    assert rules_run(moved.run(TABLE, LEADFIELD)) == {"synchrony_tables"}
+    assert list(pd.read_csv(moved.results / "tables/thresholds.csv")["iplv"]) == [0.05]
+    assert stored(moved) == before
+
+
+def test_results_that_do_not_say_what_made_them_are_made_again(project):
+    shutil.rmtree(project.folder / ".snakemake")
+    shutil.rmtree(project.results / "provenance")
+    assert {"import_leadfield", "simulate"} <= rules_run(project.run(TABLE, "--dry-run"))
+
+
+def test_a_table_from_another_run_is_not_taken_for_this_ones(project):
+    (project.folder / TABLE).write_bytes(tables(project)["synchrony.csv"].replace(b"0.", b"1."))
+    assert rules_run(project.run(TABLE, LEADFIELD, "--dry-run")) == {"synchrony_tables"}
+
+
+def test_a_deleted_file_and_what_follows_it_are_made_again_once(project):
+    (project.results / "heads/toy/montages.json").unlink()
+    assert rules_run(project.run(TABLE)) == {"choose_cells", "simulate", "synchrony_tables"}
     assert "Nothing to be done" in project.run(TABLE, LEADFIELD)
+
+
+def test_dates_alone_decide_for_who_asks(project, toy_config):
+    project.configure(toy_config(iterations=30))
+    assert "Nothing to be done" in project.run(TABLE, "--rerun-triggers", "mtime")
 
 
 def test_a_montage_is_added_and_removed_without_touching_the_rest(project, toy_config):
@@ -66,12 +107,6 @@ def test_a_montage_is_added_and_removed_without_touching_the_rest(project, toy_c
     project.configure(toy_config())
     project.run(TABLE, LEADFIELD)
     assert tables(project) == first_tables
-
-
-def test_a_threshold_only_aggregates_again(project, toy_config):
-    project.configure(toy_config(iplv_thresholds=[0.05], rplv_threshold=0.5))
-    assert rules_run(project.run(TABLE, LEADFIELD)) == {"synchrony_tables"}
-    assert list(pd.read_csv(project.results / "tables/thresholds.csv")["iplv"]) == [0.05]
 
 
 @pytest.mark.parametrize("change", [{"iterations": 30}, {"sensor_snr": 5}, {"n_parcels": [10, 12]}])

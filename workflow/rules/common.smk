@@ -5,12 +5,13 @@ import sys
 from neomontage import paths
 from neomontage.rules.audit import auditor
 from neomontage.rules.heads import HeadJobs
+from neomontage.rules.provenance import judge_by_provenance
 from neomontage.rules.resources import CHECK_FIRST, more_on_retry
 from neomontage.rules.start import settings_or_exit
-from neomontage.rules.tracking import Tracker
+from neomontage.rules.tracking import tracked
 
 settings = settings_or_exit(workflow.config_settings.configfiles, workflow.config_settings.config)
-tracked = Tracker(rules)
+judge_by_provenance(workflow)
 heads = HeadJobs(settings)
 population = settings.simulated_population()
 studies = {}  # Each study's jobs, which its file of rules adds.

@@ -12,7 +12,9 @@ from typing import Any
 
 from neomontage.locations import PACKAGE
 
-_MAX_HASHED_BYTES = 20_000_000
+# A large file's hash, after what the file system said of the file when it was read.
+known_hashes: dict[str, list[Any]] = {}
+_ALWAYS_READ_BYTES = 100_000
 
 
 def fingerprint(*parts: Any) -> str:
@@ -47,6 +49,16 @@ def _is_docstring(statement: ast.AST) -> bool:
     return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
 
 
+def _outline(node: Any) -> Any:
+    """As `ast.dump`, without the empty fields that differ between versions of Python."""
+    if isinstance(node, list):
+        return [_outline(item) for item in node]
+    if not isinstance(node, ast.AST):
+        return repr(node)
+    fields = {name: value for name, value in ast.iter_fields(node) if value not in (None, [])}
+    return [type(node).__name__, {name: _outline(value) for name, value in fields.items()}]
+
+
 @cache
 def _read_code(file: Path) -> tuple[str, set[Path]]:
     """A file's digest, blind to comments, docstrings and layout, and the modules it imports."""
@@ -55,7 +67,7 @@ def _read_code(file: Path) -> tuple[str, set[Path]]:
         names.update(_imported_names(node))
         if isinstance(body := getattr(node, "body", None), list):
             body[:] = [statement for statement in body if not _is_docstring(statement)]
-    return fingerprint(ast.dump(tree)), {found for name in names if (found := module_file(name))}
+    return fingerprint(_outline(tree)), {found for name in names if (found := module_file(name))}
 
 
 def code_behind(files: Iterable[Path]) -> set[Path]:
@@ -72,16 +84,27 @@ def code_fingerprint(*files: str | Path) -> str:
     return fingerprint(sorted(_read_code(file)[0] for file in code_behind(map(Path, files))))
 
 
-@cache
-def _file_fingerprint(path: Path, size: int, modified: int) -> str:
-    if size > _MAX_HASHED_BYTES:
-        return f"{size}:{modified}"
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+def content_hash(path: str | Path) -> str:
+    """The SHA-256 of a file, or a digest of a folder's; empty if it cannot be read.
+
+    No date enters it, so that a copy has the hash of its original.
+    """
+    if os.path.isdir(path):
+        return fingerprint({entry.name: content_hash(entry) for entry in Path(path).iterdir()})
+    try:
+        status = os.stat(path)
+        state = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+        if (known := known_hashes.get(str(path), []))[:-1] == state:
+            return known[-1]
+        with open(path, "rb") as file:
+            found = hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""
+    if status.st_size > _ALWAYS_READ_BYTES:
+        known_hashes[str(path)] = [*state, found]
+    return found
 
 
 def files_fingerprint(paths: Iterable[str | Path]) -> str:
-    """A digest of users' files. Snakemake alone misses a file replaced by an older one."""
-    readable = [path for path in map(Path, paths) if path.is_file() and os.access(path, os.R_OK)]
-    return fingerprint(
-        [_file_fingerprint(path, path.stat().st_size, path.stat().st_mtime_ns) for path in readable]
-    )
+    """A digest of what the files hold, whatever their names and dates."""
+    return fingerprint([content_hash(path) for path in paths if os.path.isfile(path)])

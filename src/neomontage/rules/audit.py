@@ -6,20 +6,16 @@ their `stamps`, and the `audit` that the job was given.
 """
 
 import json
-import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-from neomontage.files.fingerprint import fingerprint
+from neomontage.files.fingerprint import content_hash, fingerprint
 from neomontage.rules.tracking import Wildcards
 
 
-def stamp(path: str) -> list[int]:
-    if not os.path.exists(path):
-        return []
-    status = os.stat(path)
-    return [status.st_size, status.st_mtime_ns]
+def stamp(path: str) -> str:
+    return content_hash(path)[:16]
 
 
 def auditor(receipt: str) -> Callable[[Wildcards], str]:
@@ -40,4 +36,4 @@ def _audit(receipt: str) -> str:
     except FileNotFoundError:
         return ""
     except (OSError, ValueError, KeyError, TypeError):
-        return fingerprint(stamp(receipt))
+        return stamp(receipt)

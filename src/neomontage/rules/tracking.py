@@ -1,8 +1,6 @@
-"""A rule's `params`, with the digest that reruns its job when anything behind it has changed."""
+"""A rule's `params`, with the digest of the settings, users' files and code behind its job."""
 
-import os
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,54 +23,25 @@ def script_of(name: str) -> Path:
     return script
 
 
-def _paths(files: Any, wildcards: Wildcards) -> Iterator[str]:
-    """A rule's inputs or outputs for one job."""
-    for item in files:
-        if callable(item) or item.is_callable():
-            yield from (path for _, path in walk(item(wildcards)) if isinstance(path, str))
-        else:
-            yield str(item).format_map(dict(wildcards.items()))
+def tracked(rule: str, script: str = "", /, **values: Any) -> dict[str, Callable[[Wildcards], Any]]:
+    """The params of a rule: `values`, each given as it is or as a function of the wildcards.
 
-
-def _lost_input(rule: Any, wildcards: Wildcards) -> int:
-    """A number never seen before if a job's outputs have outlived one of its inputs; else 0.
-
-    A failed or killed job leaves no output, and Snakemake then takes all that follows it for up to
-    date, whatever has changed.
+    The digest covers those values, the files behind their `UserPath`s, and the code that the
+    rule's script imports. The script has the rule's name, unless `script` gives another.
     """
-    has_output = any(map(os.path.exists, _paths(rule.output, wildcards)))
-    lost = has_output and not all(map(os.path.exists, _paths(rule.input, wildcards)))
-    return time.time_ns() if lost else 0
 
+    def as_function(value: Any) -> Callable[[Wildcards], Any]:
+        # Snakemake would take braces in a plain value for wildcards.
+        return lambda wildcards: value(wildcards) if callable(value) else value
 
-class Tracker:
-    """`rules` is Snakemake's object of that name."""
+    def digest(wildcards: Wildcards) -> str:
+        own = {name: function(wildcards) for name, function in functions.items()}
+        classes = {module_file(type(value).__module__) for _, value in walk(own)}
+        return fingerprint(
+            repr(own),
+            files_fingerprint(user_files(own)),
+            code_fingerprint(script_of(script or rule), *filter(None, classes)),
+        )
 
-    def __init__(self, rules: Any) -> None:
-        self._rules = rules
-
-    def __call__(
-        self, rule: str, script: str = "", /, **values: Any
-    ) -> dict[str, Callable[[Wildcards], Any]]:
-        """The params of a rule: `values`, each given as it is or as a function of the wildcards.
-
-        The digest covers those values, the files behind their `UserPath`s, and the code that the
-        rule's script imports. The script has the rule's name, unless `script` gives another.
-        """
-
-        def as_function(value: Any) -> Callable[[Wildcards], Any]:
-            # Snakemake would take braces in a plain value for wildcards.
-            return lambda wildcards: value(wildcards) if callable(value) else value
-
-        def digest(wildcards: Wildcards) -> str:
-            own = {name: function(wildcards) for name, function in functions.items()}
-            classes = {module_file(type(value).__module__) for _, value in walk(own)}
-            return fingerprint(
-                repr(own),
-                files_fingerprint(user_files(own)),
-                code_fingerprint(script_of(script or rule), *filter(None, classes)),
-                _lost_input(getattr(self._rules, rule), wildcards),
-            )
-
-        functions = {name: as_function(value) for name, value in values.items()}
-        return functions | {"digest": digest}
+    functions = {name: as_function(value) for name, value in values.items()}
+    return functions | {"digest": digest}

@@ -84,7 +84,7 @@ class Receipt:
     map_sources: list[int]  # The sources that maps of the cortex show,
     map_positions: list[list[float]]  # and where they are, in metres.
     cells: list[tuple[CellRow, Shard]]
-    stamps: dict[str, list[int]]
+    stamps: dict[str, str]
     audit: str = ""  # See `rules.audit`.
 
 
