@@ -35,22 +35,36 @@ def centred(values):
     return values - values.mean(axis=0)
 
 
-def test_agrees_with_the_analytic_sphere_sign_included():
-    conductivities = bem.BemConductivities(1.79, 0.2, 0.43)
+def errors_on_the_sphere(subdivisions, radii):
+    """Of radial dipoles at each radius: the median errors of level, shape and size."""
+    conductivities, shells = bem.BemConductivities(1.79, 0.2, 0.43), spheres(subdivisions)
     layout = mne.channels.make_standard_montage("spherical_1005", head_size=RADII[2])
     places = layout.get_positions()["ch_pos"]
     electrodes = np.array([places[n] for n in load_settings().electrode_sets["85"].labels])
     radial = directions(200, 1)
     radial[:, 2] = abs(radial[:, 2])  # Under the cap.
-    found = gain(spheres(3), conductivities, electrodes, radial * 0.051, radial)
-    exact = ConcentricSpheres(RADII, conductivities).dipole_gain(electrodes, radial * 0.051, radial)
-    # The reference-free level is the analytic one too.
-    assert np.median(abs((found - exact).mean(axis=0)) / exact.std(axis=0)) < 0.03
+    dipoles = np.vstack([radial * radius for radius in radii]), np.tile(radial, (len(radii), 1))
+    found = gain(shells, conductivities, electrodes, *dipoles)
+    exact = ConcentricSpheres(RADII, conductivities).dipole_gain(electrodes, *dipoles)
+    level = abs((found - exact).mean(axis=0)) / exact.std(axis=0)
     found, exact = centred(found), centred(exact)
     norms = np.linalg.norm([found, exact], axis=1)
-    # The error of 642 vertices on these sources, 0.087 and 1.105, rounded up.
-    assert np.median(np.linalg.norm(found / norms[0] - exact / norms[1], axis=0)) <= 0.088
-    assert np.median(norms[0] / norms[1]) == pytest.approx(1, abs=0.11)
+    shape = np.linalg.norm(found / norms[0] - exact / norms[1], axis=0)
+    errors = np.array([level, shape, norms[0] / norms[1] - 1])
+    return abs(np.median(errors.reshape(3, len(radii), -1), axis=2))
+
+
+def test_converges_to_the_analytic_sphere_sign_included():
+    """Each subdivision halves the edges, from 42 vertices to 642. Sources lie 2 and 13 mm deep."""
+    errors = np.array([errors_on_the_sphere(count, (0.051, 0.04)) for count in (1, 2, 3)])
+    level, shape, size = errors.swapaxes(0, 1)
+    # Linear elements converge with the square of the edge's length.
+    assert np.log2(shape[:-1] / shape[1:]).min() > 1.8
+    # Only the deep sources lie deeper than an edge is long, which their size needs.
+    assert (size[1:, 1] < size[:-1, 1] / 2).all()
+    assert level[-1].max() < 0.03
+    assert shape[-1, 0] < 0.088  # Measured: 0.087.
+    assert size[-1, 0] < 0.11
 
 
 @pytest.mark.parametrize("values", [(1.79, 0.033, 0.43), (0.33, 0.004, 0.25)])

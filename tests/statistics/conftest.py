@@ -30,8 +30,22 @@ def rarely(request):
 
 
 @pytest.fixture
-def misses():
-    return lambda estimate, truth: np.logical_not((estimate[1] <= truth) & (truth <= estimate[2]))
+def honest(request, rarely):
+    """Asserts that `estimates` (runs, 3, ...) of value, low and high hold the `truth`, and are
+    narrow: at most `slack` times as wide as the errors of the values themselves ask for.
+
+    An interval that is meant to be cautious gets more slack, and its test says why.
+    """
+
+    def check(estimates, truth, label="", slack=2):
+        value, low, high = np.moveaxis(np.array(estimates, float), 1, 0)
+        rarely(~((low <= truth) & (truth <= high)), label)
+        needed = 2 * np.quantile(abs(value - truth), 0.95, axis=0)
+        excess = np.median(high - low, axis=0) / needed
+        print(f"\n{request.node.name} {label}: {np.round(excess, 2)} times as wide", end=" ")
+        assert np.all(excess <= slack), label
+
+    return check
 
 
 @pytest.fixture

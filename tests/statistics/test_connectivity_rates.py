@@ -43,8 +43,8 @@ def null():
 
 
 @pytest.mark.parametrize(("subjects", "heads"), [(6, 6), (24, 24), (24, 4)])
-def test_the_errors_tests_and_intervals(null, rarely, misses, subjects, heads):
-    rng, errors, papers = np.random.default_rng(0), [], []
+def test_the_errors_tests_and_intervals(null, rarely, honest, subjects, heads):
+    rng, errors, means, papers = np.random.default_rng(0), [], [], []
     for _ in range(100):
         table = null(subjects, heads, rng)
         one = table[(table["electrode_set"] == "a") & (table["inverse"] == "sloreta")]
@@ -52,11 +52,13 @@ def test_the_errors_tests_and_intervals(null, rarely, misses, subjects, heads):
             [
                 *(statistics.anova(table)["p"] < 0.05),
                 statistics.paired_comparisons(table)["p"].min() < 0.05,
-                misses(statistics.mean_error(one, statistics.unit_of(table)), TRUTH),
             ]
         )
+        means.append(statistics.mean_error(one, statistics.unit_of(table)))
         papers.append(statistics.anova_as_in_paper(table)["p"][0] < 0.05)
-    rarely(errors, "seven terms, any pair, a mean")
+    rarely(errors, "seven terms, any pair")
+    # Four heads leave three degrees of freedom.
+    honest(means, TRUTH, "a mean", slack=5 if heads == 4 else 2)
     assert np.mean(papers) > 0.12  # So the rows do depend on each other.
 
 

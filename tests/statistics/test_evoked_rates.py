@@ -28,17 +28,23 @@ def noise(drifting):
 
 @pytest.mark.parametrize(("epochs", "memory"), [(20, 0), (200, 0.8)])
 @pytest.mark.parametrize("snr", [0, 1])
-def test_snr_and_gain(noise, rarely, misses, epochs, memory, snr):
-    rng, errors = np.random.default_rng(0), []
+def test_snr_and_gain(noise, rarely, honest, epochs, memory, snr):
+    rng, snrs, gains = np.random.default_rng(0), [], []
     for _ in range(400):
         own, other = noise(2, epochs, memory, rng)
         bipolar, lead = (
             pooled_powers(*split_halves(part + snr * WAVE))
             for part in (own, 0.6 * own + 0.8 * other)
         )
-        gain = snr_gain(lead, bipolar)
-        errors.append([misses(bipolar.snr(), snr), gain.low > 1 or gain.high < 1])
-    rarely(errors, "SNR, gain")
+        snrs.append(bipolar.snr())
+        gains.append(snr_gain(lead, bipolar))
+    honest(snrs, snr, "SNR")
+    if snr:
+        shown = [gain for gain in gains if np.isfinite(gain.value)]  # Not for a faint response.
+        assert len(shown) > len(gains) / 2
+        honest(shown, 1, "gain")
+    else:  # Without a signal there is no gain to bound, and none may be claimed.
+        rarely([gain.low > 1 or gain.high < 1 for gain in gains], "gain")
 
 
 def test_a_chosen_direction_finds_no_response_in_noise(noise, rarely):

@@ -9,10 +9,10 @@ from neomontage.studies.population.effects import effects_table
 from neomontage.studies.population.tables import CELL
 
 
-def test_intervals_hold_known_effects_although_the_truth_is_not_linear(rarely):
+def test_intervals_hold_known_effects_although_the_truth_is_not_linear(honest):
     truth = pd.Series(0.0, list(TERM_BOUNDS))
     truth["scalp_mm"], truth["skull_conductivity"] = -20, 10
-    rng, errors = np.random.default_rng(0), []
+    rng, effects = np.random.default_rng(0), []
     for seed in range(60):
         heads = pd.DataFrame(draw_factors(TERM_BOUNDS, seed, "any", n) for n in range(1, 17))
         scalp = (heads["scalp_mm"] - 1.2) / 4.3 - 0.5
@@ -21,5 +21,6 @@ def test_intervals_hold_known_effects_although_the_truth_is_not_linear(rarely):
         table = heads.assign(head=heads.index, anatomy="any", **dict.fromkeys(CELL, 0), M=m)
         table[["MFC", "cFNP", "cDS"]] = np.nan
         found = effects_table(table, {"any": TERM_BOUNDS}).set_index("factor")
-        errors.append(~truth[found.index].between(found["change_low"], found["change_high"]))
-    rarely(errors)
+        effects.append(found[["change", "change_low", "change_high"]].T)
+    # The fit takes the interaction for noise.
+    honest(effects, truth[found.index].to_numpy(), slack=3)

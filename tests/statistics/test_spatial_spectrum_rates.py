@@ -11,6 +11,7 @@ from neomontage.studies.spatial_spectrum.settings import SphericalHead
 from neomontage.studies.spatial_spectrum.simulation import row_gains
 
 HEAD, ELECTRODES, SKULL, DEPTH = SphericalHead(), 32, 0.022, 10
+BINS = [1, 5, 12]
 BANDS = ["slow", "middle", "fast"]
 
 
@@ -33,40 +34,45 @@ def recorded(mixing, drifting):
 
 
 def bounds(found):
-    return None, *found.bounds
+    return np.array([found.power, *found.bounds])[:, BINS]
 
 
-def test_mean_spectrum(mixing, rarely, misses):
+def test_mean_spectrum(mixing, honest):
     rng = np.random.default_rng(0)
     found = [
         spectrum.mean_spectrum(mixing @ rng.standard_normal((64, 100)), 0.25, "hann", rng)
         for _ in range(400)
     ]
     truth = np.mean([each.power for each in found], axis=0)
-    rarely([misses(bounds(each), truth)[[1, 5, 12]] for each in found])
+    honest([bounds(each) for each in found], truth[BINS])
 
 
 @pytest.mark.parametrize("blocks", [8, 60])
-def test_median_spectrum(mixing, recorded, rarely, misses, blocks):
+def test_median_spectrum(mixing, recorded, honest, blocks):
     rng = np.random.default_rng(0)
     long = spectrum.median_spectrum(
         mixing @ rng.standard_normal((64, 40_000)), 0.25, "hann", 8, rng
     )
-    rarely([misses(bounds(recorded(blocks, rng)), long.power)[[1, 5, 12]] for _ in range(200)])
+    honest([bounds(recorded(blocks, rng)) for _ in range(200)], long.power[BINS])
 
 
-def test_skull_and_depth(recorded, rarely, misses, monkeypatch):
+def test_skull_and_depth(recorded, rarely, honest, monkeypatch):
     depths = HEAD.brain_depth_mm + head_fit._UNDER_BRAIN_MM
     monkeypatch.setattr(head_fit, "SKULLS", head_fit.SKULLS[::3])
     gains = {s: row_gains(HEAD, s, depths, ELECTRODES, 2.5) for s in head_fit.SKULLS}
     monkeypatch.setattr(head_fit, "row_gains", lambda _, skull, *rest: gains[skull])
     rng = np.random.default_rng(0)
     fits = [head_fit.fit_head(recorded(60, rng), HEAD, np.eye(32), "hann") for _ in range(60)]
-    rarely([[misses(f.skull_conductivity, SKULL), misses(f.depth_mm, DEPTH)] for f in fits])
+    # The region holds both at once, and reaches the first value that is ruled out.
+    honest([fit.depth_mm for fit in fits], DEPTH, "depth", slack=4)
+    # So short an array does not bound the skull, and the fit must say so.
+    _, low, high = np.transpose([fit.skull_conductivity for fit in fits])
+    rarely((low > SKULL) | (high < SKULL), "skull")
+    assert all(fit.open_ends for fit, most in zip(fits, high, strict=True) if most / SKULL > 50)
 
 
 @pytest.mark.slow
-def test_knees(mixing, recorded, rarely, misses, monkeypatch):
+def test_knees(mixing, recorded, honest, monkeypatch):
     monkeypatch.setattr(spectrum, "RESAMPLES", 40)
     rng = np.random.default_rng(0)
     long = spectrum.median_spectrum(
@@ -76,20 +82,14 @@ def test_knees(mixing, recorded, rarely, misses, monkeypatch):
     found = [find_knees(recorded(60, rng), rng) for _ in range(40)]
     for name in ("upper", "lower", "exponent"):
         if getattr(truth, name):
-            rarely(
-                [
-                    misses(getattr(k, name), getattr(truth, name).value)
-                    for k in found
-                    if getattr(k, name)
-                ],
-                name,
-            )
+            estimates = [getattr(knees, name) for knees in found if getattr(knees, name)]
+            honest(estimates, getattr(truth, name).value, name, slack=3)  # Of only 40 runs.
 
 
 @pytest.mark.parametrize(("count", "memory"), [(6, 0), (60, 0.5)])
 @pytest.mark.parametrize("kind", ["shared", "uneven"])
-def test_slopes_and_band_tests(drifting, rarely, count, memory, kind):
-    rng, errors = np.random.default_rng(0), []
+def test_slopes_and_band_tests(drifting, rarely, honest, count, memory, kind):
+    rng, means, errors = np.random.default_rng(0), [], []
     for _ in range(100):
         slopes = list(drifting((3, count), memory, rng))
         if kind == "shared":
@@ -101,6 +101,7 @@ def test_slopes_and_band_tests(drifting, rarely, count, memory, kind):
         )
         bouts["peak_s"] = np.hstack([np.linspace(0, 1, len(own)) for own in slopes])
         row = slope_table(bouts, BANDS).iloc[1]
-        differ = comparison_table(bouts, BANDS).p_holm.min() < 0.05
-        errors.append([not row.slope_low <= 0 <= row.slope_high, differ])
-    rarely(errors, "slope, any pair")
+        means.append([row.slope_per_cm, row.slope_low, row.slope_high])
+        errors.append(comparison_table(bouts, BANDS).p_holm.min() < 0.05)
+    honest(means, 0, "slope")
+    rarely(errors, "any pair")

@@ -40,15 +40,17 @@ def runs(count, *shape):
     return np.random.default_rng(0).integers(POOL, size=(count, *shape, ITERATIONS))
 
 
-def test_metrics(pool, rarely):
-    truth, errors = tally_of(pool[0], slice(None)).metrics(), []
+def test_metrics(pool, honest):
+    truth, estimates = tally_of(pool[0], slice(None)).metrics(), []
     for rows in runs(400):
         found = tally_of(pool[0], rows).metrics()
-        errors.append([not found[f"{m}_low"] <= truth[m] <= found[f"{m}_high"] for m in METRICS])
-    rarely(errors, " ".join(METRICS))
+        estimates.append([[found[m + end] for m in METRICS] for end in ("", "_low", "_high")])
+    # A 99th percentile of 100 iterations is bounded by a fitted tail, and cDS follows it.
+    slack = [4 if metric in ("cDS", "cN99") else 2 for metric in METRICS]
+    honest(estimates, [truth[m] for m in METRICS], " ".join(METRICS), slack)
 
 
-def test_thresholds_from_cells_that_share_their_signals(pool, rarely, misses, monkeypatch):
+def test_thresholds_from_cells_that_share_their_signals(pool, honest, monkeypatch):
     monkeypatch.setattr(null_module, "_RESAMPLES", 100)
 
     def thresholds(rows):
@@ -58,7 +60,8 @@ def test_thresholds_from_cells_that_share_their_signals(pool, rarely, misses, mo
         return null.thresholds(0)
 
     truth = thresholds(slice(None)).value
-    rarely([misses(thresholds(rows), truth) for rows in runs(80)])
+    # Too few values pass the last two for any bound, and their intervals say so: 0 to 1.
+    honest([thresholds(rows) for rows in runs(80)], truth, slack=[2, 2, 2, 2, np.inf, np.inf])
 
 
 def test_equal_montages_tie_although_the_best_is_picked_from_the_same_run(pool, rarely):
@@ -71,12 +74,12 @@ def test_equal_montages_tie_although_the_best_is_picked_from_the_same_run(pool, 
 
 
 @pytest.mark.parametrize("mean", [0.01, 0.05, 0.1, 0.3, 3])
-def test_the_mean_of_rare_counts(mean, rarely, misses):
+def test_the_mean_of_rare_counts(mean, honest):
     counts = np.random.default_rng(0).poisson(mean, (ITERATIONS, 4000))
-    rarely(misses(intervals.mean_of_counts(counts, 0, np.inf), mean))
+    honest(np.transpose(intervals.mean_of_counts(counts, 0, np.inf)), mean)
 
 
 @pytest.mark.parametrize("share", [0.005, 0.1, 0.5])
-def test_a_share(share, rarely, misses):
+def test_a_share(share, honest):
     events = np.random.default_rng(0).random((ITERATIONS, 2000)) < share
-    rarely(misses(intervals.share_of(events), share))
+    honest(np.transpose(intervals.share_of(events)), share)
