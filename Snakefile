@@ -23,5 +23,9 @@ rule all:
         paths.ANSWER,
 
 
+onstart:
+    quote_status_script(workflow.executor_settings)
+
+
 onerror:
     print("A job failed: its ERROR line above, also in results/logs/, says why.", file=sys.stderr)

@@ -1,6 +1,7 @@
 """The cluster profiles give the tables of a local run."""
 
 import re
+import shutil
 import subprocess
 import sys
 
@@ -57,7 +58,7 @@ def stand_in(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_pbs_retries_a_job_that_it_killed_with_more_memory(
-    new_project, toy_config, stand_in, tmp_path
+    new_project, toy_config, stand_in, tmp_path, repository
 ):
     stand_in(
         "qsub",
@@ -76,8 +77,11 @@ echo "qstat: Unknown Job Id $2" >&2; exit 153""",
     )
     local, cluster = new_project(toy_config()), new_project(toy_config())
     local.run(TABLE)
+    cluster = type(cluster)(cluster.folder.rename(tmp_path / "my study"))
+    profile = cluster.folder / "my profile"
+    shutil.copytree(repository / "workflow/profiles/cluster-generic", profile)
     command = [sys.executable, "-c", "from neomontage.cli import main; main()", "run"]
-    command += ["--profile=cluster-generic", *QUICKLY, "--", TABLE]
+    command += [f"--profile={profile}", *QUICKLY, "--", TABLE]
     done = subprocess.run(command, cwd=cluster.folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "Error" not in done.stderr
@@ -86,6 +90,7 @@ echo "qstat: Unknown Job Id $2" >&2; exit 153""",
     )
     assert [2 * int(amount) for amount in asked[0]] == list(map(int, asked[1]))
     assert_same_tables(local, cluster)
+    assert "Nothing to be done" in cluster.run(TABLE, "--dry-run")
 
 
 FINISHED = "qstat: 7.pbs Job has finished, use -x or -H to obtain historical job information"

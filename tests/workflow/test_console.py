@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -18,8 +19,9 @@ from snakemake.utils import available_cpu_count
 from neomontage.commands.run import run_workflow
 from neomontage.console import ending
 from neomontage.console.arguments import asks_for_report, parse, speaks_for_itself
-from neomontage.console.progress import Progress
+from neomontage.console.progress import Progress, typical_seconds
 from neomontage.errors import InputError
+from neomontage.settings import load_settings
 
 RUN = [sys.executable, "-c", "from neomontage.cli import main; main()", "run"]
 TABLE = "results/tables/synchrony.csv"
@@ -134,9 +136,11 @@ def test_arguments_mean_what_they_mean_to_snakemake(line, expected, tmp_path, mo
     assert not speaks_for_itself(options)
 
 
-@pytest.mark.parametrize("line", ["-np", "--dryr", "--dag", "--list", "--unlock", "--summary"])
+@pytest.mark.parametrize(
+    "line", ["-np", "--dryr", "--executor dryrun", "--dag", "--list", "--unlock", "--summary"]
+)
 def test_listings_keep_their_output(line):
-    assert speaks_for_itself(parse([line])[1])
+    assert speaks_for_itself(parse(line.split())[1])
 
 
 @pytest.mark.parametrize(
@@ -176,3 +180,8 @@ def test_the_time_left_learns_the_speed_and_the_cores():
     assert progress.status().seconds_left is None
     progress.start(2, "simulate")
     assert progress.status().seconds_left > 350
+
+
+def test_the_long_rules_have_a_typical_time_under_their_present_names(repository):
+    rules = "".join(path.read_text("utf-8") for path in repository.glob("workflow/rules/*.smk"))
+    assert set(typical_seconds(load_settings())) <= set(re.findall(r"^rule (\w+):", rules, re.M))

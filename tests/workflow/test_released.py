@@ -94,7 +94,7 @@ def test_its_finite_element_fields_open(with_population):
 
 def test_its_pool_design_and_scores_open(with_population):
     folder = with_population.results / "population"
-    assert list(read_pool(folder / "heads/template/parcels.h5")) == [5]
+    assert list(read_pool(folder / "heads/template/parcels.h5")) == [("smooth", 5), ("gyrated", 5)]
     assert read_designs(folder / "design.h5")["19"].gain(without=None).shape[0] == 19
     table = pd.read_csv(with_population.results / "tables/population.csv").groupby("head").first()
     heads = list(read_scores(folder / "scores/1.h5"))

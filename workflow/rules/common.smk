@@ -7,7 +7,7 @@ from neomontage.rules.audit import auditor
 from neomontage.rules.heads import HeadJobs
 from neomontage.rules.provenance import judge_by_provenance
 from neomontage.rules.resources import CHECK_FIRST, more_on_retry
-from neomontage.rules.start import settings_or_exit
+from neomontage.rules.start import quote_status_script, settings_or_exit
 from neomontage.rules.tracking import tracked
 
 settings = settings_or_exit(workflow.config_settings.configfiles, workflow.config_settings.config)

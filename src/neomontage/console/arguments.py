@@ -58,7 +58,8 @@ def parse(arguments: Sequence[str]) -> tuple[ArgumentParser, Namespace]:
 
 def speaks_for_itself(options: Namespace) -> bool:
     """Whether what Snakemake prints is the very thing that was asked for."""
-    return any(getattr(options, name) for name in _OWN_OUTPUT.split())
+    runs_nothing = options.executor in ("dryrun", "touch")
+    return runs_nothing or any(getattr(options, name) for name in _OWN_OUTPUT.split())
 
 
 def asks_for_report(options: Namespace) -> bool:

@@ -11,19 +11,23 @@ from typing import NamedTuple
 from neomontage.locations import WORKFLOW_ROOT
 from neomontage.settings import Settings
 
-_SMALL_JOB_SECONDS = 2.0
+_SMALL_JOB_SECONDS = 3.5
 _TRUST_SECONDS = 30.0  # The typical times count for as much as this much measured work.
 
 
 def typical_seconds(settings: Settings) -> dict[str, float]:
     """A first guess at one job of each long rule, on one core. Only the time left uses it."""
-    mesh = settings.bem.vertices / 642
-    assembly, solve, terms = 15 * mesh**2, 1 + 0.7 * mesh**3, 15 * mesh
+    bem, fem = settings.bem.vertices / 642, settings.fem.vertices / 642
     return {
-        "assemble_bem": assembly,
-        "solve_bem": solve,
-        "source_terms": terms,
-        "simulate": 1 + 0.06 * settings.synchrony.iterations,
+        "population_solve": 2 + 6 * fem**2,
+        "population_score": 24,
+        "assemble_bem": 20 * bem**2,
+        "solve_bem": 1.5 + 0.7 * bem**3,
+        "source_terms": 5 * bem,
+        "simulate": 3 + 0.11 * settings.synchrony.iterations,
+        "synchrony_figures": 30,
+        "plan_layouts": 30,
+        "connectivity_simulate": 3 + 2.4 * settings.source_connectivity.simulation.subjects,
     }
 
 

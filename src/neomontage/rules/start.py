@@ -1,9 +1,11 @@
-"""The settings of a run of Snakemake."""
+"""The start of a run of Snakemake."""
 
 import os
+import shlex
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from neomontage.errors import InputError
 from neomontage.settings import Settings, load_settings
@@ -22,3 +24,10 @@ def settings_or_exit(files: Iterable[str | Path], overrides: Mapping[str, object
         print(f"Error in the settings. Nothing was run.\n{error}", file=sys.stderr, flush=True)
         # Snakemake would print a traceback for any exception, SystemExit included.
         os._exit(1)
+
+
+def quote_status_script(executor_settings: Any) -> None:
+    """Snakemake gives a profile's script its full path, and hands that to a shell unquoted."""
+    command = getattr(executor_settings, "status_cmd", None)
+    if command and os.path.isfile(command):
+        executor_settings.status_cmd = shlex.quote(command)
