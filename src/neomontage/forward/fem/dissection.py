@@ -63,10 +63,15 @@ def _summed(parts: list[tuple[np.ndarray, np.ndarray]], nodes: np.ndarray) -> np
     """The square matrix on `nodes`, from parts' nodes (k,) and matrices (k, column, k, column)."""
     column, order = parts[0][1].shape[1], np.argsort(nodes)
     matrix = np.zeros((len(nodes), column, len(nodes), column), parts[0][1].dtype)
+    # Seen as one item, a node's column is moved at once. NumPy is slow to index it as numbers.
+    whole_column = np.dtype((np.void, column * matrix.itemsize))
     for part_nodes, part in parts:
         places = order[np.searchsorted(nodes, part_nodes, sorter=order)]
-        for place, rows in zip(places, part, strict=True):
-            matrix[place][:, places] += rows
+        widened = np.zeros_like(matrix[0])
+        slots = widened.view(whole_column)
+        for place, rows in zip(places, part.view(whole_column), strict=True):
+            slots[:, places] = rows
+            matrix[place] += widened
     return matrix.reshape(len(nodes) * column, -1)
 
 

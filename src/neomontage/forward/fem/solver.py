@@ -6,7 +6,7 @@ taking away the mean over the scalp removes that sink, and leaves the field free
 """
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -85,13 +85,20 @@ def prism_conductivities(mesh: PrismMesh, tissues: Conductivities, gaps: np.ndar
     return np.column_stack(np.broadcast_arrays(*layers))
 
 
+@cache
+def _quadrature_slopes() -> np.ndarray:
+    return prism_slopes(prism_quadrature()[0])
+
+
 def stiffness(mesh: PrismMesh, conductivities: np.ndarray, triangles: np.ndarray) -> np.ndarray:
     """The matrices (triangles, 6, column, 6, column) of the prisms above some triangles, in S."""
     points, weights = prism_quadrature()
     jacobians = mesh.jacobians(triangles[:, None, None], np.arange(mesh.layers)[:, None], points)
-    conductances = conductivities[triangles, :, None] * np.linalg.det(jacobians) * weights
-    gradients = np.linalg.inv(jacobians) @ prism_slopes(points)
-    gradients *= np.sqrt(conductances)[..., None, None]
+    # Cramer's rule, for LAPACK is slow on so many small matrices.
+    cofactors = np.cross(jacobians[..., [1, 2, 0], :], jacobians[..., [2, 0, 1], :])
+    determinants = np.einsum("...i,...i", jacobians[..., 0, :], cofactors[..., 0, :])
+    scales = np.sqrt(conductivities[triangles, :, None] * weights / determinants)
+    gradients = (cofactors * scales[..., None, None]).mT @ _quadrature_slopes()
     gradients = gradients.reshape(len(triangles), mesh.layers, -1, 18)
     prisms = (gradients.mT @ gradients).reshape(len(triangles), mesh.layers, 6, 3, 6, 3)
     levels = mesh.column + 1
