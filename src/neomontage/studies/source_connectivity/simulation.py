@@ -33,7 +33,7 @@ Result = tuple[dict[str, float | str], np.ndarray]  # A row of the table, and th
 
 
 @dataclass(frozen=True, eq=False)
-class SolvedHead:
+class CappedHead:
     """A solved head under its caps."""
 
     solution: CapSolution
@@ -59,7 +59,7 @@ class Activity:
 
 
 def record(
-    activity: Activity, solved: SolvedHead, cap: str, options: Simulated, rng: np.random.Generator
+    activity: Activity, solved: CappedHead, cap: str, options: Simulated, rng: np.random.Generator
 ) -> Iterator[tuple[float, np.ndarray, float]]:
     """At each SNR: that, a cap's band-passed epochs (epochs, channels, samples) and their rate."""
     simulation, seconds, passband = options.simulation, options.epoch_seconds, options.passband_hz
@@ -116,7 +116,7 @@ class SourceSimulation:
         # Shuffled, so that coupling does not follow the order in which heads are drawn.
         self._couplings = random_stream(seed, 0, "coupling").permutation(spread)
 
-    def solve_head(self, individual: Individual, subject: int) -> SolvedHead:
+    def solve_head(self, individual: Individual, subject: int) -> CappedHead:
         head = individual.layered
         caps: dict[str | None, np.ndarray] = {
             name: misplace_cap(individual, name, random_stream(self.seed, subject, "cap"))
@@ -124,7 +124,7 @@ class SourceSimulation:
         }
         caps[None] = head.centre + rays.sample(head.radii[-1], _VAULT)[:, None] * _VAULT
         ends = np.cumsum([0, *map(len, caps.values())])
-        return SolvedHead(
+        return CappedHead(
             CapSolution(head, individual.tissues, self.vertices, np.vstack([*caps.values()])),
             HeadMap(self.template.layered, head),
             dict(zip(caps, map(slice, ends, ends[1:]), strict=False)),
@@ -136,7 +136,7 @@ class SourceSimulation:
         places = self.sites + self._scatter * rng.uniform(-1, 1, (3, 3))
         return self.model.carry.in_brain(places), unit(rng.standard_normal((3, 3)))
 
-    def activity(self, subject: int, solved: SolvedHead) -> Activity:
+    def activity(self, subject: int, solved: CappedHead) -> Activity:
         simulation, coupling = self.simulation, self._couplings[subject - 1]
         return Activity(
             solved.topographies(*self.dipoles(subject)),
@@ -145,7 +145,7 @@ class SourceSimulation:
         )
 
     def _statistics(
-        self, subject: int, activity: Activity, solved: SolvedHead, cap: str
+        self, subject: int, activity: Activity, solved: CappedHead, cap: str
     ) -> dict[float, SensorStatistics]:
         rng = random_stream(self.seed, subject, f"data {cap}")
         return {
