@@ -123,8 +123,8 @@ class MontageSettings(Definition):
             "hjorth": f"each electrode minus the weighted mean of its {self.neighbours} nearest",
             "rest": "the reference electrode standardisation technique",
             "weights": "the weighted sums of electrodes that the settings list",
-            "designed": "the symmetric whitening of the average reference, for independent areas and "
-            f"a sensor SNR of {self.snr:g}",
+            "designed": "the symmetric whitening of the average reference, for independent areas "
+            f"and a sensor SNR of {self.snr:g}",
             "matched": f"for each electrode, the weights that best show areas of {size} beneath it "
             "against the mean simulated background",
         }[self.type]
