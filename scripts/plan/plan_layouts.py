@@ -14,7 +14,7 @@ from neomontage.studies.plan.tables import plan_table, score_table
 with job(snakemake):
     params, outputs, plan = snakemake.params, snakemake.output, snakemake.params.plan
     conditions = Conditions(params.seed, plan.n_parcels, **dict(params.recording))
-    study = Study(plan, params.heads, params.montage, conditions)
+    study = Study(plan, params.heads, params.montage, conditions, params.standards)
     planner, sites = study.planner, study.planner.sites
     layouts = planner.search(params.standards)
     judgements = study.judge(layouts, params.thresholds)

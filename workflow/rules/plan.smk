@@ -25,9 +25,7 @@ rule plan_constraints:
         mem_mb=more_on_retry(2000),
         runtime=more_on_retry(10),
     params:
-        **tracked(
-            "plan_constraints", plan=settings.plan, montage=plan.montage, sites=plan.heads.sites
-        ),
+        **tracked("plan_constraints", plan=plan.plan, montage=plan.montage, sites=plan.heads.sites),
     script:
         "../../scripts/plan/plan_constraints.py"
 
@@ -49,7 +47,7 @@ rule plan_layouts:
     params:
         **tracked(
             "plan_layouts",
-            plan=settings.plan,
+            plan=plan.plan,
             heads=plan.heads,
             montage=plan.montage,
             standards=plan.standards,

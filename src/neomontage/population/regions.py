@@ -26,17 +26,18 @@ def ten_twenty_on(head: Head) -> Electrodes:
     return sites.take([sites.names.index(name) for name in TEN_TWENTY])
 
 
-def sources_within(sources: np.ndarray, region: Region, sites: Sequence[np.ndarray]) -> np.ndarray:
+def size_of(head: Head) -> float:
+    """Over that of a term head, for which a named region's radius is given."""
+    return 100 * circumference(head.scalp) / TERM_CM
+
+
+def sources_within(
+    sources: np.ndarray, region: Region, sites: Sequence[np.ndarray], size: float
+) -> np.ndarray:
     """Whether each source (n, 3) lies in a region. `sites` are the positions of its `under`."""
     centres = [np.array(centre) / 1000 for centre in region.centres_mm]
     centres += [sources[np.linalg.norm(sources - site, axis=1).argmin()] for site in sites]
-    return cdist(sources, centres).min(axis=1) <= region.radius_mm / 1000
-
-
-def scaled_to(region: Region, head: Head) -> Region:
-    """A named region's radius is for a term head."""
-    size = 100 * circumference(head.scalp) / TERM_CM
-    return region.model_copy(update={"radius_mm": size * region.radius_mm})
+    return cdist(sources, centres).min(axis=1) <= size * region.radius_mm / 1000
 
 
 def region_masks(
@@ -46,14 +47,14 @@ def region_masks(
     couplings: Sequence[Sequence[str]],
 ) -> Masks:
     """Refuses a region without cortex, and coupled regions that overlap."""
-    sites = ten_five_positions(head)
+    sites, size = ten_five_positions(head), size_of(head)
     position = dict(zip(sites.names, sites.positions, strict=True))
     masks = {}
     for kind, space in spaces.items():
         inside = {}
         for name, region in regions.items():
             under = [position[str(ten_five_label(site))] for site in region.under]
-            inside[name] = sources_within(space.positions, scaled_to(region, head), under)
+            inside[name] = sources_within(space.positions, region, under, size)
             if not inside[name].any():
                 raise InputError(
                     f"regions.{name} holds no cortex. Its centres_mm count from between the ears, "

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from neomontage.definitions import Region
 from neomontage.electrodes.montages.settings import MontageSettings
-from neomontage.electrodes.names import find_name
+from neomontage.electrodes.names import find_name, ten_five_label
 from neomontage.electrodes.sets import Electrodes
 from neomontage.errors import InputError, did_you_mean
-from neomontage.studies.plan.settings import Plan, Region
+from neomontage.studies.plan.settings import NamedRegion, Plan
 
 Unit = tuple[int, ...]  # Candidates that are chosen together: one, or a mirrored pair.
 _TEN_FIVE_NAME = re.compile(r"([A-Za-z]+?)(z|\d+)(h?)")
@@ -78,7 +79,9 @@ def make_constraints(
             f"but plan.n_electrodes allows {min(plan.n_electrodes)}. Raise it, or require fewer."
         )
     paired = {index for unit in mirrored for index in unit}
-    two_sided = 2 * len(paired) > len(distances) and _is_mirrored(plan.region, candidates, mirrored)
+    two_sided = 2 * len(paired) > len(distances) and _is_mirrored(
+        plan.spheres, candidates, mirrored
+    )
     if plan.symmetric is None and two_sided:
         whole = [unit for unit in mirrored if not forbidden[list(unit)].any()]
         alone = (paired | required).difference(*whole)
@@ -123,10 +126,15 @@ def _constraints(
 
 
 def _is_mirrored(region: Region, candidates: Electrodes, mirrored: list[Unit]) -> bool:
-    under = {index_of(name, candidates, "plan.region.under") for name in region.under}
+    if isinstance(region, NamedRegion):
+        sites = {str(ten_five_label(name)) for name in region.under}
+        two_sided = sites == set(map(_mirrored_name, sites))
+    else:
+        under = {index_of(name, candidates, "plan.region.under") for name in region.under}
+        two_sided = is_symmetric(under, mirrored)
     centres = np.reshape(region.centres_mm, (-1, 3))
     twins = cdist(centres * [-1, 1, 1], centres) <= region.radius_mm / 2
-    return is_symmetric(under, mirrored) and bool(twins.any(axis=1).all())
+    return two_sided and bool(twins.any(axis=1).all())
 
 
 def is_symmetric(rows: set[int], mirrored: list[Unit]) -> bool:
@@ -157,17 +165,6 @@ def _mirrored_name(name: str) -> str:
         return name
     number = int(match[2])
     return f"{match[1]}{number + 1 if number % 2 else number - 1}{match[3]}"
-
-
-def region_sources(sources: np.ndarray, candidates: Electrodes, region: Region) -> np.ndarray:
-    """Whether each source lies in the region; an empty definition means the whole cortex."""
-    centres = [np.array(centre) / 1000 for centre in region.centres_mm]
-    for name in region.under:
-        position = candidates.positions[index_of(name, candidates, "plan.region.under")]
-        centres.append(sources[np.linalg.norm(sources - position, axis=1).argmin()])
-    if not centres:
-        return np.ones(len(sources), bool)
-    return cdist(sources, centres).min(axis=1) <= region.radius_mm / 1000
 
 
 def region_shares(labels: np.ndarray, in_region: np.ndarray) -> np.ndarray:

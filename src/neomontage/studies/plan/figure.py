@@ -35,7 +35,7 @@ def _draw_layout(axes: Axes, planner: Planner, names: Sequence[str], labels: Seq
             sites.candidates.take(np.flatnonzero(barred)).names, planner.montage
         )
         mark(out.members, "forbidden", s=12, marker="x", color="0.35", linewidth=0.7)
-    if standard := head.sites.standard_set(labels, planner.montage):
+    if standard := head.sites.standard_set(labels, planner.montage, len(names)):
         mark(standard.members, "standard set", s=60, facecolor="none", edgecolor=COLOURS[1])
     layout = head.sites.layout(names, planner.montage).members
     for name, point in zip(names, mark(layout, "planned", s=24, color=COLOURS[0]).T, strict=True):

@@ -23,7 +23,8 @@ from neomontage.studies.plan.subjects import PlanSubject
 
 # The names in each budget's "planned" layout, its "standard" set if it has one, and what is
 # "allowed" of that set if some of it is forbidden.
-Layouts = Mapping[tuple[int, str], Sequence[str]]
+Layout = tuple[int, str]
+Layouts = Mapping[Layout, Sequence[str]]
 
 
 class PlanSubjects(Protocol):
@@ -42,15 +43,19 @@ class Planner:
     def first(self) -> PlanSubject:
         return next(iter(self.searched))
 
-    def placed(self, subject: PlanSubject, kind: str, names: Sequence[str]) -> PlacedSet | None:
-        place = subject.sites.layout if kind == "planned" else subject.sites.standard_set
-        return place(names, self.montage)
+    def placed(self, subject: PlanSubject, key: Layout, names: Sequence[str]) -> PlacedSet | None:
+        budget, kind = key
+        if kind == "planned":
+            return subject.sites.layout(names, self.montage)
+        return subject.sites.standard_set(names, self.montage, budget)
 
-    def cell(self, subject: PlanSubject, kind: str, names: Sequence[str], own: bool) -> Cell | None:
+    def cell(
+        self, subject: PlanSubject, key: Layout, names: Sequence[str], own: bool
+    ) -> Cell | None:
         """REST is made from the subject's `own` model, or else from a head of the search."""
-        placed, maker = self.placed(subject, kind, names), subject if own else self.first
+        placed, maker = self.placed(subject, key, names), subject if own else self.first
         gain = None
-        if self.montage.type == "rest" and (there := self.placed(maker, kind, names)):
+        if self.montage.type == "rest" and (there := self.placed(maker, key, names)):
             gain = maker.model.gain_at(there.members.positions)
         return make_cell(placed, self.plan.montage, self.montage, None, gain) if placed else None
 
@@ -64,7 +69,9 @@ class Planner:
         @cache
         def score(rows: tuple[int, ...]) -> float:
             try:
-                cell = self.cell(self.first, "planned", candidates.take(rows).names, own=True)
+                cell = self.cell(
+                    self.first, (len(rows), "planned"), candidates.take(rows).names, own=True
+                )
             except InputError:  # A layout on which the montage is ill-conditioned.
                 return -np.inf
             assert cell
@@ -73,12 +80,14 @@ class Planner:
 
         layouts: dict[tuple[int, str], Sequence[str]] = {}
         for budget in progress(self.plan.n_electrodes, "budgets searched"):
-            standard = [find_name(name, candidates.names) for name in standards.get(budget, ())]
+            own = self.sites.own_cap(budget)
+            labels = own.members.names if own else standards.get(budget, ())
+            standard = [find_name(name, candidates.names) for name in labels]
             known = [row for row in standard if row is not None]
             # Low positions add coverage of the brain's base, but discern little and wear badly.
             low = (
                 set()
-                if self.plan.region.given
+                if self.plan.spheres.given
                 else self.sites.low - {*candidates.take(known).names}
             )
             rules = [each for option in options for each in (option.without(low), option)]
@@ -90,12 +99,12 @@ class Planner:
                     f"{', or unset plan.symmetric' if self.plan.symmetric else ''}."
                 )
             layouts[budget, "planned"] = candidates.take(rows).names
-            for kind, names in self._rivals(standards.get(budget, ())):
+            for kind, names in self._rivals(budget, labels):
                 layouts[budget, kind] = names
         return layouts
 
-    def _rivals(self, labels: Sequence[str]) -> Iterator[tuple[str, Sequence[str]]]:
-        if not (standard := self.sites.standard_set(labels, self.montage)):
+    def _rivals(self, budget: int, labels: Sequence[str]) -> Iterator[tuple[str, Sequence[str]]]:
+        if not (standard := self.sites.standard_set(labels, self.montage, budget)):
             return
         yield "standard", labels
         barred = forbidden_among(standard.members.positions, self.sites.candidates, self.plan)
@@ -104,7 +113,7 @@ class Planner:
             if (
                 barred.any()
                 and len(allowed) > 1
-                and self.cell(self.first, "allowed", allowed, True)
+                and self.cell(self.first, (budget, "allowed"), allowed, True)
             ):
                 yield "allowed", allowed
         except MontageNotApplicable:  # Too little is left of it.

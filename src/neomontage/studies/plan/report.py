@@ -137,7 +137,7 @@ def plan_section(
 ) -> Section:
     """The first judgement is the plan's own; the others are on `also_score_on`."""
     plan, candidates, (own, *others) = planner.plan, planner.sites.candidates, judgements
-    where = "the region" if plan.region.given else "the cortex"
+    where = "the region" if plan.spheres.given else "the cortex"
     findings, mirrored, symmetric = list[str](), mirrored_units(candidates), True
     for budget in own.budgets:
         names = layouts[budget, "planned"]
@@ -148,6 +148,9 @@ def plan_section(
                 findings[-1] += " Symmetry gave way to your other demands."
         findings += _details(own, layouts, budget)
     findings += [_headline(other, layouts) for other in others]
+    for budget in own.budgets:
+        if cap := planner.sites.own_cap(budget):
+            findings.append(f"The standard set for {budget} electrodes is your cap '{cap.name}'.")
     advice = "" if others else ": list others in plan.also_score_on before you make a cap for many"
     return Section(
         title="Planned layouts",

@@ -7,8 +7,8 @@ from typing import Annotated
 from pydantic import Field
 
 from neomontage.config.problems import Key, Problem
-from neomontage.config.section import Distinct, Point, Positive, Section, SomeDistinct
-from neomontage.definitions import Definitions
+from neomontage.config.section import Distinct, Section, SomeDistinct
+from neomontage.definitions import Definitions, Region
 from neomontage.forward.settings import Model
 from neomontage.montecarlo.settings import (
     Iterations,
@@ -30,23 +30,13 @@ class Heads:
     judged: Sequence[SimulatedHead]
     sources: str  # The population's source space that plan.csv shows.
     models: Sequence[tuple[Model, str, Mapping[str, object]]]  # Each with its field and columns.
-    sites: Mapping[str, tuple[str, str | None]]  # Each head's file and cap. Exports use the first.
+    # Each head's file, its cap of candidates, and the user's caps to beat. Exports use the first.
+    sites: Mapping[str, tuple[str, str | None, Sequence[str]]]
     on_template: bool
 
 
-class Region(Section):
-    """Count only parcels in these spheres. With none, the whole cortex counts."""
-
-    under: tuple[str, ...] = ()
-    """Candidate positions; a sphere is centred on the cortex nearest to each."""
-    centres_mm: tuple[Point, ...] = ()
-    """Further centres, each `[x, y, z]` in the head frame."""
-    radius_mm: Positive = 30
-    """The spheres' radius."""
-
-    @property
-    def given(self) -> bool:
-        return bool(self.under or self.centres_mm)
+class NamedRegion(Region):
+    """One of `regions`: it lies under 10-5 positions, and its radius scales with the head."""
 
 
 class Plan(Section):
@@ -61,15 +51,18 @@ class Plan(Section):
     also_score_on: Distinct[Model] = ()
     """Other head models on which the layouts are scored, to see what they keep."""
     n_electrodes: SomeDistinct[Annotated[int, Field(ge=2, le=128)]] = (11, 19)
-    """The budgets. Each is compared with the electrode set named by that number, if any."""
+    """The budgets. Each is compared with the electrode set named by that number, or else with your
+    own cap of that size among the population's sets."""
     montage: str = "average"
-    """A name under `montages`, of any type but `bipolar`, `weights` and `designed`."""
+    """A name under `montages`, of any type but `bipolar`, `weights`, `designed` and `matched`."""
     n_parcels: ParcelCount = 100
     """The parcel count to plan for."""
     candidates: str | None = None
     """The electrode set to choose from; `null` for the 10-5 system, in which positions below
     the ring through Fpz, T7 and Oz are a last resort unless there is a `region`."""
-    region: Region = Region()
+    region: Region | str = Region()
+    """Count only the parcels in a region: a name under `regions`, or spheres under candidate
+    positions, whose radius then holds on every head. With none, the whole cortex counts."""
     symmetric: bool | None = None
     """Choose positions in mirrored pairs, and singly on the midline. `null` does so as far as
     `required`, `forbidden` and `region` allow."""
@@ -87,6 +80,18 @@ class Plan(Section):
     iterations: Iterations = 200
     """Monte Carlo iterations that score each layout, shared among the held-out heads."""
 
+    def with_named_region(self, defined: Definitions) -> "Plan":
+        """With a region's definition in place of its name."""
+        if isinstance(self.region, Region):
+            return self
+        return self.model_copy(update={"region": NamedRegion(**dict(defined.regions[self.region]))})
+
+    @property
+    def spheres(self) -> Region:
+        if isinstance(self.region, str):
+            raise ValueError("A job takes the plan that `with_named_region` gives.")
+        return self.region
+
     @property
     def memory_mb(self) -> float:
         return 2000 + 24 * 350 * self.search_parcellations * self.n_parcels / 2**20
@@ -97,6 +102,10 @@ class Plan(Section):
         for key, model in models.items():
             conductor = defined.require_model(model, key)
             check_conductor(conductor, recording, self.n_parcels, ("plan", "n_parcels"))
+        if isinstance(self.region, str):
+            defined.require_region(self.region, ("plan", "region"))
+        for name in set(map(str, self.n_electrodes)) & set(defined.electrode_sets):
+            defined.require_set(name, ("plan", "n_electrodes"))
         if self.candidates:
             defined.require_set(self.candidates, ("plan", "candidates"))
         montage = defined.require_montage(self.montage, ("plan", "montage"))

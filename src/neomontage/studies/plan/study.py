@@ -26,16 +26,18 @@ class Study:
     heads: Heads
     montage: MontageSettings
     conditions: Conditions
+    standards: Mapping[int, Sequence[str]]  # The labels of the set that is named by each budget.
 
     @cached_property
     def _sites(self) -> Mapping[str, Sites]:
-        return {head: read_sites(*files) for head, files in self.heads.sites.items()}
+        others = set(self.plan.n_electrodes) - set(self.standards)
+        return {head: read_sites(*files, others) for head, files in self.heads.sites.items()}
 
     def _subjects(self, members: Sequence[SimulatedHead]) -> PopulationSubjects:
-        return PopulationSubjects(members, self._sites, self.plan.region, self.conditions)
+        return PopulationSubjects(members, self._sites, self.plan.spheres, self.conditions)
 
     def _alone(self, model: Model, field: str) -> list[PlanSubject]:
-        sites, region = self._sites[model.head], self.plan.region
+        sites, region = self._sites[model.head], self.plan.spheres
         forward = read_forward_model(field)
         return [PlanSubject(forward, sites, region, self.conditions, model.sources, model.head)]
 

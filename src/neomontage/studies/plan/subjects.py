@@ -6,14 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from neomontage.definitions import Region
 from neomontage.errors import InputError
 from neomontage.forward.model import ForwardModel
 from neomontage.montecarlo.parcellation import check_parcel_count
 from neomontage.montecarlo.simulation import Conditions
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.solved_head import read_solved_head
-from neomontage.studies.plan.constraints import region_sources
-from neomontage.studies.plan.settings import Region
 from neomontage.studies.plan.sites import Sites
 
 _LEAST_PARCELS = 0.25  # Under one, since a region holds more of some heads than of others.
@@ -40,7 +39,7 @@ class PlanSubject:
 
     @cached_property
     def in_region(self) -> np.ndarray:
-        return region_sources(self.model.sources.positions, self.sites.candidates, self.region)
+        return self.sites.region_sources(self.model.sources.positions, self.region)
 
 
 @dataclass(frozen=True, eq=False)

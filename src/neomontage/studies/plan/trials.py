@@ -59,7 +59,7 @@ def run_trials(
     iterations = -(-planner.plan.iterations // max(len(subjects) // 2, 1))
     found: dict[str, dict[tuple[int, str], Trials]] = {}
     for subject in subjects:
-        made = {key: planner.cell(subject, key[1], names, alone) for key, names in layouts.items()}
+        made = {key: planner.cell(subject, key, names, alone) for key, names in layouts.items()}
         cells = {key: cell for key, cell in made.items() if cell}
         iplv = np.sort(
             thresholds.iplv_thresholds or _null_thresholds(subject, [*cells.values()], iterations)
