@@ -54,8 +54,18 @@ def _parser() -> argparse.ArgumentParser:
     about = "write a recording in a montage"
     add = commands.add_parser("apply", help=about, description=about).add_argument
     add("weights", type=Path, metavar="WEIGHTS", help="a weights table, as assess writes one")
-    add("source", type=Path, metavar="RECORDING")
-    add("out", type=Path, metavar="OUT", help="the new file, ending in .edf or .fif")
+    add("source", type=Path, metavar="RECORDING", help="or a folder of them, or a BIDS data set")
+    add("out", type=Path, metavar="OUT", help="the new file, ending in .edf or .fif; or a folder")
+    add(
+        "--bad",
+        type=_names,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="electrodes or channels not to use, such as T3,O2",
+    )
+    add("--rename", action="append", default=[], metavar="LABEL=NAME", help=_RENAME)
     add("--reference", metavar="NAME", help=f"{_REFERENCE}; needed only if it has no channel")
     add("--overwrite", action="store_true", help="replace OUT, unless it is an input")
     return parser

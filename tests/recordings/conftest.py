@@ -1,8 +1,13 @@
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 
+from neomontage.commands.apply import apply
+from neomontage.files.tables import write_table
 from neomontage.recordings.marks import marks_of
+from neomontage.recordings.montage import recorded_montage
+from neomontage.recordings.reader import open_recording
 
 
 @pytest.fixture(scope="session")
@@ -77,3 +82,51 @@ def write_edf(edf_bytes, tmp_path):
 def times_of():
     """The onsets of a recording's events of one name, in s."""
     return lambda recording, name: [m.onset for m in marks_of(recording.raw) if m.name == name]
+
+
+@pytest.fixture
+def applied(tmp_path):
+    """`neomontage apply`, with weights as a DataFrame or as pairs such as "C3-P3 C4-P4"."""
+
+    def run(source, weights, out="out.edf", **options):
+        if isinstance(weights, str):
+            rows = {
+                pair: dict(zip(pair.split("-"), (1, -1), strict=True)) for pair in weights.split()
+            }
+            weights = pd.DataFrame(list(rows.values()), list(rows))
+        write_table(tmp_path / "weights.csv", weights.rename_axis("channel").reset_index(), 17)
+        apply(tmp_path / "weights.csv", source, tmp_path / out, **{"overwrite": True} | options)
+        if out.endswith((".edf", "raw.fif")):
+            return mne.io.read_raw(tmp_path / out, preload=True, verbose="error")
+        return tmp_path / out
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def events_of():
+    """A Raw's annotations, as (onset, duration, name, channels), to a millisecond."""
+    return lambda raw: sorted((round(a, 3), round(b, 3), c, d) for a, b, c, d in marks_of(raw))
+
+
+@pytest.fixture
+def check_both_outputs(applied, events_of, capsys):
+    """That a file's samples, events and start come out of `apply`, and no library's line."""
+
+    def check(path, pair):
+        old = open_recording(path, triggers=False)
+        recorded_montage(old)
+        first, second = old.raw.get_data([old.labels[name] for name in pair.split("-")])
+        for out in ("out.edf", "out_raw.fif"):
+            capsys.readouterr()
+            new = applied(path, pair, out)
+            lines = capsys.readouterr().out.splitlines()
+            assert all(line.startswith(("Wrote ", "The ")) for line in lines)
+            found = new.get_data(pair, stop=len(first))[0]
+            np.testing.assert_allclose(found, first - second, atol=np.ptp(found) / 2**16)
+            stated = [event for event in events_of(old.raw) if "boundary" not in event[2]]
+            assert set(stated) <= set(events_of(new))
+            if (start := old.raw.info["meas_date"]) and not old.raw.info.get("utc_offset"):
+                assert abs(new.info["meas_date"] - start).total_seconds() < 1
+
+    return check

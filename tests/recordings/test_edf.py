@@ -4,7 +4,7 @@ import pytest
 
 from neomontage.errors import InputError
 from neomontage.recordings.epochs import clean_spans, event_epochs
-from neomontage.recordings.reader import read_recording, read_whole_recording
+from neomontage.recordings.reader import open_recording, read_recording
 
 
 def sine(rate=100, seconds=4):
@@ -93,7 +93,7 @@ def test_other_signals_neither_count_as_eeg_nor_set_its_rate(write_edf, times_of
     np.testing.assert_allclose(1e6 * recording.raw.get_data("Fp1")[0], sine(), atol=0.01)
     assert times_of(recording, "5") == [2.5]
 
-    whole = read_whole_recording(path)
+    whole = open_recording(path)
     assert (len(whole.raw.ch_names), whole.eeg_labels) == (12, ["Fp1", "Fp2", "O1"])
     ecg = whole.raw.get_data("ECG")[0]
     np.testing.assert_allclose(1e5 * ecg[20:-20], sine()[20:-20], atol=0.5)
@@ -102,7 +102,9 @@ def test_other_signals_neither_count_as_eeg_nor_set_its_rate(write_edf, times_of
 
 def test_slower_eeg_is_resampled_with_a_warning(write_edf):
     recording = read_recording(write_edf([*EEG, ("O1", "uV", sine(50))]))
-    np.testing.assert_allclose(1e6 * recording.raw.get_data("O1")[0], sine(), atol=0.01)
+    np.testing.assert_allclose(
+        1e6 * recording.raw.get_data("O1")[0, 20:-20], sine()[20:-20], atol=0.01
+    )
     assert recording.warnings == ["Resampled, being slower than the other EEG: O1."]
 
 

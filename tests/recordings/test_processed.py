@@ -3,11 +3,13 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from neomontage.assess.finding import find_request
 from neomontage.errors import InputError
 from neomontage.recordings.epochs import clean_spans, event_epochs, fixed_epochs
 from neomontage.recordings.files import recording_files
+from neomontage.recordings.montage import recorded_montage
 from neomontage.recordings.positions import recording_cap
-from neomontage.recordings.reader import read_recording
+from neomontage.recordings.reader import open_recording, read_recording
 
 DATA = 10 * np.random.default_rng(0).normal(size=(3, 2, 100))  # Epochs, channels, samples.
 
@@ -42,6 +44,8 @@ def test_numbered_events_and_their_boundary(write_set):
 def test_a_data_file_under_its_old_name_is_listed(write_set, tmp_path):
     np.hstack(DATA).T.astype("<f4").tofile(tmp_path / "old.fdt")
     path = write_set(np.hstack(DATA), stored="old.fdt")
+    for other in ("old.set", "other.fdt"):
+        (tmp_path / other).touch()
     assert recording_files(path) == [str(path), str(tmp_path / "old.fdt")]
     np.testing.assert_allclose(1e6 * read_recording(path).raw.get_data(), np.hstack(DATA), 1e-6)
 
@@ -95,3 +99,41 @@ def test_an_average_is_refused(tmp_path):
     average.save(tmp_path / "a-ave.fif", verbose="error")
     with pytest.raises(InputError, match="neither a continuous recording nor single epochs"):
         read_recording(tmp_path / "a-ave.fif")
+
+
+def test_applied_epochs_are_timed_and_named_by_their_own_event(write_set, applied):
+    events = [("cue", 5), ("toy", 21), ("cue", 105), ("face", 121), ("toy", 221)]
+    path = write_set(DATA.transpose(1, 2, 0), events)
+    epochs = mne.read_epochs(applied(path, "C3-C4", "o-epo.fif"))
+    assert epochs.events.tolist() == [[20, 0, 1], [120, 0, 2], [220, 0, 1]]
+    assert epochs.event_id == {"toy": 1, "face": 2}
+    assert list(epochs.annotations.description).count("cue") == 2
+    np.testing.assert_allclose(1e6 * epochs.get_data()[:, 0], DATA[:, 0] - DATA[:, 1], atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("shared_ref", "own", "name"),
+    [
+        ("common", "", "unknown"),
+        ("Cz", "", "Cz"),
+        ("common", "M1 M2", "M1 and M2"),
+        ("averef", "Cz", "the average"),
+    ],
+)
+def test_eeglabs_reference_is_read(write_set, shared_ref, own, name):
+    channels = records("labels ref", [["C3", own], ["C4", own]])
+    path = write_set(np.hstack(DATA), [], channels, ref=shared_ref)
+    assert recorded_montage(open_recording(path)).reference.name == name
+
+
+def test_a_net_of_32_needs_no_fiducials(write_set):
+    net = mne.channels.make_standard_montage("GSN-HydroCel-32").get_positions()["ch_pos"]
+    right, front, up = 1e3 * np.array(list(net.values())).T
+    rows = records("labels X Y Z", zip(net, front, -right, up, strict=True))
+    path = write_set(np.random.default_rng(0).normal(size=(33, 50)), [], rows)
+    request = find_request(path, None, [], {})
+    assert (len(request.members), request.cap["file"]) == (33, str(path))
+    assert (
+        np.corrcoef(recording_cap(read_recording(path)).electrodes.positions[:, 0], right)[0, 1]
+        > 0.99
+    )

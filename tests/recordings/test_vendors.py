@@ -1,20 +1,23 @@
 """Each vendor's format, written here byte by byte or by the vendor's library."""
 
+import re
 import struct
 import sys
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 
 import mffpy
+import mne
 import numpy as np
 import pytest
 from mffpy.bin_writer import BinWriter
 
+from neomontage.assess.finding import find_request
 from neomontage.errors import InputError
 from neomontage.recordings.epochs import clean_spans, filter_spans
 from neomontage.recordings.files import recording_files
 from neomontage.recordings.positions import recording_cap
-from neomontage.recordings.reader import read_recording
+from neomontage.recordings.reader import open_recording, read_recording
 
 # (channels, samples) at 100 Hz, as a converter's steps.
 STEPS = np.round(200 * np.sin(np.outer(np.linspace(0.2, 0.5, 33), np.arange(400))))
@@ -30,8 +33,8 @@ def listed(path):
 
 @pytest.fixture
 def write_mff(tmp_path):
-    def write(pause_us):
-        start = datetime(2020, 1, 1, tzinfo=UTC)
+    def write(pause_us, duration_us=1000):
+        start = datetime(2020, 1, 1, 9, 0, 0, 1000, timezone(timedelta(hours=-5)))
         signal = BinWriter(100)
         signal.add_block(STEPS[:, :200].astype("f4") + 5000)
         signal.add_block(STEPS[:, 200:].astype("f4") - 5000, offset_us=pause_us)
@@ -39,7 +42,7 @@ def write_mff(tmp_path):
         writer.addxml("fileInfo", recordTime=start)
         writer.add_coordinates_and_sensor_layout("HydroCel GSN 32 1.0")
         times = [start + timedelta(seconds=at) for at in (0.5, 3 + pause_us / 1e6)]
-        events = [{"beginTime": at, "duration": 1000, "code": "tone"} for at in times]
+        events = [{"beginTime": at, "duration": duration_us, "code": "tone"} for at in times]
         writer.addxml("eventTrack", "Events_a.xml", name="a", trackType="EVNT", events=events)
         writer.addbin(signal)
         writer.write()
@@ -66,6 +69,18 @@ def test_an_mff_folder_with_a_pause(write_mff, times_of, pause):
     assert np.abs(raw.get_data()).max() < 400e-6  # Nothing is left of the offsets.
 
 
+def test_an_mff_keeps_its_clock_durations_and_reference(write_mff, applied, check_both_outputs):
+    path = write_mff(0, 250_000)
+    check_both_outputs(path, "E1-E2")
+    edf, fif = (applied(path, "E1-E2", out) for out in ("o.edf", "o_raw.fif"))
+    assert (edf.info["meas_date"].hour, fif.info["meas_date"].hour) == (9, 14)
+    assert fif.info["utc_offset"].replace(":", "") == "-0500"
+    assert [mark["duration"] for mark in edf.annotations if mark["description"] == "tone"] == [
+        0.25
+    ] * 2
+    assert "reference Cz (as the file states)" in find_request(path, None, [], {}).summary
+
+
 def test_a_segmented_or_incomplete_mff_is_refused(write_mff):
     path = write_mff(0)
     (path / "categories.xml").write_text("<categories/>")
@@ -79,7 +94,7 @@ def test_a_segmented_or_incomplete_mff_is_refused(write_mff):
 @pytest.mark.parametrize(
     ("version", "kind", "bits", "span", "gain"), [(2, ">i2", 12, 1024, 0.25), (4, ">f4", 0, 0, 1)]
 )
-def test_egi_simple_binary(tmp_path, times_of, version, kind, bits, span, gain):
+def test_egi_simple_binary(tmp_path, times_of, check_both_outputs, version, kind, bits, span, gain):
     events = np.zeros((2, 400))
     events[0, [50, 51, 52, 300]] = events[1, [0, 200]] = 1
     fields = version, 2020, 1, 1, 0, 0, 0, 0, 100, 33, 1, bits, span, 400, 2
@@ -88,12 +103,14 @@ def test_egi_simple_binary(tmp_path, times_of, version, kind, bits, span, gain):
     recording = read_recording(tmp_path / "a.raw")
     assert_microvolts(recording, gain * STEPS)
     assert times_of(recording, "tone") == [0.5, 3]
+    assert recording.raw.info["meas_date"] == datetime(2020, 1, 1, tzinfo=UTC)
+    check_both_outputs(tmp_path / "a.raw", "E1-E2")
     assert clean_spans(recording.raw) == [(0, 200), (200, 400)]
 
 
 @pytest.mark.parametrize("n_samples", [400, 0])
 @pytest.mark.parametrize("size", [2, 4])
-def test_neuroscan(tmp_path, times_of, size, n_samples):
+def test_neuroscan(tmp_path, times_of, check_both_outputs, size, n_samples):
     labels, start = ["FP1", "FCC3h", "O2", "VEO"], 900 + 75 * 4
     header = bytearray(start)
     struct.pack_into("<H4xH", header, 370, 4, 100)
@@ -109,6 +126,7 @@ def test_neuroscan(tmp_path, times_of, size, n_samples):
     assert (recording.raw.ch_names, recording.raw.info["bads"]) == (["Fp1", "FCC3h", "O2"], ["O2"])
     assert_microvolts(recording, STEPS[:3] / 2)
     assert times_of(recording, "7") == [1]
+    check_both_outputs(tmp_path / "a.cnt", "Fp1-FCC3h")
     assert clean_spans(recording.raw) == [(0, 249), (251, 400)]
     assert "names' 10-5 ones" in recording_cap(recording).notes[0]
     assert any(f"look like {8 * size} bits" in text for text in recording.warnings) != bool(
@@ -123,7 +141,7 @@ def test_an_ant_recording_names_the_package_that_it_needs(tmp_path, monkeypatch)
         read_recording(tmp_path / "a.cnt")
 
 
-def test_nihon_kohden(tmp_path, times_of):
+def test_nihon_kohden(tmp_path, times_of, check_both_outputs):
     version, inputs = b"EEG-1100C V01.00", [0, 17, 26, 19, 27]  # FP1, CZ, X1, E, X2.
     content = bytearray(0x17FE)
     struct.pack_into("<16s113x16sBI", content, 0, version, version, 1, 0x400)
@@ -147,12 +165,19 @@ def test_nihon_kohden(tmp_path, times_of):
     assert times_of(recording, "tone") == [3]
     assert clean_spans(recording.raw) == [(0, 200), (200, 400)]
     assert listed(path) == {"a.eeg", "a.log", "a.21e"}
+    check_both_outputs(path, "Fp1-Cz")
+    for text, encoding in (("Säugling 发作", "utf-8"), ("Säugling", "latin-1")):
+        (tmp_path / "a.log").write_bytes(
+            log.replace(b"tone".ljust(20, b"\0"), text.encode(encoding).ljust(20, b"\0"))
+        )
+        recording = read_recording(path)
+        assert (times_of(recording, text), bool(recording.warnings)) == ([3], encoding != "utf-8")
     path.write_bytes(content + bytes(2_000_000))
     with pytest.raises(InputError, match="only 4 s can be read"):
         read_recording(path)
 
 
-def test_nicolet(tmp_path):
+def test_nicolet(tmp_path, check_both_outputs):
     STEPS[:3].T.astype("<i2").tofile(path := tmp_path / "a.data")
     with pytest.raises(InputError, match=r"lacks its Nicolet header a\.head"):
         read_recording(path)
@@ -162,9 +187,10 @@ def test_nicolet(tmp_path):
     recording = read_recording(path)
     assert (recording.raw.ch_names, listed(path)) == (["Fp1", "T7"], {"a.data", "a.head"})
     assert_microvolts(recording, 0.165 * STEPS[:2])
+    check_both_outputs(path, "Fp1-T7")
 
 
-def test_persyst(tmp_path, times_of):
+def test_persyst(tmp_path, times_of, check_both_outputs):
     STEPS[:3].T.astype("<i4").tofile(tmp_path / "x.dat")
     text = (
         "[FileInfo]|File=D:\\EEG\\x.dat|FileType=Interleaved|SamplingRate=100|HeaderLength=0"
@@ -177,6 +203,34 @@ def test_persyst(tmp_path, times_of):
     assert_microvolts(recording, STEPS[:2] / 2)
     assert times_of(recording, "sävel, loud") == [1.5]
     assert clean_spans(recording.raw) == [(0, 300), (300, 400)]  # Midnight is no pause.
+    for day in ("2020.03.04", "03/04/20"):
+        patient = f"|[Patient]|BirthDate=//|TestDate={day}|TestTime=21:15:30"
+        path.write_text((text + patient).replace("|", "\n"), "utf-8")
+        assert read_recording(path).raw.info["meas_date"] == datetime(
+            2020, 3, 4, 21, 15, 30, 0, UTC
+        )
+    check_both_outputs(path, "Fp1-T7")
+    path.write_text(re.sub("T3-Ref|POL X1-Ref", "ECG", text).replace("|", "\n"), "utf-8")
+    assert open_recording(path).raw.ch_names == ["Fp1-Ref", "ECG-0", "ECG-1"]
     path.write_text(text.replace("|", "\n").replace("Interleaved", "EDF"), "utf-8")
     with pytest.raises(InputError, match=r"only points to x\.dat"):
         read_recording(path)
+
+
+def test_nihon_kohdens_own_file_equals_its_own_export(shared, check_both_outputs):
+    folder = shared / "data/recordings/nihon_kohden"
+    own, export = (read_recording(folder / f"MB0400FU.{end}").raw for end in ("EEG", "EDF"))
+    assert (own.ch_names, own.info["meas_date"]) == (export.ch_names, export.info["meas_date"])
+    np.testing.assert_allclose(own.get_data(), export.get_data(), atol=1e-7)
+    check_both_outputs(folder / "MB0400FU.EEG", "Fp1-T7")
+
+
+@pytest.mark.parametrize(
+    ("name", "pair"), [("scan41_short.cnt", "1-2"), ("test_egi_multiepoch_paused.mff", "E1-Cz")]
+)
+def test_neuroscans_and_egis_own_files(shared, check_both_outputs, name, pair):
+    path = shared / "data/recordings" / name
+    ours, theirs = open_recording(path).raw, mne.io.read_raw(path, verbose="error")
+    np.testing.assert_allclose(ours.get_data([0, 1]), theirs.get_data([0, 1]))
+    assert set(theirs.annotations.description) <= set(ours.annotations.description)
+    check_both_outputs(path, pair)

@@ -26,6 +26,8 @@ def _against(
     reference: Reference, members: Sequence[str], placed: Collection[str]
 ) -> tuple[dict[str, dict[str, float]], str]:
     """The members against a reference, as weights and in words."""
+    if reference.basis and not reference.electrodes:
+        return {}, f"Its own reference, {reference.name}, was not scored: it has no position."
     if not reference.electrodes:
         return {}, "What its own reference loses is unknown: name that with --reference."
     mean = members if reference.name == "the average" else reference.electrodes

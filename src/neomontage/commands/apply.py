@@ -1,87 +1,117 @@
 """`neomontage apply`."""
 
-import os
+import errno
+import logging
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-import mne
-import numpy as np
+import pandas as pd
+from tqdm import tqdm
+from tqdm.contrib.logging import logging_redirect_tqdm
 
 from neomontage.errors import InputError
-from neomontage.files.atomic import atomic_path
-from neomontage.recordings.applying import converted, remontage_of
+from neomontage.files.exclusive import staging_folder
+from neomontage.files.tables import write_table
 from neomontage.recordings.files import recording_files
-from neomontage.recordings.formats.edf_writer import check_labels, is_edf, write_edf
-from neomontage.recordings.montage import recorded_montage
-from neomontage.recordings.reader import is_recording, read_whole_recording
+from neomontage.recordings.reader import is_recording
 from neomontage.recordings.weights import read_weights
+from neomontage.recordings.writing.edf import is_edf
+from neomontage.recordings.writing.file import (
+    ApplyOptions,
+    check_output,
+    open_in_montage,
+    write_recording,
+)
+from neomontage.recordings.writing.folder import FolderOutput
 
-_LARGE_WEIGHT = 100  # A CSD's are in 1/m², and run to thousands.
-
-
-def _check_output(out: Path, inputs: list[str], overwrite: bool) -> None:
-    if not os.path.lexists(out):
-        return
-    if out.exists() and any(os.path.exists(path) and out.samefile(path) for path in inputs):
-        raise InputError(f"{out} is an input, which is never overwritten. Give another name.")
-    if out.is_dir():
-        raise InputError(f"{out} is a folder. Give a file's name.")
-    if not overwrite:
-        raise InputError(f"{out} exists already. Give another name, or add --overwrite.")
+_SUMMARY = "applied.csv"
+_NOT_CLINICAL = "The derived amplitudes are not for clinical criteria: read those in the original."
 
 
-def _save_fif(
-    inst: mne.io.BaseRaw | mne.BaseEpochs, out: Path, inputs: list[str], overwrite: bool
+@contextmanager
+def _progress(n_recordings: int) -> Iterator[tqdm]:
+    """A bar, if there is a terminal. Warnings appear above it."""
+    shape = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining} {desc}"
+    with tqdm(total=n_recordings, bar_format=shape, leave=False, disable=None) as bar:
+        loggers = [] if bar.disable else [logging.getLogger("neomontage")]
+        with logging_redirect_tqdm(loggers):
+            yield bar
+
+
+def _advance(bar: tqdm, limit: int) -> Callable[[float], object]:
+    """Shares may add up to a little over one."""
+    return lambda share: bar.update(min(share, limit - bar.n))
+
+
+def _apply_to_file(
+    weights: Path, source: Path, out: Path, options: ApplyOptions, overwrite: bool
 ) -> None:
-    """Beyond 2 GB, MNE writes further parts, which know each other by name."""
-    with atomic_path(out) as partial, TemporaryDirectory(prefix=".", dir=out.parent) as folder:
-        inst.save(Path(folder, out.name), verbose="error")
-        os.replace(Path(folder, out.name), partial)
-        parts = list(Path(folder).iterdir())
-        for part in parts:
-            _check_output(out.with_name(part.name), inputs, overwrite)
-        for part in parts:
-            os.replace(part, out.with_name(part.name))
-
-
-def _epochs_of(path: Path) -> mne.BaseEpochs:
-    if path.suffix.lower() == ".set":
-        return mne.read_epochs_eeglab(path, verbose="error")
-    return mne.read_epochs(path, proj=False, verbose="error")
-
-
-def apply(weights: Path, source: Path, out: Path, reference: str | None, overwrite: bool) -> None:
-    """Write the recording `source` in the montage of a weights table."""
     if not (is_edf(out) or out.name.endswith((".fif", ".fif.gz"))):
         raise InputError(f"{out} must end in .edf or .fif.")
+    check_output(out, [str(weights), *recording_files(source)], overwrite)
+    montage, remontage = open_in_montage(source, options)
+    with _progress(1) as bar:
+        write_recording(out, remontage, [str(weights)], overwrite, _advance(bar, 1))
+    print(
+        f"Wrote {out}: {len(remontage.channels)} derived channels and {len(remontage.kept)} others."
+    )
+    if montage.reference and montage.unrecorded:
+        print(f"The reference was {montage.reference.name} ({montage.reference.basis}).")
+
+
+def _apply_to_folder(source: Path, out: Path, options: ApplyOptions, overwrite: bool) -> None:
+    if is_recording(out):
+        raise InputError(f"{source} is a folder, so {out} must be one too. Give it no ending.")
+    if out.is_file() or source.resolve().is_relative_to(out.resolve()):
+        raise InputError(f"{out} cannot take the recordings of {source}. Give a new folder.")
+    rows: list[tuple[object, ...]] = []
+    with staging_folder(out / "recordings"):  # For its lock.
+        output = FolderOutput(source, out, options, overwrite)
+        with _progress(len(output.recordings)) as bar:
+            for number, path in enumerate(output.recordings, 1):
+                bar.set_description_str(f"{number} of {len(output.recordings)}")
+                try:
+                    new, warnings = output.write(path, _advance(bar, number))
+                    rows.append(
+                        (
+                            path.relative_to(source),
+                            "ok",
+                            "",
+                            new.relative_to(out),
+                            " ".join(warnings),
+                        )
+                    )
+                except InputError as error:
+                    if getattr(error.__cause__, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+                        raise
+                    bar.write(f"Skipped: {error}", sys.stderr)
+                    rows.append((path.relative_to(source), "skipped", str(error), "", ""))
+                bar.update(number - bar.n)
+    table = pd.DataFrame(rows, columns=["file", "status", "reason", "output", "warnings"])
+    write_table(out / _SUMMARY, table.astype(str))
+    if not (n_written := (table["status"] == "ok").sum()):
+        raise InputError(f"No recording of {source} could be written. {out / _SUMMARY} says why.")
+    print(f"{out} holds {n_written} of the {len(table)} recordings. {out / _SUMMARY} lists all.")
+
+
+def apply(
+    weights: Path,
+    source: Path,
+    out: Path,
+    reference: str | None = None,
+    overwrite: bool = False,
+    bad: Sequence[Sequence[str]] = (),
+    rename: Sequence[str] = (),
+) -> None:
+    """Write the recording `source`, or each one in that folder, in the weights' montage."""
     if is_recording(weights):
         raise InputError(f"{weights} is a recording. Give the weights first, then the recording.")
-    inputs = [str(weights), *recording_files(source)]
-    _check_output(out, inputs, overwrite)
-    table = read_weights(weights)
-    copies = is_edf(source) and is_edf(out)
-    recording = read_whole_recording(source, faster=not copies)
-    if recording.epoch_span and is_edf(out):
-        raise InputError(f"{source} holds epochs, which EDF cannot. Save it as .fif.")
-    montage = recorded_montage(recording, reference)
-    remontage = remontage_of(recording, montage, table)
-    inst = _epochs_of(source) if recording.epoch_span else recording.raw
-    if recording.timeline and len(recording.timeline.breaks) and not copies:
-        recording.warn(
-            "Its pauses were closed up and marked, and each event moved with its samples."
-        )
-    if np.abs(table.matrix).max() > _LARGE_WEIGHT:
-        recording.warn(
-            "The weights are large, as a CSD's are: its values are V/m², stored as volts."
-        )
-    if is_edf(out):
-        check_labels(remontage, recording)
-        with atomic_path(out) as partial:
-            write_edf(partial, recording, converted(inst, remontage), remontage)
+    options = ApplyOptions(read_weights(weights), reference, list(chain(*bad)), rename)
+    if source.is_dir() and not is_recording(source):
+        _apply_to_folder(source, out, options, overwrite)
     else:
-        _save_fif(converted(inst, remontage), out, inputs, overwrite)
-    others = len(remontage.kept) + len(recording.faster)
-    print(f"Wrote {out}: {len(table.channels)} derived channels and {others} others.")
-    if montage.reference and len(montage.electrodes) > len(montage.labels):
-        print(f"The reference was {montage.reference.name} ({montage.reference.basis}).")
-    print("The derived amplitudes are not for clinical criteria: read those in the original.")
+        _apply_to_file(weights, source, out, options, overwrite)
+    print(_NOT_CLINICAL)

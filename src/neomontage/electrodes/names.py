@@ -20,8 +20,10 @@ _STAND_INS = {
     for name in side
 }
 _PREFIX = re.compile(r"^(EEG|POL)[\s_:.-]+(?=\S)|^EEG(?=[A-Z]+(\d|z))", re.IGNORECASE)
-_REFERENCE = re.compile(r"(?<=\S)\s*[-_:]\s*(REF\d?|LE|AR|AVG?|AVE|CAR|ORG|G2)$", re.IGNORECASE)
+_REFERENCE = re.compile(r"(?<=\S)\s*[-_:]\s*(REF\d?|LE|LM|AR|AVG?|AVE|CAR|ORG|G2)$", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:e|eeg)?0*(\d{1,9})")
+# What may stand beside a 10-5 name. `Pressure (P1)` is no electrode.
+_SECOND_NAME = re.compile(r"[a-z]*\s?\d+|.*\b(ref|reference|vertex|mastoid|ear)\b.*", re.IGNORECASE)
 _LETTERED = re.compile(r"a([3-9]|\d\d)|c([7-9]|\d\d)")
 _FIDUCIALS = (
     re.compile(r"(fid|spm)?(nz|nas|nasion|na)"),
@@ -82,7 +84,11 @@ def joined_names(name: str) -> list[str]:
     parts = [part.strip() for part in re.split(r"[/(]", name.removesuffix(")"))]
     parts = [_SPELLINGS.get(part.casefold(), part) for part in parts]
     sites = {_EARS.get(part, part) for part in parts} & TEN_FIVE.keys()
-    is_other = any(not part or _NOT_EEG.fullmatch(part.casefold()) for part in parts)
+    is_other = any(
+        _NOT_EEG.fullmatch(part.casefold())
+        or not (part in TEN_FIVE or _SECOND_NAME.fullmatch(part))
+        for part in parts
+    )
     if len(parts) != 2 or len(sites) != 1 or is_other:
         return [name]
     return sorted(parts, key=lambda part: (part not in TEN_FIVE, part not in _EARS))

@@ -1,5 +1,6 @@
 """An electrode set's definition becomes a cap: named positions in RAS metres, not yet on a head."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pkgutil import resolve_name
@@ -9,7 +10,7 @@ import numpy as np
 from neomontage.electrodes import orientation
 from neomontage.electrodes.fitting import distance_matrix, fit_sphere, spanned_dimensions
 from neomontage.electrodes.formats.bids import add_coordinate_system
-from neomontage.electrodes.formats.points import Digitisation
+from neomontage.electrodes.formats.points import LOOKS_RECORDED, Digitisation
 from neomontage.electrodes.labels import TEN_FIVE
 from neomontage.electrodes.limits import MAX_ELECTRODES, too_many
 from neomontage.electrodes.names import canonical_name, find_name, ten_five_label
@@ -38,6 +39,11 @@ _READERS = {
         ".vhdr .edf .bdf .cnt .raw .eeg .lay .data"
     ),
 }
+# Nicolet, Natus, Micromed, Cadwell and others, and tables of samples, which come compressed.
+_OTHER_RECORDINGS = re.compile(
+    r"\.(e|erd|ent|trc|ezdata|gdf|xdf|nwb|ncs|ns\d|cdt|rec|(csv|tsv|txt|edf)\.(xz|gz|bz2|zip))$",
+    re.IGNORECASE,
+)
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 _HEAD_RADII = (0.025, 0.15)
 
@@ -53,6 +59,8 @@ def read_points(spec: SetSettings) -> Digitisation:
         raise InputError(f"{path} does not exist, or is a folder. Give a file of electrodes.")
     readers = {ending: name for name, ends in _READERS.items() for ending in ends.split()}
     if not (ending := next(filter(path.name.lower().endswith, readers), None)):
+        if _OTHER_RECORDINGS.search(path.name):
+            raise InputError(f"{path} {LOOKS_RECORDED}")
         endings = ", ".join(readers)
         raise InputError(f"{path} is not a known kind of electrode file. Give one of: {endings}.")
     points = resolve_name(readers[ending])(path)

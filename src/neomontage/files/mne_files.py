@@ -1,8 +1,10 @@
 """Users' files opened through MNE, with its many failures turned into one kind of message."""
 
+import io
 import logging
 import warnings
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +18,12 @@ _HARMLESS = ("naming conventions", "head radius", "boundary", "Unknown types", "
 
 
 def read_with_mne(reader: Callable[[Path], Any], path: Path) -> Any:
-    """Call a reader. Its warnings go to the log."""
-    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
+    """Call a reader. Its warnings go to the log, and what it prints goes nowhere."""
+    with (
+        warnings.catch_warnings(record=True) as caught,
+        mne.use_log_level("warning"),
+        redirect_stdout(io.StringIO()),
+    ):
         warnings.simplefilter("always", RuntimeWarning)
         try:
             content = reader(path)

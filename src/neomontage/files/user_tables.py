@@ -22,7 +22,7 @@ _MAX_CELLS = 10_000_000
 _MISSING = {"", "n/a", "na", "nan", "#n/a", "none", "null", "-", "[]"}
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _COMMENT = re.compile(r"#(?!\d|N/A)|```|//")
-_TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
+TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -83,13 +83,15 @@ def read_user_table(
     required_columns: Sequence[str],
     heading: Callable[[str], str] = str,
     allow_empty: bool = False,
+    any_names: bool = False,
 ) -> pd.DataFrame:
     """Cells as text, indexed by line number. The header is the first row with every column.
 
     Required columns match in any case and come back spelled as asked. `heading` may first map
-    other words for a column to the required one.
+    other words for a column to the required one. With `any_names`, a row of numbers is neither a
+    comment nor totals, whatever its first cell says.
     """
-    table = _table_below(path, *_find_header(path, required_columns, heading))
+    table = _table_below(path, *_find_header(path, required_columns, heading), any_names)
     if table.empty and not allow_empty:
         raise InputError(f"{path} has no rows below its header. Add them.")
     return table
@@ -115,7 +117,13 @@ def _find_header(
     )
 
 
-def _table_below(path: str | Path, rows: Rows, header_line: int, header: list[str]) -> pd.DataFrame:
+def _holds_numbers(cells: list[str], header: list[str]) -> bool:
+    return len(cells) <= len(header) and sum(map(is_number, cells[1:])) >= 2
+
+
+def _table_below(
+    path: str | Path, rows: Rows, header_line: int, header: list[str], any_names: bool
+) -> pd.DataFrame:
     for column, count in Counter(name.casefold() for name in header if name).items():
         if count > 1:
             raise InputError(
@@ -124,10 +132,11 @@ def _table_below(path: str | Path, rows: Rows, header_line: int, header: list[st
     body = {
         line: cells
         for line, cells in rows.items()
-        if line > header_line and cells != rows[header_line] and not _COMMENT.match(cells[0])
+        if line > header_line and cells != rows[header_line]
+        if not _COMMENT.match(cells[0]) or (any_names and _holds_numbers(cells, header))
     }
     for line, cells in body.items():
-        if _TOTAL.fullmatch(cells[0]) and line == max(body):
+        if TOTAL.fullmatch(cells[0]) and line == max(body) and not any_names:
             raise InputError(
                 f"{path}, line {line}: '{cells[0]}' looks like totals. Remove the row."
             )

@@ -11,6 +11,7 @@ from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError, did_you_mean
 from neomontage.files.store import stored_kind
 from neomontage.forward.leadfield import KIND, LeadField, read_leadfield
+from neomontage.recordings.channels import is_spare_input
 from neomontage.recordings.montage import recorded_montage
 from neomontage.recordings.reader import recording_of
 
@@ -59,11 +60,17 @@ def _wanted(
                 f"The recording is bipolar ({listing(montage.labels, 3)}), and a forward solution "
                 "has a row for each electrode. Give one that is against a single reference."
             )
-        # A bad channel needs no row, but keeps one that there is.
+        if montage.odd:
+            raise InputError(
+                f"{listing(list(montage.odd))} of the recording are not against its reference. "
+                "Give it one reference first, such as with apply_montage."
+            )
+        # A bad channel or a spare input needs no row, but keeps one that there is.
         return [
             (label, name)
             for name, label in recording.labels.items()
-            if label in montage.labels or find_name(name, stored) is not None
+            if (label in montage.labels and not is_spare_input(name))
+            or find_name(name, stored) is not None
         ]
     if isinstance(electrodes, str | Path):
         raise InputError(

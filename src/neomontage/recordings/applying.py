@@ -1,5 +1,7 @@
 """Putting MNE's Raw, Epochs and Evoked into a montage."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 
@@ -10,73 +12,181 @@ from mne.io.constants import FIFF
 from neomontage.electrodes.names import find_name
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError
+from neomontage.recordings.files import recording_sidecars
+from neomontage.recordings.lazy import block_length, blocks, read_block
 from neomontage.recordings.montage import RecordedMontage, is_plain, recorded_montage
+from neomontage.recordings.positions import electrode_positions
 from neomontage.recordings.reader import Instance, recording_of
 from neomontage.recordings.recording import DERIVED, MIXED, Recording
 from neomontage.recordings.weights import GivenWeights, WeightsTable, read_weights, recipe_for
 
-_BLOCK = 2**16  # Samples at a time, so that no third copy of a long recording is made.
+_ROUNDING = 1e-6
+_OPEN_LOOP = 1e-6  # In V, for each pair of a loop: more than the pairs' rounding explains.
 
 
 @dataclass(frozen=True, eq=False)
 class Remontage:
     """From one recording's channels to a montage's, which come before those that are kept."""
 
+    recording: Recording
     channels: tuple[str, ...]
     used: tuple[str, ...]  # Labels.
     recipe: np.ndarray  # (Channels, used)
     kept: dict[str, str]  # Label → new label, which differs if a derived channel takes the old.
     idle: tuple[str, ...]  # The labels of kept electrodes, which still have the old reference.
     mark: str
+    positions: dict[str, np.ndarray]  # By electrode, in m.
+    loops: np.ndarray  # (Loops, used): the sums of a bipolar recording's pairs that must be zero.
+    misfits: np.ndarray  # (Loops,): the most that each has been so far, in V.
 
-    def derive(self, samples: np.ndarray) -> np.ndarray:
-        """(…, used, times) → (…, channels, times). A gap spreads only where it has a weight."""
-        gaps = ~np.isfinite(samples)
-        if not gaps.any():
-            return self.recipe @ samples
-        return np.where((self.recipe != 0) @ gaps, np.nan, self.recipe @ np.where(gaps, 0, samples))
+    @property
+    def labels(self) -> list[str]:
+        return [*self.channels, *self.kept.values()]
+
+    def read(self, start: int, stop: int, with_kept: bool = True) -> np.ndarray:
+        """(New channels, samples). A gap spreads only where it has a weight."""
+        raw, count = self.recording.raw, len(self.used)
+        places = {label: at for at, label in enumerate(raw.ch_names)}
+        picks = [places[label] for label in (*self.used, *(self.kept if with_kept else ()))]
+        old = read_block(raw, picks, start, stop, self.recording.path)
+        with np.errstate(invalid="ignore"):
+            new = self.recipe @ old[:count]
+            if not np.isfinite(new.sum()):
+                gaps = ~np.isfinite(old[:count])
+                new = self.recipe @ np.where(gaps, 0, old[:count])
+                new[(self.recipe != 0) @ gaps] = np.nan
+            sums = np.fmax.reduce(np.abs(self.loops @ old[:count]), axis=1)
+        np.fmax(self.misfits, sums, out=self.misfits)
+        return np.vstack([new, old[count:]]) if len(old) > count else new
+
+    def warn_of_open_loops(self) -> None:
+        """Once all samples have been read."""
+        for loop, misfit in zip(self.loops, self.misfits, strict=True):
+            pairs = [self.used[at] for at in np.flatnonzero(loop)]
+            if misfit > _OPEN_LOOP * len(pairs):
+                self.recording.warn(
+                    f"The loop of {listing(pairs)} does not close, by up to {1e6 * misfit:.0f} µV, "
+                    "so one of them is clipped or faulty. Leave it out with --bad."
+                )
+
+    def heirs(self, old: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
+        """For each annotation's channels, all the new ones that draw on them."""
+        heirs = {label: [new] for label, new in self.kept.items()}
+        for label, column in zip(self.used, self.recipe.T, strict=True):
+            heirs[label] = [self.channels[at] for at in np.flatnonzero(column)]
+        return [tuple(dict.fromkeys(n for k in own for n in heirs.get(k, ()))) for own in old]
+
+
+def _loops(pairs: np.ndarray) -> np.ndarray:
+    """(Loops, pairs) for (pairs, electrodes): each pair less the earlier ones that also give it."""
+    tree: list[int] = []
+    loops = []
+    for at, pair in enumerate(pairs):
+        path = np.round(pair @ np.linalg.pinv(pairs[tree]))
+        if (path @ pairs[tree] == pair).all():
+            loops.append(np.zeros(len(pairs)))
+            loops[-1][[at, *tree]] = 1, *-path
+        else:
+            tree.append(at)
+    return np.reshape(loops, (-1, len(pairs)))
+
+
+def _positions(recording: Recording, montage: RecordedMontage) -> dict[str, np.ndarray]:
+    """Those that an electrodes.tsv or the recording holds. None is made up from a name."""
+    info = recording.raw.info
+    if recording_sidecars(recording.path, "electrodes.tsv"):
+        with suppress(InputError):
+            found = electrode_positions(recording, montage.electrodes)
+            if found.cap and found.source.endswith("electrodes.tsv"):
+                places = dict(
+                    zip(found.cap.electrodes.names, found.cap.electrodes.positions, strict=True)
+                )
+                landmarks = [None] * 3 if found.cap.fiducials is None else found.cap.fiducials
+                digitised = mne.channels.make_dig_montage(places, *landmarks, coord_frame="head")
+                with info._unlock():
+                    info["dig"] = digitised.dig
+                return {name: places[own] for name, own in found.in_cap.items()}
+    places = {channel["ch_name"]: channel["loc"][:3] for channel in info["chs"]}
+    return {name: places[label] for name, label in recording.labels.items()}
 
 
 def remontage_of(
     recording: Recording, montage: RecordedMontage, weights: WeightsTable
 ) -> Remontage:
-    recipe = recipe_for(weights, montage, str(recording.path))
+    recipe, info = recipe_for(weights, montage, recording), recording.raw.info
     needed = np.flatnonzero(recipe.any(axis=0))
     used = tuple(montage.labels[at] for at in needed)
     others = [label for label in recording.raw.ch_names if label not in used]
     kept = {label: f"{label} old" if label in weights.channels else label for label in others}
     if idle := tuple(label for label in recording.eeg_labels if label in kept):
         recording.warn(f"Not in the montage, and kept as recorded, as type misc: {listing(idle)}.")
-    names = {*used, *idle}
-    projectors = [p for p in recording.raw.info["projs"] if names & set(p["data"]["col_names"])]
+    left_out = [k for k in recording.labels.values() if k not in (*montage.labels, *info["bads"])]
+    info["bads"] = [*info["bads"], *left_out]
     if unapplied := [
         p["desc"]
-        for p in projectors
+        for p in info["projs"]
         if not p["active"] and p["kind"] != FIFF.FIFFV_PROJ_ITEM_EEG_AVREF
+        if {*used, *idle} & set(p["data"]["col_names"])
     ]:
         recording.warn(
             f"Dropped, as they do not fit the new channels: the projectors {listing(unapplied)}. "
             "To have their effect, call apply_proj() first."
         )
     mark = DERIVED if is_plain(weights.channels, weights.electrodes, weights.matrix) else MIXED
-    return Remontage(weights.channels, used, recipe[:, needed], kept, idle, mark)
+    loops = np.empty((0, len(used))) if montage.reference else _loops(montage.matrix[needed])
+    positions = _positions(recording, montage)
+    return Remontage(
+        recording,
+        weights.channels,
+        used,
+        recipe[:, needed],
+        kept,
+        idle,
+        mark,
+        positions,
+        loops,
+        np.zeros(len(loops)),
+    )
 
 
-def _info(old: mne.Info, remontage: Remontage) -> mne.Info:
-    info, used = old.copy(), remontage.used
+def _applied_projectors(remontage: Remontage) -> list[mne.Projection]:
+    """What the old ones took out of the new channels, so that MNE finds the right rank."""
+    info, used = remontage.recording.raw.info, remontage.used
+    labels = [label for label in info.ch_names if label not in info["bads"]]
+    vectors = [
+        [dict(zip(p["data"]["col_names"], row, strict=True)).get(label, 0) for label in labels]
+        for p in info["projs"]
+        if p["active"] and set(used) & set(p["data"]["col_names"])
+        for row in p["data"]["data"]
+    ]
+    if not vectors:
+        return []
+    left = np.eye(len(labels)) - np.linalg.pinv(vectors, _ROUNDING) @ np.array(vectors)
+    axes, sizes, _ = np.linalg.svd(remontage.recipe @ left[[labels.index(k) for k in used]])
+    about = {"nrow": 1, "ncol": len(axes), "row_names": None, "col_names": list(remontage.channels)}
+    return [
+        mne.Projection(data=about | {"data": axis[None]}, desc=f"applied before, {at}", active=True)
+        for at, axis in enumerate(axes.T[(sizes > _ROUNDING * sizes[0]).sum() :], 1)
+    ]
+
+
+def derived_info(remontage: Remontage) -> mne.Info:
+    old = remontage.recording.raw.info
+    info, placed = old.copy(), list(remontage.positions)
     by_label = {channel["ch_name"]: channel for channel in info["chs"]}
     derived = mne.create_info(list(remontage.channels), old["sfreq"], "eeg")["chs"]
     for channel in derived:
-        if (at := find_name(channel["ch_name"], used)) is not None:
-            channel["loc"][:3] = by_label[used[at]]["loc"][:3]
+        if (at := find_name(channel["ch_name"], placed)) is not None:
+            channel["loc"][:3] = remontage.positions[placed[at]]
     for label, new in remontage.kept.items():
         by_label[label]["ch_name"] = new
-        if by_label[label]["kind"] == FIFF.FIFFV_EEG_CH:
+        if label in remontage.idle:
             by_label[label].update(kind=FIFF.FIFFV_MISC_CH, coil_type=FIFF.FIFFV_COIL_NONE)
-    gone = {*used, *remontage.idle}
+    gone = {*remontage.used, *remontage.idle}
+    others = [p for p in info["projs"] if not gone & set(p["data"]["col_names"])]
     with info._unlock(update_redundant=True):
         info["chs"] = derived + [by_label[label] for label in remontage.kept]
-        info["projs"] = [p for p in info["projs"] if not gone & set(p["data"]["col_names"])]
+        info["projs"] = others + _applied_projectors(remontage)
         info["custom_ref_applied"] = FIFF.FIFFV_MNE_CUSTOM_REF_ON
         info["bads"] = []
     info["bads"] = [remontage.kept[label] for label in old["bads"]]
@@ -84,37 +194,34 @@ def _info(old: mne.Info, remontage: Remontage) -> mne.Info:
     return info
 
 
-def _annotations(old: mne.Annotations, remontage: Remontage, shift: float) -> mne.Annotations:
-    """One that names a channel goes to every new channel that draws on it."""
-    heirs = {label: [new] for label, new in remontage.kept.items()}
-    for label, column in zip(remontage.used, remontage.recipe.T, strict=True):
-        heirs[label] = [remontage.channels[at] for at in np.flatnonzero(column)]
-    names = [list(dict.fromkeys(n for label in own for n in heirs[label])) for own in old.ch_names]
-    onsets, extras = old.onset - shift, deepcopy(old.extras)
+def derived_annotations(
+    old: mne.Annotations, remontage: Remontage, first_time: float
+) -> mne.Annotations:
+    """Without a date, MNE gives onsets from the first sample ever, and takes them from its own."""
+    onsets = old.onset - first_time if old.orig_time is None else old.onset
+    names, extras = remontage.heirs(old.ch_names), deepcopy(old.extras)
     return mne.Annotations(
         onsets, old.duration, old.description, old.orig_time, names, extras=extras
     )
 
 
 def converted(inst: Instance, remontage: Remontage) -> Instance:
-    """A new object of the kind of `inst`, which must be loaded."""
-    used, kept = ([inst.ch_names.index(n) for n in of] for of in (remontage.used, remontage.kept))
-    info, old, count = _info(inst.info, remontage), inst._data, len(remontage.channels)
-    data = np.empty((*old.shape[:-2], len(info["chs"]), old.shape[-1]), np.result_type(old, float))
-    for start in range(0, old.shape[-1], _BLOCK):
-        block = slice(start, start + _BLOCK)
-        data[..., :count, block] = remontage.derive(old[..., used, block])
-        data[..., count:, block] = old[..., kept, block]
+    """A new object like `inst`, whose samples are those of the remontage's recording."""
+    info, n_times = derived_info(remontage), remontage.recording.raw.n_times
+    data = np.empty((len(info["chs"]), n_times), remontage.read(0, 1).dtype)
+    for start, stop in blocks(n_times, block_length(len(data))):
+        data[:, start:stop] = remontage.read(start, stop)
+    remontage.warn_of_open_loops()
     if isinstance(inst, mne.io.BaseRaw):
         raw = mne.io.RawArray(data, info, inst.first_samp, verbose="error")
-        # Without a date, MNE gives onsets from the first sample ever, and takes them from its own.
-        shift = inst.first_time if inst.annotations.orig_time is None else 0
-        return raw.set_annotations(_annotations(inst.annotations, remontage, shift))
+        return raw.set_annotations(
+            derived_annotations(inst.annotations, remontage, inst.first_time)
+        )
     if isinstance(inst, mne.Evoked):
         new = mne.EvokedArray(data, info, inst.tmin, inst.comment, inst.nave, verbose="error")
     else:
         new = mne.EpochsArray(
-            data,
+            data.reshape(len(data), len(inst), -1).swapaxes(0, 1),
             info,
             inst.events.copy(),
             inst.tmin,
@@ -128,7 +235,9 @@ def converted(inst: Instance, remontage: Remontage) -> Instance:
             verbose="error",
         )
         if inst.annotations is not None:
-            new.set_annotations(_annotations(inst.annotations, remontage, 0), verbose="error")
+            new.set_annotations(
+                derived_annotations(inst.annotations, remontage, 0), verbose="error"
+            )
     new.baseline = inst.baseline  # The samples have had it taken off.
     return new.shift_time(inst.tmin, relative=False) if new.tmin != inst.tmin else new
 
@@ -149,8 +258,6 @@ def apply_montage(
     if "csd" in inst.get_channel_types():
         raise InputError("The recording is already a CSD. Give the one that it was made from.")
     table = read_weights(weights)
-    with mne.use_log_level("warning"):
-        loaded = inst if inst.preload else inst.copy().load_data()
-    recording = recording_of(loaded)
-    montage = recorded_montage(recording, reference)
-    return converted(loaded, remontage_of(recording, montage, table))
+    recording = recording_of(inst)
+    remontage = remontage_of(recording, recorded_montage(recording, reference), table)
+    return converted(inst if recording.epochs is None else recording.epochs, remontage)

@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,17 +12,40 @@ from neomontage.electrodes.names import name_key
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError
 from neomontage.files.text import read_json
-from neomontage.files.user_tables import is_missing, is_number, numbers, read_user_table
+from neomontage.files.user_tables import as_number, is_missing, is_number, numbers, read_user_table
 from neomontage.recordings.channels import split_label
 from neomontage.recordings.files import recording_sidecars
-from neomontage.recordings.marks import Annotation, event_key, is_break, is_unusable, marks_of
+from neomontage.recordings.marks import (
+    Annotation,
+    breaks_at,
+    event_key,
+    is_break,
+    is_unusable,
+    marks_of,
+)
 from neomontage.recordings.recording import Recording
 
 _EEG_TYPES = ("EEG", "REF", "N/A", "")
+_MNE_TYPES = {"[HV]?EOG": "eog", "E[CK]G": "ecg", "EMG": "emg", "RESP": "resp", "TRIG|STIM": "stim"}
 _OTHER_TYPES = re.compile(
-    r"[HV]?EOG|E[CK]G|EMG|AUDIO|EYEGAZE|GSR|MISC|PPG|PUPIL|RESP|SYSCLOCK|TEMP|TRIG|STIM|OTHER"
+    r"AUDIO|EYEGAZE|GSR|MISC|PPG|PUPIL|SYSCLOCK|TEMP|OTHER"
     r"|MEG.*|ECOG|SEEG|DBS|NIRS.*|ADC|DAC|HLU|FITERR|PD|ACCEL|GYRO"
 )
+# Where an events table without `trial_type` names its events, in order of preference.
+_NAME_COLUMNS = ("eventtype", "event_type", "event", "type", "label", "description", "annotation")
+
+
+def _is_blank(cell: str) -> bool:
+    """BIDS reserves only n/a. `none` may be an event's name."""
+    return cell.lower() in ("", "n/a")
+
+
+def _finder(recording: Recording) -> Callable[[str], str | None]:
+    """From a table's name for a channel to its label."""
+    own = recording.raw.ch_names
+    labels = {name_key(split_label(label)[0]): label for label in own}
+    labels |= {name_key(label): label for label in own}
+    return lambda name: name if name in own else labels.get(name_key(name))
 
 
 def _heading(cell: str) -> str:
@@ -29,19 +54,18 @@ def _heading(cell: str) -> str:
 
 def _apply_channels(recording: Recording, path: Path) -> None:
     raw, unknown, untyped = recording.raw, [], []
-    labels = {name_key(split_label(label)[0]): label for label in raw.ch_names}
-    labels |= {name_key(label): label for label in raw.ch_names}
+    find, kinds = _finder(recording), dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     for line, row in read_user_table(path, ["name", "type"], _heading).iterrows():
         name, kind, status = row["name"], row["type"].upper(), row.get("status", "").lower()
         if status not in ("good", "bad") and not is_missing(status):
             recording.warn(f"{path.name}, line {line}: the status '{status}' was taken as good.")
-        label = name if name in raw.ch_names else labels.get(name_key(name))
-        if label is None:
-            if name not in recording.faster:
-                unknown.append(name)
+        if (label := find(name)) is None:
+            unknown.append(name)
             continue
-        if kind not in _EEG_TYPES and label in recording.eeg_labels:
-            recording.set_eeg([label], False)
+        if own := next((t for words, t in _MNE_TYPES.items() if re.fullmatch(words, kind)), None):
+            recording.set_type([label], own)
+        elif kind not in _EEG_TYPES and kinds[label] == "eeg":
+            recording.set_type([label], "misc")
             if not _OTHER_TYPES.fullmatch(kind):
                 untyped.append(f"{name} ({row['type']})")
         if status == "bad" and label not in raw.info["bads"]:
@@ -54,24 +78,52 @@ def _apply_channels(recording: Recording, path: Path) -> None:
         recording.warn(f"Left out, having an unknown type in {path.name}: {listing(untyped)}.")
 
 
-def _apply_reference(recording: Recording, path: Path) -> None:
-    try:
-        content = read_json(path)
-    except InputError as error:
-        recording.warn(f"A sidecar was passed over: {error}")
-        return
-    reference = content.get("EEGReference") if isinstance(content, dict) else None
-    if isinstance(reference, str) and not is_missing(reference) and not recording.references:
-        recording.references = dict.fromkeys(recording.eeg_labels, reference)
+def description_of(recording: Recording) -> dict[str, Any]:
+    """The keys of every eeg.json that applies, of which the nearest counts."""
+    found: dict[str, Any] = {}
+    for path in recording_sidecars(recording.path, "eeg.json"):
+        try:
+            content = read_json(path)
+        except InputError as error:
+            recording.warn(f"A sidecar was passed over: {error}")
+            continue
+        if isinstance(content, dict):
+            found = {k: value for k, value in content.items() if not is_missing(str(value))} | found
+    return found
+
+
+def _positive(value: Any) -> float | None:
+    number = as_number(str(value)) if is_number(str(value)) else 0
+    return number if 0 < number < np.inf else None
+
+
+def _apply_description(recording: Recording, description: dict[str, Any]) -> None:
+    raw = recording.raw
+    if isinstance(reference := description.get("EEGReference"), str):
+        recording.references = dict.fromkeys(recording.eeg_labels, reference) | recording.references
+    if hertz := _positive(description.get("PowerLineFrequency")):
+        raw.info["line_freq"] = hertz
+    if str(description.get("RecordingType")).lower() == "epoched" and not recording.epoch_span:
+        rate = raw.info["sfreq"]
+        if length := round((_positive(description.get("EpochLength")) or 0) * rate):
+            # From -0.2 to 0.8 s is 1 s, and may be one sample more.
+            if raw.n_times % length and not raw.n_times % (length + 1):
+                length += 1
+            joins = np.arange(length, raw.n_times, length) / rate
+            recording.add_timed(breaks_at(joins), "its epochs")
+        else:
+            recording.warn("It holds epochs, but without EpochLength their ends are not known.")
 
 
 def _table_marks(recording: Recording, path: Path) -> list[Annotation]:
-    """A row is an event under its `trial_type`, and also under its `value`."""
+    """A row is an event under its `trial_type` or the like, and also under its `value`."""
     table = read_user_table(path, ["onset", "duration"], _heading, allow_empty=True)
-    if "trial_type" not in table and "value" not in table:
-        if len(table):
-            recording.warn(f"{path.name} was not used: it has no column trial_type or value.")
-        return []
+    filled = [key for key in table.columns if not all(map(_is_blank, table[key]))]
+    named = [key for key in ("trial_type", *_NAME_COLUMNS) if key in filled][:1]
+    named += [key for key in filled if key == "value"]
+    if not named:  # Any column of text.
+        texts = [k for k in filled if not all(is_number(c) or _is_blank(c) for c in table[k])]
+        named = [key for key in texts if key not in ("onset", "duration", "channel")][:1]
     starts, lengths = (
         numbers(table, key, path, allow_missing=True) for key in ("onset", "duration")
     )
@@ -81,14 +133,18 @@ def _table_marks(recording: Recording, path: Path) -> list[Annotation]:
         )
     if untimed := [str(line) for line in table.index[np.isnan(starts)]]:
         recording.warn(f"Left out, having no onset: {path.name}, line {listing(untimed)}.")
-    marks, aliases = [], []
-    blank = [""] * len(table)
-    names = table.get("trial_type", blank), table.get("value", blank)
-    for onset, duration, *given in zip(starts, np.nan_to_num(lengths), *names, strict=True):
+    marks, aliases, find = [], [], _finder(recording)
+    for onset, duration, row in zip(
+        starts, np.nan_to_num(lengths), table.to_dict("records"), strict=True
+    ):
         if np.isfinite(onset):
-            named = [Annotation(onset, duration, name) for name in given if not is_missing(name)]
-            marks += named[:1]
-            aliases += named[1:]
+            listed_channels = re.findall(
+                r"[^,;\[\]'\"]+", row.get("channel", row.get("channels", ""))
+            )
+            channels = tuple(filter(None, (find(name.strip()) for name in listed_channels)))
+            first, *others = [row[key] for key in named if not _is_blank(row[key])] or ["event"]
+            marks.append(Annotation(onset, duration, first, channels))
+            aliases += [Annotation(onset, duration, name, channels) for name in others]
     # A number beside a name may be a mere index, and mean another event elsewhere.
     taken = {event_key(mark.name) for mark in marks}
     own = Counter(event_key(mark.name) for mark in marks_of(recording.raw))
@@ -101,12 +157,15 @@ def _apply_events(recording: Recording, path: Path) -> None:
     """The table's events replace the file's of the same name. Bad spans and breaks add up."""
     marks = _table_marks(recording, path)
     keys = {event_key(mark.name) for mark in marks}
-    replaced = [
-        at
-        for at, (_, _, name) in enumerate(marks_of(recording.raw))
-        if event_key(name) in keys and not is_unusable(name) and not is_break(name)
-    ]
-    recording.raw.annotations.delete(np.array(replaced, int))
+    spans = {(mark.name, round(mark.onset, 2), round(mark.duration, 2)) for mark in marks}
+
+    def is_replaced(mark: Annotation) -> bool:
+        if is_unusable(mark.name) or is_break(mark.name):
+            return (mark.name, round(mark.onset, 2), round(mark.duration, 2)) in spans
+        return event_key(mark.name) in keys
+
+    recording.raw.annotations.delete(np.flatnonzero([*map(is_replaced, marks_of(recording.raw))]))
+    recording.timed = [mark for mark in recording.timed if not is_replaced(mark)]
     recording.add_timed(marks, path.name)
     if marks and recording.timeline and len(recording.timeline.breaks):
         recording.warn(f"The onsets of {path.name} were taken to count the recording's pauses.")
@@ -116,8 +175,7 @@ def apply_sidecars(recording: Recording) -> None:
     """Of the tables, only the nearest counts. An epoched file keeps its own events."""
     for table in recording_sidecars(recording.path, "channels.tsv")[:1]:
         _apply_channels(recording, table)
-    for description in recording_sidecars(recording.path, "eeg.json"):
-        _apply_reference(recording, description)
+    _apply_description(recording, description_of(recording))
     if recording.epoch_span is None:
         for table in recording_sidecars(recording.path, "events.tsv")[:1]:
             _apply_events(recording, table)

@@ -11,7 +11,7 @@ from neomontage.recordings.recording import Recording
 def clean_spans(raw: mne.io.BaseRaw) -> list[tuple[int, int]]:
     """Each unbroken span outside BAD annotations, as `start, stop` for `raw.get_data`."""
     rate, spans, cursor = raw.info["sfreq"], [], 0
-    for onset, duration, name in sorted(marks_of(raw)):
+    for onset, duration, name, _ in sorted(marks_of(raw)):
         if is_unusable(name):
             start, stop = next_samples(np.array([onset, onset + duration]), rate)
             spans.append((cursor, min(int(start), int(raw.n_times))))

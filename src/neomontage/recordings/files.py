@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 
 from neomontage.config.user_paths import UserPath
 from neomontage.electrodes.sidecars import CapPath, bids_sidecars
-from neomontage.recordings.headers import entries, read_sections
+from neomontage.recordings.headers import entries, named_data_files, read_sections
 
 NIHON_KOHDEN_COMPANIONS = (".21E", ".LOG", ".PNT")
 # For each kind of header: the section that names its files, and each key's usual ending.
@@ -43,9 +43,7 @@ def _companions(path: Path) -> list[Path | None]:
     if ending in _NAMED:
         return [named_file(path, key) for key in _NAMED[ending][1]]
     if ending == ".set":
-        # A renamed header still names its old data file, which then has no header of its own.
-        data = sorted(folder.glob("*.[fF][dD][tT]"))
-        return [companion(path, ".fdt"), *(file for file in data if not companion(file, ".set"))]
+        return [companion(path, ".fdt"), *(folder / name for name in named_data_files(path))]
     if ending == ".fif":
         numbered = folder.glob(f"{glob.escape(path.stem)}-[0-9]*.fif")
         split = folder.glob(glob.escape(path.name).replace("split-01", "split-*"))

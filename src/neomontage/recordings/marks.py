@@ -7,6 +7,8 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
+from neomontage.recordings.lazy import block_length, blocks
+
 _BIOSEMI_NEW_EPOCH = 2**16  # Below this bit lie the triggers, and above it the amplifier's state.
 _UNUSABLE = ("bad", "edge")
 _BREAK = re.compile(
@@ -25,6 +27,7 @@ class Annotation(NamedTuple):
     onset: float  # In s from the first sample.
     duration: float
     name: str
+    channels: tuple[str, ...] = ()  # Labels. With none, it concerns all.
 
 
 def onsets(raw: mne.io.BaseRaw) -> np.ndarray:
@@ -34,13 +37,15 @@ def onsets(raw: mne.io.BaseRaw) -> np.ndarray:
 
 def marks_of(raw: mne.io.BaseRaw) -> list[Annotation]:
     names = map(str, raw.annotations.description)
-    return list(map(Annotation, onsets(raw), raw.annotations.duration, names))
+    return list(
+        map(Annotation, onsets(raw), raw.annotations.duration, names, raw.annotations.ch_names)
+    )
 
 
 def add_marks(raw: mne.io.BaseRaw, marks: Sequence[Annotation]) -> None:
     if marks:
-        starts, durations, names = zip(*marks, strict=True)
-        raw.annotations.append(np.add(starts, raw.first_time), durations, names)
+        starts, durations, names, channels = zip(*marks, strict=True)
+        raw.annotations.append(np.add(starts, raw.first_time), durations, names, channels)
 
 
 def breaks_at(times: Iterable[float]) -> list[Annotation]:
@@ -66,22 +71,37 @@ def event_key(name: str) -> str:
     return re.sub(r"^(-?\d+)\.0*$", r"\1", plain)
 
 
+def code_changes(raw: mne.io.BaseRaw, label: str) -> tuple[np.ndarray, np.ndarray]:
+    """The samples at which a trigger channel takes a new code, and those codes."""
+    samples, codes, last = [], [], 0
+    for start, stop in blocks(raw.n_times, 8 * block_length(len(raw.ch_names))):
+        block = raw.get_data([raw.ch_names.index(label)], start, stop)[0]
+        block = np.rint(np.nan_to_num(block, posinf=0, neginf=0)).astype(np.int64)
+        changes = np.flatnonzero(np.diff(block, prepend=last))
+        samples.append(start + changes)
+        codes.append(block[changes])
+        last = block[-1]
+    return np.concatenate(samples), np.concatenate(codes)
+
+
 def _rises(codes: np.ndarray) -> np.ndarray:
-    return np.flatnonzero((np.diff(codes, prepend=0) != 0) & (codes > 0))
+    return (np.diff(codes, prepend=0) != 0) & (codes > 0)
 
 
-def trigger_marks(raw: mne.io.BaseRaw) -> list[Annotation]:
+def trigger_marks(raw: mne.io.BaseRaw, with_codes: bool = True) -> list[Annotation]:
     """The steps of the trigger channel, named by their codes, and BioSemi's pauses."""
     channels = [raw.ch_names[pick] for pick in mne.pick_types(raw.info, stim=True, exclude=())]
-    if not channels:
+    channel = next((name for name in ("STI101", "STI 014", *channels) if name in channels), "")
+    is_biosemi = channel.lower() == "status"
+    if not (channel and (with_codes or is_biosemi)):
         return []
-    channel = next((name for name in ("STI101", "STI 014") if name in channels), channels[0])
-    codes, rate = np.nan_to_num(raw.get_data([channel])[0]).astype(np.int64), raw.info["sfreq"]
-    pauses = []
-    if channel.lower() == "status":
-        pauses = breaks_at(at / rate for at in _rises(codes & _BIOSEMI_NEW_EPOCH) if at)
+    samples, codes = code_changes(raw, channel)
+    times, pauses = samples / raw.info["sfreq"], []
+    if is_biosemi:
+        pauses = breaks_at(filter(None, times[_rises(codes & _BIOSEMI_NEW_EPOCH)]))
         codes &= _BIOSEMI_NEW_EPOCH - 1
-    return [Annotation(at / rate, 0, str(codes[at])) for at in _rises(codes)] + pauses
+    rises = np.flatnonzero(_rises(codes) & with_codes)
+    return [Annotation(times[at], 0, str(codes[at])) for at in rises] + pauses
 
 
 def mark_bad_comments(raw: mne.io.BaseRaw) -> None:

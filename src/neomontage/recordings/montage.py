@@ -1,23 +1,25 @@
 """The montage that a file was recorded in: its electrodes, and each channel's reference."""
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from neomontage.electrodes.names import canonical_name, find_name
+from neomontage.electrodes.names import canonical_name, find_name, net_size
 from neomontage.electrodes.readers import locate
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError, did_you_mean
-from neomontage.recordings.channels import is_site, split_label
+from neomontage.recordings.channels import is_site, names_a_site, plain_reference, split_label
 from neomontage.recordings.recording import MIXED, Recording
 from neomontage.recordings.reference import Reference, find_reference, named_reference
+from neomontage.recordings.samples import some_seconds
 
 _ROUNDING = 1e-8
 _EARS = {"A1", "A2", "M1", "M2", "TP9", "TP10"}
-_SUFFIXES = {"average": r".*[-_:]\s*(AR|AVG?|AVE|CAR)", "linked ears": r".*[-_:]\s*LE"}
+_SUFFIX = re.compile(r".*[-_:]\s*(AR|AVG?|AVE|CAR|LE|LM)", re.IGNORECASE)
 
 Derivations = dict[str, tuple[str, str | None]]  # Label → its electrode, and any stated reference.
 
@@ -31,6 +33,9 @@ class RecordedMontage:
     matrix: np.ndarray  # (Channels, electrodes). An unknown reference leaves rows that sum to 1.
     reference: Reference | None  # None for a bipolar recording.
     bad: tuple[str, ...]  # Electrodes, or bipolar channels.
+    # Electrode → the electrode that its channel is against, where that is not the reference.
+    odd: dict[str, str] = field(default_factory=dict)
+    flat: tuple[str, ...] = ()  # Electrodes that are neither the reference nor marked bad.
 
     @property
     def unrecorded(self) -> tuple[str, ...]:
@@ -44,12 +49,31 @@ class RecordedMontage:
         """
         matrix = self.matrix
         if self.reference and len(self.labels) == len(self.electrodes):
-            matrix = np.eye(len(matrix))  # The reference cancels, whatever its own channel holds.
+            # The reference cancels, whatever its own channel holds.
+            matrix = _matrix(self.electrodes, len(matrix), self.odd, ())
         recipe = weights @ np.linalg.pinv(matrix, _ROUNDING)
         least = _ROUNDING * np.abs(weights).max(axis=1, keepdims=True)
         recipe[np.abs(recipe) < least] = 0
+        # In a loop of pairs, a channel that the file holds must not take in the others' faults.
+        for row, wanted, tolerance in zip(recipe, weights, least[:, 0], strict=True):
+            if self.reference is None and np.count_nonzero(wanted) == 2:
+                factors = matrix @ wanted / 2
+                at = np.abs(factors).argmax()
+                if np.abs(factors[at] * matrix[at] - wanted).max() < tolerance:
+                    row[:], row[at] = 0, factors[at]
         misses = np.abs(recipe @ matrix - weights) > len(matrix) * least
         return np.where(misses.any(axis=1, keepdims=True), np.nan, recipe)
+
+
+def _matrix(
+    electrodes: Sequence[str], n_channels: int, odd: dict[str, str], reference: Sequence[str]
+) -> np.ndarray:
+    """(Channels, electrodes) of a referential recording, whose first electrodes have channels."""
+    matrix = np.eye(n_channels, len(electrodes))
+    for row, name in zip(matrix, electrodes, strict=False):
+        against = [odd[name]] if name in odd else reference
+        row -= np.isin(electrodes, against) / max(1, len(against))
+    return matrix
 
 
 def _derivations(recording: Recording) -> Derivations:
@@ -57,10 +81,18 @@ def _derivations(recording: Recording) -> Derivations:
     found: Derivations = {}
     for label in recording.eeg_labels:
         electrode, reference = split_label(label)
-        suffixes = (name for name, end in _SUFFIXES.items() if re.fullmatch(end, label, re.I))
-        stated = reference or next(suffixes, recording.references.get(label))
-        found[label] = electrode, stated and canonical_name(stated)
-    return found
+        suffix = _SUFFIX.fullmatch(label)
+        stated = suffix[1] if suffix else reference or recording.references.get(label, "")
+        found[label] = electrode, plain_reference(stated)
+    # Net Station numbers a net's electrodes in an EDF. Only its vertex tells them from others'.
+    net = {k: (re.sub(r"^(EEG)?([1-9]\d*)$", r"E\2", a), b) for k, (a, b) in found.items()}
+    names = [name for name, _ in net.values()]
+    return net if "Cz" in names and _is_numbered_net(names, list(found)) else found
+
+
+def _is_numbered_net(names: list[str], labels: list[str]) -> bool:
+    size, has_vref = net_size(names), any("REF" in label.upper().split("-")[0] for label in labels)
+    return size > 0 and (has_vref or f"E{size}" in names)
 
 
 def _shared_reference(channels: Derivations) -> tuple[bool, str | None]:
@@ -89,10 +121,10 @@ def _bad_names(
     found = {names[at] for at, label in enumerate(labels) if label in recording.raw.info["bads"]}
     for text in texts:
         spelled = "-".join(filter(None, split_label(text)))
-        places = (find_name(text, labels), find_name(text, names), find_name(spelled, names))
+        places = (find_name(text, names), find_name(text, labels), find_name(spelled, names))
         if (at := next((at for at in places if at is not None), None)) is not None:
             found.add(names[at])
-        elif find_name(text, [*recording.raw.ch_names, *recording.faster]) is None:
+        elif find_name(text, recording.raw.ch_names) is None:
             raise InputError(
                 f"{recording.path} has no '{text}' to leave out. {did_you_mean(text, names)}"
             )
@@ -108,7 +140,7 @@ def _name_channels(recording: Recording, names: dict[str, str], cause: str) -> N
         if (first := seen.setdefault(name.casefold(), label)) != label:
             raise InputError(
                 f"{recording.path}: the channels '{first}' and '{label}' are both {name}. "
-                "Rename or drop one, and save the recording again."
+                "Give one another name, with --rename or in the file."
             )
     recording.labels = {name: label for label, name in names.items()}
 
@@ -137,29 +169,46 @@ def _referential(
     given: str | None,
     texts: Collection[str],
 ) -> RecordedMontage:
-    named = {}
+    named, odd = {}, dict[str, str]()
+    shared = {a for a, b in channels.values() if b == stated or (b is None and a == stated)}
     for label, (electrode, against) in channels.items():
         if against == stated or (against is None and electrode == stated):
             named[label] = electrode
         elif not is_site(electrode):
             named[label] = canonical_name(label)
+        elif against in shared and electrode not in {*shared, *odd}:
+            named[label], odd[electrode] = electrode, str(against)
     cause = f"not being against {stated or 'the reference'} as the others are"
     _name_channels(recording, named, cause)
-    bad = _bad_names(recording, texts)
-    reference = find_reference(recording, bad, stated, given)
+    names = list(recording.labels)
+    vertex = "Cz" if net_size(names) else ""
+    bad = _bad_names(
+        recording, texts, named_reference(given or stated or vertex, names, "").electrodes
+    )
+    if lost := [name for name, against in odd.items() if against in bad and name not in bad]:
+        recording.warn(f"Left out, being against a bad electrode: {listing(lost)}.")
+        bad.update(lost)
+    samples = np.hstack(some_seconds(recording.raw, list(named)))
+    for name, against in odd.items():
+        samples[names.index(name)] += samples[names.index(against)]
+    reference, flat = find_reference(recording, samples, bad, stated, given)
     good = {label: name for label, name in named.items() if name not in bad}
-    electrodes = list(good.values())
+    electrodes, odd = list(good.values()), {k: v for k, v in odd.items() if k not in bad}
     if not bad & set(reference.electrodes):
-        electrodes += [name for name in reference.electrodes if name not in recording.labels]
-    matrix = np.eye(len(good), len(electrodes))
-    if reference.electrodes and set(reference.electrodes) <= set(electrodes):
-        matrix -= np.isin(electrodes, reference.electrodes) / len(reference.electrodes)
-    left_out = tuple(name for name in recording.labels if name in bad)
-    return RecordedMontage(tuple(good), tuple(electrodes), matrix, reference, left_out)
+        electrodes += [name for name in reference.electrodes if name not in names]
+    is_whole = set(reference.electrodes) <= set(electrodes)
+    matrix = _matrix(electrodes, len(good), odd, reference.electrodes if is_whole else ())
+    left_out = tuple(name for name in dict.fromkeys([*names, *sorted(bad)]) if name in bad)
+    return RecordedMontage(
+        tuple(good), tuple(electrodes), matrix, reference, left_out, odd, tuple(flat)
+    )
 
 
 def recorded_montage(
-    recording: Recording, reference: str | None = None, bad: Collection[str] = ()
+    recording: Recording,
+    reference: str | None = None,
+    bad: Collection[str] = (),
+    warn_of_flat: bool = True,
 ) -> RecordedMontage:
     """`reference` and `bad` are the user's words."""
     if MIXED in (recording.raw.info["description"] or ""):
@@ -181,7 +230,20 @@ def recorded_montage(
         )
     if not montage.labels:
         raise InputError(f"{recording.path}: every EEG channel is marked bad. Unmark some.")
+    if montage.flat and warn_of_flat:
+        flat = listing(montage.flat)
+        recording.warn(f"Flat, and not known to be the reference: {flat}. Mark it bad.")
     return montage
+
+
+def rename_advice(recording: Recording) -> str:
+    """For a recording with channels that name no electrode."""
+    labels = [label for label in recording.eeg_labels if not names_a_site(label)]
+    if not labels:
+        return ""
+    example = "P3-P4" if len(recording.eeg_labels) <= 3 else "Cz"
+    option = shlex.quote(f"{labels[0]}={example}")
+    return f"Say which electrode or pair each channel is, such as with --rename {option}."
 
 
 def cap_montage(

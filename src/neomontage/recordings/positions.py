@@ -16,12 +16,15 @@ from neomontage.electrodes.settings import SetSettings
 from neomontage.electrodes.sidecars import CapPath
 from neomontage.electrodes.ten_five import standard_position
 from neomontage.errors import InputError
+from neomontage.recordings.channels import is_spare_input
 from neomontage.recordings.files import recording_sidecars
+from neomontage.recordings.montage import rename_advice
 from neomontage.recordings.recording import Recording
 
 _NETS = {32: "32", 64: "65_1.0", 128: "129", 256: "257"}
 _WITH_POSITIONS = (".set", ".mff", ".vhdr", ".fif", ".gz")
 _BIOSEMI = {"D": 128, "E": 160, "H": 256}  # By the last bundle's letter.
+_SURELY_10_5 = 8  # So many such names make the other channels spare, however many they are.
 _GIVE_A_SET = "Name the electrode set that it was recorded with."
 
 
@@ -84,6 +87,8 @@ def electrode_positions(recording: Recording, electrodes: Sequence[str]) -> Elec
     """From an electrodes.tsv, the recording, the net that its names suggest, or its 10-5 names."""
     every = list(dict.fromkeys([*electrodes, *recording.labels]))
     lettered = is_lettered(every)
+    named = [name for name in electrodes if not is_spare_input(name)]
+    named = named if len(named) > 1 else list(electrodes)
     for spec, source in _sources(recording, every):
         try:
             if spec is None:
@@ -94,17 +99,18 @@ def electrode_positions(recording: Recording, electrodes: Sequence[str]) -> Elec
             recording.warn(f"The positions in {source} were not used: {error}")
             continue
         in_cap = _names_in(cap, electrodes, recording.labels)
-        if 2 * len(in_cap) > len(electrodes) and is_lettered(cap.electrodes.names) == lettered:
+        if 2 * len(in_cap) > len(named) and is_lettered(cap.electrodes.names) == lettered:
             placed = placeable(electrodes, in_cap, lettered)
             return ElectrodePositions(placed, in_cap, cap, spec, source)
         recording.warn(f"The positions in {source} were not used: too few are its channels'.")
     placed = placeable(electrodes, {}, lettered)
-    if 2 * len(placed) < len(electrodes):
+    if 2 * len(placed) < len(named) and (lettered or len(placed) < _SURELY_10_5):
         raise InputError(
             f"{recording.path} holds no positions, and its channels "
             f"({listing(recording.eeg_labels, 4)}) are named neither after the 10-5 system nor "
-            "after a whole EGI or BioSemi net. Save it with its positions as .fif, or give the "
-            "file of its cap's positions: to assess in its place, to a study as an electrode set."
+            "after a whole EGI or BioSemi net. "
+            f"{rename_advice(recording)} Or save it with its positions as .fif, or give the file "
+            "of its cap's positions: to assess in its place, to a study as an electrode set."
         )
     return ElectrodePositions(placed, {}, None, None, "their 10-5 names")
 

@@ -1,6 +1,7 @@
 """The one reader of recordings."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Collection
 from copy import copy
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import TypeAlias
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
 
 from neomontage.electrodes.names import find_name
 from neomontage.electrodes.rows import listing
@@ -15,10 +17,12 @@ from neomontage.errors import InputError, did_you_mean
 from neomontage.files.mne_files import read_with_mne
 from neomontage.recordings import marks, samples
 from neomontage.recordings.bids import apply_sidecars
-from neomontage.recordings.channels import is_eeg_channel
+from neomontage.recordings.channels import channel_type, is_eeg_channel
 from neomontage.recordings.formats import brainvision, clinical, cnt, edf, egi, processed
+from neomontage.recordings.lazy import scaled
 from neomontage.recordings.montage import recorded_montage
-from neomontage.recordings.recording import Recording
+from neomontage.recordings.recording import MIXED, Recording
+from neomontage.recordings.units import volts_in
 
 _READERS: dict[str, Callable[[Path], Recording]] = {
     ".edf": edf.read_edf,
@@ -60,18 +64,40 @@ def _reader_of(path: Path) -> Callable[[Path], Recording]:
 
 def _rename(recording: Recording, texts: Collection[str]) -> None:
     """Each text is `LABEL=NAME`. A channel that is given an electrode's name becomes EEG."""
-    raw = recording.raw
+    labels, new = recording.raw.ch_names, {}
     for text in texts:
-        old, _, new = (part.strip() for part in text.rpartition("="))
-        if not (old and new):
+        old, _, name = (part.strip() for part in text.rpartition("="))
+        if not (old and name):
             raise InputError(f"--rename is '{text}'. Give LABEL=NAME, such as 'EEG Cross=P3-P4'.")
-        if (at := find_name(old, raw.ch_names)) is None:
-            hint = did_you_mean(old, raw.ch_names)
+        if (at := find_name(old, labels)) is None:
+            hint = did_you_mean(old, labels)
             raise InputError(f"{recording.path} has no channel '{old}' to rename. {hint}")
-        if new in raw.ch_names:
-            raise InputError(f"{recording.path} has a channel '{new}' already. Rename that first.")
-        recording.rename({raw.ch_names[at]: new})
-        recording.set_eeg([new], is_eeg_channel(new))
+        if is_eeg_channel(name) and recording.raw.info["chs"][at]["unit"] != FIFF.FIFF_UNIT_V:
+            raise InputError(f"{recording.path}: '{old}' is no voltage, so it cannot be {name}.")
+        new[labels[at]] = name
+    for name, count in Counter(new.get(label, label) for label in labels).items():
+        if count > 1:
+            raise InputError(f"--rename gives {recording.path} two channels '{name}'. Change one.")
+    if new:
+        recording.rename(new)
+    for name in new.values():
+        recording.set_type([name], channel_type(name))
+
+
+def _type_by_labels(recording: Recording) -> None:
+    """Most formats call every channel EEG."""
+    for label, kind in zip(recording.raw.ch_names, recording.raw.get_channel_types(), strict=True):
+        if kind in ("eeg", "misc") and channel_type(label) not in ("eeg", kind):
+            recording.set_type([label], channel_type(label))
+
+
+def _restore_codes(recording: Recording, voltages: list[str]) -> None:
+    """A trigger channel that states a voltage was read as one of `voltages`, and scaled."""
+    kinds = dict(zip(recording.raw.ch_names, recording.raw.get_channel_types(), strict=True))
+    units = {k: recording.units.get(k, b"uV") for k in voltages if kinds.get(k) == "stim"}
+    if units and ".fif" not in recording.path.name.lower():
+        factors = {label: 1 / (volts_in(unit) or 1) for label, unit in units.items()}
+        recording.raw = scaled(recording.raw, factors, recording.path)
 
 
 def open_recording(
@@ -91,28 +117,20 @@ def open_recording(
             "Export it again."
         )
     if not recording.epoch_span:  # Where epochs overlap, a trigger channel repeats its events.
-        found = read_with_mne(lambda _: marks.trigger_marks(raw), path)
-        marks.add_marks(raw, [mark for mark in found if triggers or marks.is_break(mark.name)])
+        marks.add_marks(raw, read_with_mne(lambda _: marks.trigger_marks(raw, triggers), path))
     marks.mark_bad_comments(raw)
-    recording.set_eeg([label for label in recording.eeg_labels if not is_eeg_channel(label)], False)
+    voltages = [ch["ch_name"] for ch in raw.info["chs"] if ch["unit"] == FIFF.FIFF_UNIT_V]
+    stimuli = [raw.ch_names[at] for at in mne.pick_types(raw.info, stim=True, exclude=())]
+    _type_by_labels(recording)
     apply_sidecars(recording)
+    _restore_codes(recording, [label for label in voltages if label not in stimuli])
     _rename(recording, rename)
-    marks.mark_breaks(raw)
+    marks.mark_breaks(recording.raw)
     if not recording.eeg_labels:
         raise InputError(
             f"{path} has no EEG channel among {listing(raw.ch_names)}. Check their names, types "
             "and units."
         )
-    return recording
-
-
-def read_whole_recording(path: str | Path, faster: bool = True) -> Recording:
-    """As `open_recording`, but loaded. With `faster`, such signals join at the EEG's rate."""
-    recording = open_recording(path, triggers=False)
-    samples.load(recording)
-    if faster and recording.faster:
-        read_with_mne(lambda _: edf.add_faster_signals(recording), recording.path)
-    samples.check_amplitudes(recording)
     return recording
 
 
@@ -129,11 +147,14 @@ def recording_of(inst: Instance | mne.Info) -> Recording:
             raw.info = inst.info.copy()
             recording = Recording(path, raw.set_annotations(None))
             marks.add_marks(raw, marks.marks_of(inst))
+            if edf.is_mixture(inst.filenames[0]):  # MNE drops an EDF's mark of it.
+                raw.info["description"] = MIXED
         else:
             info = inst if isinstance(inst, mne.Info) else inst.info
             data = np.zeros((len(info.ch_names), 1)) if info is inst else inst.get_data()
             recording = Recording(path, mne.io.RawArray(data, info.copy()))
-    recording.set_eeg([label for label in recording.eeg_labels if not is_eeg_channel(label)], False)
+    for label in recording.eeg_labels:
+        recording.set_type([label], channel_type(label))
     marks.mark_bad_comments(recording.raw)
     marks.mark_breaks(recording.raw)
     return recording
@@ -147,14 +168,17 @@ def read_recording(
     A reference electrode without a channel comes last, as zeros. Only it is not in `labels`.
     """
     recording = open_recording(path)
-    raw, montage = recording.raw, recorded_montage(recording, reference, bad_channels)
+    # Each study says itself what it does with a flat channel.
+    raw, montage = recording.raw, recorded_montage(recording, reference, bad_channels, False)
     names = {label: name for name, label in recording.labels.items()}
-    if aside := [label for label in (*raw.ch_names, *recording.faster) if label not in names]:
+    if aside := [label for label in raw.ch_names if label not in names]:
         _logger.info("%s: set aside, as not EEG: %s.", path, listing(aside))
     raw.pick([raw.ch_names.index(label) for label in names])
     raw.rename_channels(names, verbose="error")
     raw.info["bads"] = [name for label, name in names.items() if label not in montage.labels]
     samples.load(recording)
+    for name, against in montage.odd.items():
+        raw[[raw.ch_names.index(name)], :] = raw.get_data([name, against]).sum(axis=0)
     samples.mark_missing_samples(recording)
     samples.check_amplitudes(recording)
     if len(montage.unrecorded) == 1:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import mne
 import numpy as np
-from mne.io.constants import FIFF
 
 from neomontage.recordings.marks import Annotation, add_marks
 from neomontage.recordings.timeline import Timeline
@@ -34,8 +33,12 @@ class Recording:
     # Of an epoched file, whose epochs lie end to end: their first and last time, in s.
     epoch_span: tuple[float, float] | None = None
     timeline: Timeline | None = None  # Where the clock ran on while nothing was stored.
-    faster: tuple[str, ...] = ()  # Labels of the signals that `raw` lacks, being too fast for it.
+    # The file's and the sidecars' events as they state them, on the clock, even within a pause.
+    timed: list[Annotation] = field(default_factory=list)
+    units: dict[str, bytes] = field(default_factory=dict)  # By label, as a header spells them.
     signals: dict[int, str] = field(default_factory=dict)  # An EDF's labels in `raw`, by its order.
+    resampled: tuple[str, ...] = ()  # The labels of other signals that lack the EEG's rate.
+    epochs: mne.BaseEpochs | None = None  # Of an epoched file, for their events and metadata.
 
     def warn(self, text: str) -> None:
         _logger.warning("%s: %s", self.path, text)
@@ -46,27 +49,30 @@ class Recording:
         kinds = zip(self.raw.ch_names, self.raw.get_channel_types(), strict=True)
         return [label for label, kind in kinds if kind == "eeg"]
 
-    def set_eeg(self, labels: Iterable[str], is_eeg: bool) -> None:
+    def set_type(self, labels: Iterable[str], kind: str) -> None:
         """Unlike MNE's `set_channel_types`, this takes a channel that a projector names."""
+        (model,) = mne.create_info(1, 1, kind)["chs"]
+        keys = ["kind", "coil_type", *(["unit"] if kind in ("eeg", "stim") else [])]
         for label in labels:
-            self.raw.info["chs"][self.raw.ch_names.index(label)].update(
-                {"kind": FIFF.FIFFV_EEG_CH, "coil_type": FIFF.FIFFV_COIL_EEG}
-                | {"unit": FIFF.FIFF_UNIT_V}
-                if is_eeg
-                else {"kind": FIFF.FIFFV_MISC_CH, "coil_type": FIFF.FIFFV_COIL_NONE}
-            )
+            self.raw.info["chs"][self.raw.ch_names.index(label)].update({k: model[k] for k in keys})
 
     def rename(self, new: dict[str, str]) -> None:
         """Label → new label."""
         self.raw.rename_channels(new, verbose="error")
         self.references = {new.get(k, k): name for k, name in self.references.items()}
         self.limits = {new.get(k, k): ends for k, ends in self.limits.items()}
+        self.units = {new.get(k, k): unit for k, unit in self.units.items()}
         self.signals = {at: new.get(label, label) for at, label in self.signals.items()}
+        self.timed = [
+            mark._replace(channels=tuple(new.get(label, label) for label in mark.channels))
+            for mark in self.timed
+        ]
 
     def add_timed(self, marks: list[Annotation], source: str) -> None:
         """Add marks whose times are the clock's, from the first sample. `source` holds them."""
         timeline = self.timeline or Timeline(np.zeros(1), self.raw.duration)
         placed = timeline.place(marks)
+        self.timed += marks
         add_marks(self.raw, placed)
         if lost := len(marks) - len(placed):
             self.warn(f"{lost} of the {len(marks)} events of {source} lie where no data are.")

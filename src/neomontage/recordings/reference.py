@@ -15,23 +15,18 @@ from neomontage.electrodes.names import (
 )
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError, did_you_mean
-from neomontage.recordings.channels import is_site
+from neomontage.recordings.channels import is_site, is_spare_input, plain_reference
 from neomontage.recordings.recording import Recording
-from neomontage.recordings.samples import some_seconds
 
 _QUIET = 0.15  # Of the typical channel's RMS. A reference's channel still has amplifier noise.
 _ALONE = 3  # The next channel is this much larger: neighbours of a reference are quiet too.
 _ZERO = 0.03  # Of the RMS that unrelated channels would give.
-_WORDS = {
-    r"((common|global)\W?)?(average|avg)(\W?ref\w*)?|car": "average",
-    r"(linked|averaged?)\W?ears?": "A1,A2",
-    r"(linked|averaged?)\W?mastoids?": "M1,M2",
-}
+_OFF_THE_CAP = re.compile(r"\b(nose|nasion|forehead|chin|cheek|neck)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Reference:
-    """The mean of `electrodes`. With none, it is unknown."""
+    """The mean of `electrodes`. With none, it is unknown, or has no known position."""
 
     electrodes: tuple[str, ...] = ()
     name: str = "unknown"
@@ -40,7 +35,7 @@ class Reference:
 
 def named_reference(text: str, names: Sequence[str], basis: str) -> Reference:
     """An electrode, several with commas between, or the average. Unknown for any other text."""
-    text = next((v for k, v in _WORDS.items() if re.fullmatch(k, text.strip(), re.I)), text)
+    text = text if text in names else plain_reference(text) or text
     if text == "average":
         return Reference(tuple(names), "the average", basis)
     found = []
@@ -60,7 +55,7 @@ def _cancellation(samples: np.ndarray) -> float:
 
 
 def _summing_to_zero(samples: np.ndarray, names: list[str], good: list[int]) -> Reference:
-    for rows in (good, list(range(len(names)))):
+    for rows in (good, list(range(len(names))), [at for at in good if is_site(names[at])]):
         if len(rows) > 1 and _cancellation(samples[rows]) < _ZERO:
             return Reference(tuple(names[at] for at in rows), "the average", "they sum to zero")
     products = samples @ samples.T
@@ -73,41 +68,78 @@ def _summing_to_zero(samples: np.ndarray, names: list[str], good: list[int]) -> 
 
 
 def _flat(samples: np.ndarray, names: list[str], good: list[int]) -> list[str]:
-    sizes = np.sqrt(np.square(samples).mean(axis=1))
+    """Spare inputs beside named electrodes are often unused, and so say nothing."""
+    rows = [at for at, name in enumerate(names) if is_site(name) or not is_spare_input(name)]
+    rows = rows if len(rows) > 1 else list(range(len(names)))
+    sizes = np.sqrt(np.square(samples[rows]).mean(axis=1))
+    if not sizes[np.isin(rows, good)].any():
+        return []
     least, *others = np.sort(sizes)
     if others and least < min(_QUIET * np.median(others), others[0] / _ALONE):
         sizes[sizes.argmin()] = 0
-    return [names[at] for at in np.flatnonzero(sizes <= _ZERO * np.median(sizes[good]))]
+    typical = np.median(sizes[np.isin(rows, good)])
+    return [names[at] for at, size in zip(rows, sizes, strict=True) if size <= _ZERO * typical]
+
+
+def _flat_reference(recording: Recording, flat: list[str], bad: Collection[str]) -> Reference:
+    """The electrode whose flat channel shows it to be the reference, if one does."""
+    names, info = list(recording.labels), recording.raw.info
+    vertex = names[at] if (at := find_name("Cz", names)) is not None else None
+    if vertex in flat and net_size(names):
+        flat = [vertex]
+    if any(map(is_site, names)):  # An input without a name or a position may just be unused.
+        places = {ch["ch_name"]: np.nan_to_num(ch["loc"][:3]).any() for ch in info["chs"]}
+        flat = [name for name in flat if is_site(name) or places[recording.labels[name]]]
+    # A channel that is marked bad is more likely dead than the reference, unless it is Cz.
+    lone = [name for name in flat if name not in bad] or [name for name in flat if name == vertex]
+    return Reference((lone[0],), lone[0], "its channel is flat") if len(lone) == 1 else Reference()
 
 
 def find_reference(
-    recording: Recording, bad: Collection[str], text: str | None, given: str | None
-) -> Reference:
-    """Of the channels in the recording's `labels`. `text` is what the file states."""
+    recording: Recording,
+    samples: np.ndarray,
+    bad: Collection[str],
+    text: str | None,
+    given: str | None,
+) -> tuple[Reference, list[str]]:
+    """The reference, and the other electrodes that are flat.
+
+    `samples` are parts of the channels in the recording's `labels`. `text` is what it states.
+    """
     names = list(recording.labels)
-    samples = np.hstack(some_seconds(recording.raw, list(recording.labels.values())))
     good = [at for at, name in enumerate(names) if name not in bad]
-    flat = _flat(samples, names, good) if good and samples.any() else []
-    mean = _summing_to_zero(samples, names, good)
+    flat, mean = _flat(samples, names, good), _summing_to_zero(samples, names, good)
     stated = named_reference(text or "", names, "as the file states")
+    if text and not stated.electrodes:
+        stated = Reference((), text, "as the file states")
     if given is not None:
         found = named_reference(given, names, "as you gave it")
-        _check_given(recording, given, found, mean, names, flat)
-    elif mean.electrodes:  # A header may be older than the samples' last reference.
+        _check_given(recording, given, found, mean, names)
+        # A header may be older than the samples' last reference.
+        if not (mean.electrodes or stated.name in set(names) - set(flat)):
+            _check_agreement(recording, found, stated)
+    elif mean.electrodes:
         found = mean
-    elif stated.electrodes and not (flat and stated.name in set(names) - set(flat)):
+    elif text:
         found = stated
-    elif len(lone := [name for name in flat if name not in bad] or flat) == 1:
-        # A channel that is marked bad is more likely dead than the reference, unless it is Cz.
-        is_dead = lone[0] in bad and find_name("Cz", names) != names.index(lone[0])
-        found = Reference() if is_dead else Reference((lone[0],), lone[0], "its channel is flat")
-    else:
-        found = Reference()
-    if not found.electrodes and _lacks_only_its_vertex(recording, names, samples[good]):
+    elif _lacks_only_its_vertex(recording, names, samples[good]):
         found = Reference(("Cz",), "Cz", "taken from the net, which has no channel for it")
-    if dead := [name for name in flat if name not in (*bad, found.name)]:
-        recording.warn(f"Flat, and not known to be the reference: {listing(dead)}. Mark it bad.")
-    return found
+    else:
+        found = _flat_reference(recording, flat, bad)
+    if found.name in set(names) - {*flat, *bad} and samples.any():
+        recording.warn(
+            f"Its reference is {found.name} ({found.basis}), but that channel is not flat."
+        )
+    return found, [name for name in flat if name not in (*bad, found.name)]
+
+
+def _check_agreement(recording: Recording, given: Reference, stated: Reference) -> None:
+    places = [{ten_five_label(name) or name for name in r.electrodes} for r in (given, stated)]
+    if places[0] != places[1] and (stated.electrodes or _OFF_THE_CAP.search(stated.name)):
+        raise InputError(
+            f"{recording.path} states that its reference is {stated.name}, and you gave "
+            f"{given.name}. Give no reference, or correct the file."
+        )
 
 
 def _lacks_only_its_vertex(recording: Recording, names: list[str], samples: np.ndarray) -> bool:
@@ -121,12 +153,7 @@ def _lacks_only_its_vertex(recording: Recording, names: list[str], samples: np.n
 
 
 def _check_given(
-    recording: Recording,
-    text: str,
-    found: Reference,
-    mean: Reference,
-    names: list[str],
-    flat: list[str],
+    recording: Recording, text: str, found: Reference, mean: Reference, names: list[str]
 ) -> None:
     absent = [name for name in found.electrodes if name not in names]
     if not found.electrodes or (is_lettered(names) and not all(map(ten_five_label, absent))):
@@ -139,5 +166,3 @@ def _check_given(
             f"{recording.path} is now against {mean.name} ({mean.basis}), so {listing(absent)} "
             "cannot be recovered from it. Give no reference, or use the original recording."
         )
-    if found.name in set(names) - set(flat):
-        recording.warn(f"{found.name} was given as the reference, but its channel is not flat.")

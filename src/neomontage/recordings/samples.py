@@ -1,6 +1,7 @@
 """Loading a recording's samples, and what can be wrong with them."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -9,6 +10,7 @@ from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError
 from neomontage.files.mne_files import read_with_mne
 from neomontage.recordings.epochs import clean_spans
+from neomontage.recordings.lazy import read_block
 from neomontage.recordings.marks import Annotation, add_marks
 from neomontage.recordings.recording import Recording
 
@@ -16,6 +18,7 @@ MAX_LOADED_GB = 8
 # The standard deviation within a typical second. EEG that is a thousand times off falls outside.
 _PLAUSIBLE_UV = (0.2, 1000)
 _SECONDS_CHECKED = 100
+_VALUES_CHECKED = 2_000_000
 
 
 def load(recording: Recording) -> None:
@@ -67,9 +70,11 @@ def some_seconds(raw: mne.io.BaseRaw, labels: Sequence[str]) -> list[np.ndarray]
     """Clean seconds (labels, samples) from all over a recording, each without its mean."""
     second, picks = max(2, round(raw.info["sfreq"])), [raw.ch_names.index(n) for n in labels]
     windows = clean_windows(raw, second) or [(0, min(second, raw.n_times))]
+    # So many values at most, so that a dense cap at a high rate needs little memory.
+    count = min(_SECONDS_CHECKED, 1 + _VALUES_CHECKED // (second * len(picks)))
     pieces = []
-    for window in windows[:: 1 + len(windows) // _SECONDS_CHECKED]:
-        piece = raw.get_data(picks, *window, verbose="error").real
+    for window in windows[:: 1 + len(windows) // count]:
+        piece = read_block(raw, picks, *window, raw.filenames[0] or Path("The recording")).real
         piece = piece - piece[:, :1]  # A constant gives exactly zero.
         pieces.append(np.nan_to_num(piece - piece.mean(axis=1, keepdims=True), posinf=0, neginf=0))
     return pieces

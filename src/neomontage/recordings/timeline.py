@@ -33,7 +33,7 @@ class Timeline:
         starts, has_data = self._stored(np.array([mark.onset for mark in marks]))
         stops, _ = self._stored(np.array([mark.onset + mark.duration for mark in marks]))
         return [
-            Annotation(start, stop - start, mark.name)
+            mark._replace(onset=start, duration=stop - start)
             for mark, start, stop, inside in zip(marks, starts, stops, has_data, strict=True)
             if inside or stop > start
         ]

@@ -3,8 +3,6 @@
 import re
 import unicodedata
 
-import mne
-
 # Micro also as Russian systems write it, and as a lossy conversion leaves it.
 _PREFIXES = {"": 1.0, "m|milli|м": 1e-3, "u|μ|micro|mikro|mc|mk|мк|[?\ufffd]{1,2}": 1e-6}
 _PREFIXES |= {"n|nano": 1e-9}
@@ -27,14 +25,3 @@ def volts_in(unit: bytes) -> float | None:
 
 def is_unstated(unit: bytes) -> bool:
     return bool(_UNSTATED.fullmatch(unit.decode("latin-1").strip(" \0")))
-
-
-def set_gains(raw: mne.io.BaseRaw, gains: dict[str, float]) -> None:
-    """Give channels that are still on disk other volts for each stored step.
-
-    MNE's `rescale` needs the samples in memory.
-    """
-    for label, gain in gains.items():
-        at = raw.ch_names.index(label)
-        raw.info["chs"][at].update(cal=gain, range=1.0)
-        raw._cals[at] = gain

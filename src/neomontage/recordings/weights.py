@@ -1,6 +1,7 @@
 """A weights table, and the sums of a recording's channels that give its montage."""
 
 import os
+import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,7 +16,8 @@ from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.names import find_name, is_lettered, name_key, net_size, ten_five_label
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError
-from neomontage.recordings.montage import RecordedMontage
+from neomontage.recordings.montage import RecordedMontage, rename_advice
+from neomontage.recordings.recording import Recording
 
 GivenWeights: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Mapping[str, float]]
 
@@ -69,7 +71,11 @@ def read_weights(given: GivenWeights) -> WeightsTable:
 
 def _check_same_cap(weights: WeightsTable, names: tuple[str, ...], path: str) -> None:
     """Caps share names, such as C3 or E12, that stand for different places."""
-    ours, theirs = net_size(weights.electrodes), net_size(names)
+    # A weight for E5 finds a channel that is called 5, or EEG 005.
+    ours, theirs = (
+        net_size([re.sub(r"^(EEG)?0*(?=\d+$)", "E", name) for name in cap])
+        for cap in (weights.electrodes, names)
+    )
     if ours and theirs and ours != theirs:
         why = f"are for a net of {ours} electrodes, and {path} has one of {theirs}"
     elif is_lettered(names) and all(map(ten_five_label, weights.electrodes)):
@@ -84,7 +90,7 @@ def _for_the_rest(path: str) -> str:
     return f"For weights on the electrodes that it has, run: neomontage assess {file}"
 
 
-def _columns(weights: WeightsTable, montage: RecordedMontage, path: str) -> list[int]:
+def _columns(weights: WeightsTable, montage: RecordedMontage, path: str, advice: str) -> list[int]:
     """The place among the montage's electrodes of each one that has a weight."""
     names = montage.electrodes + montage.bad
     _check_same_cap(weights, names, path)
@@ -103,11 +109,13 @@ def _columns(weights: WeightsTable, montage: RecordedMontage, path: str) -> list
         if bad:
             causes.append(f"has {listing(bad)} marked bad")
             options = f" --bad {shlex.quote(','.join(bad))}"
-        if montage.reference and not montage.reference.electrodes and len(absent) == 1:
+        if montage.reference and not montage.reference.basis and len(absent) == 1:
             hint = (
                 f" If {absent[0]} was its reference, say so: --reference {absent[0]}, or in Python "
                 f"reference='{absent[0]}'."
             )
+        if absent and advice:
+            hint += f" {advice}"
         raise InputError(
             f"{path} {' and '.join(causes)}, which {weights.source} cannot do without.{hint} "
             f"{_for_the_rest(path)}{options}"
@@ -115,10 +123,11 @@ def _columns(weights: WeightsTable, montage: RecordedMontage, path: str) -> list
     return [places[name] for name in weights.electrodes]
 
 
-def recipe_for(weights: WeightsTable, montage: RecordedMontage, path: str) -> np.ndarray:
-    """(The weights' channels, the montage's channels)."""
+def recipe_for(weights: WeightsTable, montage: RecordedMontage, recording: Recording) -> np.ndarray:
+    """(The weights' channels, the recording's good channels)."""
+    path = str(recording.path)
     matrix = np.zeros((len(weights.channels), len(montage.electrodes)))
-    matrix[:, _columns(weights, montage, path)] = weights.matrix
+    matrix[:, _columns(weights, montage, path, rename_advice(recording))] = weights.matrix
     recipe = montage.recipe(matrix)
     if lost := [c for c, row in zip(weights.channels, recipe, strict=True) if np.isnan(row).any()]:
         cause = (

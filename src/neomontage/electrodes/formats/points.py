@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+LOOKS_RECORDED = "looks like a recording, in a format that cannot be read. Export it as EDF."
+
 
 @dataclass(eq=False)
 class Digitisation:

@@ -7,7 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from neomontage.electrodes.formats.points import Digitisation, from_angles, from_polar
+from neomontage.electrodes.formats.points import (
+    LOOKS_RECORDED,
+    Digitisation,
+    from_angles,
+    from_polar,
+)
+from neomontage.electrodes.names import ten_five_label
 from neomontage.errors import InputError
 from neomontage.files.user_tables import (
     NoHeaderError,
@@ -80,9 +86,18 @@ def below_titles(path: Path, rows: Rows) -> Rows:
     return {line: row for line, row in rows.items() if line >= first}
 
 
+def _unaligned(rows: Rows) -> Rows:
+    """Without the empty cells of tabs that line columns up. One for a missing value stays."""
+    filled = {line: [cell for cell in row if cell] for line, row in rows.items()}
+    usual = max(
+        Counter(map(len, filled.values())).items(), key=lambda pair: pair[::-1], default=(0,)
+    )[0]
+    return {line: row if len(row) >= usual else rows[line] for line, row in filled.items()}
+
+
 def bare_table(path: Path, rows: Rows, columns: list[str], name_last: bool = False) -> pd.DataFrame:
     """Rows of `[name] values`, or of `[number] values name`. Titles above them are skipped."""
-    width, body = len(columns), below_titles(path, rows)
+    width, body = len(columns), _unaligned(below_titles(path, rows))
     usual = Counter(map(len, body.values())).most_common(1)[0][0]
     numbered = name_last and usual > width + 1
     cells = {}
@@ -158,6 +173,8 @@ def read_table(path: Path) -> Digitisation:
     if (table := _headed(path, ["theta", "phi"])) is not None:
         return _spherical(table, path)
     rows = read_rows(path)
+    if sum(bool(ten_five_label(cell)) for cell in next(iter(rows.values()), [])) > 2:
+        raise InputError(f"{path} {LOOKS_RECORDED}")
     body = below_titles(path, rows)
     first = next(iter(body.values()))
     if _is_simnibs(body):
@@ -183,7 +200,7 @@ def read_locs(path: Path) -> Digitisation:
 
 def read_besa(path: Path) -> Digitisation:
     """Rows of `[type] name theta phi [radius]`. A typed row may have no angles."""
-    rows = read_rows(path)
+    rows = _unaligned(read_rows(path))
     types = {}
     is_typed = sum(row[0].upper() in _BESA_TYPES for row in rows.values()) > len(rows) / 2
     for line, row in rows.items():

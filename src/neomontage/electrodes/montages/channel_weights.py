@@ -37,12 +37,17 @@ def split_chain(chain: str | Sequence[str], names: Sequence[str]) -> list[str]:
     return readings[0] if readings else parts
 
 
+def _unguarded(name: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running a name as a formula."""
+    return re.sub(r"^'(?='*[-=+@])", "", name)
+
+
 @lru_cache(maxsize=16)
 def _read_weights(path: str, modified: int) -> Weights:
-    from neomontage.files.user_tables import number_columns, read_user_table  # Imports pandas.
+    from neomontage.files.user_tables import TOTAL, number_columns, read_user_table  # Needs pandas.
 
-    table = read_user_table(path, ["channel"])
-    channels = table.pop("channel")
+    table = read_user_table(path, ["channel"], _unguarded, any_names=True)
+    channels = table.pop("channel").map(_unguarded)
     table = table.drop(columns=[name for name in table.columns if _REMARKS.fullmatch(name)])
     if table.columns.empty:
         raise InputError(f"{path} has only the column 'channel'. Add one for each electrode.")
@@ -54,10 +59,13 @@ def _read_weights(path: str, modified: int) -> Weights:
                 "Give each row a name of its own."
             )
     table = table.mask(table == "", "0")
-    rows = number_columns(table, list(table.columns), path).tolist()
+    rows = number_columns(table, list(table.columns), path)
+    is_sum = len(rows) > 1 and abs(rows[:-1].sum(axis=0) - rows[-1]).max() < 1e-3
+    if is_sum and TOTAL.fullmatch(last := channels.iloc[-1]):
+        raise InputError(f"{path}, line {table.index[-1]}: '{last}' looks like totals. Remove it.")
     return {
         channel: dict(zip(table.columns, row, strict=True))
-        for channel, row in zip(channels, rows, strict=True)
+        for channel, row in zip(channels, rows.tolist(), strict=True)
     }
 
 

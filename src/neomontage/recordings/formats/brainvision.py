@@ -3,12 +3,14 @@
 from pathlib import Path
 
 import mne
+from mne.io.constants import FIFF
 
 from neomontage.errors import InputError
 from neomontage.recordings.files import named_file
 from neomontage.recordings.headers import entries, read_sections
+from neomontage.recordings.lazy import scaled
 from neomontage.recordings.recording import Recording
-from neomontage.recordings.units import set_gains, volts_in
+from neomontage.recordings.units import volts_in
 
 _MAX_CHANNELS = 10_000
 
@@ -35,14 +37,19 @@ def read_brainvision(path: Path) -> Recording:
         recording.warn(f"Its marker file '{common['markerfile']}' is missing, with its breaks.")
 
     # MNE calls a channel `misc` if its unit is spelled unusually, or if it has no position.
-    no_eeg = not recording.eeg_labels
+    no_eeg, factors = not recording.eeg_labels, {}
     for number, channel in enumerate(raw.info["chs"], 1):
         label, fields = channel["ch_name"], channels.get(f"ch{number}", "").split(",")
         _, reference, _, unit, *_ = (*fields, "", "", "")
         if reference:
             recording.references[label] = reference
         volts = volts_in((unit or "uV").encode())
-        if volts and (no_eeg or volts != channel["range"]):
-            set_gains(raw, {label: channel["cal"] * volts})
-            recording.set_eeg([label], True)
+        recording.units[label] = (unit or "uV").encode()
+        if (volts or 1) != channel["range"]:  # What is no voltage stays in its own unit.
+            factors[label] = (volts or 1) / channel["range"]
+        if volts and (no_eeg or label in factors):
+            recording.set_type([label], "eeg")
+        channel["unit"] = FIFF.FIFF_UNIT_V if volts else FIFF.FIFF_UNIT_NONE
+    if factors:
+        recording.raw = scaled(raw, factors, path)
     return recording

@@ -1,16 +1,19 @@
 """Hospital systems' own formats: Nihon Kohden, Nicolet and Persyst."""
 
+import codecs
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import mne
 import numpy as np
 
+from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError
-from neomontage.recordings.channels import names_a_site
+from neomontage.recordings.channels import names_a_site, numbered_twins
 from neomontage.recordings.files import NIHON_KOHDEN_COMPANIONS, companion, named_file
 from neomontage.recordings.headers import Sections, decoded, entries, read_sections
 from neomontage.recordings.marks import Annotation, breaks_at
@@ -34,6 +37,24 @@ def _linked(files: Mapping[str, Path | None]) -> Iterator[Path]:
         yield Path(folder)
 
 
+def _decode_nihon_kohden(recording: Recording) -> None:
+    """Its texts were read as Latin-1, which keeps every byte. The file names no code page."""
+    raw, doubtful = recording.raw, []
+
+    def in_utf8(text: str) -> str:
+        stored = text.encode("latin-1", "replace")
+        try:  # A full field may end within a character.
+            return codecs.getincrementaldecoder("utf-8")().decode(stored, len(stored) % 20 > 0)
+        except UnicodeDecodeError:
+            doubtful.append(text)
+            return text
+
+    raw.annotations.rename({str(name): in_utf8(name) for name in set(raw.annotations.description)})
+    recording.rename({label: in_utf8(label) for label in raw.ch_names})
+    if doubtful:
+        recording.warn(f"Not UTF-8, and read as Latin-1: {listing(sorted(doubtful), 3)}.")
+
+
 def read_nihon_kohden(path: Path) -> Recording:
     with path.open("rb") as file:
         if not _NIHON_KOHDEN.match(file.read(16)):
@@ -52,9 +73,10 @@ def read_nihon_kohden(path: Path) -> Recording:
             "as EDF."
         )
     recording = Recording(path, raw)
+    _decode_nihon_kohden(recording)
     # MNE goes by a label's letters: FZ, CZ and PZ are not EEG to it, and the earth E is.
-    recording.set_eeg(_NIHON_KOHDEN_OTHERS & set(raw.ch_names), False)
-    recording.set_eeg(filter(names_a_site, raw.ch_names), True)
+    recording.set_type(_NIHON_KOHDEN_OTHERS & set(raw.ch_names), "misc")
+    recording.set_type(filter(names_a_site, raw.ch_names), "eeg")
     if not others[".21E"]:
         recording.warn("Its .21E file is missing, so each input has the name printed on the box.")
     if not others[".LOG"]:
@@ -80,6 +102,27 @@ def _persyst_marks(sections: Sections, rate: float) -> list[Annotation]:
     return marks + breaks_at(stored[1:][jumps])
 
 
+def _persyst_start(recording: Recording, sections: Sections) -> datetime | None:
+    """Persyst writes 2020.03.04, or the American 03/04/20."""
+    patient = entries(sections, "patient")
+    day, time = patient.get("testdate", ""), patient.get("testtime", "")
+    for days in (
+        "%Y.%m.%d",
+        "%Y-%m-%d",
+        "%Y/%m/%d",
+        "%m/%d/%Y",
+        "%m/%d/%y",
+        "%d-%m-%Y",
+        "%d.%m.%Y",
+    ):
+        for times in ("%H:%M:%S", "%H:%M:%S.%f", "%H.%M.%S", "%I:%M:%S %p"):
+            with suppress(ValueError):
+                return datetime.strptime(f"{day} {time}", f"{days} {times}").replace(tzinfo=UTC)
+    if re.search(r"\d", day):
+        recording.warn(f"Its start, '{day} {time}', is no date and time.")
+    return None
+
+
 def read_persyst(path: Path) -> Recording:
     sections = read_sections(path)
     info, data = entries(sections, "fileinfo"), named_file(path, "file")
@@ -103,7 +146,10 @@ def read_persyst(path: Path) -> Recording:
         (folder / "a.lay").write_text("\n".join(lines), "ascii", "replace")
         raw = mne.io.read_raw_persyst(folder / "a.lay")
     raw.filenames = [data]
-    raw.set_meas_date(None).rename_channels(dict(zip(raw.ch_names, labels, strict=True)))
+    raw.rename_channels(dict(zip(raw.ch_names, numbered_twins(labels), strict=True)))
     recording = Recording(path, raw)
+    raw.set_meas_date(_persyst_start(recording, sections))
+    if any(decoded(line).encode() != line for line in sections.get("comments", [])):
+        recording.warn("Its comments are not UTF-8, and were read as Windows-1252.")
     recording.add_timed(_persyst_marks(sections, raw.info["sfreq"]), "the file")
     return recording

@@ -1,6 +1,7 @@
 """The two formats that end in .cnt: Neuroscan's and ANT's."""
 
 import struct
+from datetime import UTC
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal
@@ -70,6 +71,8 @@ def _read_neuroscan(path: Path, header: bytes) -> Recording:
     raw = mne.io.read_raw_cnt(
         path, data_format=_FORMATS[size], recompute_n_samples=True, header="new"
     )
+    if start_time := raw.info["meas_date"]:  # MNE takes it to be in this computer's time zone.
+        raw.set_meas_date(start_time.astimezone().replace(tzinfo=UTC))
     recording = Recording(path, raw.set_montage(None))  # Its positions are those on a screen.
     if not stated:
         recording.warn(f"Its header has the wrong length. The samples look like {8 * size} bits.")

@@ -1,62 +1,102 @@
-"""EDF and BDF: MNE reads the samples, and we settle their units, their rate and their time."""
+"""EDF and BDF: which signals are EEG, their units, and their time."""
 
-import warnings
+import re
 from collections import Counter
+from contextlib import suppress
+from datetime import date, timedelta
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
 
 from neomontage.electrodes.rows import listing
 from neomontage.errors import InputError
 from neomontage.recordings import marks
-from neomontage.recordings.channels import is_eeg_channel, names_a_site
+from neomontage.recordings.channels import (
+    channel_type,
+    is_eeg_channel,
+    names_a_site,
+    numbered_twins,
+)
 from neomontage.recordings.formats import edf_header
 from neomontage.recordings.formats.edf_header import EdfHeader, EdfSignal
+from neomontage.recordings.formats.edf_samples import signal_reader
+from neomontage.recordings.lazy import LazyRaw
 from neomontage.recordings.recording import MIXED, Recording
 from neomontage.recordings.timeline import Timeline
 from neomontage.recordings.units import is_unstated, volts_in
 
-_TRIGGERS = ("status", "trigger")  # The labels that MNE takes for trigger channels.
 _LEAST_JITTER = 0.002  # In s. Some recorders round their stamps to a millisecond.
 _LARGEST_VOLTS = 0.5  # A range up to this is too narrow for microvolts.
 
 
-def _label(signal: EdfSignal) -> str:
-    return signal.label.split("\0")[0].strip()
-
-
 def _eeg_signals(signals: list[EdfSignal]) -> list[EdfSignal]:
     """By label and unit. One whose label names no electrode must also have the others' rate."""
-    named = [signal for signal in signals if signal.n_samples and is_eeg_channel(_label(signal))]
+    named = [signal for signal in signals if signal.n_samples and is_eeg_channel(signal.label)]
     any_voltage = any(volts_in(signal.unit) for signal in named)
     eeg = [
         signal
         for signal in named
         if volts_in(signal.unit)
-        or (is_unstated(signal.unit) and (names_a_site(_label(signal)) or not any_voltage))
+        or (is_unstated(signal.unit) and (names_a_site(signal.label) or not any_voltage))
     ]
-    rates = {signal.n_samples for signal in eeg if names_a_site(_label(signal))}
+    rates = {signal.n_samples for signal in eeg if names_a_site(signal.label)}
     rates = rates or {n for n, _ in Counter(signal.n_samples for signal in eeg).most_common(1)}
     return [signal for signal in eeg if signal.n_samples in rates]
 
 
-def _open(path: Path, signals: list[EdfSignal], volts: list[float]) -> mne.io.BaseRaw:
-    """Some of the signals, in the file's order, without annotations. `volts` are their units."""
-    reader = mne.io.read_raw_bdf if path.suffix.lower() == ".bdf" else mne.io.read_raw_edf
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"(Omitted|Limited) \d+ annotation")
-        warnings.filterwarnings("ignore", "Channels contain different")  # As any ECG's filters are.
-        raw = reader(path, include=[signal.label for signal in signals], encoding="latin1")
-    # MNE reads all but a few spellings as volts, and its `units` may not overrule the header.
-    raw._raw_extras[0]["units"][:] = volts
-    return raw.set_annotations(None)
+def _volts(signal: EdfSignal, is_eeg: bool) -> float | None:
+    """In its unit. None for what is no voltage."""
+    if channel_type(signal.label) == "stim":
+        return None
+    if is_eeg and not volts_in(signal.unit):
+        return 1e-6 if signal.limit > _LARGEST_VOLTS else 1
+    return volts_in(signal.unit)
 
 
-def _volts(signal: EdfSignal, is_eeg: bool) -> float:
-    if signal.label.lower() in _TRIGGERS:
-        return 1
-    return volts_in(signal.unit) or (1e-6 if is_eeg and signal.limit > _LARGEST_VOLTS else 1)
+def _labels(signals: list[EdfSignal], eeg: list[EdfSignal]) -> list[str]:
+    """An electrode keeps a label that only its impedance shares."""
+    written = [signal.label or "unnamed" for signal in signals]
+    counts = Counter(signal.label for signal in eeg)
+    labels = zip(signals, written, numbered_twins(written), strict=True)
+    return [own if s in eeg and counts[own] == 1 else numbered for s, own, numbered in labels]
+
+
+def _subject(patient: str) -> dict[str, Any]:
+    """EDF+ has a code, the sex, the birthday and the name. Plain EDF has any text."""
+    code, *others = patient.split(" ")
+    subject: dict[str, Any] = {"his_id": code}
+    if len(others) >= 3:
+        subject |= {"sex": {"M": 1, "F": 2}.get(others[0], 0), "last_name": others[2]}
+        with suppress(ValueError):
+            day, month, year = others[1].upper().split("-")
+            subject["birthday"] = date(int(year), edf_header.MONTHS.index(month) + 1, int(day))
+    return subject
+
+
+def _cutoffs(signals: list[EdfSignal], word: str) -> list[float]:
+    """In Hz. A time constant, such as `HP:0.3s`, is none."""
+    found = (re.search(rf"{word}:\s*(\d*[.,]?\d+)\s*(Hz|\s[A-Z]|$)", s.filters) for s in signals)
+    return [float(match[1].replace(",", ".")) for match in found if match]
+
+
+def _open(header: EdfHeader, signals: list[EdfSignal], eeg: list[EdfSignal], size: int) -> LazyRaw:
+    """With `size` samples in a record."""
+    rate = float(size / Fraction(str(header.record_seconds)))
+    info = mne.create_info(_labels(signals, eeg), rate, "misc")
+    volts = [_volts(signal, signal in eeg) for signal in signals]
+    for channel, unit in zip(info["chs"], volts, strict=True):
+        channel["unit"] = FIFF.FIFF_UNIT_V if unit else FIFF.FIFF_UNIT_NONE
+    info["subject_info"] = _subject(header.patient)
+    low = min(filter(None, [*_cutoffs(eeg, "LP"), rate / 2]))
+    with info._unlock():
+        info["lowpass"] = low
+        info["highpass"] = max([0.0, *(hz for hz in _cutoffs(eeg, "HP") if hz < low)])
+    read = signal_reader(header, signals, [unit or 1 for unit in volts], size)
+    return LazyRaw(info, size * header.n_records, read)
 
 
 def _warn_of_signals(recording: Recording, signals: list[EdfSignal], eeg: list[EdfSignal]) -> None:
@@ -72,7 +112,7 @@ def _warn_of_signals(recording: Recording, signals: list[EdfSignal], eeg: list[E
     }
     for text, chosen in found.items():
         if chosen:
-            recording.warn(f"{text}: {listing(list(map(_label, chosen)))}.")
+            recording.warn(f"{text}: {listing([signal.label for signal in chosen])}.")
 
 
 def _timeline(recording: Recording, header: EdfHeader, stamps: np.ndarray) -> Timeline | None:
@@ -100,65 +140,81 @@ def _timeline(recording: Recording, header: EdfHeader, stamps: np.ndarray) -> Ti
     return timeline
 
 
+def _set_start(recording: Recording, header: EdfHeader, first_stamp: float) -> None:
+    day, time = edf_header.start_date(header), edf_header.clock_time(header)
+    if day is None or time is None:
+        recording.warn(f"Its header's start, '{header.date} {header.time}', is no date and time.")
+    if day is not None:
+        with suppress(OverflowError):
+            recording.raw.set_meas_date(
+                day + (time or timedelta()) + timedelta(seconds=first_stamp)
+            )
+
+
+def _check_length(recording: Recording, header: EdfHeader, stamps: np.ndarray) -> None:
+    """What follows the last stated record is padding, unless it has time stamps."""
+    stated, held = header.stated_records, header.n_records
+    if stated > held:
+        recording.warn(f"It is cut short: it holds {held} of its {stated} records.")
+    elif 0 < stated < held and np.isnan(stamps[stated:]).all():
+        recording.warn(f"It states {stated} records and holds {held}. The rest was marked bad.")
+        start = (
+            recording.timeline.starts[stated]
+            if recording.timeline
+            else stated * header.record_seconds
+        )
+        surplus = (held - stated) * header.record_seconds
+        recording.add_timed([marks.Annotation(start, surplus, "BAD_after_last_record")], "the file")
+
+
 def _add_annotations(recording: Recording, header: EdfHeader) -> None:
-    stored = edf_header.read_annotation_bytes(recording.path, header)
-    stamps = edf_header.record_stamps(stored)
+    stamps, stored = edf_header.read_annotations(header)
     start = float(np.nan_to_num(stamps[0]))
+    _set_start(recording, header, start)
     recording.timeline = _timeline(recording, header, stamps - start)
     if recording.timeline:
         marks.add_marks(recording.raw, marks.breaks_at(recording.timeline.breaks))
+    _check_length(recording, header, stamps)
     try:
-        text = stored.tobytes().decode()
+        text = stored.decode()
     except UnicodeDecodeError:
-        text = stored.tobytes().decode("latin-1")
+        text = stored.decode("latin-1")
         recording.warn("Its annotations are not UTF-8, and were read as Latin-1.")
-    recording.add_timed(edf_header.annotation_marks(text, start), "the file")
+    recording.add_timed(
+        edf_header.annotation_marks(text, start, recording.raw.ch_names), "the file"
+    )
 
 
 def read_edf(path: Path) -> Recording:
+    """At the rate of its EEG."""
     header = edf_header.read_header(path)
-    signals = [signal for signal in header.signals if not signal.holds_annotations]
+    signals = [s for s in header.signals if s.n_samples and not s.holds_annotations]
     eeg = _eeg_signals(signals)
     if not eeg:
-        held = [f"{_label(s)} in '{s.unit.decode('latin-1')}'" for s in signals] or ["annotations"]
+        held = [f"{s.label} in '{s.unit.decode('latin-1')}'" for s in signals] or ["annotations"]
         raise InputError(f"{path} has no EEG channel, only {listing(held)}. Check the file.")
-    # MNE would resample all that it reads to the fastest signal. It selects by label.
-    fastest = max(signal.n_samples for signal in eeg)
-    labels = {signal.label for signal in signals if 0 < signal.n_samples <= fastest}
-    kept = [signal for signal in signals if signal.label in labels]
-    faster = [signal for signal in signals if signal.label not in labels and signal.n_samples]
-    raw = _open(path, kept, [_volts(signal, signal in eeg) for signal in kept])
-    recording = Recording(path, raw, faster=tuple(signal.label for signal in faster))
-
-    opened = dict(zip(raw.ch_names, kept, strict=True))
-    recording.set_eeg([name for name in recording.eeg_labels if opened[name] not in eeg], False)
-    # MNE keeps a label's zero padding, and numbers one that an impedance shares.
-    counts = Counter(map(_label, eeg))
-    plain = {name: _label(s) for name, s in opened.items() if s in eeg and counts[_label(s)] == 1}
-    raw.rename_channels({name: new for name, new in plain.items() if new not in opened})
-    places = [at for at, signal in enumerate(header.signals) if signal.label in labels]
-    recording.signals = dict(zip(places, raw.ch_names, strict=True))
-    for name, signal in zip(raw.ch_names, kept, strict=True):
-        low, high = sorted(end * _volts(signal, signal in eeg) for end in signal.physical)
-        recording.limits[name] = low, high
+    size = max(signal.n_samples for signal in eeg)
+    recording = Recording(path, _open(header, signals, eeg, size))
+    recording.raw.filenames = [path]
+    for label, signal in zip(recording.raw.ch_names, signals, strict=True):
+        recording.signals[header.signals.index(signal)] = label
+        recording.units[label] = signal.unit
+        low, high = sorted(end * (_volts(signal, signal in eeg) or 1) for end in signal.physical)
+        recording.limits[label] = low, high
+        if signal.n_samples != size and signal not in eeg:
+            recording.resampled += (label,)
+        if signal in eeg or channel_type(signal.label) == "stim":
+            recording.set_type([label], "eeg" if signal in eeg else "stim")
     if any(signal.transducer == MIXED for signal in eeg):
-        raw.info["description"] = MIXED
+        recording.raw.info["description"] = MIXED
     _warn_of_signals(recording, signals, eeg)
     _add_annotations(recording, header)
-    for signal in faster:
-        if signal.label.lower() in _TRIGGERS:
-            marks.add_marks(raw, marks.trigger_marks(_open(path, [signal], [1])))
     return recording
 
 
-def add_faster_signals(recording: Recording) -> None:
-    """Resample the signals that `read_edf` left on disk, and add them to the loaded others."""
-    raw, signals = recording.raw, edf_header.read_header(recording.path).signals
-    for label in dict.fromkeys(recording.faster):
-        same = [signal for signal in signals if signal.label == label]
-        other = _open(recording.path, same, [_volts(signal, False) for signal in same])
-        other.load_data().resample(raw.info["sfreq"])
-        raw.add_channels([other], force_update_info=True)
-        recording.set_eeg(set(other.ch_names) & set(recording.eeg_labels), False)
-    recording.warn(f"Resampled to the EEG's {raw.info['sfreq']:g} Hz: {listing(recording.faster)}.")
-    recording.faster = ()
+def is_mixture(path: Path | None) -> bool:
+    """Whether a file is an EDF whose channels we have mixed."""
+    with suppress(InputError, OSError):
+        if path and path.suffix.lower() == ".edf":
+            return any(s.transducer == MIXED for s in edf_header.read_header(path).signals)
+    return False

@@ -1,16 +1,22 @@
-"""What MNE drops of an EDF or BDF file: each signal's unit and rate, and when each record began."""
+"""The parts of an EDF or BDF file: its header, its records and its annotations."""
 
 import re
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from neomontage.errors import InputError
+from neomontage.recordings.headers import decoded
+from neomontage.recordings.lazy import blocks
 from neomontage.recordings.marks import Annotation
 
 _BLOCK = 256  # Bytes of the fixed header, and of each signal's.
-_ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
+ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
+MONTHS = re.findall("...", "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC")  # In any locale.
 _TIME = r"([+-]\d{1,15}(?:\.\d*)?)(?:\x15(\d{1,15}(?:\.\d*)?)?)?\x14"  # Onset, and duration.
 _STAMP = re.compile(rf"\0*{_TIME}\x14".encode())
 _LIST = re.compile(rf"{_TIME}([^\0]*)")
@@ -18,30 +24,72 @@ _LIST = re.compile(rf"{_TIME}([^\0]*)")
 _UNCLOSED = re.compile(rf"\x14\x14(?={_TIME}[^\0])")
 
 
-@dataclass(frozen=True)
+# Label, transducer, unit, physical and digital ends, filters, samples in a record, reserved.
+FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+_BYTES_AT_A_TIME = 2**23
+
+
+@dataclass(frozen=True, eq=False)
 class EdfSignal:
     label: str
+    transducer: str
     unit: bytes
     physical: tuple[float, float]  # The ends of its range, in its unit.
+    digital: tuple[float, float]
+    filters: str
     n_samples: int  # In a record.
-    transducer: str
+    first_byte: int = 0  # In a record.
 
     @property
     def limit(self) -> float:
         return max(map(abs, self.physical))
 
     @property
+    def step(self) -> float:
+        """In its unit. A range of nothing counts as 1, as in MNE."""
+        return (self.physical[1] - self.physical[0] or 1) / (self.digital[1] - self.digital[0] or 1)
+
+    @property
     def holds_annotations(self) -> bool:
-        return self.label in _ANNOTATIONS
+        return self.label in ANNOTATION_LABELS
 
 
 @dataclass(frozen=True)
 class EdfHeader:
+    path: Path
+    patient: str
+    about: str  # The field for the recording.
+    date: str
+    time: str
     signals: tuple[EdfSignal, ...]
     sample_bytes: int
     record_seconds: float
     n_records: int  # As many as the file holds.
+    stated_records: int  # Or -1.
     may_pause: bool  # EDF+D or BDF+D.
+
+    @property
+    def record_bytes(self) -> int:
+        return self.sample_bytes * sum(signal.n_samples for signal in self.signals)
+
+    def records(self, start: int, stop: int) -> np.ndarray:
+        """(Records, bytes)."""
+        size = self.record_bytes
+        offset = _BLOCK * (len(self.signals) + 1) + start * size
+        content = np.fromfile(self.path, np.uint8, (stop - start) * size, offset=offset)
+        return content.reshape(stop - start, size)
+
+    def bytes_of(self, signal: EdfSignal, records: np.ndarray) -> np.ndarray:
+        return records[:, signal.first_byte :][:, : signal.n_samples * self.sample_bytes]
+
+    def steps_of(self, signal: EdfSignal, records: np.ndarray) -> np.ndarray:
+        """(Records, samples), as the integers that are stored."""
+        stored = self.bytes_of(signal, records)
+        if self.sample_bytes == 2:
+            return stored.view("<i2")
+        wide = np.zeros((len(records), signal.n_samples, 4), np.uint8)
+        wide[..., 1:] = stored.reshape(len(records), -1, 3)
+        return wide.view("<i4")[..., 0] >> 8
 
 
 def _damaged(path: Path, cause: str) -> InputError:
@@ -70,49 +118,98 @@ def read_header(path: Path) -> EdfHeader:
     if fixed.startswith(b"\xffBIOSEMI") and not is_bdf:
         raise InputError(f"{path} holds BDF's 24-bit samples. Rename it to end in .bdf.")
 
-    def column(start: int, width: int) -> list[bytes]:
-        return [rest[start * n + at * width :][:width].strip() for at in range(n)]
-
-    signals = []
-    columns = column(0, 16), column(96, 8), column(104, 8), column(112, 8), column(216, 8)
-    for name, unit, low, high, count, transducer in zip(*columns, column(16, 80), strict=True):
-        label = name.decode("latin-1")
-        least, most = (_number(end, f"the range of {label!r}", path) for end in (low, high))
-        n_samples = int(_number(count, f"the samples of {label!r}", path, 0))
+    sample_bytes, first_byte, signals = 3 if is_bdf else 2, 0, []
+    starts = n * np.cumsum((0, *FIELD_WIDTHS[:-1]))
+    for at in range(n):
+        places = zip(starts, FIELD_WIDTHS, strict=True)
+        fields = [rest[start + at * width :][:width] for start, width in places]
+        label, transducer, filters = (_text(fields[field]) for field in (0, 1, 7))
+        a, b, c, d = (_number(end, f"the range of {label!r}", path) for end in fields[3:7])
+        count = int(_number(fields[8], f"the samples of {label!r}", path, 0))
+        unit = fields[2].strip()
         signals.append(
-            EdfSignal(label, unit, (least, most), n_samples, transducer.decode("latin-1"))
+            EdfSignal(label, transducer, unit, (a, b), (c, d), filters, count, first_byte)
         )
-    sample_bytes = 3 if is_bdf else 2
-    record_bytes = sample_bytes * sum(signal.n_samples for signal in signals)
-    n_records = record_bytes and (path.stat().st_size - _BLOCK * (n + 1)) // record_bytes
+        first_byte += sample_bytes * count
+    n_records = first_byte and (path.stat().st_size - _BLOCK * (n + 1)) // first_byte
     if not n_records:
         raise _damaged(path, "no samples follow its header")
     seconds = _number(fixed[244:252], "a record's length", path, 0) or 1  # As MNE takes a zero.
-    return EdfHeader(tuple(signals), sample_bytes, seconds, n_records, fixed[195:197] == b"+D")
+    stated = _text(fixed[236:244])
+    patient, about, date, time = map(
+        _text, (fixed[8:88], fixed[88:168], fixed[168:176], fixed[176:184])
+    )
+    return EdfHeader(
+        path,
+        patient,
+        about,
+        date,
+        time,
+        tuple(signals),
+        sample_bytes,
+        seconds,
+        n_records,
+        int(stated) if stated.isdecimal() else -1,
+        fixed[195:197] == b"+D",
+    )
 
 
-def read_annotation_bytes(path: Path, header: EdfHeader) -> np.ndarray:
-    """(records, bytes) of all annotation signals, of which the first begins with the stamp."""
-    sizes = [signal.n_samples * header.sample_bytes for signal in header.signals]
-    chosen = np.repeat([signal.holds_annotations for signal in header.signals], sizes)
-    start, shape = _BLOCK * (len(sizes) + 1), (header.n_records, sum(sizes))
-    return np.ascontiguousarray(np.memmap(path, np.uint8, "r", start, shape)[:, chosen])
+def _text(field: bytes) -> str:
+    return decoded(field.split(b"\0")[0]).strip()
 
 
-def record_stamps(annotation_bytes: np.ndarray) -> np.ndarray:
-    """When each record began, in s from the header's start time. NaN where it does not say."""
-    stamps = (_STAMP.match(record.tobytes()) for record in annotation_bytes)
-    return np.array([float(stamp[1]) if stamp else np.nan for stamp in stamps])
+def clock_time(header: EdfHeader) -> timedelta | None:
+    """The start, from midnight."""
+    parts = [int(part) for part in re.findall(r"\d+", header.time)]
+    if len(parts) != 3 or parts[0] > 23 or max(parts) > 59:
+        return None
+    return timedelta(hours=parts[0], minutes=parts[1], seconds=parts[2])
 
 
-def annotation_marks(text: str, start: float) -> list[Annotation]:
-    """The annotations, timed from `start`. MNE exports one of several channels as `name@@label`."""
-    marks, of_channels = [], set()
+def start_date(header: EdfHeader) -> datetime | None:
+    """EDF+ gives the year in full. EDF's two digits count from 1985."""
+    if full := re.match(r"Startdate (\d\d)-(\w{3})-(\d{4})", header.about):
+        with suppress(ValueError):
+            return datetime(
+                int(full[3]), MONTHS.index(full[2].upper()) + 1, int(full[1]), tzinfo=UTC
+            )
+    with suppress(ValueError):
+        day, month, year = map(int, re.findall(r"\d+", header.date))
+        return datetime(1985 + (year - 85) % 100, month, day, tzinfo=UTC)
+    return None
+
+
+def read_annotations(header: EdfHeader) -> tuple[np.ndarray, bytes]:
+    """When each record began, in s from the header's start time or NaN; and all annotations."""
+    signals = [signal for signal in header.signals if signal.holds_annotations]
+    stamps, texts = np.full(header.n_records, np.nan), []
+    if not signals:
+        return stamps, b""
+    for start, stop in blocks(header.n_records, 1 + _BYTES_AT_A_TIME // header.record_bytes):
+        records = header.records(start, stop)
+        for at, stored in enumerate(
+            np.hstack([header.bytes_of(s, records) for s in signals]), start
+        ):
+            text = stored.tobytes().rstrip(b"\0")
+            if stamp := _STAMP.match(text):
+                stamps[at] = float(stamp[1])
+            if not stamp or stamp.end() < len(text):
+                texts.append(text)
+    return stamps, b"\0".join(texts)
+
+
+def annotation_marks(text: str, start: float, labels: Collection[str]) -> list[Annotation]:
+    """The annotations, timed from `start`. MNE writes one of a channel as `name@@label`."""
+    marks: list[Annotation] = []
+    of_channels: dict[Annotation, int] = {}  # Its place among the marks.
     for onset, duration, names in _LIST.findall(_UNCLOSED.sub("\x14\x14\0", text)):
-        for name in filter(None, names.split("\x14")[:-1]):
-            mark = Annotation(float(onset) - start, float(duration or 0), name.partition("@@")[0])
-            if mark not in of_channels:
+        for written in filter(None, names.split("\x14")[:-1]):
+            name, _, label = written.partition("@@")
+            mark = Annotation(float(onset) - start, float(duration or 0), name)
+            if not name or label not in labels:
+                marks.append(mark._replace(name=written))
+                continue
+            if (at := of_channels.setdefault(mark, len(marks))) == len(marks):
                 marks.append(mark)
-            if "@@" in name:
-                of_channels.add(mark)
+            marks[at] = mark._replace(channels=tuple(dict.fromkeys((*marks[at].channels, label))))
     return marks

@@ -1,15 +1,17 @@
 """EGI's Net Station: .mff folders, and the simple binary .raw."""
 
 import struct
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import mne
 import numpy as np
 
 from neomontage.errors import InputError
+from neomontage.recordings.lazy import scaled
 from neomontage.recordings.marks import Annotation, add_marks, breaks_at, marks_of
 from neomontage.recordings.recording import Recording
-from neomontage.recordings.units import set_gains
 
 _SEGMENTED = "was cut into segments in Net Station. Export the continuous recording."
 
@@ -19,6 +21,21 @@ def _open(path: Path) -> Recording:
     # MNE gives each kind of event both as annotations and as a channel.
     raw.drop_channels([raw.ch_names[at] for at in mne.pick_types(raw.info, stim=True, exclude=())])
     return Recording(path, raw)
+
+
+def _add_durations(raw: mne.io.BaseRaw, path: Path, ticks: float) -> None:
+    """MNE drops them. An event that has no length is stored as one of a sample or less."""
+    import mffpy
+
+    rate, notes, durations = raw.info["sfreq"], raw.annotations, {}
+    for track in sorted(path.glob("Events*.xml")):
+        with suppress(Exception):  # MNE has said that it cannot read the track.
+            for event in mffpy.XML.from_file(str(track)).events:
+                sample = round((event["beginTime"] - raw.info["meas_date"]).total_seconds() * rate)
+                durations[event["code"], sample] = event["duration"] / ticks
+    for at, (onset, name) in enumerate(zip(notes.onset, notes.description, strict=True)):
+        if (seconds := durations.get((name, round(onset * rate)), 0)) * rate > 1.001:
+            notes.duration[at] = min(seconds, raw.duration - onset)
 
 
 def read_mff(path: Path) -> Recording:
@@ -35,23 +52,30 @@ def read_mff(path: Path) -> Recording:
     # MNE fills a pause with zeros and marks it, unless it comes first or has no length.
     starts = [piece.beginTime for piece in pieces]
     ticks = pieces[-1].endTime / raw.duration  # In a second: old files count in ns.
+    _add_durations(raw, path, ticks)
+    sensors = mffpy.XML.from_file(str(path / "sensorLayout.xml")).sensors.values()
+    if any(sensor["type"] == 1 for sensor in sensors):  # The reference, at the vertex.
+        recording.references = dict.fromkeys(recording.eeg_labels, "Cz")
     add_marks(raw, breaks_at(start / ticks for start in starts[1:]))
     if starts[0]:
         add_marks(raw, [Annotation(0, starts[0] / ticks, "BAD_ACQ_SKIP")])
+    recording.raw = scaled(raw, {}, path)  # mffpy prints a line for each block that it reads.
     return recording
 
 
 def read_simple_binary(path: Path) -> Recording:
     with path.open("rb") as file:
-        version, bits, span_uv = struct.unpack(">i22xhh", file.read(30).ljust(30))
+        version, *clock, ms, bits, span_uv = struct.unpack(">i6hi6xhh", file.read(30).ljust(30))
     if version in (3, 5, 7):
         raise InputError(f"{path} {_SEGMENTED}")
     if version not in (2, 4, 6):
         raise InputError(f"{path} is not EGI's simple binary, the one .raw read. Export it as EDF.")
     recording = _open(path)
     raw = recording.raw
+    # MNE takes the start to be in this computer's time zone.
+    raw.set_meas_date(datetime(*clock).replace(tzinfo=UTC) + timedelta(milliseconds=ms))
     if bits and span_uv:  # The amplifier's own steps, which MNE scales to µV and calls volts.
-        set_gains(raw, dict.fromkeys(raw.ch_names, 1e-6 * span_uv / 2**bits))
+        recording.raw = raw = scaled(raw, dict.fromkeys(raw.ch_names, 1e-6), path)
     # MNE gives an event for each sample that one lasts.
     rate, samples = raw.info["sfreq"], dict[str, list[int]]()
     for mark in marks_of(raw):

@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from neomontage.errors import InputError
+from neomontage.recordings.channels import plain_reference
 from neomontage.recordings.marks import Annotation, add_marks, breaks_at, is_break
 from neomontage.recordings.recording import Recording
 
@@ -15,31 +16,57 @@ def end_to_end(path: Path, epochs: mne.BaseEpochs) -> Recording:
     """The epochs in a row, with a break between each two. Their events are yet to be added."""
     raw = mne.io.RawArray(np.hstack(list(epochs.get_data(copy=False))), epochs.info)
     add_marks(raw, breaks_at(np.arange(1, len(epochs)) * len(epochs.times) / raw.info["sfreq"]))
-    return Recording(path, raw, epoch_span=(epochs.tmin, epochs.tmax))
+    return Recording(path, raw, epoch_span=(epochs.tmin, epochs.tmax), epochs=epochs)
+
+
+def _eeglab_epochs(path: Path, n_epochs: int) -> Recording:
+    """MNE would name an epoch after all the events in it, and time it by the first."""
+    numbered = np.c_[np.arange(n_epochs), np.tile([0, 1], (n_epochs, 1))]
+    epochs = mne.read_epochs_eeglab(path, numbered, {"epoch": 1})
+    recording, rate = end_to_end(path, epochs), epochs.info["sfreq"]
+    events, length = mne.read_annotations(path), len(epochs.times)
+    zeros = np.arange(n_epochs) * length / rate - epochs.tmin
+    marks, names = [], [list[str]() for _ in zeros]
+    for onset, name in zip(events.onset, map(str, events.description), strict=True):
+        at = min(round(onset * rate) // length, n_epochs - 1)
+        if is_break(name):
+            marks.append(Annotation(onset, 0, name))
+        elif abs(onset - zeros[at]) * rate < 1.01:  # Resampling leaves latencies between samples.
+            marks.append(Annotation(zeros[at], 0, name))
+            names[at].append(name)
+    if not any(names):
+        marks += [Annotation(zero, 0, "epoch") for zero in zeros]
+    add_marks(recording.raw, marks)
+    joined = ["/".join(dict.fromkeys(own)) or "epoch" for own in names]
+    epochs.event_id = {name: code for code, name in enumerate(dict.fromkeys(joined), 1)}
+    epochs.events[:, 0] = np.round(zeros * rate)
+    epochs.events[:, 2] = [epochs.event_id[name] for name in joined]
+    epochs.set_annotations(events, verbose="error")
+    return recording
+
+
+def _eeglab_references(path: Path, labels: list[str]) -> dict[str, str]:
+    """The data set's `ref` is `common` or the like where each channel has its own."""
+    from pymatreader import read_mat  # Slow to import.
+
+    content = read_mat(path, ["EEG", "ref", "chanlocs"], ignore_fields=["data"])
+    content = content.get("EEG", content)
+    shared, channels = content.get("ref"), content.get("chanlocs")
+    if isinstance(shared, str) and plain_reference(shared):
+        return dict.fromkeys(labels, shared)
+    own = channels.get("ref") if isinstance(channels, dict) else None
+    stated = zip(labels, own if isinstance(own, list) else [own], strict=False)
+    return {label: text for label, text in stated if isinstance(text, str)}
 
 
 def read_eeglab(path: Path) -> Recording:
     try:
-        return Recording(path, mne.io.read_raw_eeglab(path))
+        recording = Recording(path, mne.io.read_raw_eeglab(path))
     except TypeError as error:
         if not (trials := re.search(r"number of trials is (\d+)", str(error))):
             raise
-    # MNE would name an epoch after all the events in it, and time it by the first.
-    numbered = np.c_[np.arange(int(trials[1])), np.tile([0, 1], (int(trials[1]), 1))]
-    epochs = mne.read_epochs_eeglab(path, numbered, {"epoch": 1})
-    recording, rate = end_to_end(path, epochs), epochs.info["sfreq"]
-    events, length = mne.read_annotations(path), len(epochs.times)
-    marks = []
-    for onset, name in zip(events.onset, map(str, events.description), strict=True):
-        zero = (round(onset * rate) // length * length) / rate - epochs.tmin
-        if is_break(name):
-            marks.append(Annotation(onset, 0, name))
-        elif abs(onset - zero) * rate < 1.01:  # Resampling leaves latencies between samples.
-            marks.append(Annotation(zero, 0, name))
-    if all(is_break(mark.name) for mark in marks):
-        zeros = np.arange(len(epochs)) * length / rate - epochs.tmin
-        marks += [Annotation(zero, 0, "epoch") for zero in zeros]
-    add_marks(recording.raw, marks)
+        recording = _eeglab_epochs(path, int(trials[1]))
+    recording.references = _eeglab_references(path, recording.raw.ch_names)
     return recording
 
 

@@ -1,0 +1,78 @@
+"""An EDF's or BDF's signals at one rate, read in blocks.
+
+MNE scales a trigger channel by its unit, lets a saturation ring by resampling it as a wave, and
+resamples each block by itself.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from neomontage.recordings.channels import channel_type
+from neomontage.recordings.formats.edf_header import EdfHeader, EdfSignal
+from neomontage.recordings.lazy import Read
+from neomontage.recordings.units import volts_in
+
+_SLOWEST_WAVE_HZ = 10  # A slower voltage is a trend.
+_FILTER_REACH = 10  # Of SciPy's polyphase filter, in samples of the slower rate.
+_BIOSEMI_CODES = 2**17 - 1  # As MNE keeps them: the triggers, and the start of an epoch.
+
+
+def _is_wave(header: EdfHeader, signal: EdfSignal) -> bool:
+    kind = channel_type(signal.label)
+    is_fast = signal.n_samples >= _SLOWEST_WAVE_HZ * header.record_seconds
+    return is_fast and kind != "stim" and (kind != "misc" or bool(volts_in(signal.unit)))
+
+
+def _codes(header: EdfHeader, signal: EdfSignal, steps: np.ndarray) -> np.ndarray:
+    """BDF stores codes as they are, whatever range it states."""
+    if header.sample_bytes == 2:
+        return np.rint((steps - signal.digital[0]) * signal.step + signal.physical[0])
+    return steps & (_BIOSEMI_CODES if signal.label.lower() == "status" else 2**24 - 1)
+
+
+def _resampled(values: np.ndarray, size: int, is_wave: bool, is_code: bool) -> np.ndarray:
+    """(Records, any) → (records, size). What is no wave keeps its values."""
+    if is_wave:
+        from scipy.signal import resample_poly  # Slow to import.
+
+        wave = resample_poly(
+            values.ravel(), size, values.shape[1], window=("kaiser", 10), padtype="antireflect"
+        )
+        return wave.reshape(-1, size)
+    firsts = np.arange(size) * values.shape[1] // size
+    if is_code and values.shape[1] > size:  # A pulse may be shorter than a sample.
+        return np.maximum.reduceat(values, firsts, axis=1)
+    return values[:, firsts]
+
+
+def signal_reader(
+    header: EdfHeader, signals: Sequence[EdfSignal], factors: Sequence[float], size: int
+) -> Read:
+    """The signals times their `factors`, with `size` samples in a record."""
+    waves = [_is_wave(header, signal) for signal in signals]
+    codes = [channel_type(signal.label) == "stim" for signal in signals]
+
+    def read(picks: np.ndarray, start: int, stop: int) -> np.ndarray:
+        rates = [
+            signals[at].n_samples for at in picks if waves[at] and signals[at].n_samples != size
+        ]
+        margin = math.ceil(_FILTER_REACH / min(size, *rates)) if rates else 0
+        first = max(0, start // size - margin)
+        records = header.records(first, min(header.n_records, math.ceil(stop / size) + margin))
+        data = np.empty((len(picks), len(records), size))
+        for row, at in zip(data, picks, strict=True):
+            signal, steps = signals[at], header.steps_of(signals[at], records)
+            values = row if signal.n_samples == size else np.empty(steps.shape)
+            if codes[at]:
+                values[:] = _codes(header, signal, steps)
+            else:
+                np.multiply(steps, signal.step, out=values)
+                values += signal.physical[0] - signal.digital[0] * signal.step
+                values *= factors[at]
+            if values is not row:
+                row[:] = _resampled(values, size, waves[at], codes[at])
+        return data.reshape(len(picks), -1)[:, start - first * size : stop - first * size]
+
+    return read

@@ -1,0 +1,65 @@
+"""An MNE Raw whose samples are computed when they are asked for."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from neomontage.files.mne_files import read_with_mne
+
+Read = Callable[[np.ndarray, int, int], np.ndarray]  # Channels, start, stop → (channels, samples).
+
+_BLOCK_VALUES = 2**18  # A block of these stays in the processor's cache.
+
+
+def block_length(n_channels: int) -> int:
+    return max(1, _BLOCK_VALUES // max(1, n_channels))
+
+
+def blocks(n_times: int, length: int) -> Iterator[tuple[int, int]]:
+    return ((at, min(at + length, n_times)) for at in range(0, n_times, length))
+
+
+class LazyRaw(mne.io.BaseRaw):
+    """Written as MNE's own readers are. Should MNE change that way, reading raises an error."""
+
+    def __init__(self, info: mne.Info, n_times: int, read: Read, first_samp: int = 0) -> None:
+        info = info.copy()
+        for channel in info["chs"]:
+            channel.update(cal=1.0, range=1.0)
+        # A function is not copied with the Raw, as the object behind a method would be.
+        extras = {"read": lambda picks, a, b: read(picks, a - first_samp, b - first_samp)}
+        last = first_samp + n_times - 1
+        super().__init__(info, False, [first_samp], [last], raw_extras=[extras], verbose="error")
+
+    def _read_segment_file(
+        self, data: np.ndarray, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
+    ) -> None:
+        extras = self._raw_extras[fi]
+        picks = np.arange(extras["orig_nchan"])[idx]
+        for a, b in blocks(stop - start, 8 * block_length(extras["orig_nchan"])):
+            block = extras["read"](picks, start + a, start + b)
+            data[:, a:b] = block if mult is None else mult @ block
+
+
+def read_block(raw: mne.io.BaseRaw, picks: Any, start: int, stop: int, path: Path) -> np.ndarray:
+    """As `get_data`, without a library's lines, and with a clear error for a damaged file."""
+    return read_with_mne(lambda _: raw.get_data(picks, start, stop), path)
+
+
+def scaled(raw: mne.io.BaseRaw, factors: dict[str, float], path: Path) -> mne.io.BaseRaw:
+    """With some channels multiplied. MNE's `rescale` needs the samples in memory."""
+    column = np.array([[factors.get(label, 1.0)] for label in raw.ch_names])
+    new = LazyRaw(
+        raw.info,
+        raw.n_times,
+        lambda picks, start, stop: column[picks] * read_block(raw, picks, start, stop, path),
+        raw.first_samp,
+    )
+    new.filenames, old = [path], raw.annotations
+    new.annotations.append(
+        old.onset, old.duration, old.description, old.ch_names, extras=old.extras
+    )
+    return new

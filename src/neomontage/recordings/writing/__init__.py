@@ -1,0 +1,1 @@
+"""Writing a recording in a montage, block by block."""

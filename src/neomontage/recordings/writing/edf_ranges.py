@@ -1,0 +1,107 @@
+"""How a channel's values fit into EDF's 16 bits."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from mne.io.constants import FIFF
+
+from neomontage.electrodes.rows import listing
+from neomontage.errors import InputError
+from neomontage.recordings.applying import Remontage
+from neomontage.recordings.lazy import block_length, blocks
+from neomontage.recordings.marks import Annotation
+from neomontage.recordings.samples import some_seconds
+from neomontage.recordings.units import is_unstated
+
+STEPS = 2**16 - 1
+AS_FIF = "Save it as .fif."
+_UNITS = {b"uV": 1e6, b"mV": 1e3, b"V": 1.0}
+_MAX_VALUE = 9_000_000  # With its sign, it fits 8 characters.
+_COARSE = 0.1  # A step over this share of a channel's typical size shows in its trace.
+
+
+@dataclass(frozen=True, eq=False)
+class Extremes:
+    """Of each new channel."""
+
+    low: np.ndarray
+    high: np.ndarray
+    is_whole: np.ndarray  # Whether all its values are whole numbers, as codes are.
+    gaps: list[Annotation]  # Where samples are not numbers.
+
+
+def find_extremes(
+    remontage: Remontage, with_kept: bool, advance: Callable[[float], object]
+) -> Extremes:
+    raw, derived = remontage.recording.raw, len(remontage.channels)
+    labels = remontage.labels if with_kept else remontage.channels
+    low, high = np.full(len(labels), np.inf), np.full(len(labels), -np.inf)
+    is_whole, spans = np.arange(len(labels)) >= derived, list[list[int]]()
+    has_gaps = np.zeros(len(labels), bool)
+    for start, stop in blocks(raw.n_times, block_length(len(labels))):
+        block = remontage.read(start, stop, with_kept)
+        least, most = block.min(axis=1), block.max(axis=1)
+        if not np.isfinite([least, most]).all():
+            missing = ~np.isfinite(block)
+            has_gaps |= missing.any(axis=1)
+            edges = np.diff(missing[:derived].any(axis=0), prepend=False, append=False)
+            for a, b in start + np.flatnonzero(edges).reshape(-1, 2):
+                spans.append([spans.pop()[0] if spans and spans[-1][1] == a else a, b])
+            block[missing] = 0
+            least, most = block.min(axis=1), block.max(axis=1)
+        low, high = np.minimum(low, least), np.maximum(high, most)
+        codes = block[is_whole]
+        is_whole[is_whole] = np.isclose(codes, np.rint(codes), rtol=1e-7, atol=0).all(axis=1)
+        advance((stop - start) / raw.n_times)
+    if lacking := [labels[at] for at in np.flatnonzero(has_gaps)]:
+        remontage.recording.warn(
+            f"EDF holds samples that are not numbers as 0: {listing(lacking)}."
+        )
+    rate = raw.info["sfreq"]
+    gaps = [Annotation(a / rate, (b - a) / rate, "BAD missing") for a, b in spans]
+    return Extremes(low, high, is_whole, gaps)
+
+
+def unit_of(channel: dict, stated: bytes, peak: float) -> tuple[bytes, float]:
+    """A unit that suits EDF's header, and the factor to it from MNE's values."""
+    # Other sensors on an EEG input are of type misc, and as small as EEG.
+    is_small = channel["kind"] == FIFF.FIFFV_MISC_CH and is_unstated(stated) and 0 < peak < 0.1
+    if channel["kind"] == FIFF.FIFFV_STIM_CH:
+        return b"", 1
+    if channel["unit"] == FIFF.FIFF_UNIT_V or is_small:
+        return next(
+            ((n, size) for n, size in _UNITS.items() if peak * size < _MAX_VALUE), (b"V", 1)
+        )
+    if 0 < peak < 1e-3:
+        raise InputError(
+            f"The values of channel {channel['ch_name']} do not fit EDF's header. {AS_FIF}"
+        )
+    return b"" if is_unstated(stated) else stated, 1
+
+
+def physical_range(low: float, high: float, is_whole: bool, label: str) -> tuple[float, float]:
+    """One that holds the values and fits the header. Whole numbers, such as codes, stay exact."""
+    peak = max(-low, high)
+    if peak > _MAX_VALUE:
+        raise InputError(f"The values of channel {label} do not fit EDF's header. {AS_FIF}")
+    if is_whole and high - low <= STEPS:
+        return round(low), round(low) + STEPS
+    scale = 10 ** max(0, 6 - len(str(int(peak) + 1)))
+    return math.floor(low * scale) / scale, (math.floor(high * scale) + 1) / scale
+
+
+def warn_of_coarse_steps(remontage: Remontage, steps: np.ndarray) -> None:
+    """`steps` are the derived channels', in V. A drift widens the range, but is no signal."""
+    sizes = []
+    for piece in some_seconds(remontage.recording.raw, remontage.used):
+        trends = np.linalg.qr(np.vander(np.linspace(-1, 1, piece.shape[1]), 3))[0]
+        sizes.append((remontage.recipe @ (piece - piece @ trends @ trends.T)).std(axis=1))
+    typical = np.median(sizes, axis=0)
+    if len(coarse := np.flatnonzero((typical > 1e-9) & (steps > _COARSE * typical))):
+        names = listing([remontage.channels[at] for at in coarse])
+        remontage.recording.warn(
+            f"So wide a range that EDF keeps it only to {1e6 * steps[coarse].max():.2g} µV: "
+            f"{names}. {AS_FIF}"
+        )

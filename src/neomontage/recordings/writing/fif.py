@@ -1,0 +1,98 @@
+"""Writing a recording in a montage as FIF."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import mne
+import numpy as np
+from mne.io.constants import FIFF
+
+from neomontage.electrodes.rows import listing
+from neomontage.recordings.applying import Remontage, converted, derived_annotations, derived_info
+from neomontage.recordings.headers import decoded
+from neomontage.recordings.lazy import LazyRaw, block_length
+from neomontage.recordings.recording import Recording
+from neomontage.recordings.units import is_unstated
+from neomontage.recordings.writing.labels import with_plain_labels
+
+_LONGEST_LABEL = 255
+
+
+class _Times:
+    """A Raw's `times`, computed as they are asked for: three days' would fill a gigabyte."""
+
+    def __init__(self, count: int, rate: float) -> None:
+        self.samples, self.rate = range(count), rate
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+    def __getitem__(self, at: int | slice) -> np.ndarray:
+        return np.asarray(self.samples[at]) / self.rate
+
+
+class _RawToSave(LazyRaw):
+    @property
+    def times(self) -> _Times:
+        return _Times(self.n_times, self.info["sfreq"])
+
+
+def _fit_date(recording: Recording) -> None:
+    """FIF counts seconds from 1970 in 32 bits."""
+    raw = recording.raw
+    if (date := raw.info["meas_date"]) and abs(date.timestamp()) >= 2**31:
+        start = f"{date:%Y-%m-%d %H:%M:%S}"
+        recording.warn(f"FIF cannot hold a date in {date.year}. Its description has it: {start}.")
+        raw.set_meas_date(None)
+        raw.info["description"] = f"{raw.info['description'] or ''} Started {start}.".strip()
+
+
+def _warn_of_losses(remontage: Remontage) -> None:
+    recording, raw = remontage.recording, remontage.recording.raw
+    others = [
+        ch["ch_name"]
+        for ch in raw.info["chs"]
+        if ch["unit"] != FIFF.FIFF_UNIT_V and ch["kind"] != FIFF.FIFFV_STIM_CH
+    ]
+    stated = [label for label in others if not is_unstated(recording.units.get(label, b""))]
+    if units := [f"{label} ({decoded(recording.units[label])})" for label in stated]:
+        recording.warn(f"FIF cannot hold the units of {listing(units)}. Their values are kept.")
+    times = np.r_[raw.annotations.onset, raw.annotations.onset + raw.annotations.duration]
+    if (error := np.abs(times.astype(np.float32) - times).max(initial=0)) > 0.5 / raw.info["sfreq"]:
+        recording.warn(
+            f"FIF keeps the times of late events only to {1e3 * error:.0f} ms. "
+            "EDF keeps them exactly."
+        )
+    if foreign := sorted(
+        {str(text) for text in raw.annotations.description if max(text, default="") > "\xff"}
+    ):
+        recording.warn(
+            f"FIF holds letters beyond Latin-1 as codes, which Python's html.unescape turns back: "
+            f"{listing(foreign, 3)}."
+        )
+
+
+def write_fif(path: Path, remontage: Remontage, advance: Callable[[float], object]) -> Remontage:
+    """Beyond 2 GB, MNE writes further parts beside `path`. `advance` takes each share done."""
+    recording, raw = remontage.recording, remontage.recording.raw
+    _fit_date(recording)
+    _warn_of_losses(remontage)
+    remontage = with_plain_labels(remontage, _LONGEST_LABEL)
+    if recording.epochs is not None:
+        converted(recording.epochs, remontage).save(path, verbose="error")
+        return remontage
+
+    def read(picks: np.ndarray, start: int, stop: int) -> np.ndarray:
+        advance((stop - start) / raw.n_times)
+        block = remontage.read(start, stop)
+        return block if np.array_equal(picks, range(len(block))) else block[picks]
+
+    new = _RawToSave(derived_info(remontage), raw.n_times, read, raw.first_samp)
+    new.set_annotations(
+        derived_annotations(raw.annotations, remontage, raw.first_time), verbose="error"
+    )
+    seconds = min(block_length(len(new.ch_names)), raw.n_times) / raw.info["sfreq"]
+    with mne.use_log_level("error"):
+        new.save(path, buffer_size_sec=seconds)
+    remontage.warn_of_open_loops()
+    return remontage

@@ -1,0 +1,33 @@
+"""Channel labels that a format can hold."""
+
+import itertools
+import unicodedata
+from dataclasses import replace
+
+from neomontage.electrodes.rows import listing
+from neomontage.recordings.applying import Remontage
+
+_SPELLED = str.maketrans(
+    {"µ": "u", "μ": "u", "ß": "ss", "ø": "o", "Ø": "O", "–": "-", "−": "-", "°": "deg"}
+)
+
+
+def plain_text(text: str) -> str:
+    """In printable ASCII, without accents."""
+    letters = unicodedata.normalize("NFKD", text.translate(_SPELLED))
+    return "".join(letter for letter in letters if letter.isascii() and letter.isprintable())
+
+
+def with_plain_labels(remontage: Remontage, width: int) -> Remontage:
+    """Each label is ASCII, no longer than `width`, and unlike the others."""
+    old, new = remontage.labels, list[str]()
+    for label in old:
+        plain = plain_text(label).strip() or "channel"
+        ends = itertools.chain([""], (f" {number}" for number in itertools.count(2)))
+        names = (plain[: width - len(end)].strip() + end for end in ends)
+        new.append(next(n for n in names if n not in new and (n == label or n not in old)))
+    if changed := [f"'{a}' as '{b}'" for a, b in zip(old, new, strict=True) if a != b]:
+        remontage.recording.warn(f"Written under a plain label: {listing(changed)}.")
+    count = len(remontage.channels)
+    kept = dict(zip(remontage.kept, new[count:], strict=True))
+    return replace(remontage, channels=tuple(new[:count]), kept=kept)
