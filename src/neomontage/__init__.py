@@ -1,7 +1,7 @@
 """How many EEG electrodes a newborn needs, where, and with which montage.
 
 The public interface is the workflow (its commands, configuration keys and output files) and the
-two functions here. The modules of this package are internal.
+three functions here. The modules of this package are internal.
 """
 
 from importlib import import_module
@@ -9,14 +9,19 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from neomontage.assess.assessment import assess_recording
     from neomontage.forward.mne_forward import read_forward
     from neomontage.recordings.applying import apply_montage
 
 __version__ = version("neomontage")
-__all__ = ["__version__", "apply_montage", "read_forward"]
+__all__ = ["__version__", "apply_montage", "assess_recording", "read_forward"]
 
 # Loaded on first use, since Snakemake imports the package at every start.
-_HOMES = {"apply_montage": "recordings.applying", "read_forward": "forward.mne_forward"}
+_HOMES = {
+    "apply_montage": "recordings.applying",
+    "assess_recording": "assess.assessment",
+    "read_forward": "forward.mne_forward",
+}
 
 
 def __getattr__(name: str) -> Any:

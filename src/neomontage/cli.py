@@ -28,9 +28,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands.add_parser("run", help="run the workflow here; further arguments go to Snakemake")
 
-    about = "the best montage for a recording or a cap, and the cortical detail that it supports"
+    about = "the best montage for recordings or a cap, and the cortical detail that they support"
     add = commands.add_parser("assess", help=about, description=about).add_argument
-    add("file", type=Path, metavar="FILE", help="a recording, or a file of electrode positions")
+    add(
+        "paths",
+        type=Path,
+        nargs="+",
+        metavar="PATH",
+        help="a recording or a file of electrode positions; or several, a folder or a BIDS data set",
+    )
     add(
         "--bad",
         type=_names,
@@ -48,6 +54,9 @@ def _parser() -> argparse.ArgumentParser:
         metavar="CM",
         help="the baby's; without it, term heads of 32 to 37 cm",
     )
+    add("--band", metavar="LOW,HIGH", help="of the EEG that you study, in Hz; 4,8 if not given")
+    add("--area", metavar="CM", help="the diameter of the areas that you ask about; 2 if not given")
+    add("--region", metavar="NAME", help="such as central_left; the whole cortex if not given")
     add("--config", "--configfile", metavar="YAML", help="settings, over any config/config.yaml")
     add("--cores", default="all", metavar="N", help="all, if not given")
 

@@ -14,9 +14,21 @@ from neomontage.files.user_tables import as_number, is_number, read_user_table
 NEWBORN_MONTHS = 1
 _MONTHS_IN = {"year": 12, "month": 1, "week": 7 / 30.4375, "day": 1 / 30.4375, "hour": 1 / 730.5}
 _TERM_MONTHS = 40 * _MONTHS_IN["week"]
-_AGE = re.compile(r"age(_acq_time|_at_(scan|recording|visit))?(_in)?(_(year|month|week|day|hour)s?)?")
+_AGE = re.compile(
+    r"age(_acq_time|_at_(scan|recording|visit))?(_in)?(_(year|month|week|day|hour)s?)?"
+)
 # Months → cm: the median of the WHO's growth standards, between boys' and girls'.
-_CIRCUMFERENCE_CM = {0: 34.2, 1: 36.9, 2: 38.7, 3: 40, 6: 42.8, 9: 44.4, 12: 45.5, 24: 47.7, 60: 50.3}
+_CIRCUMFERENCE_CM = {
+    0: 34.2,
+    1: 36.9,
+    2: 38.7,
+    3: 40,
+    6: 42.8,
+    9: 44.4,
+    12: 45.5,
+    24: 47.7,
+    60: 50.3,
+}
 
 
 def _rows(recording: Path) -> Iterator[tuple[Path, str, str, Path]]:

@@ -7,12 +7,15 @@ import time
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from filelock import FileLock
 from platformdirs import user_cache_dir
 
 from neomontage.errors import InputError
+from neomontage.files.fingerprint import files_fingerprint
+from neomontage.locations import PACKAGE, PAGE_TEMPLATES
 
 LIMIT_GB = 4  # About ten default populations.
 _IN_USE_SECONDS = 3600  # What was used since then may be another call's, and is never removed.
@@ -22,6 +25,17 @@ _CHECKSUM = "checksum.txt"  # Written last. Its time is that of the entry's last
 def cache_folder() -> Path:
     given = os.environ.get("NEOMONTAGE_CACHE") or user_cache_dir("neomontage", appauthor=False)
     return Path(given).expanduser().absolute()
+
+
+@cache
+def package_digest() -> str:
+    """Of all our code and its data, byte for byte: far quicker than to follow what imports what."""
+    files = [
+        *PACKAGE.rglob("*.py"),
+        *PAGE_TEMPLATES.iterdir(),
+        *PAGE_TEMPLATES.parent.glob("*.yaml"),
+    ]
+    return files_fingerprint(sorted(files))
 
 
 def _checksum(folder: Path) -> str:
@@ -42,9 +56,12 @@ def _is_whole(folder: Path) -> bool:
         return False
 
 
-def _lock(folder: Path) -> FileLock:
-    """The system frees it when its process is killed. Entries share 256 files, which stay."""
-    return FileLock(folder.parent / "locks" / f"{folder.name[-2:]}.lock")
+def lock(name: str) -> FileLock:
+    """For a name that ends in a digest. The system frees it when its process is killed.
+
+    All names share 256 files, so nobody may wait for a second lock while holding one.
+    """
+    return FileLock(cache_folder() / "locks" / f"{name[-2:]}.lock")
 
 
 def has_entry(name: str) -> bool:
@@ -56,7 +73,7 @@ def entry(name: str, make: Callable[[Path], object]) -> Path:
     asks for no other entry."""
     folder = cache_folder() / "entries" / name
     try:
-        with _lock(folder):
+        with lock(name):
             if not _is_whole(folder):
                 shutil.rmtree(folder, ignore_errors=True)
                 folder.mkdir(parents=True)
@@ -84,6 +101,6 @@ def trim(limit_gb: float = LIMIT_GB) -> None:
     total = sum(size for _, size, _ in found)
     for used, size, folder in sorted(found):
         if total > limit_gb * 1e9 and time.time() - used > _IN_USE_SECONDS:
-            with suppress(OSError), _lock(folder):
+            with suppress(OSError), lock(folder.name):
                 shutil.rmtree(folder)
             total -= size

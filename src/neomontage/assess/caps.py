@@ -21,12 +21,14 @@ from neomontage.population.population import Population, matched_sizes
 _ROUNDING = 1e-6
 
 
+def with_references(placed: PlacedSet) -> Electrodes:
+    positions = np.r_[placed.members.positions, placed.spare.positions]
+    return Electrodes(placed.members.names + placed.spare.names, positions)
+
+
 def with_electrodes(placed: PlacedSet, request: Request) -> PlacedSet:
     """Only those of a request, which has none that `placed` lacks."""
-    members = placed.members.names
-    every = Electrodes(
-        members + placed.spare.names, np.r_[placed.members.positions, placed.spare.positions]
-    )
+    members, every = placed.members.names, with_references(placed)
     rows = [members.index(name) for name in request.members]
     return replace(
         placed,
@@ -56,17 +58,19 @@ class WornCap:
     def _design(self) -> MontageDesign:
         rows, square = self.member_rows, np.ix_(self.member_rows, self.member_rows)
         own = [
-            HeadSample(s.covariance[square], s.background[square], s.discs[:, rows], s.distances[rows])
+            HeadSample(
+                s.covariance[square], s.background[square], s.discs[:, rows], s.distances[rows]
+            )
             for s in self.samples
         ]
         sizes = matched_sizes(self.population.question, self.population.montages.values())
         return design_of(self.population.design_heads, own, sizes)
 
     def _own(self, anatomy: str) -> SizedMontage:
-        placed = self.placed[anatomy]
-        positions = np.r_[placed.members.positions, placed.spare.positions]
-        electrodes = Electrodes(tuple(self.request.electrodes), positions)
-        return SizedMontage.fixed(Montage(tuple(self.request.own), electrodes, own_matrix(self.request)))
+        electrodes = with_references(self.placed[anatomy])
+        return SizedMontage.fixed(
+            Montage(tuple(self.request.own), electrodes, own_matrix(self.request))
+        )
 
     def _montage(self, anatomy: str, name: str, without: str) -> SizedMontage | None:
         """None if it cannot be recorded on these electrodes, whichever sets it was defined for."""

@@ -20,6 +20,7 @@ from neomontage.config.user_paths import user_files
 from neomontage.electrodes.sets import Electrodes
 from neomontage.files.array_cache import ArrayCache
 from neomontage.files.fingerprint import code_fingerprint, files_fingerprint, fingerprint
+from neomontage.files.store import create_store, stored_settings
 from neomontage.locations import PACKAGE
 from neomontage.population.draws import draw_factors
 from neomontage.population.factors import OF_RECORDING, Bounds
@@ -34,7 +35,14 @@ _SOLVING_CODE = ("anatomy/shells/build.py", "anatomy/sources/spaces.py", "popula
 
 
 def solving_code() -> str:
-    return code_fingerprint(*(PACKAGE / file for file in _SOLVING_CODE))
+    """Kept in the cache, since reading all the code behind these files takes a second."""
+
+    def note(folder: Path) -> None:
+        digest = code_fingerprint(*(PACKAGE / file for file in _SOLVING_CODE))
+        with create_store(folder / "code.h5", "code", 0, digest):
+            pass
+
+    return stored_settings(cache.entry(f"code-{cache.package_digest()}", note) / "code.h5")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +62,7 @@ class StoredHeads:
         self._settings, self.population = settings, population
         self._families = [*population.families, *population.design_families]
         self.everyone = [*{h.name: h for h in population.heads + population.design_heads}.values()]
+        self.names = [head.name for head in self.everyone]
         code = solving_code()
         self._keys = {}
         for name in dict.fromkeys(family.head for family in self._families):
@@ -94,6 +103,10 @@ class StoredHeads:
         """By anatomy."""
         regions = {name: self.population.regions[name] for name in self.population.question.regions}
         return {n: region_masks(a.head, a.spaces, regions, ()) for n, a in self.anatomies.items()}
+
+    def prepare(self) -> None:
+        """What all heads share, before the work is handed out."""
+        _ = self.masks, [anatomy.ten_twenty for anatomy in self.anatomies.values()]
 
     def _bounds(self, head: SimulatedHead) -> Bounds:
         family = next(f for f in self._families if (f.head, f.group) == (head.head, head.group))
@@ -140,14 +153,13 @@ class StoredHeads:
     def scorer(self, head: SimulatedHead) -> HeadScorer:
         """It finds the head's areas in the cache, since they are the same under every cap."""
         folder, question = self.solved_folder(head), self.population.question
-        seed = self._settings.seed
+        seed, code = self._settings.seed, cache.package_digest()
 
         def draw(new: Path) -> None:
             memory = ArrayCache(new / "areas.h5")
-            HeadScorer(head, seed, memory, folder).areas(question)
+            HeadScorer(head, seed, memory, folder, code).areas(question)
             memory.save(seed)
 
-        code = code_fingerprint(PACKAGE / "population/areas.py")
         key = fingerprint(self._entry(head), code, seed, question.sizes_cm, question.n_areas)
         areas = cache.entry(f"areas-{key}", draw)
-        return HeadScorer(head, seed, ArrayCache(areas / "areas.h5"), folder)
+        return HeadScorer(head, seed, ArrayCache(areas / "areas.h5"), folder, code)

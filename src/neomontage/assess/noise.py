@@ -36,7 +36,9 @@ def noisy_electrodes(
             break
         found.append(worst := int(left[misses.argmax()]))
         # The others are judged again without it, since it spoils their predictions.
-        precision = precision - np.outer(precision[worst], precision[worst]) / precision[worst, worst]
+        precision = (
+            precision - np.outer(precision[worst], precision[worst]) / precision[worst, worst]
+        )
     return found
 
 

@@ -1,54 +1,95 @@
 """The files of an assessment."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from neomontage.assess.jobs import OWN_TABLE
-from neomontage.assess.page import render_page, shares_figure
-from neomontage.assess.request import OWN
+from neomontage.assess.archive import ArchiveVerdict
+from neomontage.assess.assessment import Assessment
+from neomontage.assess.figures import archive_figure, shares_figure
+from neomontage.assess.page import render_page
+from neomontage.assess.scored import answer_of
 from neomontage.assess.verdict import Verdict
 from neomontage.electrodes.montages.build import Montage
 from neomontage.files.atomic import write_text
+from neomontage.files.fingerprint import fingerprint
 from neomontage.files.tables import write_table
-from neomontage.population.population import Population
+from neomontage.population.answer import OWN
+from neomontage.population.montages import weights_table
+from neomontage.population.question import SOURCES
+from neomontage.report.electrode_quality import electrode_figure
 from neomontage.report.style import save_figure
 
-_OLDEST_NEWBORN_CM = 42
+OWN_TABLE = "_recorded"  # Among the montages' tables.
+_DIGITS = 15  # Of weights: a CSD cancels most of them.
 
 
-def _write_weights(path: str, montage: Montage) -> None:
-    channels = pd.Index(montage.channels, name="channel")
-    table = pd.DataFrame(montage.matrix, channels, list(montage.electrodes.names))
-    write_table(path, table.reset_index(), digits=15)
+def _write_weights(path: Path, montage: Montage) -> None:
+    write_table(path, weights_table(montage), _DIGITS)
 
 
-def _about_heads(population: Population) -> Iterator[str]:
-    if bounds := population.families[0].bounds.get("head_circumference_cm"):
-        ends = " to ".join(f"{end:g}" for end in dict.fromkeys(bounds))
-        yield f"The heads have a circumference of {ends} cm, and a term newborn's shape."
-        if bounds[0] > _OLDEST_NEWBORN_CM:
-            yield "That is no newborn's size, and the skull still conducts as a newborn's."
-    if population.preview:
-        yield population.preview
+def _areas(verdict: Verdict) -> Iterator[dict[str, object]]:
+    for sources in SOURCES:
+        answer = answer_of(verdict.scored.scores, verdict.asked, sources)
+        for name in answer.scores["montage"].unique():
+            sizes = answer.smallest_area(verdict.scored.file, name)._asdict()
+            cell = {
+                "sources": sources,
+                "montage": name,
+                "from_this_file": name in verdict.scored.derivable,
+            }
+            yield cell | {f"{end}_cm": size for end, size in sizes.items()}
 
 
-def write_outputs(
-    verdict: Verdict, population: Population, of_placing: Sequence[str], paths: Mapping[str, str]
-) -> None:
-    """`of_placing` are warnings. `paths` are the rule's outputs; the electrodes' is drawn."""
-    montages = verdict.sizes.scores.montages
-    _write_weights(paths["weights"], montages[verdict.best])
-    for name, montage in montages.items():
-        _write_weights(f"{paths['montages']}/{OWN_TABLE if name == OWN else name}.csv", montage)
-    write_table(paths["areas"], verdict.sizes.areas_table(), digits=4)
-    write_table(paths["shares"], verdict.sizes.shares_table(), digits=4)
-    save_figure(shares_figure(verdict), paths["figure"])
-    heads, warnings = " ".join(_about_heads(population)), [*verdict.request.warnings, *of_placing]
-    shown = [*warnings, *filter(None, [heads])]
-    write_text(
-        paths["page"],
-        render_page(verdict, population, shown, [paths["figure"], paths["electrodes"]]),
+def _shares(verdict: Verdict) -> pd.DataFrame:
+    """From 0 to 1, by rising number of parcels."""
+    rows = pd.concat(
+        answer_of(verdict.scored.scores, verdict.asked, kind).scores.iloc[::-1] for kind in SOURCES
     )
-    lines = [*verdict.lines(), heads, *(f"Warning: {warning}" for warning in warnings)]
-    write_text(paths["verdict"], "".join(f"{line}\n" for line in lines if line))
+    table = rows[["sources", "montage"]].assign(
+        n_parcels=np.rint(rows["n_parcels"]).astype(int), diameter_cm=rows["area_cm"]
+    )
+    return table.assign(**{end: rows[end] / 100 for end in ("median", "low", "high")})
+
+
+def _own_weights(words: ArchiveVerdict, folder: Path) -> dict[str, str]:
+    """Each recording's best montage on its own electrodes. Those that are alike share a table."""
+    paths: dict[str, str] = {}
+    for verdict in words.verdicts:
+        montage = verdict.scored.montages[verdict.best["montage"]]
+        digest = fingerprint(montage.channels, montage.electrodes.names, montage.matrix)
+        path = f"recordings/{digest[:8]}.csv"
+        if path not in paths.values():
+            _write_weights(folder / path, montage)
+        paths[verdict.scored.file] = path
+    return paths
+
+
+def write_outputs(found: Assessment, folder: Path) -> None:
+    words, table = found.words, found.table
+    if isinstance(words, ArchiveVerdict):
+        montages, placed, figure = words.shared.montages, words.shared.placed, archive_figure(words)
+        own = table["file"].map(_own_weights(words, folder))
+        table = table.assign(
+            weights=own.mask(table["file"].isin(words.shared.served), "weights.csv"),
+            own_weights=own,
+        )
+        placed = replace(placed, name=words.name)
+    else:
+        montages, placed, figure = words.scored.montages, words.scored.placed, shares_figure(words)
+        write_table(folder / "areas.csv", pd.DataFrame(_areas(words)), digits=4)
+        write_table(folder / "shares.csv", _shares(words), digits=4)
+    write_table(folder / "archive.csv", table, digits=6)
+    write_table(folder / "answer.csv", found.answer)
+    _write_weights(folder / "weights.csv", found.montage)
+    for name, montage in montages.items():
+        _write_weights(folder / "montages" / f"{OWN_TABLE if name == OWN else name}.csv", montage)
+    name, anatomy = next(iter(found.heads.anatomies.items()))
+    pictures = [folder / "shares.png", folder / "electrodes.png"]
+    save_figure(figure, pictures[0])
+    save_figure(electrode_figure(name, anatomy.head, placed), pictures[1])
+    write_text(folder / "page.html", render_page(words, pictures))
+    write_text(folder / "verdict.txt", found.verdict)

@@ -19,14 +19,20 @@ from neomontage.files.store import create_store, open_store
 from neomontage.recordings.files import recording_files
 from neomontage.recordings.montage import RecordedMontage, recorded_montage
 from neomontage.recordings.positions import electrode_positions
-from neomontage.recordings.reader import Instance, is_recording, open_recording, recording_of
+from neomontage.recordings.reader import (
+    Instance,
+    is_recording,
+    open_recording,
+    recording_of,
+    rename_channels,
+)
 from neomontage.recordings.recording import Recording
-from neomontage.recordings.samples import check_amplitudes
 
 Source = Path | Instance
 LEAST_SECONDS = 20
 DEAD, NOISY = "flat or clipped", "noisy"
 _DEAD_SHARE = 0.3  # Of the pieces. Beyond it, dropping the electrode loses less than dropping them.
+_READ_BYTES = 20_000_000  # A larger file is known by its size and dates, without reading it.
 _BAND_ROOM = 2.5  # The least sampling rate, over the band's upper end.
 
 
@@ -42,7 +48,14 @@ class Reading:
 def source_digest(path: Path) -> str:
     """Changes with any file that is read for it."""
     files = recording_files(path) if is_recording(path) else CapPath(path).files()
-    return fingerprint(os.path.realpath(path), files_fingerprint(files))
+    stats = {file: os.stat(file) for file in files if os.path.isfile(file)}
+    large = {
+        f: (s.st_size, s.st_mtime_ns, s.st_ctime_ns)
+        for f, s in stats.items()
+        if s.st_size > _READ_BYTES
+    }
+    small = files_fingerprint(file for file in stats if file not in large)
+    return fingerprint(os.path.realpath(path), small, [*large.values()])
 
 
 @dataclass(frozen=True)
@@ -58,7 +71,9 @@ class Reader:
 
     def _open(self, source: Source) -> Recording:
         if not isinstance(source, Path):
-            return recording_of(source)
+            recording = recording_of(source)
+            rename_channels(recording, self.rename)
+            return recording
         rename = self.rename
         if self.in_archive and rename:
             rename = [text for text in rename if _works(open_recording, source, False, [text])]
@@ -75,7 +90,7 @@ class Reader:
             for text in self.bad:
                 if text not in bad:
                     recording.warn(f"It has no '{text}' to leave out.")
-        return recorded_montage(recording, reference, [*bad, *left_out])
+        return recorded_montage(recording, reference, [*bad, *left_out], warn_of_flat=False)
 
     def _signal(
         self, source: Source, recording: Recording, montage: RecordedMontage, request: Request
@@ -94,22 +109,28 @@ class Reader:
         with open_store(folder / "signal.h5", "signal") as store:
             return Signal(*(store[name][()] for name in Signal._fields))
 
-    def read(self, source: Source, faults: Mapping[str, str] | None = None) -> Reading:
-        """Without the electrodes of `faults`, nor those that turn out to be dead."""
+    def read(
+        self, source: Source, faults: Mapping[str, str] | None = None, among: Sequence[str] = ()
+    ) -> Reading:
+        """Without the electrodes of `faults`, nor those that turn out to be dead. If any are given,
+        it keeps to those `among`."""
         if isinstance(source, Path) and (not is_recording(source) or is_saved_montage(source)):
             return Reading(find_request(source, self.reference, self.bad, self.sets, self.rename))
         faults, recording = dict(faults or {}), self._open(source)
         montage = self._montage(recording, list(faults))
         positions = electrode_positions(recording, montage.electrodes)
-        check_amplitudes(recording)
         request = request_for(recording.path, montage, positions, recording.warnings)
+        if among and (new := set(request.electrodes) - set(among)):
+            request = request.without(new)
         if (rate := recording.raw.info["sfreq"]) < _BAND_ROOM * self.band_hz[1]:
             return Reading(request, montage, None, f"{rate:g} Hz is too slow a rate for the band")
         signal = self._signal(source, recording, montage, request)
         names = {label: name for name, label in recording.labels.items()}
-        dead = [names[montage.labels[at]] for at in np.flatnonzero(signal.faulty_shares > _DEAD_SHARE)]
+        dead = [
+            names[montage.labels[at]] for at in np.flatnonzero(signal.faulty_shares > _DEAD_SHARE)
+        ]
         if dead and len(request.members) - len(dead) >= 2:
-            return self.read(source, faults | dict.fromkeys(dead, DEAD))
+            return self.read(source, faults | dict.fromkeys(dead, DEAD), among)
         reading = Reading(request, montage, signal, "", faults | dict.fromkeys(dead, DEAD))
         if signal.seconds < LEAST_SECONDS:
             why = f"it has {signal.seconds:g} s of clean signal, and {LEAST_SECONDS} are needed"

@@ -1,6 +1,8 @@
 """The electrodes of a user's file, and the montage that it is in."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from neomontage.files.fingerprint import fingerprint
 from neomontage.recordings.positions import ElectrodePositions
@@ -17,12 +19,17 @@ class Request:
     is_bipolar: bool
     warnings: list[str]
 
-    @property
+    @cached_property
     def electrodes(self) -> list[str]:
         """The members, then any references that are no members."""
         return list(dict.fromkeys([*self.members, *(n for row in self.own.values() for n in row)]))
 
-    @property
+    def without(self, names: Collection[str]) -> "Request":
+        """Its own montage keeps the channels that need none of these electrodes."""
+        own = {label: row for label, row in self.own.items() if not row.keys() & set(names)}
+        return replace(self, members=[n for n in self.members if n not in names], own=own)
+
+    @cached_property
     def digest(self) -> str:
         """The same for files with the same electrodes, positions and montage."""
         cap, spec, in_cap = self.positions.cap, self.positions.spec, self.positions.in_cap

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from neomontage.assess.request import Request
-from neomontage.files.mne_files import read_with_mne
 from neomontage.population.measured import PIECE_SECONDS, band_pieces, pieces_of
 from neomontage.recordings.montage import RecordedMontage
 from neomontage.recordings.recording import Recording
-from neomontage.recordings.samples import clean_windows
+from neomontage.recordings.samples import clean_windows, read_block
 
 _BLOCK_SAMPLES = 2**21  # Of all channels together.
 _LEAST_BLOCK_PIECES = 5
@@ -42,16 +41,17 @@ def seen_differences(request: Request) -> np.ndarray:
     return np.eye(len(request.members)) - 1 / len(request.members)
 
 
-def _potentials(request: Request, montage: RecordedMontage) -> tuple[list[int], np.ndarray]:
+def _potentials(request: Request, montage: RecordedMontage) -> tuple[np.ndarray, np.ndarray]:
     """The montage's channels that serve, and from them the electrodes' potentials."""
-    columns = [montage.electrodes.index(name) for name in request.electrodes]
-    if request.is_bipolar:
-        rows = [montage.labels.index(label) for label in request.own]
-        return rows, np.linalg.pinv(own_matrix(request), _ROUNDING)
-    rows = [at for at in columns if at < len(montage.labels)]
-    if len(rows) == len(columns):
-        return rows, np.eye(len(rows))
-    return rows, np.linalg.pinv(montage.matrix[np.ix_(rows, columns)], _ROUNDING)
+    others = len(request.electrodes) - len(request.members)
+    known = np.pad(seen_differences(request), [(0, 0), (0, others)])
+    known[np.abs(known) < _ROUNDING] = 0
+    known = np.vstack([known, own_matrix(request)]) if others else known
+    weights = np.zeros((len(known), len(montage.electrodes)))
+    weights[:, [montage.electrodes.index(name) for name in request.electrodes]] = known
+    recipe = montage.recipe(weights)
+    rows = np.flatnonzero(recipe.any(axis=0))
+    return rows, np.linalg.pinv(known, _ROUNDING) @ recipe[:, rows]
 
 
 def _blocks(recording: Recording, labels: list[str]) -> Iterator[np.ndarray]:
@@ -59,11 +59,9 @@ def _blocks(recording: Recording, labels: list[str]) -> Iterator[np.ndarray]:
     raw, picks = recording.raw, [recording.raw.ch_names.index(label) for label in labels]
     piece = round(PIECE_SECONDS * raw.info["sfreq"])
     length = piece * max(_LEAST_BLOCK_PIECES, _BLOCK_SAMPLES // (piece * len(labels)))
-
-    def read(start: int, stop: int) -> np.ndarray:
-        return read_with_mne(lambda _: raw.get_data(picks, start, stop).real, recording.path)
-
-    return (read(start, stop) for start, stop in clean_windows(raw, length) if stop - start >= piece)
+    for start, stop in clean_windows(raw, length):
+        if stop - start >= piece:
+            yield read_block(raw, picks, start, stop, recording.path).real
 
 
 def _flat_or_clipped(pieces: np.ndarray) -> np.ndarray:

@@ -3,17 +3,17 @@ every cap, so each cap, and each part of one, takes its rows."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from neomontage.assess.caps import WornCap, with_electrodes
+from neomontage.assess.caps import WornCap, with_electrodes, with_references
 from neomontage.assess.heads import StoredHeads
 from neomontage.assess.request import Request
 from neomontage.assess.workers import each
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.montecarlo.cells import pooled_sites
-from neomontage.population.areas import Areas
 from neomontage.population.babies import Babies
 from neomontage.population.design import HeadSample, sample_head
 from neomontage.population.heads import SimulatedHead
@@ -29,13 +29,17 @@ class HeadGains(NamedTuple):
     """What a recording's own background is scored with, on one head."""
 
     areas: dict[tuple[str, float], WeightedAreas]  # By source space and size.
-    gains: dict[tuple[str, float], np.ndarray]  # (Sites, areas), with its first baby's misplacement.
+    gains: dict[
+        tuple[str, float], np.ndarray
+    ]  # (Sites, areas), with its first baby's misplacement.
     backgrounds: np.ndarray  # (Babies, sites, sites)
 
-
-def electrodes_of(placed: PlacedSet) -> Electrodes:
-    positions = np.r_[placed.members.positions, placed.spare.positions]
-    return Electrodes(placed.members.names + placed.spare.names, positions)
+    def counts(self, sizes_cm: Sequence[float]) -> np.ndarray:
+        """(Sources, sizes): how many areas of each size the cortex holds."""
+        means = {key: weighted.areas.counts.mean() for key, weighted in self.areas.items()}
+        return np.array(
+            [[means.get((kind, size), np.nan) for size in sizes_cm] for kind in SOURCES]
+        )
 
 
 class Sites:
@@ -47,7 +51,7 @@ class Sites:
         self._heads, self._placements, self._cores = heads, placements, cores
         population = self.population = heads.population
         first = population.heads[0]
-        caps = [electrodes_of(placed[first.head]) for placed in placements.values()]
+        caps = [with_references(placed[first.head]) for placed in placements.values()]
         pooled, rows = pooled_sites(caps)
         self._rows = dict(zip(placements, rows, strict=True))
         self._sites = {name: self._on(name, pooled.names) for name in heads.anatomies}
@@ -61,7 +65,7 @@ class Sites:
     def _on(self, anatomy: str, names: tuple[str, ...]) -> Electrodes:
         positions = np.empty((len(names), 3))
         for digest, placed in self._placements.items():
-            positions[self._rows[digest]] = electrodes_of(placed[anatomy]).positions
+            positions[self._rows[digest]] = with_references(placed[anatomy]).positions
         return Electrodes(names, positions)
 
     def _look(self, head: SimulatedHead) -> tuple[HeadSample, HeadGains | None]:
@@ -77,15 +81,30 @@ class Sites:
         areas, gains = {}, {}
         for (sources, size), own in scorer.areas(question).items():
             areas[sources, size] = WeightedAreas(own, masks[sources])
-            gains[sources, size] = first.area_gains(sources, own, question.area_strength).gains[0, rows]
+            gains[sources, size] = first.area_gains(sources, own, question.area_strength).gains[
+                0, rows
+            ]
         return sample, HeadGains(areas, gains, babies.backgrounds(rows))
+
+    @cached_property
+    def stacked_gains(self) -> dict[tuple[str, float], np.ndarray]:
+        """(Heads, sites, areas), for the sizes that all heads hold. Zeros fill the shorter."""
+        stacks = {}
+        for key in self.gains[0].gains:
+            if all(key in head.gains for head in self.gains):
+                parts = [head.gains[key] for head in self.gains]
+                most = max(part.shape[1] for part in parts)
+                stacks[key] = np.array([np.pad(p, [(0, 0), (0, most - p.shape[1])]) for p in parts])
+        return stacks
 
     def cap(self, whole: Request, part: Request | None = None) -> WornCap:
         """Of a request that was placed, or of some of its electrodes."""
         part = part or whole
         if (key := (whole.digest, part.digest)) not in self._caps:
             rows = dict(zip(whole.electrodes, self._rows[whole.digest], strict=True))
-            placed = {n: with_electrodes(p, part) for n, p in self._placements[whole.digest].items()}
+            placed = {
+                n: with_electrodes(p, part) for n, p in self._placements[whole.digest].items()
+            }
             own = [rows[name] for name in part.electrodes]
             if len(self._caps) > 8:
                 del self._caps[list(self._caps)[-1]]  # The common ones tend to come first.

@@ -1,135 +1,208 @@
-"""The verdict in words."""
+"""The verdict on one recording or cap, in words."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
+import pandas as pd
 
-from neomontage.assess.request import OWN, Request
-from neomontage.assess.scoring import CEILING
-from neomontage.assess.sizes import Sizes
-from neomontage.report.settings import Questions
-from neomontage.statistics.spread import Spread
+from neomontage.assess.ages import NEWBORN_MONTHS, usual_circumference
+from neomontage.assess.asked import Asked
+from neomontage.assess.scored import Scored, answer_of
+from neomontage.electrodes.rows import listing
+from neomontage.population import wording
+from neomontage.population.answer import OWN, PAPERS, Answer
+from neomontage.population.scores import CEILING
+from neomontage.report.section import Table
 
-_FEW_AREAS = 8  # About the lobes of both sides.
+NOT_CLINICAL = (
+    "This verdict is about telling cortical areas apart, as studies of connectivity must. It says "
+    "nothing of clinical reading, or of the baby's health."
+)
+_OLDEST_NEWBORN_CM = 42
+_DENSE = 24  # More electrodes than a clinical cap with its ears and a few others.
 
 
-def percent(share: Spread, among: str = "") -> str:
-    return f"{share.median:.0%} ({100 * share.low:.0f} to {100 * share.high:.0f}{among})"
+def named(montage: str) -> str:
+    return "as recorded" if montage == OWN else f"in the {montage} montage"
+
+
+def fault_words(faults: Mapping[str, str]) -> str:
+    """As "noisy: T7, O2; flat or clipped: Fz"."""
+    kinds = {kind: [n for n in faults if faults[n] == kind] for kind in faults.values()}
+    return "; ".join(f"{kind}: {listing(names)}" for kind, names in kinds.items())
+
+
+def age_advice(months: Sequence[float], asked: Asked) -> str:
+    """For babies who are no newborns."""
+    bounds = asked.population.families[0].bounds.get("head_circumference_cm")
+    sizes = [usual_circumference(age) for age in (min(months), max(months))]
+    ends = list(dict.fromkeys(size for size in sizes if size))
+    if not ends:
+        return "No simulated head fits that age."
+    if bounds and ends[0] - 1 <= bounds[0] <= bounds[1] <= ends[-1] + 1 and bounds[0] == bounds[1]:
+        return "The heads have the usual size for that age, but a newborn's skull."
+    middle = usual_circumference(sorted(months)[len(months) // 2]) or ends[0]
+    usual = " to ".join(map(str, ends))
+    return (
+        f"The simulated heads are not made for that age, at which {usual} cm is usual. Fit them "
+        f"with --head-circumference {middle}, or with the measured size."
+    )
+
+
+def about_heads(asked: Asked, n_electrodes: int, has_signal: bool) -> Iterator[str]:
+    population = asked.population
+    if n_electrodes > _DENSE:
+        check = " Your own recording is the only check of this advice." if has_signal else ""
+        yield wording.NO_DENSE_RECORDING + check
+    if len(population.groups) > 1:
+        yield f"This is for the heads of {population.groups[0]}, the first of your groups."
+    if bounds := population.families[0].bounds.get("head_circumference_cm"):
+        ends = " to ".join(f"{end:g}" for end in dict.fromkeys(bounds))
+        yield f"The heads have a circumference of {ends} cm."
+        if bounds[0] > _OLDEST_NEWBORN_CM:
+            yield "That is no newborn's size, and the skull still conducts as a newborn's."
+    if population.preview:
+        yield population.preview
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    request: Request
-    sizes: Sizes
-    asked: Questions
-    babies: str  # As in "9 of 10 simulated babies".
+    scored: Scored
+    asked: Asked
 
     @cached_property
-    def ranking(self) -> list[str]:
-        return self.sizes.ranked(self.sizes.scores.montages)
+    def answer(self) -> Answer:
+        return answer_of(self.scored.scores, self.asked)
 
     @property
-    def best(self) -> str:
-        """Of those that the file can give."""
-        return next(name for name in self.ranking if name in self.sizes.scores.derivable)
+    def size(self) -> float:
+        return self.answer.nearest_size(self.asked.area_cm)
 
-    def cm(self, size: float, kind: str = "smooth") -> str:
-        finest, coarsest = self.sizes.limits(kind)
-        return {0: f"under {finest:.1f}", np.inf: f"over {coarsest:.1f}"}.get(size, f"{size:.1f}")
+    @property
+    def ranking(self) -> pd.DataFrame:
+        """The montages that the file can give."""
+        return self.answer.ranking(self.scored.file, self.size)
 
-    def size(self, montage: str, kind: str = "smooth", in_full: bool = False) -> str:
-        median, low, high = (self.cm(size, kind) for size in self.sizes.smallest(montage, kind))
-        across, among = (" across", f" in 9 of 10 {self.babies}") if in_full else ("", "")
-        return f"{median} cm{across}" + f" ({low} to {high}{among})" * (low != high)
+    @cached_property
+    def best(self) -> pd.Series:
+        return self.ranking.iloc[0]
 
-    def asked_share(self, montage: str) -> str:
-        """Of the areas that the settings ask about; empty if none so small were simulated."""
-        finest, coarsest = self.sizes.limits()
-        simulated = finest <= self.asked.area_cm <= coarsest
-        return percent(self.sizes.share_at(montage, self.asked.area_cm)) * bool(simulated)
+    @property
+    def cases(self) -> str:
+        """What a range is of."""
+        return self.asked.population.babies if self.scored.own is None else "simulated heads"
 
-    def _smallest(self) -> str:
-        name, scores = OWN if self.request.is_bipolar else self.best, self.sizes.scores
-        how = "as recorded" if name == OWN else f"in the {name} montage"
-        size, cortex = self.sizes.smallest(name).median, f"{self.sizes.share:.0%} of the cortex"
-        if size == np.inf:
-            among = f" in 9 of 10 {self.babies}"
-            coarsest = self.sizes.limits()[1]
-            share = percent(self.sizes.share_at(name, coarsest), among)
-            text = (
-                f"over {coarsest:.1f} cm across, {how}. Even with the cortex in {scores.counts[0]} "
-                f"parts of that size, it tells apart {share}, short of {cortex}."
-            )
-        else:
-            text = f"{self.size(name, in_full=True)}, over {cortex}, {how}."
-            diameters = np.median(scores.diameters_cm["smooth"], axis=0)
-            if size and (count := np.interp(-size, -diameters, scores.counts)) < _FEW_AREAS:
-                text += f" That is a rough figure: the whole cortex in about {count:.0f} parts."
-        if share := self.asked_share(name):
-            text += f" Of areas of {self.asked.area_cm:g} cm, it tells apart {share}."
-        return f"Smallest areas told apart: {text}"
+    @property
+    def is_older(self) -> bool:
+        return (self.scored.age_months or 0) > NEWBORN_MONTHS
 
-    def _best(self) -> Iterator[str]:
-        others = [n for n in self.ranking if n in self.sizes.scores.derivable and n != self.best]
-        rival = next((name for name in others if name != OWN), None)
-        if self.best == OWN:
-            yield "Best montage: its own, of those that can be made from this file."
-        else:
-            next_best = f"; the next, {rival}, reaches {self.size(rival)}" if rival else ""
-            own_size = f", which reaches {self.size(self.best)}" * self.request.is_bipolar
-            yield f"Best montage: {self.best}{own_size}{next_best}.{self._caveat(others)}"
+    def _signal(self) -> str:
+        reading, band = self.scored.reading, wording.band_words(self.asked.population.question)
+        faults = f"Left out as {fault_words(reading.faults)}." if reading.faults else ""
+        if not reading.signal:
+            return (
+                "This is the answer for simulated newborns with these electrodes, because "
+                f"{reading.why_no_signal}. {faults}"
+            ).strip()
+        return (
+            f"Its own background, at {band}, was measured in {reading.signal.seconds:.0f} s of clean "
+            f"signal. {faults or 'No electrode was found to be noisy or dead.'}"
+        )
 
-    def _caveat(self, others: list[str]) -> str:
-        """A sharp montage can be the best for small areas, and fail on large ones."""
-        sizes = self.sizes
-        larger = np.median(sizes.scores.diameters_cm["smooth"], axis=0)
-        larger = larger[larger > sizes.smallest(self.best).high]
-        failing = [size for size in larger if sizes.share_at(self.best, size).low < sizes.share]
-        for name in others if failing else ():
-            if all(sizes.share_at(name, size).low >= sizes.share for size in failing):
-                return (
-                    f" In some babies {self.best} fails on large areas, from {min(failing):.1f} cm:"
-                    f" for those, use {name}."
-                )
-        return ""
+    def table(self) -> Table:
+        rows = self.answer.scores.assign(electrode_set=str(self.best["n_electrodes"]))
+        table = wording.caps_against_sizes(
+            {"": replace(self.answer, scores=rows)}, self.asked.area_cm, self.asked.region
+        )
+        if self.scored.own is None:
+            return table
+        title = table.title.replace("in the median baby", "in this recording")
+        return replace(table, title=title, note=table.note.replace("babies", self.cases))
 
-    def _loss(self) -> Iterator[str]:
-        top, words = self.ranking[0], self.request.own_words
-        if not self.request.own:
+    def _advice(self) -> Iterator[str]:
+        best, others = self.best, self.ranking.iloc[1:].set_index("montage", drop=False)
+        where = self.asked.region and f" in {self.asked.region}"
+        if self.size != self.asked.area_cm:
+            yield f"Areas of {self.asked.area_cm:g} cm cannot be simulated on these heads."
+        name = "its own" if best["montage"] == OWN else best["montage"]
+        shown = wording.ranged(best, among=f" in 9 of 10 {self.cases}")
+        yield f"Best montage for areas of {self.size:g} cm{where}: {name}. It shows {shown}."
+        standard = others[others["montage"].isin(self.asked.population.standard)]
+        if best["montage"] not in (OWN, *self.asked.population.standard) and len(standard):
+            rival = standard.iloc[0]
+            yield f"The best standard montage, {rival['montage']}, shows {rival['median']:.0f}%."
+        words = self.scored.reading.request.own_words
+        if OWN in others.index:
+            yield f"As recorded, {words}, it shows {others.loc[OWN, 'median']:.0f}%."
+        elif not self.scored.reading.request.own:
             yield words
-        elif top == OWN:
-            yield f"As recorded, {words}, it loses nothing against the other montages."
-        else:
-            finest, coarsest = self.sizes.limits()
-            size = min(max(self.sizes.smallest(top).median, finest), coarsest)
-            own, best = (self.sizes.share_at(name, size).median for name in (OWN, top))
-            reach = f"reaches {self.size(OWN)}, and " * (not self.request.is_bipolar)
+
+    def _other_size(self) -> Iterator[str]:
+        answer, file, wanted = self.answer, self.scored.file, 100 * self.answer.share
+        if self.best["median"] >= wanted:
+            return
+        larger = [answer.best(file, size) for size in answer.sizes_cm if size > self.size]
+        if not larger:
+            return
+        row = next((row for row in larger if row["median"] >= wanted), larger[-1])
+        yield (
+            f"That is short of {wanted:.0f}%. Of areas of {row['area_cm']:g} cm, {row['median']:.0f}% "
+            f"are visible {named(row['montage'])}: ask for those with --area {row['area_cm']:g}."
+        )
+
+    def _comparison(self) -> Iterator[str]:
+        if self.scored.simulated is None:
+            return
+        rows = answer_of(self.scored.simulated, self.asked).scores
+        rows = rows[(rows["area_cm"] == self.size) & (rows["montage"] != CEILING)].set_index(
+            "montage"
+        )
+        same = rows.loc[self.best["montage"]]
+        if self.scored.own is not None:
             yield (
-                f"As recorded, {words}, it {reach}tells apart {own:.0%} of areas of {size:.1f} cm, "
-                f"where the {top} montage tells apart {best:.0%}."
+                f"In simulated newborns, that montage shows {wording.ranged(same)}. This recording "
+                f"does better than {self.scored.standing:.0%} of them."
             )
-        if top != self.best:
+        beyond = rows.drop(self.scored.derivable)
+        if len(beyond) and beyond["median"].max() > same["median"] + 1:
             yield (
-                f"Its pairs do not link all electrodes, so the {top} montage needs a new export, "
-                "with every electrode against one reference."
+                f"Its pairs do not link all electrodes, so the {beyond['median'].idxmax()} montage "
+                "needs a new export, with every electrode against one reference. In simulated "
+                f"newborns it shows {beyond['median'].max():.0f}%, against {same['median']:.0f}%."
             )
 
-    def lines(self) -> list[str]:
+    @property
+    def opening(self) -> list[str]:
+        request = self.scored.reading.request
+        return [f"{request.file}: {request.summary}", self._signal()]
+
+    @property
+    def advice(self) -> list[str]:
+        parts = self._advice(), self._other_size(), self._comparison()
+        return [text for part in parts if (text := " ".join(part))]
+
+    @property
+    def limits(self) -> list[str]:
+        count, has_signal = self.best["n_electrodes"], self.scored.own is not None
         return [
-            f"{self.request.file}: {self.request.summary}",
-            self._smallest(),
-            *self._best(),
-            *self._loss(),
-            "This verdict is about the electrodes, not the signal's quality. It concerns telling "
-            "cortical areas apart, as studies of connectivity must, not clinical reading.",
+            f"{wording.what_is_visible(self.asked.population.question)} {NOT_CLINICAL}",
+            " ".join(about_heads(self.asked, count, has_signal)),
         ]
 
-    def beyond(self) -> list[str]:
-        return [
-            f"The ceiling, which no linear montage of these electrodes passes, is "
-            f"{self.size(CEILING)}.",
-            f"With gyrated sources, which follow a folded cortex, {self.best} reaches "
-            f"{self.size(self.best, 'gyrated')}.",
-        ]
+    @property
+    def warnings(self) -> list[str]:
+        found = self.scored.warnings
+        if self.is_older:
+            months = self.scored.age_months or 0
+            advice = age_advice([months], self.asked)
+            found = [f"At {months:.3g} months, this baby is no newborn. {advice}", *found]
+        return found
+
+    def papers_model(self) -> str:
+        answer = answer_of(self.scored.scores, self.asked, metric=PAPERS)
+        size = wording.ranged_size(answer, answer.smallest_area(self.scored.file))
+        return (
+            "In the paper's model, where all areas are equally active and independent, "
+            f"{answer.share:.0%} of them are discernible from {size}."
+        )

@@ -7,120 +7,110 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import chdir
-from dataclasses import asdict
+from contextlib import suppress
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from neomontage.assess.jobs import HOME, OUTPUTS, OWN_TABLE, REQUEST
-from neomontage.assess.workplace import (
-    choose_workplace,
-    heads_digest,
-    pending_files,
-)
-from neomontage.commands.run import run_workflow
-from neomontage.electrodes.sidecars import CapPath
+from neomontage.assess import cache
+from neomontage.assess.ages import age_months
+from neomontage.assess.asked import asked_for
+from neomontage.assess.reading import Reader, source_digest
+from neomontage.assess.sources import core_count, find_sources
+from neomontage.config.user_paths import user_files
 from neomontage.errors import InputError
-from neomontage.files.atomic import write_json
-from neomontage.files.fingerprint import files_fingerprint, fingerprint
-from neomontage.settings import Settings, load_settings
+from neomontage.files.atomic import atomic_path, write_json
+from neomontage.files.fingerprint import content_hash, files_fingerprint, fingerprint
+from neomontage.files.text import read_json
+from neomontage.recordings.reader import is_recording
 
-_CIRCUMFERENCES_CM = (20, 52)
-
-
-def _settings(config: str | None, circumference: str | None) -> Settings:
-    files = [*filter(os.path.exists, ["config/config.yaml"]), *filter(None, [config])]
-    settings = load_settings(files)
-    if why_not := settings.population.why_not(settings, settings.synchrony):
-        raise InputError(
-            f"There are no heads to assess on, because {why_not}. Name anatomies under "
-            "population.heads, or run this in another folder, without a config."
-        )
-    if circumference is None:
-        return settings
-    number = re.fullmatch(r"(\d+(?:\.\d*)?) ?(cm)?", circumference.strip().replace(",", "."))
-    least, most = _CIRCUMFERENCES_CM
-    if not number or not least <= float(number[1]) <= most:
-        raise InputError(
-            f"--head-circumference is '{circumference}'. Give {least} to {most}, in cm."
-        )
-    family = settings.population.families(settings, settings.synchrony)[0]
-    if not family.drawn:
-        raise InputError(
-            f"--head-circumference cannot resize '{family.head}', the anatomy that your settings "
-            "name. Leave the option out."
-        )
-    size = {"head_circumference_cm": number[1]}
-    return load_settings(files, {"heads": {family.head: size}, "population": {"ranges": size}})
+HOME = Path("results", "assess")
+_RECEIPT = "receipt.json"  # Each file's hash. It is written last.
 
 
-def _show(folder: str, to_apply: list[str]) -> None:
-    """`to_apply` are the arguments that follow the weights."""
-    paths = {key: Path(path.format(folder=folder)) for key, path in OUTPUTS.items()}
+def _hashes(folder: Path) -> dict[str, str]:
+    files = (path for path in sorted(folder.rglob("*")) if path.is_file() and path.name != _RECEIPT)
+    return {path.relative_to(folder).as_posix(): content_hash(path) for path in files}
+
+
+def _is_whole(folder: Path) -> bool:
+    with suppress(InputError, OSError, AttributeError):
+        return read_json(folder / _RECEIPT).items() <= _hashes(folder).items()
+    return False
+
+
+def _show(folder: Path, is_archive: bool, to_apply: list[str]) -> None:
     width = min(shutil.get_terminal_size().columns, 100)
     print()
-    for line in paths["verdict"].read_text("utf-8").splitlines():
-        print(textwrap.fill(line, width, subsequent_indent="  ") if sys.stdout.isatty() else line)
-    print(f"\nPage:    {paths['page']}\nWeights: {paths['weights']}")
-    own = Path(folder, "montages", f"{OWN_TABLE}.csv")
-    if not own.exists() or own.read_bytes() != paths["weights"].read_bytes():
-        print(f"Apply:   neomontage apply {shlex.join([str(paths['weights']), *to_apply])}")
+    for line in (folder / "verdict.txt").read_text("utf-8").splitlines():
+        wraps = sys.stdout.isatty() and "  " not in line  # A table's rows stay whole.
+        print(textwrap.fill(line, width, subsequent_indent="  ") if wraps else line)
+    weights, own = folder / "weights.csv", folder / "montages" / "_recorded.csv"
+    print(f"\nPage:    {folder / 'page.html'}")
+    if is_archive:
+        print(f"Table:   {folder / 'archive.csv'}")
+    print(f"Weights: {weights}")
+    if is_archive or not own.exists() or own.read_bytes() != weights.read_bytes():
+        print(f"Apply:   neomontage apply {shlex.join([str(weights), *to_apply])}")
+
+
+def _to_apply(paths: Sequence[Path], stem: str, is_archive: bool) -> list[str]:
+    """The files that `apply` takes after the weights."""
+    path = paths[0]
+    if len(paths) > 1 or not (is_archive or is_recording(path)):
+        return ["RECORDING", "OUT.fif"]
+    if is_archive:
+        is_inside = Path.cwd().is_relative_to(path.resolve())
+        return [
+            str(path),
+            str(path.resolve().parent / f"{stem}_derived") if is_inside else f"{stem}_derived",
+        ]
+    return [str(path), f"{stem}_derived{'.edf' if path.suffix.lower() == '.edf' else '_raw.fif'}"]
 
 
 def assess(
-    file: Path,
-    bad: list[list[str]],
-    reference: str | None,
-    head_circumference: str | None,
-    config: str | None,
-    cores: str,
+    paths: Sequence[Path],
+    bad: Sequence[Sequence[str]] = (),
+    reference: str | None = None,
     rename: Sequence[str] = (),
-) -> int:
-    """Print the verdict on a recording or a cap file, and give the workflow's exit status."""
-    if not re.fullmatch(r"all|[1-9]\d*", cores):
-        raise InputError(f"--cores is '{cores}'. Give a number, or all.")
-    settings = _settings(config, head_circumference)
-    population = settings.simulated_population()
-    options = ["--configfile", config] if config else []
-    with ThreadPoolExecutor() as pool:
-        # Snakemake looks at the folder while MNE loads and reads the file.
-        pending = None if head_circumference else pool.submit(pending_files, options)
-        from neomontage.assess.finding import find_request
-        from neomontage.recordings.reader import is_recording
-
-        request = find_request(file, reference, list(chain(*bad)), settings.electrode_sets, rename)
-
-    positions = CapPath(request.cap.get("file", "")).files() if request.cap else []
+    head_circumference: str | None = None,
+    band: str | None = None,
+    area: str | None = None,
+    region: str | None = None,
+    config: str | None = None,
+    cores: str = "all",
+) -> None:
+    """Print the verdict on a recording, a cap file or an archive."""
+    count = core_count(cores)
+    configs = [*filter(os.path.exists, ["config/config.yaml"]), *filter(None, [config])]
+    asked = asked_for(configs, head_circumference, band, area, region)
+    name, sources, is_archive = find_sources(paths)
+    sets, band_hz = asked.settings.electrode_sets, asked.population.question.band_hz
+    reader = Reader(list(chain(*bad)), reference, rename, sets, band_hz, is_archive)
+    settings = asked.settings
+    heads = {f.head: settings.every_head[f.head] for f in asked.population.families}
+    files = {file: path for file, path in sources.items() if isinstance(path, Path)}
     digest = fingerprint(
-        os.path.realpath(file),
-        asdict(request),
-        files_fingerprint(positions),
-        heads_digest(settings, population),
-        [population, settings.report],
+        cache.package_digest(),
+        [[file, source_digest(path), age_months(path)] for file, path in files.items()],
+        [reader, asked.population, settings.report, heads, settings.bem, settings.fem],
+        files_fingerprint(user_files([heads, asked.population.montages])),
     )
-    stem = re.sub(r"[^\w-]+", "_", file.name.split(".")[0]).strip("_-")[:40] or "file"
-    name = f"{stem}-{digest[:8]}"
-    if not os.path.exists(request_path := REQUEST.format(folder=f"{HOME}/{name}")):
-        write_json(request_path, asdict(request))
+    stem = re.sub(r"[^\w-]+", "_", name.split(".")[0]).strip("_-")[:40] or "file"
+    folder = HOME / f"{stem}-{digest[:8]}"
+    if _is_whole(folder):
+        print("Nothing has changed since this was assessed.")
+    else:
+        # Imported late: an unchanged file needs neither the heads nor any picture.
+        from neomontage.assess.assessment import assess_sources
+        from neomontage.assess.outputs import write_outputs
 
-    place = choose_workplace(settings, population, options, pending.result() if pending else None)
-    if not place.is_ready:
-        print(
-            f"Computing a population of {len(population.heads)} heads first, which takes some "
-            "minutes. Later calls in this folder reuse it.",
-            flush=True,
-        )
-    target = OUTPUTS["verdict"].format(folder=f"{place.home}/{name}")
-    with chdir(place.folder):
-        status = run_workflow([target, "--cores", cores, "--rerun-incomplete", *place.options])
-    if not status:
-        ending = ".edf" if file.suffix.lower() == ".edf" else "_raw.fif"
-        files = (
-            [str(file), f"{stem}_derived{ending}"]
-            if is_recording(file)
-            else ["RECORDING", "OUT.fif"]
-        )
-        files += [word for text in rename for word in ("--rename", text)]
-        _show(f"{HOME}/{name}", files + (["--reference", reference] if reference else []))
-    return status
+        found = assess_sources(name, sources, reader, asked, count, partial(print, flush=True))
+        with cache.lock(folder.name):
+            write_outputs(found, folder)
+            write_json(folder / _RECEIPT, _hashes(folder))
+    with cache.lock(fingerprint(stem)), atomic_path(HOME / f"{stem}_weights.csv") as latest:
+        shutil.copyfile(folder / "weights.csv", latest)
+    options = [word for text in rename for word in ("--rename", text)]
+    options += ["--reference", reference] if reference else []
+    _show(folder, is_archive, [*_to_apply(paths, stem, is_archive), *options])

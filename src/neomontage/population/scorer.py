@@ -57,6 +57,11 @@ class HeadScorer:
     seed: int
     cache: ArrayCache
     folder: Path = Path()
+    code: str = ""  # A digest of the code, if one is at hand.
+
+    @property
+    def _code(self) -> str:
+        return self.code or code_fingerprint(__file__)
 
     @cached_property
     def solved(self) -> SolvedHead:
@@ -66,7 +71,7 @@ class HeadScorer:
     def _common(self) -> str:
         """Of the code and the head. A few of its potentials tell one solve from another."""
         samples = [np.array(field.potentials[::64]) for field in self.solved.fields.values()]
-        return fingerprint(code_fingerprint(__file__), self.seed, self.head, *samples)
+        return fingerprint(self._code, self.seed, self.head, *samples)
 
     def areas(self, question: Question) -> dict[tuple[str, float], Areas]:
         """By source space and size, for the sizes that this head can hold."""
@@ -82,8 +87,7 @@ class HeadScorer:
 
         wanted = [(sources, size) for sources in SOURCES for size in question.sizes_cm]
         positions = [field.sources.positions for field in self.solved.fields.values()]
-        code = code_fingerprint(__file__)
-        common = fingerprint(code, self.seed, self.head.name, question.n_areas, *positions)
+        common = fingerprint(self._code, self.seed, self.head.name, question.n_areas, *positions)
         keys = [fingerprint(common, each) for each in wanted]
         found = self.cache.each(keys, wanted, lambda new: [labels(*each) for each in new])
         return {key: Areas(*arrays) for key, arrays in zip(wanted, found, strict=True) if arrays}

@@ -62,7 +62,7 @@ def _reader_of(path: Path) -> Callable[[Path], Recording]:
     return _READERS[ending]
 
 
-def _rename(recording: Recording, texts: Collection[str]) -> None:
+def rename_channels(recording: Recording, texts: Collection[str]) -> None:
     """Each text is `LABEL=NAME`. A channel that is given an electrode's name becomes EEG."""
     labels, new = recording.raw.ch_names, {}
     for text in texts:
@@ -124,7 +124,7 @@ def open_recording(
     _type_by_labels(recording)
     apply_sidecars(recording)
     _restore_codes(recording, [label for label in voltages if label not in stimuli])
-    _rename(recording, rename)
+    rename_channels(recording, rename)
     marks.mark_breaks(recording.raw)
     if not recording.eeg_labels:
         raise InputError(

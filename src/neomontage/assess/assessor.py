@@ -1,0 +1,189 @@
+"""From the user's files to their scores."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
+
+from tqdm import tqdm
+
+from neomontage.assess import noise
+from neomontage.assess.asked import Asked
+from neomontage.assess.caps import WornCap, with_references
+from neomontage.assess.heads import StoredHeads
+from neomontage.assess.own_scores import OwnScorer
+from neomontage.assess.placing import place_request
+from neomontage.assess.reading import NOISY, Reader, Reading, Source
+from neomontage.assess.request import Request
+from neomontage.assess.scored import Scored, Skipped, answer_of, scores_table
+from neomontage.assess.sharing import SharedMontage, shared_montage
+from neomontage.assess.signal import seen_differences
+from neomontage.assess.sites import Placements, Sites
+from neomontage.assess.workers import each
+from neomontage.errors import InputError, counted
+from neomontage.montecarlo.cells import pooled_sites
+
+T = TypeVar("T")
+_SITES_AT_ONCE = 200  # Memory grows with their square.
+_CAPS_AT_ONCE = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Assessor:
+    """`sources` are by the name that the user knows each by. `say` tells of a long wait."""
+
+    sources: Mapping[str, Source]
+    reader: Reader
+    asked: Asked
+    heads: StoredHeads
+    cores: int
+    say: Callable[[str], object]
+
+    def _tried(self, function: Callable[[str], T], file: str) -> T | Skipped:
+        """In an archive, no file stops the others."""
+        if not self.reader.in_archive:
+            return function(file)
+        try:
+            return function(file)
+        except InputError as error:
+            return Skipped(file, str(error))
+        except Exception as error:
+            return Skipped(file, f"{error!r}. This is a fault in neomontage. Please report it.")
+
+    def _each(
+        self, function: Callable[[str], T], files: list[str], what: str
+    ) -> dict[str, T | Skipped]:
+        found = each(partial(self._tried, function), files, self.cores)
+        shown = tqdm(found, what, len(files), leave=False, disable=None, delay=2)
+        return dict(zip(files, list(shown), strict=True))
+
+    def _place(self, request: Request) -> Placements:
+        return {
+            name: place_request(request, own.head) for name, own in self.heads.anatomies.items()
+        }
+
+    def _batches(self, placements: Mapping[str, Placements]) -> Iterator[dict[str, Placements]]:
+        batch: dict[str, Placements] = {}
+        for digest, placed in placements.items():
+            caps = [with_references(next(iter(own.values()))) for own in (*batch.values(), placed)]
+            if batch and (
+                len(batch) == _CAPS_AT_ONCE or len(pooled_sites(caps)[0].names) > _SITES_AT_ONCE
+            ):
+                yield batch
+                batch = {}
+            batch[digest] = placed
+        yield batch
+
+    def _without_noisy(self, sites: Sites, file: str, whole: Reading) -> Reading:
+        if not whole.signal:
+            return whole
+        request, members = whole.request, slice(len(whole.request.members))
+        simulated, seen = sites.backgrounds(sites.cap(request)), seen_differences(request)
+        measured = whole.signal.covariance[members, members]
+        noisy = [request.members[at] for at in noise.noisy_electrodes(measured, simulated, seen)]
+        if not noisy:
+            return whole
+        faults = {**whole.faults, **dict.fromkeys(noisy, NOISY)}
+        return self.reader.read(self.sources[file], faults, among=request.electrodes)
+
+    def _scored(self, file: str, reading: Reading, cap: WornCap) -> Scored:
+        montages = {name: each.at(self.asked.area_cm) for name, each in cap.montages.items()}
+        placed = next(iter(cap.placed.values()))
+        return Scored(file, reading, placed, montages, cap.derivable, None)
+
+    def _on_own_background(
+        self, sites: Sites, readings: Mapping[str, Reading], file: str
+    ) -> Scored:
+        reading = self._without_noisy(sites, file, readings[file])
+        cap = sites.cap(readings[file].request, reading.request)
+        scored = self._scored(file, reading, cap)
+        if not reading.signal:
+            return scored
+        background, empty = noise.on_simulated_scale(
+            reading.signal.covariance, sites.backgrounds(cap), seen_differences(reading.request)
+        )
+        if empty:
+            warning = (
+                f"The EEG lacks {counted(empty, 'dimension')}, as after a bridge between electrodes, "
+                "interpolation or ICA. The simulated background stands in for what is missing."
+            )
+            request = replace(reading.request, warnings=[*reading.request.warnings, warning])
+            scored.reading = replace(reading, request=request)
+        scorer = OwnScorer(sites, cap)
+        heads = scorer.scores(background, reading.signal.seconds)
+        scored.own = scores_table(self.asked.population, heads, file)
+        answer = answer_of(scored.own, self.asked)
+        size = answer.nearest_size(self.asked.area_cm)
+        best = answer.best(file, size)["montage"]
+        scored.standing = scorer.standing(background, best, size)
+        if self.reader.in_archive:  # A dense cap's montages would fill the memory.
+            scored.montages = {best: scored.montages[best]}
+        return scored
+
+    def _simulate(
+        self, sites: Sites, readings: Mapping[str, Reading], found: Iterable[Scored]
+    ) -> None:
+        """Gives the population's scores to a lone file, and to those without a signal."""
+        wanting = [each for each in found if each.own is None or not self.reader.in_archive]
+        caps = {
+            each.reading.request.digest: sites.cap(
+                readings[each.file].request, each.reading.request
+            )
+            for each in wanting
+        }
+        scores = dict(zip(caps, sites.simulated_scores([*caps.values()]), strict=True))
+        for scored in wanting:
+            heads = scores[scored.reading.request.digest]
+            scored.simulated = scores_table(self.asked.population, heads, scored.file)
+
+    def run(self) -> tuple[list[Scored | Skipped], SharedMontage | None]:
+        """In the sources' order; and for an archive, its one montage."""
+        read = self._each(
+            lambda file: self.reader.read(self.sources[file]), [*self.sources], "Reading"
+        )
+        found: dict[str, Scored | Skipped] = {
+            f: r for f, r in read.items() if isinstance(r, Skipped)
+        }
+        readings = {file: r for file, r in read.items() if isinstance(r, Reading)}
+        if readings and (unsolved := self.heads.unsolved):
+            self.say(
+                f"Computing a population of {counted(len(unsolved), 'head')} first, which takes a "
+                "minute or more. Later calls reuse it, in any folder."
+            )
+        first_files = {r.request.digest: file for file, r in reversed(readings.items())}
+        if readings:
+            self.heads.prepare()
+        placed = self._each(
+            lambda file: self._place(readings[file].request), [*first_files.values()], "Placing"
+        )
+        for file, reading in list(readings.items()):
+            if isinstance(failed := placed[first_files[reading.request.digest]], Skipped):
+                found[file] = Skipped(file, failed.reason)
+                del readings[file]
+        if not readings:
+            return [found[file] for file in self.sources], None
+        # The most usual electrodes come last, since the archive's montage is made on them.
+        layouts = Counter(frozenset(reading.request.members) for reading in readings.values())
+        digests = Counter(reading.request.digest for reading in readings.values())
+        requests = sorted(
+            (reading.request for reading in readings.values()),
+            key=lambda r: (layouts[frozenset(r.members)], len(r.members), digests[r.digest]),
+        )
+        placements = {r.digest: placed[first_files[r.digest]] for r in requests}
+        for batch in self._batches(
+            {d: p for d, p in placements.items() if not isinstance(p, Skipped)}
+        ):
+            files = [file for file, reading in readings.items() if reading.request.digest in batch]
+            sites = Sites(
+                self.heads, batch, any(readings[file].signal for file in files), self.cores
+            )
+            scored = self._each(partial(self._on_own_background, sites, readings), files, "Scoring")
+            self._simulate(sites, readings, [s for s in scored.values() if isinstance(s, Scored)])
+            found |= scored
+        results = [found[file] for file in self.sources]
+        usable = [each for each in results if isinstance(each, Scored)]
+        if not (self.reader.in_archive and usable):
+            return results, None
+        usual = readings[first_files[[*batch][-1]]].request
+        return results, shared_montage(sites, usual, usable, self.asked)

@@ -1,0 +1,107 @@
+"""One montage for the recordings of an archive."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from neomontage.assess.asked import Asked
+from neomontage.assess.request import Request
+from neomontage.assess.scored import Scored, answer_of
+from neomontage.assess.signal import seen_differences
+from neomontage.assess.sites import Sites
+from neomontage.electrodes.montages.build import Montage
+from neomontage.electrodes.names import is_lettered, net_size
+from neomontage.electrodes.sets import PlacedSet
+from neomontage.population.answer import OWN, Answer
+
+_MOST_GIVEN_UP = 1 / 4  # Of the usual electrodes.
+_WORTH_GIVING_UP = 1 / 20  # Of the recordings must lack an electrode, for all to do without it.
+
+
+class SharedMontage(NamedTuple):
+    name: str
+    montages: dict[str, Montage]  # All that these electrodes allow.
+    placed: PlacedSet
+    given_up: list[str]  # Of the usual electrodes, since some recordings lack them.
+    served: list[str]  # Files.
+
+    @property
+    def montage(self) -> Montage:
+        return self.montages[self.name]
+
+
+def _same_cap(first: Request, second: Request) -> bool:
+    """Caps share names, such as C3 or E12, that stand for different places."""
+    kinds = ((net_size(each.members), is_lettered(each.members)) for each in (first, second))
+    return len(set(kinds)) == 1
+
+
+def electrodes_to_give_up(usual: Request, requests: Sequence[Request]) -> set[str]:
+    """Those that some recordings lack, as far as the rest can spare them."""
+    most = _MOST_GIVEN_UP * len(usual.members)
+    alike = [r for r in requests if _same_cap(usual, r) and not (r.is_bipolar or usual.is_bipolar)]
+    gaps = [gap for r in alike if len(gap := frozenset(usual.members) - {*r.members}) <= most]
+    lacking, given_up = Counter(name for gap in gaps for name in gap), set[str]()
+    for gap, _ in sorted(Counter(gaps).items(), key=lambda item: (-item[1], len(item[0]))):
+        is_common = all(lacking[name] >= _WORTH_GIVING_UP * len(gaps) for name in gap)
+        if is_common and len(given_up | gap) <= most:
+            given_up |= gap
+    return given_up
+
+
+def _can_give(request: Request, shared: Request, name: str, montage: Montage) -> bool:
+    if not _same_cap(request, shared):
+        return False
+    if name == OWN and all(row in request.own.values() for row in shared.own.values()):
+        return True
+    weights = np.zeros((len(montage.channels), len(request.members)))
+    for electrode, column in zip(montage.electrodes.names, montage.matrix.T, strict=True):
+        if electrode in request.members:
+            weights[:, request.members.index(electrode)] = column
+        elif column.any():
+            return False
+    misses = weights - weights @ seen_differences(request)
+    return bool(np.abs(misses).max() < 1e-6 * np.abs(weights).max())
+
+
+def _best(names: Sequence[str], voters: Sequence[Scored], asked: Asked) -> str:
+    """By the one rule, on the median recording's share of visible areas."""
+    rows = []
+    for scored in voters:
+        answer = answer_of(scored.scores, asked)
+        rows.append(answer.ranking(scored.file, answer.nearest_size(asked.area_cm)))
+    medians = pd.concat(rows).groupby("montage")["median"].agg(["median", "size"]).reindex(names)
+    medians = medians[medians["size"] == medians["size"].max()].reset_index()
+    if medians.empty:
+        return names[0]
+    table = medians.assign(electrode_set="", area_cm=1, share_best=0)
+    return Answer(table, asked.population.standard, asked.share).best("", 1)["montage"]
+
+
+def shared_montage(
+    sites: Sites, usual: Request, recordings: Sequence[Scored], asked: Asked
+) -> SharedMontage:
+    """On the usual electrodes, less a few that some recordings lack."""
+    given_up = electrodes_to_give_up(usual, [each.reading.request for each in recordings])
+    shared = usual.without(given_up)
+    cap = sites.cap(usual, shared)
+    montages = {name: cap.montages[name].at(asked.area_cm) for name in cap.derivable}
+    alike = [each for each in recordings if each.reading.request.is_bipolar == usual.is_bipolar]
+    voters = [each for each in alike if set(shared.members) <= set(each.reading.request.members)]
+    # "As recorded" must mean the same in all of them.
+    has_one_own = len({each.reading.request.own_words for each in voters}) < 2
+    names = [name for name in montages if name != OWN or has_one_own or len(montages) == 1]
+    name = _best(names, voters or recordings, asked)
+    served = [
+        each for each in recordings if _can_give(each.reading.request, shared, name, montages[name])
+    ]
+    return SharedMontage(
+        name,
+        montages,
+        next(iter(cap.placed.values())),
+        [name for name in usual.members if name in given_up],
+        [each.file for each in served],
+    )
