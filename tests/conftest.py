@@ -19,6 +19,14 @@ if "PYTEST_XDIST_WORKER" in os.environ:
     threadpool_limits(1)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """No test touches the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NEOMONTAGE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 def folder_with(name):
     """The first of the places for real files that has a folder `name`."""
     given = os.environ.get("NEOMONTAGE_TEST_DATA")

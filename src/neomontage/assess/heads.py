@@ -1,5 +1,6 @@
 """The population's heads, as the workflow makes them, but kept in the user's cache."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -18,10 +19,13 @@ from neomontage.anatomy.variation.reshaping import check_room
 from neomontage.assess import cache
 from neomontage.config.user_paths import user_files
 from neomontage.electrodes.sets import Electrodes
+from neomontage.errors import InputError
 from neomontage.files.array_cache import ArrayCache
 from neomontage.files.fingerprint import code_fingerprint, files_fingerprint, fingerprint
-from neomontage.files.store import create_store, stored_settings
+from neomontage.files.store import create_store, open_store, stored_settings
 from neomontage.locations import PACKAGE
+from neomontage.population.background import Cortex
+from neomontage.population.design import design_pool
 from neomontage.population.draws import draw_factors
 from neomontage.population.factors import OF_RECORDING, Bounds
 from neomontage.population.heads import SimulatedHead
@@ -123,13 +127,13 @@ class StoredHeads:
         given = self._settings.every_head[head.head]
         return given.scalp_conductivity or self._settings.bem.scalp_conductivity
 
-    def _entry(self, head: SimulatedHead) -> str:
+    def entry_name(self, head: SimulatedHead) -> str:
         solve = self._factors[head.name], self._settings.fem, self._scalp_conductivity(head)
         return f"head-{fingerprint(self._keys[head.head], head.fields, solve)}"
 
     @property
     def unsolved(self) -> list[SimulatedHead]:
-        return [head for head in self.everyone if not cache.has_entry(self._entry(head))]
+        return [head for head in self.everyone if not cache.has_entry(self.entry_name(head))]
 
     def solved_folder(self, head: SimulatedHead) -> Path:
         anatomy, settings = self.anatomies[head.head], self._settings
@@ -148,18 +152,25 @@ class StoredHeads:
                 "compact",
             )
 
-        return cache.entry(self._entry(head), solve)
+        return cache.entry(self.entry_name(head), solve)
 
     def scorer(self, head: SimulatedHead) -> HeadScorer:
-        """It finds the head's areas in the cache, since they are the same under every cap."""
+        """Its areas and parcels come from the cache, since they are the same under every cap."""
         folder, question = self.solved_folder(head), self.population.question
         seed, code = self._settings.seed, cache.package_digest()
 
         def draw(new: Path) -> None:
-            memory = ArrayCache(new / "areas.h5")
-            HeadScorer(head, seed, memory, folder, code).areas(question)
-            memory.save(seed)
+            scorer = HeadScorer(head, seed, ArrayCache(new / "areas.h5"), folder, code)
+            scorer.areas(question)
+            scorer.cache.save(seed)
+            design_pool(scorer.solved)
+            Cortex.of(scorer.solved)
+            with create_store(new / "parcels.h5", "parcels", seed, {}) as store:
+                store.update(scorer.solved.drawn)
 
-        key = fingerprint(self._entry(head), code, seed, question.sizes_cm, question.n_areas)
-        areas = cache.entry(f"areas-{key}", draw)
-        return HeadScorer(head, seed, ArrayCache(areas / "areas.h5"), folder, code)
+        key = fingerprint(self.entry_name(head), code, seed, question.sizes_cm, question.n_areas)
+        drawn = cache.entry(f"areas-{key}", draw)
+        scorer = HeadScorer(head, seed, ArrayCache(drawn / "areas.h5"), folder, code)
+        with suppress(InputError), open_store(drawn / "parcels.h5", "parcels") as store:
+            scorer.solved.drawn.update({purpose: rows[:] for purpose, rows in store.items()})
+        return scorer

@@ -14,7 +14,7 @@ from neomontage.anatomy.head import SourceSpace
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.files.fingerprint import fingerprint
 from neomontage.files.store import create_store, open_store
-from neomontage.forward.model import ForwardModel
+from neomontage.forward.model import ForwardModel, evenly
 
 KIND = "lead field"
 
@@ -31,8 +31,8 @@ class LeadField(ForwardModel):
             raise ValueError("This lead field has no electrode at a requested position.")
         return self.gain[rows]
 
-    def typical_gain(self) -> np.ndarray:
-        return self.gain
+    def typical_gain(self, most: int) -> np.ndarray:
+        return evenly(self.gain, most)
 
     @property
     def digest(self) -> str:

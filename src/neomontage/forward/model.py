@@ -7,6 +7,11 @@ import numpy as np
 from neomontage.anatomy.head import SourceSpace
 
 
+def evenly(rows: np.ndarray, most: int) -> np.ndarray:
+    """At most so many of the rows, from the first to the last."""
+    return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).astype(int)]
+
+
 class ForwardModel(ABC):
     """Positions are (n, 3), in metres in the head frame. Gains are in V per A·m."""
 
@@ -17,7 +22,7 @@ class ForwardModel(ABC):
         """(Positions, sources), at the closest points that can hold an electrode."""
 
     @abstractmethod
-    def typical_gain(self) -> np.ndarray:
+    def typical_gain(self, most: int) -> np.ndarray:
         """(Any, sources): rows that show how strong the EEG is, whichever electrodes are worn."""
 
     @property

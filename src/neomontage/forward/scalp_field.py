@@ -13,7 +13,7 @@ from neomontage.anatomy.head import SourceSpace
 from neomontage.errors import InputError
 from neomontage.files.fingerprint import fingerprint
 from neomontage.files.store import create_store, open_store
-from neomontage.forward.model import ForwardModel
+from neomontage.forward.model import ForwardModel, evenly
 from neomontage.forward.outliers import OUTLIER_FACTOR, outlying_columns
 
 # A compact field takes a quarter of the space, and is off by about 1% for a single source. A packed
@@ -64,9 +64,10 @@ class ScalpField(ForwardModel):
     def gain_at(self, positions: np.ndarray) -> np.ndarray:
         return self.scalp.interpolation(positions) @ self.potentials
 
-    def typical_gain(self) -> np.ndarray:
+    def typical_gain(self, most: int) -> np.ndarray:
         """The scalp above the ears and the nasion."""
-        return self.potentials[self.scalp.vertices[:, 2] > 0]
+        rows = evenly(np.flatnonzero(self.scalp.vertices[:, 2] > 0), most)
+        return self.potentials[rows].astype(float)
 
     def normals_at(self, positions: np.ndarray) -> np.ndarray:
         return unit(self.scalp.interpolation(positions) @ self.scalp.vertex_normals)

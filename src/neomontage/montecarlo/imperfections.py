@@ -20,9 +20,7 @@ _TYPICAL_ROWS = 128
 
 def typical_rows(model: ForwardModel) -> np.ndarray:
     """(Sources, rows) of the gain, for `noise_level`."""
-    gain = model.typical_gain()
-    rows = np.linspace(0, len(gain) - 1, min(len(gain), _TYPICAL_ROWS)).astype(int)
-    return np.ascontiguousarray(gain[rows].T)
+    return np.ascontiguousarray(model.typical_gain(_TYPICAL_ROWS).T)
 
 
 def noise_level(typical: np.ndarray, labels: np.ndarray, n_parcels: int, snr: float) -> float:

@@ -83,8 +83,7 @@ class Babies:
 
     @cached_property
     def _cortex(self) -> Cortex:
-        positions = self._solved.fields["smooth"].sources.positions
-        return Cortex.of(positions, self._solved.stream("patches"))
+        return Cortex.of(self._solved)
 
     @cached_property
     def _patch_gains(self) -> list[np.ndarray]:

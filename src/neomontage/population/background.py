@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from neomontage.montecarlo.parcellation import parcel_sums, parcellate
+from neomontage.population.solved_head import SolvedHead
 
 BROAD_REACH = 0.04  # Broad activity correlates as exp(-distance / this), in m.
 _BROAD_PATCHES = 400  # Of about 9 mm: fine enough for that reach.
@@ -25,11 +26,13 @@ class Cortex:
     broad_root: np.ndarray  # (Patches, patches): a root of their correlations.
 
     @classmethod
-    def of(cls, positions: np.ndarray, rng: np.random.Generator) -> "Cortex":
-        most = len(positions) // 2
-        local = parcellate(positions, min(_LOCAL_PATCHES, most), rng)
-        broad = parcellate(positions, count := min(_BROAD_PATCHES, most), rng)
-        centres = parcel_sums(positions, broad, count) / np.bincount(broad)[:, None]
+    def of(cls, solved: SolvedHead) -> "Cortex":
+        positions, rng = solved.fields["smooth"].sources.positions, solved.stream("patches")
+        counts = [min(count, len(positions) // 2) for count in (_LOCAL_PATCHES, _BROAD_PATCHES)]
+        local, broad = solved.labels(
+            "patches", lambda: [parcellate(positions, count, rng) for count in counts]
+        )
+        centres = parcel_sums(positions, broad, counts[1]) / np.bincount(broad)[:, None]
         root = np.linalg.cholesky(np.exp(-cdist(centres, centres) / BROAD_REACH))
         return cls(positions, local, broad, root)
 

@@ -1,6 +1,7 @@
 """What montages are made from: the heads' covariances, and the patterns of their areas."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from neomontage.montecarlo.cells import pooled_sites
 from neomontage.montecarlo.parcellation import parcellate
 from neomontage.population.babies import Babies
 from neomontage.population.heads import SimulatedHead, later_half
+from neomontage.population.parcels import Pool
 from neomontage.population.solved_head import SolvedHead
 
 _PARCELS = 100
@@ -33,20 +35,20 @@ class HeadSample(NamedTuple):
     distances: np.ndarray  # (Electrodes, discs): to their centres.
 
 
+def design_pool(solved: SolvedHead) -> Pool:
+    count = min(_PARCELS, len(solved.fields["smooth"].sources.positions) // 2)
+
+    def draw(kind: str) -> list[np.ndarray]:
+        streams = (solved.stream(f"design {kind} {n}") for n in range(_DRAWS))
+        return [parcellate(solved.fields[kind].sources.positions, count, rng) for rng in streams]
+
+    return {(k, count): solved.labels(f"design {k}", partial(draw, k)) for k in solved.fields}
+
+
 def covariances(solved: SolvedHead, caps: Sequence[Electrodes]) -> list[np.ndarray]:
     """For each cap, the paper's model: the mean over source spaces, parcellations and slips."""
-    count = min(_PARCELS, len(solved.fields["smooth"].sources.positions) // 2)
-    pool = {
-        (kind, count): np.array(
-            [
-                parcellate(field.sources.positions, count, solved.stream(f"design {kind} {n}"))
-                for n in range(_DRAWS)
-            ]
-        )
-        for kind, field in solved.fields.items()
-    }
     sites, rows = pooled_sites(caps)
-    gains = np.concatenate(list(solved.gains(sites, pool).values()))
+    gains = np.concatenate(list(solved.gains(sites, design_pool(solved)).values()))
     return [(gains[:, own] @ gains[:, own].mT).mean(axis=0) for own in rows]
 
 

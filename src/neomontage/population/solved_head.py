@@ -1,7 +1,7 @@
 """One solved head under a cap: its parcels' gains at electrodes that slip."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -28,6 +28,14 @@ class SolvedHead:
     stretch: np.ndarray  # (3,): a cap stretches with the scalp, from its family's first head.
     head: SimulatedHead
     seed: int
+    # Parcellations that are the same under every cap, by purpose. `assess` keeps them on disk.
+    drawn: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def labels(self, purpose: str, draw: Callable[[], Sequence[np.ndarray]]) -> np.ndarray:
+        """(Parcellations, sources), which are drawn only once."""
+        if purpose not in self.drawn:
+            self.drawn[purpose] = np.array(draw())
+        return self.drawn[purpose]
 
     def stream(self, purpose: str) -> np.random.Generator:
         """The same for a head's twins in other groups, so that groups differ by less chance."""
@@ -50,7 +58,7 @@ class SolvedHead:
 
     @cached_property
     def typical_rows(self) -> dict[str, np.ndarray]:
-        return {kind: imperfections.typical_rows(field) for kind, field in self.fields.items()}
+        return {kind: imperfections.typical_rows(own) for kind, own in self.fields.items()}
 
     def gains(self, electrodes: Electrodes, pool: Pool) -> Gains:
         """Reference-free, in units of the EEG's typical RMS. Each draw has its own misplacement."""

@@ -29,6 +29,3 @@ class QuadraticField(ScalpField):
 
     def gain_at(self, positions: np.ndarray) -> np.ndarray:
         return (self.interpolation(positions) @ self.potentials).astype(float)
-
-    def typical_gain(self) -> np.ndarray:
-        return super().typical_gain().astype(float)

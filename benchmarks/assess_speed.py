@@ -1,0 +1,107 @@
+"""`neomontage assess` beside the release aa822f3, on 2 cores. Run it on a quiet machine.
+
+    git worktree add ../release aa822f3
+    python benchmarks/assess_speed.py ../release
+
+It takes about 8 minutes, and 4 GB of the temporary folder.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import edfio
+import mne
+import numpy as np
+import psutil
+from scipy.spatial.distance import cdist
+
+from neomontage.population.regions import TEN_TWENTY
+
+HERE = Path(__file__).resolve().parents[1]
+RATE_HZ = 256
+
+
+def write_recording(path: Path, minutes: int, seed: int) -> None:
+    """Ten minutes of 19 channels that correlate by their distance, repeated."""
+    places = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
+    root = np.linalg.cholesky(np.exp(-cdist(*[[places[n] for n in TEN_TWENTY]] * 2) / 0.15))
+    data = 20 * root @ np.random.default_rng(seed).standard_normal((19, 600 * RATE_HZ))
+    signals = [
+        edfio.EdfSignal(np.tile(row, minutes // 10), RATE_HZ, label=name, physical_dimension="uV")
+        for name, row in zip(TEN_TWENTY, data, strict=True)
+    ]
+    path.parent.mkdir(exist_ok=True)
+    edfio.Edf(signals).write(path)
+
+
+def write_cap(path: Path, standard: str) -> None:
+    places = mne.channels.make_standard_montage(standard).get_positions()["ch_pos"]
+    path.write_text("".join(f"{name} {x} {y} {z}\n" for name, (x, y, z) in places.items()))
+
+
+def assess(checkout: Path, folder: Path, source: Path, scratch: Path) -> tuple[float, float, float]:
+    """Seconds on the clock and of CPU, and the peak memory of all its processes in GB."""
+    folder.mkdir(exist_ok=True)
+    own = {"PYTHONPATH": checkout / "src", "NEOMONTAGE_CACHE": scratch / "cache"}
+    own["NUMBA_CACHE_DIR"] = scratch / f"numba {checkout.name}"
+    main = "from neomontage.cli import main; main()"
+    command = [sys.executable, "-c", main, "assess", source, "--cores", "2"]
+    start, cpu, peak = time.perf_counter(), sum(os.times()[2:4]), 0
+    with (scratch / "printed.txt").open("w") as log:
+        run = psutil.Popen(command, cwd=folder, env=os.environ | own, stdout=log, stderr=log)
+        while run.poll() is None:
+            with suppress(psutil.Error):
+                family = [run, *run.children(recursive=True)]
+                peak = max(peak, sum(process.memory_full_info().pss for process in family))
+            with suppress(psutil.TimeoutExpired):
+                run.wait(0.5)
+    if "Weights:" not in (printed := (scratch / "printed.txt").read_text()):
+        sys.exit(f"{checkout} failed:\n{printed[-3000:]}")
+    return time.perf_counter() - start, sum(os.times()[2:4]) - cpu, peak / 1e9
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("release", type=Path, help="the other checkout")
+    release = parser.parse_args().release.resolve()
+    print(
+        "| work | release, s (CPU s) | now, s (CPU s) | ratio | memory, GB | left in the folder, MB |"
+    )
+    print("|---" * 6 + "|")
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        for checkout in (release, HERE):
+            subprocess.run([sys.executable, "-m", "compileall", "-q", checkout / "src"], check=True)
+        for seed in range(100):
+            write_recording(scratch / "archive" / f"{seed}.edf", 10, seed)
+        write_recording(scratch / "day.edf", 24 * 60, 0)
+        write_cap(scratch / "32.sfp", "biosemi32")
+        write_cap(scratch / "128.sfp", "GSN-HydroCel-128")
+        work = {
+            "the first call": ("archive/0.edf", True),
+            "a new cap of 32 electrodes": ("32.sfp", True),
+            "a new cap of 128": ("128.sfp", True),
+            "a new recording of 10 minutes": ("archive/1.edf", True),
+            "100 of them": ("archive", False),
+            "one of 24 hours": ("day.edf", False),
+        }
+        for words, (source, compared) in work.items():
+            # The release keeps its heads, since it stays in one folder.
+            seconds, cpu, peak = assess(HERE, scratch / words, scratch / source, scratch)
+            left = sum(path.stat().st_size for path in (scratch / words).rglob("*")) / 1e6
+            before = ratio = ""
+            if compared:
+                old, old_cpu, _ = assess(release, scratch / "old", scratch / source, scratch)
+                before, ratio = f"{old:.0f} ({old_cpu:.0f})", f"{seconds / old:.2f}"
+            now = f"{seconds:.0f} ({cpu:.0f})"
+            print(f"| {words} | {before} | {now} | {ratio} | {peak:.2f} | {left:.1f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,137 @@
+"""A recording's own background: what goes into it, and what noise may not do to it."""
+
+import mne
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from neomontage.assess import noise, signal
+from neomontage.assess.ages import age_months, usual_circumference
+from neomontage.assess.reading import DEAD, Reader
+from neomontage.population.background import median_power
+from neomontage.population.measured import background_of, piece_covariances
+from neomontage.population.regions import TEN_TWENTY
+
+BAND = (4, 8)
+AVERAGE = np.eye(19) - 1 / 19
+
+
+def read(raw, reference=None):
+    return Reader((), reference, (), {}, BAND).read(raw)
+
+
+def scaled(reading):
+    order = [reading.request.electrodes.index(name) for name in TEN_TWENTY]
+    found = AVERAGE @ reading.signal.covariance[np.ix_(order, order)] @ AVERAGE
+    return found / median_power(found)
+
+
+def test_it_is_the_background_of_the_fit_whatever_the_file_is_in(eeg, monkeypatch):
+    raw = eeg(60)
+    raw[:, 2000:3000] = 5 * raw.get_data()[:, 2000:3000]
+    expected = background_of(piece_covariances(raw.get_data(), 100, BAND))
+    against_cz = raw.copy().set_eeg_reference(["Cz"], verbose="error")
+    chain = mne.set_bipolar_reference(raw, TEN_TWENTY[:-1], TEN_TWENTY[1:], verbose="error")
+    for reading in (
+        read(raw),
+        read(against_cz),
+        read(against_cz.copy().drop_channels("Cz"), "Cz"),
+        read(chain),
+    ):
+        assert (reading.signal.seconds, reading.faults) == (60, {})
+        np.testing.assert_allclose(scaled(reading), expected, atol=1e-9)
+    monkeypatch.setattr(signal, "_BLOCK_SAMPLES", 19 * 2000)
+    np.testing.assert_allclose(scaled(read(raw)), expected, atol=0.03)
+
+
+def test_marked_flat_clipped_and_missing_pieces_are_left_out(eeg):
+    raw = eeg(60).set_annotations(mne.Annotations([10, 31], [4, 0], ["BAD_move", "boundary"]))
+    assert read(raw).signal.seconds == 10 + 16 + 28
+    raw[:, 0:200] = 0
+    raw["C3", 400:600] = raw.get_data("C3")[:, 400:600].clip(-1e-5, 1e-5)
+    raw["O1", 2050:2051] = np.nan  # Its neighbours go too.
+    reading = read(raw)
+    assert (reading.signal.seconds, reading.faults) == (54 - 2 - 2 - 6, {})
+
+
+def test_dead_electrodes_are_named_and_cost_no_seconds(eeg):
+    raw = eeg()
+    raw["T7", :] = 0
+    raw["O2", :] = 1e-3 * raw.get_data("O2")
+    raw["F3", 1000:] = np.nan
+    reading = read(raw)
+    assert reading.faults == dict.fromkeys(["F3", "T7", "O2"], DEAD)
+    assert (len(reading.request.members), reading.signal.seconds) == (16, 40)
+
+
+def test_too_little_signal_is_none(eeg):
+    assert read(eeg(15)).why_no_signal == "it has 14 s of clean signal, and 20 are needed"
+    short = mne.make_fixed_length_epochs(eeg(), 1, preload=True, verbose="error")
+    assert read(short).signal is None
+    assert "too slow" in read(eeg().resample(16)).why_no_signal
+
+
+@pytest.fixture(scope="module")
+def simulated(eeg):
+    return np.array([np.cov(eeg(4, seed).get_data()) / 4e-10 for seed in range(20)])
+
+
+@given(st.dictionaries(st.integers(0, 18), st.floats(5, 1000), max_size=6))
+def test_just_the_noisy_electrodes_are_named(simulated, powers):
+    added = np.diag([powers.get(at, 0) for at in range(19)])
+    assert set(noise.noisy_electrodes(simulated[0] + added, simulated, AVERAGE)) == set(powers)
+
+
+@given(st.lists(st.sampled_from([0, 0.1, 1, 30]), min_size=19, max_size=19))
+def test_noise_makes_no_channel_look_much_quieter(simulated, powers):
+    clean, noisy = (
+        noise.on_simulated_scale(simulated[0] + np.diag(added), simulated, AVERAGE)[0]
+        for added in (np.zeros(19), powers)
+    )
+    pairs = np.diff(np.eye(19), axis=0)
+    assert (np.diag(pairs @ noisy @ pairs.T) > 0.8 * np.diag(pairs @ clean @ pairs.T)).all()
+
+
+def test_a_bridge_gives_no_silent_channel(simulated):
+    bridge = np.eye(19)
+    bridge[:2, :2] = 0.5
+    found, empty = noise.on_simulated_scale(bridge @ simulated[0] @ bridge, simulated, AVERAGE)
+    pair = np.eye(19)[0] - np.eye(19)[1]
+    assert empty == 1
+    assert pair @ found @ pair == pytest.approx(pair @ simulated.mean(axis=0) @ pair, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    ("files", "months"),
+    [
+        ({"participants.tsv": "participant_id\tage\nsub-1\t0.25"}, 3),
+        ({"participants.tsv": "participant_id\tage\nsub-1\tn/a\nsub-2\t1"}, None),
+        ({"participants.tsv": "participant_id\tage_days\nsub-1\t61"}, 2),
+        (
+            {
+                "participants.tsv": "participant_id\tage\nsub-1\t40",
+                "participants.json": '{"age": {"Units": "weeks", "Description": "Postmenstrual"}}',
+            },
+            0,
+        ),
+        (
+            {
+                "participants.tsv": "participant_id\tage\nsub-1\t2",
+                "sub-1/ses-a/sub-1_ses-a_scans.tsv": "filename\tage_acq_time\n"
+                "eeg/sub-1_ses-a_task-x_eeg.edf\t  0.5",
+            },
+            6,
+        ),
+    ],
+)
+def test_ages_come_from_the_nearest_bids_table(tmp_path, files, months):
+    recording = tmp_path / "sub-1/ses-a/eeg/sub-1_ses-a_task-x_eeg.edf"
+    recording.parent.mkdir(parents=True)
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert age_months(recording) == months
+
+
+def test_the_head_for_an_age():
+    assert [usual_circumference(months) for months in (0, 3, 9, 300)] == [34, 40, 44, None]
