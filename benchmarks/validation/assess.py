@@ -1,6 +1,6 @@
 """How well `assess` names faulty electrodes in real babies' EEG, and what noise does to a verdict.
 
-The threshold was chosen on the 12 newborns. The other 11 recordings had no part in that.
+The threshold is twice the highest value in the 12 newborns, so only the others can test it.
 """
 
 from functools import cache, partial

@@ -65,6 +65,14 @@ def test_dead_electrodes_are_named_and_cost_no_seconds(eeg):
     assert (len(reading.request.members), reading.signal.seconds) == (16, 40)
 
 
+def test_a_flat_channel_is_the_reference_only_where_references_are(eeg):
+    unknown, against_cz = eeg(), eeg().set_eeg_reference(["Cz"], verbose="error")
+    for raw, reference in ((unknown, "unknown"), (against_cz, "Cz")):
+        raw["O1", :] = 0
+        reading = read(raw)
+        assert (reading.faults, reading.montage.reference.name) == ({"O1": DEAD}, reference)
+
+
 def test_too_little_signal_is_none(eeg):
     assert read(eeg(15)).why_no_signal == "it has 14 s of clean signal, and 20 are needed"
     short = mne.make_fixed_length_epochs(eeg(), 1, preload=True, verbose="error")
@@ -93,13 +101,14 @@ def test_noise_makes_no_channel_look_much_quieter(simulated, powers):
     assert (np.diag(pairs @ noisy @ pairs.T) > 0.8 * np.diag(pairs @ clean @ pairs.T)).all()
 
 
-def test_a_bridge_gives_no_silent_channel(simulated):
-    bridge = np.eye(19)
-    bridge[:2, :2] = 0.5
-    found, empty = noise.on_simulated_scale(bridge @ simulated[0] @ bridge, simulated, AVERAGE)
-    pair = np.eye(19)[0] - np.eye(19)[1]
-    assert empty == 1
-    assert pair @ found @ pair == pytest.approx(pair @ simulated.mean(axis=0) @ pair, rel=0.3)
+def test_neither_a_bridge_nor_an_interpolated_electrode_gives_a_silent_channel(simulated):
+    mixing = np.eye(19)
+    mixing[:2, :2], mixing[9] = 0.5, np.isin(range(19), [4, 8, 10, 14]) / 4
+    found = noise.on_simulated_scale(mixing @ simulated[0] @ mixing.T, simulated, AVERAGE)
+    assert (found.bridges, found.empty) == ([(0, 1)], 1)
+    for channel in (np.eye(19)[0] - np.eye(19)[1], np.eye(19)[9] - mixing[9]):
+        usual = channel @ simulated.mean(axis=0) @ channel
+        assert channel @ found.covariance @ channel == pytest.approx(usual, rel=0.3)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
@@ -100,16 +100,11 @@ class Assessor:
         scored = self._scored(file, reading, cap)
         if not reading.signal:
             return scored
-        background, empty = noise.on_simulated_scale(
+        measured = noise.on_simulated_scale(
             reading.signal.covariance, sites.backgrounds(cap), seen_differences(reading.request)
         )
-        if empty:
-            warning = (
-                f"The EEG lacks {counted(empty, 'dimension')}, as after a bridge between electrodes, "
-                "interpolation or ICA. The simulated background stands in for what is missing."
-            )
-            request = replace(reading.request, warnings=[*reading.request.warnings, warning])
-            scored.reading = replace(reading, request=request)
+        scored.doubts = list(noise.doubts_about(measured, reading.request.members))
+        background = measured.covariance
         scorer = OwnScorer(sites, cap)
         heads = scorer.scores(background, reading.signal.seconds)
         scored.own = scores_table(self.asked.population, heads, file)

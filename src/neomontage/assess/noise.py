@@ -3,14 +3,20 @@
 `measured` is (n, n) and `simulated` (babies, n, n). `seen` projects onto what the file holds.
 """
 
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
 import numpy as np
 
+from neomontage.electrodes.rows import listing
+from neomontage.errors import counted
+
 # An electrode is noisy if the others fail to predict it by this many times the usual power.
-NOISY_RATIO = 10
+NOISY_RATIO = 8  # Twice the highest in 12 real newborns.
 _FEWEST_TO_JUDGE = 5
-_ABSENT = 0.003  # Of the simulated power in a direction: no two real electrodes agree so well.
-_ORDINARY_NOISE = 0.95  # The quantile of the simulated babies.
-_SCALE_STEPS = 4
+# Of the simulated power. No simulated baby has a pair of electrodes that agree so well.
+_BRIDGED, _ABSENT = 0.04, 0.001
+_RARE = 0.01
 
 
 def _inverse(covariances: np.ndarray, seen: np.ndarray) -> np.ndarray:
@@ -42,41 +48,94 @@ def noisy_electrodes(
     return found
 
 
-def _filled(
-    measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray
-) -> tuple[np.ndarray, int]:
-    """With the simulated power in each direction that has none, and how many those are.
+def _unbridged(
+    measured: np.ndarray, usual: np.ndarray, seen: np.ndarray
+) -> tuple[np.ndarray, list[tuple[int, int]]]:
+    """With the simulated difference between electrodes that all but agree, and those pairs.
 
-    Bridged or interpolated electrodes would else give a channel that shows every area.
+    A bridge shorts an area's rhythm too. Its quiet channel would else seem to show every area.
     """
+
+    def pair_powers(covariance: np.ndarray) -> np.ndarray:
+        return covariance.diagonal()[:, None] + covariance.diagonal() - 2 * covariance
+
+    is_pair = np.triu(np.isclose(pair_powers(seen), 2), 1)
+    expected, bridges = np.where(is_pair, pair_powers(usual), 1), []
+    while (ratios := np.where(is_pair, pair_powers(measured) / expected, 1)).min() < _BRIDGED:
+        first, second = divmod(int(ratios.argmin()), len(seen))
+        pattern = usual[first] - usual[second]
+        measured = measured + np.outer(pattern, pattern) / expected[first, second]
+        bridges.append((first, second))
+    return measured, bridges
+
+
+def _filled(measured: np.ndarray, usual: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, int]:
+    """With the simulated power in each direction that has none, and how many those are."""
     shares, axes = np.linalg.eigh(seen)
     basis = axes[:, shares > 0.5]
     powers, directions = np.linalg.eigh(basis.T @ measured @ basis)
     directions = basis @ directions
-    usual = ((simulated.mean(axis=0) @ directions) * directions).sum(axis=0)
-    absent = powers < _ABSENT * usual
-    return measured + (directions * usual * absent) @ directions.T, int(absent.sum())
+    expected = ((usual @ directions) * directions).sum(axis=0)
+    absent = powers < _ABSENT * expected
+    return measured + (directions * expected * absent) @ directions.T, int(absent.sum())
 
 
-def _brain_power(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray) -> float:
-    """The median channel's power, without the part of each electrode's own activity that goes
-    beyond a simulated baby's. So noise cannot raise the scale, and make the rest look quiet."""
-    own = 1 / _inverse(measured, seen).diagonal()
-    usual = 1 / _inverse(simulated, seen).diagonal(axis1=1, axis2=2)
-    allowed = np.quantile(usual / _median_power(simulated, seen)[:, None], _ORDINARY_NOISE, axis=0)
-    whole = power = float(_median_power(measured, seen))
-    for _ in range(_SCALE_STEPS):
-        excess = np.diag(np.maximum(own - allowed * power, 0))
-        power = max(float(_median_power(measured - excess, seen)), 0.01 * whole)
-    return power
+def _brain_share(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray) -> float:
+    """The most of the median channel's power that can be EEG, by what the electrodes share.
+
+    That takes no part of any electrode's own noise. So noise on many electrodes cannot raise the
+    scale, and make the others look quiet. It is 1 for nearly every simulated baby.
+    """
+    usual = seen @ simulated.mean(axis=0) @ seen
+    own = np.linalg.lstsq(seen * seen, usual.diagonal(), rcond=1e-9)[0]
+    shared = usual - (seen * own) @ seen  # Its diagonal is zero.
+    if np.linalg.norm(shared) < 1e-6 * np.linalg.norm(usual):
+        return 1  # Three electrodes share nothing that their own noise could not give.
+
+    def shares(covariances: np.ndarray) -> np.ndarray:
+        return np.tensordot(covariances, shared) / _median_power(covariances, seen)
+
+    least, middle = np.quantile(shares(simulated), [_RARE, 0.5])
+    return float(np.clip(shares(measured) / least, 0.01, 1)) if least > middle / 4 else 1
+
+
+class Background(NamedTuple):
+    covariance: np.ndarray
+    bridges: list[tuple[int, int]]
+    empty: int  # Further dimensions that have no power, as after interpolation or ICA.
+    brain_share: float
 
 
 def on_simulated_scale(
     covariance: np.ndarray, simulated: np.ndarray, seen: np.ndarray
-) -> tuple[np.ndarray, int]:
-    """The background, with the power that the simulated one has on its channels; and how many of
-    its dimensions were empty. `covariance` may go on to references that are no members."""
-    members, usual = slice(len(seen)), np.median(_median_power(simulated, seen))
-    scaled = covariance * usual / max(_median_power(covariance[members, members], seen), 1e-12)
-    scaled[members, members], empty = _filled(scaled[members, members], simulated, seen)
-    return scaled * usual / _brain_power(scaled[members, members], simulated, seen), empty
+) -> Background:
+    """With the power that the simulated background has on the same channels.
+
+    `covariance` may go on to references that are no members.
+    """
+    members, power = (slice(len(seen)),) * 2, np.median(_median_power(simulated, seen))
+    scaled = covariance * power / max(_median_power(covariance[members], seen), 1e-12)
+    share, usual = _brain_share(scaled[members], simulated, seen), simulated.mean(axis=0)
+    scaled /= share
+    unbridged, bridges = _unbridged(scaled[members], seen @ usual @ seen, seen)
+    scaled[members], empty = _filled(unbridged, usual, seen)
+    return Background(scaled, bridges, empty, share)
+
+
+def doubts_about(background: Background, names: Sequence[str]) -> Iterator[str]:
+    if background.bridges:
+        pairs = listing([f"{names[first]} and {names[second]}" for first, second in background.bridges])
+        yield (
+            f"These electrodes record almost the same, as if bridged: {pairs}. Their difference "
+            "was given a simulated background. Consider leaving one of each pair out with --bad."
+        )
+    if background.empty:
+        yield (
+            f"The EEG lacks {counted(background.empty, 'dimension')}, as after interpolation or "
+            "ICA. The simulated background stands in for what is missing."
+        )
+    if background.brain_share < 0.75:
+        yield (
+            "The electrodes share less of their signal than any EEG's do, so many of them are "
+            f"noisy. At most {background.brain_share:.0%} of the power was taken to be EEG."
+        )

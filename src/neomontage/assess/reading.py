@@ -5,12 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
 from neomontage.assess import cache
 from neomontage.assess.finding import find_request, is_saved_montage, request_for
 from neomontage.assess.request import Request
 from neomontage.assess.signal import Signal, measure_signal
+from neomontage.electrodes.names import ten_five_label
 from neomontage.electrodes.settings import SetSettings
 from neomontage.electrodes.sidecars import CapPath
 from neomontage.errors import InputError
@@ -33,6 +32,7 @@ LEAST_SECONDS = 20
 DEAD, NOISY = "flat or clipped", "noisy"
 _DEAD_SHARE = 0.3  # Of the pieces. Beyond it, dropping the electrode loses less than dropping them.
 _READ_BYTES = 20_000_000  # A larger file is known by its size and dates, without reading it.
+_USUAL_REFERENCES = {"Cz", "FCz", "Fz", "AFz", "Fpz", "CPz", "TP9", "TP10", "T9", "T10"}
 _BAND_ROOM = 2.5  # The least sampling rate, over the band's upper end.
 
 
@@ -109,6 +109,20 @@ class Reader:
         with open_store(folder / "signal.h5", "signal") as store:
             return Signal(*(store[name][()] for name in Signal._fields))
 
+    def _dead(self, recording: Recording, montage: RecordedMontage, signal: Signal) -> list[str]:
+        """A flat channel is the reference's only where references usually are."""
+        names = {label: name for name, label in recording.labels.items()}
+        shares = zip(montage.labels, signal.faulty_shares, strict=True)
+        dead = [names[label] for label, share in shares if share > _DEAD_SHARE]
+        if montage.reference and montage.reference.basis == "its channel is flat":
+            site = ten_five_label(montage.reference.name)
+            if site and site not in _USUAL_REFERENCES:
+                dead.append(montage.reference.name)
+        if montage.reference and not montage.reference.basis:
+            # Without the others, such a channel may turn out to be the reference.
+            return [name for name in dead if ten_five_label(name) not in _USUAL_REFERENCES] or dead
+        return dead
+
     def read(
         self, source: Source, faults: Mapping[str, str] | None = None, among: Sequence[str] = ()
     ) -> Reading:
@@ -125,10 +139,7 @@ class Reader:
         if (rate := recording.raw.info["sfreq"]) < _BAND_ROOM * self.band_hz[1]:
             return Reading(request, montage, None, f"{rate:g} Hz is too slow a rate for the band")
         signal = self._signal(source, recording, montage, request)
-        names = {label: name for name, label in recording.labels.items()}
-        dead = [
-            names[montage.labels[at]] for at in np.flatnonzero(signal.faulty_shares > _DEAD_SHARE)
-        ]
+        dead = self._dead(recording, montage, signal)
         if dead and len(request.members) - len(dead) >= 2:
             return self.read(source, faults | dict.fromkeys(dead, DEAD), among)
         reading = Reading(request, montage, signal, "", faults | dict.fromkeys(dead, DEAD))

@@ -70,6 +70,7 @@ class Scored:
         np.nan
     )  # The share of the simulated babies in whom the best montage shows less.
     age_months: float | None = None
+    doubts: Sequence[str] = ()  # About its signal.
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -83,4 +84,4 @@ class Scored:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys([*self.reading.request.warnings, *self.placed.warnings]))
+        return list(dict.fromkeys([*self.doubts, *self.reading.request.warnings, *self.placed.warnings]))
