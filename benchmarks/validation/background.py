@@ -1,8 +1,13 @@
 """Fit the ranges of the background's factors to real newborns: `make background`.
 
 Babies are simulated over a wide grid of the four factors, each with the sampling noise of a clip.
-The fit is the box on that grid under whose babies the real ones' statistics are the most likely,
-each statistic being taken as normal. Neither montage that is made from the population takes part.
+Each box on that grid is a set of ranges. The fit is the mean of all boxes, weighted by how likely
+the real babies' statistics are under each, every statistic being taken as normal. Neither montage
+that is made from the population takes part.
+
+19 electrodes cannot tell local activity from noise: left free, the fit gives nearly all of it to
+the one or to the other, by which statistics it is shown. So only their sum is fitted. The noise's
+power has the local share's range, divided by four, and each baby draws the two independently.
 """
 
 import itertools
@@ -10,6 +15,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import yaml
+from scipy.special import softmax
+from scipy.stats.contingency import margins
 
 from neomontage.electrodes.montages.build import build_montage
 from neomontage.electrodes.montages.derivations import average_matrix
@@ -28,15 +35,16 @@ from validation.runs import DATA, preview
 
 KNOWN = ("average", "cz", "banana", "transverse", "csd", "csd_default")
 GAIN_CM, VISIBLE_CM = 2.3, 4  # The sizes of 60 and of 20 parcels, on a term head.
-# Each factor's grid, and the fewest steps that a range spans. 19 electrodes cannot tell local
-# activity from noise, so each of those two spans at least a factor of ten in power.
+_LOCAL_SHARES = np.geomspace(0.01, 1, 11)
+_LOCAL_OVER_NOISE = 4
+# Each factor's grid, and the fewest steps that a range spans: for the first two, ten times in power.
 GRID = {
-    "sensor_snr": (np.geomspace(1, 10**1.75, 15), 4),
-    "local_share": (np.geomspace(0.01, 1, 9), 4),
+    "sensor_snr": (np.sqrt(_LOCAL_OVER_NOISE / _LOCAL_SHARES), 5),
+    "local_share": (_LOCAL_SHARES, 5),
     "uneven_cortex": (np.linspace(0, 1.2, 7), 2),
     "uneven_noise": (np.linspace(0, 1.2, 7), 2),
 }
-_WHOLE_GRID = {name: (edges[0], edges[-1]) for name, (edges, _) in GRID.items()}
+_WHOLE_GRID = {name: (edges.min(), edges.max()) for name, (edges, _) in GRID.items()}
 _HEADER = "# The background's ranges, as `make background` fits them to 12 real newborns.\n"
 
 
@@ -103,12 +111,14 @@ def _statistics(head, montages, clips, babies=0):
     decibels, visible = head.scores(montages, clips, babies)
     powers = np.diagonal(clips, axis1=1, axis2=2)
     correlations = clips / np.sqrt(powers[:, None] * powers[..., None])
+    # From the weakest patterns to the strongest. They tell the background's parts apart.
+    spectrum = np.split(np.log(np.linalg.eigvalsh(correlations)[:, 1:]), [4, 12, 16, 17], axis=1)
     return np.column_stack(
         [
             decibels[:, 1:],
             np.delete(visible, KNOWN.index("cz"), axis=1),
             np.log(np.log(powers).std(axis=1)),
-            np.log(np.linalg.eigvalsh(correlations)[:, 1:]).mean(axis=1),
+            *(part.mean(axis=1) for part in spectrum),
         ]
     )
 
@@ -116,7 +126,7 @@ def _statistics(head, montages, clips, babies=0):
 class BackgroundFit:
     """For one band. `real` are the babies' backgrounds."""
 
-    def __init__(self, heads, ten_twenty, real, band_hz, rounds=24):
+    def __init__(self, heads, ten_twenty, real, band_hz, rounds=16):
         montages, rng = known_montages(ten_twenty), np.random.default_rng(0)
         places, statistics = [], []
         for head in heads * rounds:
@@ -135,22 +145,26 @@ class BackgroundFit:
         ]
         for axis, spans in enumerate(self._spans):
             sums = np.stack([sums.take(range(*span), axis).sum(axis) for span in spans], axis)
-        count, first, second = np.moveaxis(sums, -2, 0)
+        # The noise and the local activity span the same steps.
+        count, first, second = np.moveaxis(np.einsum("ii...->i...", sums), -2, 0)
         self._mean = first / count
         self._variance = second / count - self._mean**2
         # A real baby's head is unknown, so it is scored on each.
-        self._real = np.array([_statistics(head, montages, real) for head in heads])
+        self._real = np.mean([_statistics(head, montages, real) for head in heads], axis=0)
 
     def ranges(self, without=()):
         """The fit to all real babies, or to all but some."""
-        real = np.delete(self._real, without, axis=1)
-        misses = real.var(axis=(0, 1)) + (real.mean(axis=(0, 1)) - self._mean) ** 2
+        real = np.delete(self._real, without, axis=0)
+        misses = real.var(axis=0) + (real.mean(axis=0) - self._mean) ** 2
         costs = (misses / self._variance + np.log(self._variance)).sum(axis=-1)
-        best = np.unravel_index(costs.argmin(), costs.shape)
-        return {
-            name: [float(f"{edges[end]:.2g}") for end in spans[at]]
-            for (name, (edges, _)), spans, at in zip(GRID.items(), self._spans, best, strict=True)
-        }
+        weights = softmax(-len(real) / 2 * costs)
+        shared, *others = (margin.ravel() for margin in margins(weights))
+        fitted = {}
+        for name, spans, weight in zip(GRID, self._spans, (shared, shared, *others), strict=True):
+            edges, _ = GRID[name]
+            places = weight @ spans / (len(edges) - 1)
+            fitted[name] = sorted(FACTORS[name].at(p, *edges[[0, -1]]) for p in places)
+        return {name: [float(f"{round(end, 3):.2g}") for end in ends] for name, ends in fitted.items()}
 
 
 if __name__ == "__main__":

@@ -1,0 +1,95 @@
+"""The answer's rule, on tables whose result is known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from neomontage.population.answer import OWN, Answer, answer_table, crossing
+from neomontage.population.wording import cap_needed, caps_against_sizes
+
+SIZES = [1.5, 2, 3, 4, 6]
+STANDARD = ["average", "csd", "reference_free"]
+
+
+def scores(curves, spread=10):
+    """`curves` has each cap's and montage's medians, by size."""
+    return pd.DataFrame(
+        {"group": "all", "sources": "smooth", "electrode_set": str(cap), "n_electrodes": cap}
+        | {"montage": montage, "area_cm": size, "metric": "visible_percent", "median": median}
+        | {"low": median - spread, "high": median + spread}
+        | {"share_best": np.nan if montage == "reference_free" else 0}
+        for (cap, montage), medians in curves.items()
+        for size, median in zip(SIZES, medians, strict=True)
+    )
+
+
+CAPS = scores(
+    {
+        (85, "matched"): [45, 55, 70, 75, 70],
+        (85, "average"): [5, 10, 30, 50, 80],
+        (19, "matched"): [5, 10, 25, 40, 45],
+        (19, "average"): [0, 2, 12, 25, 60],
+        (32, "matched"): [10, 20, 50, 58, 70],
+        (11, "average"): [0, 0, 5, 10, 30],
+    }
+)
+
+
+@pytest.mark.parametrize(
+    ("medians", "best"),
+    [
+        ({"matched": 40, "average": 38.9}, "matched"),
+        ({"matched": 40, "average": 39.1}, "average"),
+        ({"matched": 40, "csd": 39.2, "average": 39.6}, "average"),
+        ({"matched": 40, "average": 39.6, OWN: 39.1}, OWN),
+        ({"matched": 40, "average": 39.6, OWN: 38.8}, "average"),
+        ({"reference_free": 60, "designed": 30, "matched": 30.5}, "matched"),
+    ],
+)
+def test_within_one_point_the_files_own_montage_wins_and_then_a_standard_one(medians, best):
+    table = scores({(19, name): [median] * 5 for name, median in medians.items()})
+    ranking = Answer(table, STANDARD, 0.5).ranking("19", 3)
+    assert ranking["montage"].iloc[0] == best
+    assert ranking["median"][1:].is_monotonic_decreasing
+    assert set(ranking["montage"]) == set(medians) - {"reference_free"}
+
+
+def test_the_smallest_area_follows_the_best_montage_of_each_size_in_log_diameter():
+    answer = Answer(CAPS, STANDARD, 0.5)
+    # Halfway from matched's 40 at 4 cm to average's 60 at 6 cm.
+    assert answer.smallest_area("19") == pytest.approx((np.sqrt(24), 4, 6))
+    assert answer.smallest_area("19", "matched").median == np.inf
+    assert answer.smallest_area("85") == pytest.approx((np.sqrt(3), 0, 2 * 1.5 ** (1 / 3)))
+    assert [answer.in_cm(size) for size in (0, 3.14, np.inf)] == ["under 1.5", "3.1", "over 6"]
+
+
+def test_the_cap_for_a_size_is_the_smallest_for_the_median_baby_and_for_nine_of_ten():
+    answer = Answer(CAPS, STANDARD, 0.5)
+    assert answer.sets == ["11", "19", "32", "85"]
+    assert [answer.smallest_cap(3, end)["n_electrodes"] for end in ("median", "low")] == [32, 85]
+    assert answer.smallest_cap(2, "low") is answer.smallest_cap(1.5) is None
+    said = cap_needed(answer, 3, "babies")
+    assert "use 32 electrodes in the matched montage: they show 50% (40 to 60 in 9 of 10" in said
+    assert said.endswith("For 9 of 10, use 85 electrodes.")
+    assert cap_needed(answer, 1.5, "babies").startswith("No simulated cap shows 50%")
+    assert cap_needed(answer, 12, "babies").startswith("Areas of 12 cm cannot be simulated")
+
+
+def test_the_file_and_the_shown_table_say_the_same():
+    table = answer_table(CAPS, STANDARD, 0.5, 4).set_index("electrode_set")
+    assert ", ".join(table.columns) == (
+        "group, sources, n_electrodes, metric, best_montage, smallest_area_cm, low, high"
+    )
+    assert table.loc["19", "best_montage"] == "matched"
+    assert table["smallest_area_cm"].round(1).tolist() == [np.inf, 4.9, 3, 1.7]
+    rows = caps_against_sizes({"all": Answer(CAPS, STANDARD, 0.5)}, 4).rows
+    assert rows[0][-2] == "over 6 cm"
+    assert rows[1] == ["19", "5%", "10%", "25%", "40%", "60%", "4.9 cm (4.0 to 6.0)", "matched"]
+
+
+@given(st.lists(st.floats(0, 100), min_size=5, max_size=5), st.floats(1, 99), st.floats(0, 20))
+def test_higher_shares_never_give_a_larger_area(percents, wanted, more):
+    sizes, percents = np.array(SIZES), np.array(percents)
+    assert crossing(sizes, percents + more, wanted) <= crossing(sizes, percents, wanted) + 1e-9
