@@ -3,8 +3,7 @@
 import pandas as pd
 import yaml
 
-from validation.population import FULL
-from validation.runs import ROOT, ranged, run, table_of
+from validation.runs import FRESH, ROOT, ranged, run, table_of
 
 
 def verdicts():
@@ -14,7 +13,7 @@ def verdicts():
         config = yaml.safe_load(example.read_text("utf-8")) if example.exists() else {"plan": {}}
         config["plan"] |= {"search_parcellations": 600, "iterations": 1000}
         for row in (
-            table_of(run("population", FULL | config, "plan"), "plan").fillna("").itertuples()
+            table_of(run("fresh", FRESH | config, "plan"), "plan").fillna("").itertuples()
         ):
             gain = (row.coverage_gain, row.coverage_gain_low, row.coverage_gain_high)
             allowed = f"; without its forbidden positions: {row.verdict_allowed}"

@@ -22,6 +22,11 @@ from neomontage.settings import load_settings
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("NEOMONTAGE_TEST_DATA", ROOT / "test-data")).resolve() / "data"
+FRESH = {
+    "seed": 1,
+    "population": {"n_heads": 48, "iterations": 2, "n_parcels": [20, 100]},
+    "synchrony": {"electrode_sets": ["19", "85"]},
+}
 
 
 def make(name: str, config: dict, *targets: str) -> Path:
@@ -67,5 +72,17 @@ class PopulationRun:
 
 @cache
 def preview() -> PopulationRun:
-    """The default population."""
-    return PopulationRun(run("preview", {}, "population_by_size"))
+    """The default population, under the usual sets and two infant nets."""
+    nets = {
+        f"net{size}": {"file": str(DATA / f"electrodes/0_2AverageNet{size}_v1.sfp")}
+        for size in (64, 128)
+    }
+    population = {"electrode_sets": ["19", "32", "66", "85", *nets]}
+    config = {"electrode_sets": nets, "population": population}
+    return PopulationRun(run("preview", config, "population_by_size"))
+
+
+@cache
+def fresh() -> PopulationRun:
+    """Other heads, on which no choice was made."""
+    return PopulationRun(run("fresh", FRESH, "population_by_size"))
