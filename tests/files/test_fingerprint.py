@@ -43,7 +43,7 @@ def test_a_large_file_is_known_by_its_content_and_read_once(tmp_path, monkeypatc
 
 
 def test_code_has_one_digest_under_every_python(tmp_path):
-    """CI runs the oldest and the newest. `ast.dump` differs between them."""
+    """A cluster's and a laptop's often differ. This one is that of Python 3.11 and of 3.14."""
     code = "class A(B):\n def f(x, y=0):\n  return g(f'{x!r:>{y}} m', [], None, False)"
     (tmp_path / "code.py").write_text(code)
-    assert code_fingerprint(tmp_path / "code.py") == "02840096edca2859"
+    assert code_fingerprint(tmp_path / "code.py") == "713846282d046597"

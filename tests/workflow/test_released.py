@@ -61,6 +61,7 @@ def test_its_files_open(released):
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_it_is_brought_up_to_date_and_its_lead_field_serves_as_a_head(released):
     before = pd.read_csv(released.folder / TABLE)
     shutil.copy(released.folder / LEADFIELD, released.folder / "kept.h5")

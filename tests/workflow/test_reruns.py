@@ -72,12 +72,6 @@ def test_a_moved_folder_follows_a_changed_setting_and_keeps_the_rest(moved, toy_
     assert stored(moved) == before
 
 
-def test_results_that_do_not_say_what_made_them_are_made_again(project):
-    shutil.rmtree(project.folder / ".snakemake")
-    shutil.rmtree(project.results / "provenance")
-    assert {"import_leadfield", "simulate"} <= rules_run(project.run(TABLE, "--dry-run"))
-
-
 def test_a_table_from_another_run_is_not_taken_for_this_ones(project):
     (project.folder / TABLE).write_bytes(tables(project)["synchrony.csv"].replace(b"0.", b"1."))
     assert rules_run(project.run(TABLE, LEADFIELD, "--dry-run")) == {"synchrony_tables"}

@@ -15,6 +15,7 @@ from neomontage.locations import PACKAGE
 # A large file's hash, after what the file system said of the file when it was read.
 known_hashes: dict[str, list[Any]] = {}
 _ALWAYS_READ_BYTES = 100_000
+_NAMES_MODULES = (ast.Import, ast.ImportFrom, ast.Constant)
 
 
 def fingerprint(*parts: Any) -> str:
@@ -49,25 +50,29 @@ def _is_docstring(statement: ast.AST) -> bool:
     return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
 
 
-def _outline(node: Any) -> Any:
-    """As `ast.dump`, without the empty fields that differ between versions of Python."""
-    if isinstance(node, list):
-        return [_outline(item) for item in node]
-    if not isinstance(node, ast.AST):
-        return repr(node)
-    fields = {name: value for name, value in ast.iter_fields(node) if value not in (None, [])}
-    return [type(node).__name__, {name: _outline(value) for name, value in fields.items()}]
-
-
 @cache
 def _read_code(file: Path) -> tuple[str, set[Path]]:
     """A file's digest, blind to comments, docstrings and layout, and the modules it imports."""
-    tree, names = ast.parse(file.read_bytes()), set[str]()
-    for node in ast.walk(tree):
-        names.update(_imported_names(node))
-        if isinstance(body := getattr(node, "body", None), list):
-            body[:] = [statement for statement in body if not _is_docstring(statement)]
-    return fingerprint(_outline(tree)), {found for name in names if (found := module_file(name))}
+    words, names = [], set[str]()
+    nodes: list[Any] = [ast.parse(file.read_bytes())]
+    for node in nodes:  # It grows, so that this visits the whole tree.
+        words.append(type(node).__name__)
+        if isinstance(node, _NAMES_MODULES):
+            names.update(_imported_names(node))
+        for field in getattr(node, "_fields", ()):
+            value = getattr(node, field)
+            if isinstance(value, ast.AST):
+                words.append(field)
+                nodes.append(value)
+            elif value and isinstance(value, list):
+                items = [item for item in value if not _is_docstring(item)]
+                words.append(f"{field} {len(items)}")
+                nodes += items
+            elif value not in (None, []):  # Versions of Python differ in their empty fields.
+                words.append(f"{field}={value!r}")
+        if isinstance(node, str):
+            words.append(node)
+    return fingerprint(words), {found for name in names if (found := module_file(name))}
 
 
 def code_behind(files: Iterable[Path]) -> set[Path]:

@@ -90,6 +90,8 @@ def mesh_head(head: LayeredHead, vertices: int) -> PrismMesh:
 
 def gap_shares(head: LayeredHead, mesh: PrismMesh) -> np.ndarray:
     """The share of the skull's area over each triangle that is fontanelle or suture."""
+    if not head.gaps.any():
+        return np.zeros(len(mesh.triangles))
     along, aside = rays.lattice(_GAP_SAMPLES)
     along = np.sqrt(along)  # Spreads the unit square evenly over a triangle.
     weights = np.column_stack([1 - along, along * (1 - aside), along * aside])
