@@ -35,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
         type=Path,
         nargs="+",
         metavar="PATH",
-        help="a recording or a file of electrode positions; or several, a folder or a BIDS data set",
+        help="a recording or a file of electrode positions; or several, or a folder",
     )
     add(
         "--bad",

@@ -30,18 +30,16 @@ _LISTED = 12  # Rows that the terminal shows.
 def _row(verdict: Verdict) -> dict[str, object]:
     scored, best = verdict.scored, verdict.best
     reading = scored.reading
-    reference = reading.montage and reading.montage.reference
+    reference = "bipolar" if reading.request.is_bipolar else ""
+    if reading.montage and reading.montage.reference:
+        reference = reading.montage.reference.name.removeprefix("the ")
     return {
         "file": scored.file,
         "status": "ok",
         "reason": "" if reading.signal else f"Simulated background: {reading.why_no_signal}.",
         "age_months": scored.age_months,
         "n_electrodes": best["n_electrodes"],
-        "reference": reference.name.removeprefix("the ")
-        if reference
-        else "bipolar"
-        if reading.montage
-        else "",
+        "reference": reference,
         "seconds_used": reading.signal.seconds if reading.signal else 0,
         "noisy_electrodes": " ".join(name.replace(" ", "_") for name in reading.faults),
         "best_montage": best["montage"],
@@ -90,12 +88,10 @@ class ArchiveVerdict:
     def _signals(self) -> Iterator[str]:
         own = self.usable[self.usable["background"] == "own"]
         if len(own):
+            band = wording.band_words(self.asked.population.question)
             yield (
-                f"{counted(len(own), 'recording')} had a background of their own at "
-                f"{wording.band_words(self.asked.population.question)}, in "
-                f"{_spread(own['seconds_used'], ' s')} of clean signal."
-            ).replace(
-                "1 recording had a background of their", "1 recording had a background of its"
+                f"The background at {band} was measured in {counted(len(own), 'recording')}, with "
+                f"a median of {_spread(own['seconds_used'], ' s')} of clean signal."
             )
         if others := len(self.usable) - len(own):
             yield f"{others} had too little signal, and got the answer for simulated newborns."
@@ -124,13 +120,13 @@ class ArchiveVerdict:
             f"{len(shared.placed.members.names)} electrodes."
         )
         if shared.given_up:
-            yield f"It does without {listing(shared.given_up)}, which some recordings lack or cannot use."
+            yield f"It does without {listing(shared.given_up)}, which some lack or cannot use."
         others = [each.file for each in self.recordings if each.file not in shared.served]
         if others:
             yield (
-                f"It serves {counted(len(shared.served), 'recording')}. The others lack some of its "
-                f"electrodes or pairs: {listing(others, 3)}. For those, archive.csv names weights "
-                "of their own."
+                f"It serves {counted(len(shared.served), 'recording')}. The others lack some of "
+                f"its electrodes or pairs: {listing(others, 3)}. For those, archive.csv names "
+                "weights of their own."
             )
         else:
             yield "It serves every recording."
@@ -141,8 +137,8 @@ class ArchiveVerdict:
         ends = "" if low == high else f" (from {low} to {high})"
         return (
             f"With its own electrodes and best montage, the median recording shows "
-            f"{_spread(self.usable['visible_percent'], '%')} of those areas. Its smallest area, the "
-            f"size from which {answer.share:.0%} are visible, is {middle} cm{ends}."
+            f"{_spread(self.usable['visible_percent'], '%')} of those areas. Its smallest area, "
+            f"the size from which {answer.share:.0%} are visible, is {middle} cm{ends}."
         )
 
     @property
@@ -199,6 +195,8 @@ class ArchiveVerdict:
         found += [f"Skipped {row.file}: {row.reason}" for row in skipped.head(5).itertuples()]
         if len(skipped) > 5:
             found.append(f"{len(skipped) - 5} more were skipped: archive.csv says why.")
+        if bridged := sum(any("bridged" in text for text in r.doubts) for r in self.recordings):
+            found.append(f"In {counted(bridged, 'recording')} some electrodes seem to be bridged.")
         if warned := sum(bool(each.warnings) for each in self.recordings):
-            found.append(f"archive.csv has further warnings, for {counted(warned, 'recording')}.")
+            found.append(f"archive.csv has the warnings of {counted(warned, 'recording')}.")
         return found

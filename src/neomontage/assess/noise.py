@@ -124,7 +124,9 @@ def on_simulated_scale(
 
 def doubts_about(background: Background, names: Sequence[str]) -> Iterator[str]:
     if background.bridges:
-        pairs = listing([f"{names[first]} and {names[second]}" for first, second in background.bridges])
+        pairs = listing(
+            [f"{names[first]} and {names[second]}" for first, second in background.bridges]
+        )
         yield (
             f"These electrodes record almost the same, as if bridged: {pairs}. Their difference "
             "was given a simulated background. Consider leaving one of each pair out with --bad."

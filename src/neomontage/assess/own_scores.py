@@ -73,7 +73,7 @@ class OwnScorer:
         ]
 
     def standing(self, background: np.ndarray, name: str, size: float) -> float:
-        """The share of the simulated babies in whom a montage shows fewer areas, on the same head."""
+        """The share of the simulated babies in whom a montage shows less, on the same head."""
         shares = []
         for head, matrix in zip(self._sites.gains, self._matrices(name, size), strict=True):
             rows, count = self._cap.rows[: matrix.shape[1]], matrix.shape[1]

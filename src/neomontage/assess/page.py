@@ -33,19 +33,19 @@ def _methods(population: Population, has_signal: bool) -> str:
     if has_signal:
         background = (
             f"A recording's background was its covariance at {wording.band_words(question)}, "
-            f"averaged over clean pieces of {PIECE_SECONDS} s that each counted alike, and scaled to "
-            "the power of the simulated background on its channels. An electrode was left out as "
-            f"noisy if the error of its prediction from the others had {NOISY_RATIO} times the power "
-            "that was usual in that recording. No weights were fitted to the recording."
+            f"averaged over clean pieces of {PIECE_SECONDS} s that each counted alike, and scaled "
+            "to the power of the simulated background on its channels. An electrode was left out "
+            f"as noisy if the error of its prediction from the others had {NOISY_RATIO} times the "
+            "power that was usual in that recording. No weights were fitted to the recording."
         )
     return (
         f"With neomontage {__version__} (seed {population.seed}), the electrodes were placed on "
         f"{' and '.join(heads)}. What a head's own files measure was kept. Each was modelled as "
         f"{population.elements}. {background} One cortical area at a time carried a rhythm, with "
-        f"{question.area_strength:g} times the power that Tokariev et al. (2016) assume. It counted "
-        f"as visible if its rPLV with some channel passed {question.rplv_threshold:g}, computed in "
-        "closed form. No head was scored with weights made from it. Ranges are 90% prediction "
-        "intervals, and rest on the assumed ranges above."
+        f"{question.area_strength:g} times the power that Tokariev et al. (2016) assume. It "
+        "counted as visible if the real part of its phase-locking value with some channel passed "
+        f"{question.rplv_threshold:g}, in closed form. No head was scored with weights made from "
+        "it. Ranges are 90% prediction intervals, and rest on the assumed ranges above."
     )
 
 

@@ -84,4 +84,6 @@ class Scored:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys([*self.doubts, *self.reading.request.warnings, *self.placed.warnings]))
+        return list(
+            dict.fromkeys([*self.doubts, *self.reading.request.warnings, *self.placed.warnings])
+        )

@@ -80,7 +80,7 @@ def _flat_or_clipped(pieces: np.ndarray) -> np.ndarray:
 def _sound_pieces(
     block: np.ndarray, rate_hz: float, band_hz: tuple[float, ...]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The pieces (pieces, channels, samples) in the band, and which (pieces, channels) are faulty."""
+    """(Pieces, channels, samples) in the band, and which (pieces, channels) are faulty."""
     unfiltered = pieces_of(block, rate_hz)
     gaps = ~np.isfinite(unfiltered).all(axis=2)
     block[~np.isfinite(block)] = 0

@@ -28,9 +28,9 @@ def named(montage: str) -> str:
 
 
 def fault_words(faults: Mapping[str, str]) -> str:
-    """As "noisy: T7, O2; flat or clipped: Fz"."""
+    """As "noisy: T7, O2; as flat or clipped: Fz"."""
     kinds = {kind: [n for n in faults if faults[n] == kind] for kind in faults.values()}
-    return "; ".join(f"{kind}: {listing(names)}" for kind, names in kinds.items())
+    return "; as ".join(f"{kind}: {listing(names)}" for kind, names in kinds.items())
 
 
 def age_advice(months: Sequence[float], asked: Asked) -> str:
@@ -106,8 +106,8 @@ class Verdict:
                 f"{reading.why_no_signal}. {faults}"
             ).strip()
         return (
-            f"Its own background, at {band}, was measured in {reading.signal.seconds:.0f} s of clean "
-            f"signal. {faults or 'No electrode was found to be noisy or dead.'}"
+            f"Its own background, at {band}, was measured in {reading.signal.seconds:.0f} s of "
+            f"clean signal. {faults or 'No electrode was found to be noisy or dead.'}"
         )
 
     def table(self) -> Table:
@@ -143,12 +143,13 @@ class Verdict:
         if self.best["median"] >= wanted:
             return
         larger = [answer.best(file, size) for size in answer.sizes_cm if size > self.size]
-        if not larger:
+        if not larger or larger[-1]["median"] < self.best["median"] + 1:
             return
         row = next((row for row in larger if row["median"] >= wanted), larger[-1])
         yield (
-            f"That is short of {wanted:.0f}%. Of areas of {row['area_cm']:g} cm, {row['median']:.0f}% "
-            f"are visible {named(row['montage'])}: ask for those with --area {row['area_cm']:g}."
+            f"That is short of {wanted:.0f}%. Of areas of {row['area_cm']:g} cm, "
+            f"{row['median']:.0f}% are visible {named(row['montage'])}. For those, give --area "
+            f"{row['area_cm']:g}."
         )
 
     def _comparison(self) -> Iterator[str]:
