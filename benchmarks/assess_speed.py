@@ -70,9 +70,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("release", type=Path, help="the other checkout")
     release = parser.parse_args().release.resolve()
-    print(
-        "| work | release, s (CPU s) | now, s (CPU s) | ratio | memory, GB | left in the folder, MB |"
-    )
+    print("| work | release, s (CPU s) | now, s (CPU s) | ratio | memory, GB | folder, MB |")
     print("|---" * 6 + "|")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)

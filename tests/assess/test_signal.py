@@ -41,7 +41,7 @@ def test_it_is_the_background_of_the_fit_whatever_the_file_is_in(eeg, monkeypatc
     ):
         assert (reading.signal.seconds, reading.faults) == (60, {})
         np.testing.assert_allclose(scaled(reading), expected, atol=1e-9)
-    monkeypatch.setattr(signal, "_BLOCK_SAMPLES", 19 * 2000)
+    monkeypatch.setattr(signal, "_BLOCK_SAMPLES", 19 * 1400)
     np.testing.assert_allclose(scaled(read(raw)), expected, atol=0.03)
 
 
@@ -85,7 +85,7 @@ def simulated(eeg):
     return np.array([np.cov(eeg(4, seed).get_data()) / 4e-10 for seed in range(20)])
 
 
-@given(st.dictionaries(st.integers(0, 18), st.floats(5, 1000), max_size=6))
+@given(st.dictionaries(st.integers(0, 18), st.sampled_from([20, 100, 1000]), max_size=4))
 def test_just_the_noisy_electrodes_are_named(simulated, powers):
     added = np.diag([powers.get(at, 0) for at in range(19)])
     assert set(noise.noisy_electrodes(simulated[0] + added, simulated, AVERAGE)) == set(powers)

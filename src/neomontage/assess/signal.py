@@ -71,9 +71,10 @@ def _flat_or_clipped(pieces: np.ndarray) -> np.ndarray:
     high, low = highs.max(axis=2, keepdims=True), lows.min(axis=2, keepdims=True)
     at_ends = np.count_nonzero((pieces == high) | (pieces == low), axis=2)
     clipped = at_ends > max(4, _CLIPPED * pieces.shape[2])
-    steps = np.abs(np.diff(pieces[clipped]))
-    finest = np.where(steps > 0, steps, np.inf).min(axis=1)
-    clipped[clipped] = (high - low)[clipped][:, 0] > _LEAST_STEPS * finest
+    for channel in np.flatnonzero(clipped.any(axis=0)):
+        steps = np.abs(np.diff(pieces[:, channel]))
+        finest = steps.min(where=steps > 0, initial=np.inf)
+        clipped[:, channel] &= (high - low)[:, channel, 0] > _LEAST_STEPS * finest
     return (highs == lows).any(axis=2) | clipped
 
 
