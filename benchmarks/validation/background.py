@@ -37,7 +37,7 @@ KNOWN = ("average", "cz", "banana", "transverse", "csd", "csd_default")
 GAIN_CM, VISIBLE_CM = 2.3, 4  # The sizes of 60 and of 20 parcels, on a term head.
 _LOCAL_SHARES = np.geomspace(0.01, 1, 11)
 _LOCAL_OVER_NOISE = 4
-# Each factor's grid, and the fewest steps that a range spans: for the first two, ten times in power.
+# Each factor's grid, and the fewest steps that a range spans. Five are ten times in power.
 GRID = {
     "sensor_snr": (np.sqrt(_LOCAL_OVER_NOISE / _LOCAL_SHARES), 5),
     "local_share": (_LOCAL_SHARES, 5),
@@ -164,7 +164,9 @@ class BackgroundFit:
             edges, _ = GRID[name]
             places = weight @ spans / (len(edges) - 1)
             fitted[name] = sorted(FACTORS[name].at(p, *edges[[0, -1]]) for p in places)
-        return {name: [float(f"{round(end, 3):.2g}") for end in ends] for name, ends in fitted.items()}
+        return {
+            name: [float(f"{round(end, 3):.2g}") for end in ends] for name, ends in fitted.items()
+        }
 
 
 if __name__ == "__main__":

@@ -12,9 +12,7 @@ def verdicts():
         example = ROOT / "config" / "examples" / f"{name}.yaml"
         config = yaml.safe_load(example.read_text("utf-8")) if example.exists() else {"plan": {}}
         config["plan"] |= {"search_parcellations": 600, "iterations": 1000}
-        for row in (
-            table_of(run("fresh", FRESH | config, "plan"), "plan").fillna("").itertuples()
-        ):
+        for row in table_of(run("fresh", FRESH | config, "plan"), "plan").fillna("").itertuples():
             gain = (row.coverage_gain, row.coverage_gain_low, row.coverage_gain_high)
             allowed = f"; without its forbidden positions: {row.verdict_allowed}"
             rows.append(

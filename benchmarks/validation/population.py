@@ -1,192 +1,185 @@
-"""The population at full size, against heads that it never saw and against a real newborn."""
-
-from contextlib import chdir
-from dataclasses import replace
-from functools import cache
+"""The default population, against heads that it never saw and against a real skull."""
 
 import numpy as np
 import pandas as pd
+import yaml
 
-from neomontage.electrodes.montages.derivations import designed_matrix
-from neomontage.electrodes.montages.designs import MontageDesign
-from neomontage.electrodes.sets import read_placed_set
-from neomontage.files.tables import write_table
-from neomontage.population.design import covariances
-from neomontage.population.heads import heads_of
-from neomontage.population.solved_head import read_solved_head
-from neomontage.settings import load_settings
+from neomontage.population.answer import CITED, PAPERS
+from neomontage.population.question import METRICS
+from neomontage.population.scores import read_baby_scores
+from neomontage.population.summary import GroupSummary
 from neomontage.statistics.spread import spread_of
-from neomontage.studies.population.tables import CELL
-from validation import newborn_eeg
-from validation.runs import DATA, ranged, run, table_of
+from neomontage.studies.population.tables import BETTER, CELL
+from validation.runs import DATA, ROOT, fresh, preview, ranged, run, table_of
 
-HEADS, PREVIEW = 64, 16
-FULL = {"population": {"n_heads": HEADS}}
-SETS = ("19", "32", "66", "85")
-KNOWN = "montage not in ['designed', 'reference_free']"
+PREVIEW = 16
+_ENDS = ["median", "low", "high"]
 
 
-@cache
-def _full():
-    return run("population", FULL, "population")
-
-
-def _subjects():
-    with chdir(_full()):
-        settings = load_settings(["config/config.yaml"])
-    for member in heads_of(settings.population.families(settings, settings.synchrony)):
-        with chdir(_full()):
-            solved = read_solved_head(member, settings.seed)
-        yield solved
-
-
-def _placed(name):
-    return read_placed_set(_full() / f"results/heads/template/electrodes/{name}.json")
-
-
-def _plain_whitening():
-    """Montages that are designed for an SNR of 10, on electrodes that never slip."""
-    folder, sets = _full() / "plain", list(map(_placed, SETS))
-    if not folder.exists():
-        still = (replace(w, recording={"placement_error_mm": 0}) for w in _subjects())
-        found = zip(*(covariances(solved, sets, 100) for solved in still), strict=True)
-        for placed, own in zip(sets, found, strict=True):
-            matrix = designed_matrix(MontageDesign(np.array(own), ("any",) * len(own)).gain(), 10)
-            names = list(placed.members.names)
-            table = pd.DataFrame(matrix, pd.Index(names, name="channel"), names).reset_index()
-            write_table(folder / f"{placed.name}.csv", table, digits=15)
-    return {
-        f"plain{n}": {"type": "weights", "file": str(folder / f"{n}.csv"), "electrode_sets": [n]}
-        for n in SETS
-    }
-
-
-@cache
-def _fresh():
-    """The heads of another seed, on which no choice was made."""
-    config = {"seed": 1, "montages": _plain_whitening()}
-    config["population"] = {"n_heads": HEADS, "iterations": 2}
-    return table_of(run("fresh", config, "population"), "population")
+def _by_size(folder, metric=CITED):
+    return table_of(folder, "population_by_size").query("sources == 'smooth' and metric == @metric")
 
 
 def shares():
-    found = table_of(_full(), "population_summary").query(
-        "metric == 'M' and n_parcels in [20, 100] and electrode_set in @SETS"
-    )
-    ceiling = table_of(_full(), "population_ceiling").assign(montage="ceiling")
+    found, papers = _by_size(preview().folder), _by_size(preview().folder, PAPERS)
     rows = []
-    for (sources, count, size), own in found.groupby(["sources", "n_parcels", "n_electrodes"]):
-        limit = ceiling.query("sources == @sources and n_parcels == @count")
-        cells = pd.concat([own, limit[limit["n_electrodes"] == size]]).set_index("montage")
-        percent = cells[["median", "low", "high"]] * 100 / count
-        areas = f"{own['parcel_diameter_mm'].iloc[0] / 10:.1f} cm"
-        shown = ("cz", "average", "csd", "designed", "ceiling")
-        if count == 100 or (sources, size) == ("smooth", 19):
-            rows.append(
-                {"sources": sources, "areas": areas, "electrodes": size}
-                | {name: ranged(*percent.loc[name]) for name in shown}
-            )
-    return pd.DataFrame(rows).sort_values("sources", ascending=False, kind="stable")
-
-
-def _held(stated, new, metric):
-    """For each cell, the share of `new` heads that lie in the range of the `stated` ones."""
-    news, found = new.groupby(CELL)[metric], {}
-    for cell, own in stated.groupby(CELL):
-        if cell in news.groups and (metric != "M" or own["M"].median() >= 1):
-            most = cell[-1] if metric == "M" else 1
-            _, low, high = spread_of(own[metric].values, own[f"{metric}_error"].values, 0, most)
-            found[cell] = news.get_group(cell).between(low, high).mean()
-    return pd.Series(found)
-
-
-def ranges():
-    """Each run's heads, whole and in four previews, against the other run's."""
-    runs = table_of(_full(), "population"), _fresh()
-    rows = []
-    for size in (PREVIEW, HEADS):
-        for metric in ("M", "MFC"):
-            held = pd.concat(
-                [
-                    _held(part, new, metric)
-                    for stated, new in (runs, runs[::-1])
-                    for _, part in stated.groupby(pd.factorize(stated["head"])[0] // size)
-                ],
-                axis=1,
-            )
-            rows.append(
-                {"heads": size, "metric": metric, "held": f"{held.mean(axis=None):.0%}"}
-                | {
-                    f"by {name}": "{:.0%} to {:.0%}".format(*shares.agg(["min", "max"]))
-                    for name, shares in (
-                        ("run", held.mean()),
-                        ("cell, 60 parcels and more", held.drop(20, level=-1).mean(axis=1)),
-                        ("cell, 20 parcels", held.xs(20, level=-1).mean(axis=1)),
-                    )
-                }
-            )
+    for cap, size in (("19", 2), ("19", 4), ("32", 4), ("85", 2), ("85", 4), ("85", 6)):
+        own, paper = (
+            t.query("electrode_set == @cap and area_cm == @size") for t in (found, papers)
+        )
+        own, paper = own.set_index("montage"), paper.set_index("montage")
+        shown = ("cz", "average", "csd_default", "designed", "matched")
+        rows.append(
+            {"electrodes": cap, "areas": f"{size} cm"}
+            | {name: ranged(*own.loc[name, _ENDS]) for name in shown}
+            | {"ceiling": f"{own['ceiling'].iloc[0]:.0f}"}
+            | {"the paper's measure, matched": ranged(*paper.loc["matched", _ENDS])}
+        )
     return pd.DataFrame(rows)
 
 
-def designed():
-    """Paired within heads, at 100 parcels."""
-    rows = []
-    heads = _fresh().query("n_parcels == 100 and electrode_set in @SETS")
-    for (sources, size), own in heads.groupby(["sources", "n_electrodes"]):
-        m = own.pivot(index="head", columns="montage", values="M")
-        ours, plain = m.pop("designed"), m.pop(f"plain{size}")
-        known = m.drop(columns="reference_free")
-        rival = known.median().idxmax()
-        rows.append(
-            {"sources": sources, "electrodes": size, "M": ours.median(), "best other": rival}
-            | {"its M": known[rival].median(), "ratio": ours.median() / known[rival].median()}
-            | {"best in": f"{(ours > known.max(axis=1)).mean():.0%}"}
-            | {"over plain whitening": f"{ours.mean() / plain.mean() - 1:+.1%}"}
-        )
-    return pd.DataFrame(rows).sort_values("sources", ascending=False, kind="stable")
+def matched():
+    """Its lead over the best other montage that can be recorded, in points."""
+    found = _by_size(preview().folder).dropna(subset="share_best")
+    medians = found.pivot(
+        index=["n_electrodes", "electrode_set", "area_cm"], columns="montage", values="median"
+    )
+    leads = (medians.pop("matched") - medians.max(axis=1)).map("{:+z.0f}".format).unstack()
+    leads = leads.rename(columns="{:g} cm".format).droplevel("n_electrodes")
+    return leads.rename_axis("set").reset_index()
 
 
 def other_metrics():
-    """The designed montage beside the best other one on each metric, for smooth sources."""
-    found = table_of(_full(), "population_summary").query(
-        "sources == 'smooth' and n_parcels in [20, 100] and electrode_set in @SETS"
+    """The matched montage beside the best other one on each of the paper's metrics."""
+    found = table_of(preview().folder, "population_summary").query(
+        "sources == 'smooth' and n_parcels in [20, 100] and electrode_set in ['19', '85']"
     )
     rows = []
     for (count, size), own in found.groupby(["n_parcels", "n_electrodes"]):
         row = {"parcels": count, "electrodes": size}
-        for metric, sign in (("M", 1), ("MFC", 1), ("cFNP", -1), ("cDS", -1)):
-            cells = own[own["metric"] == metric]
-            values = cells.query(KNOWN).set_index("montage")["median"]
+        for metric, sign in BETTER.items():
+            values = own[own["metric"] == metric].set_index("montage")["median"]
             ours, rival = (
-                cells.query("montage == 'designed'")["median"].item(),
-                (sign * values).idxmax(),
+                values["matched"],
+                (sign * values.drop(["matched", "reference_free"])).idxmax(),
             )
-            mark = "**" * bool(sign * (values[rival] - ours) > 0)
-            row[metric] = f"{ours:.3g}; {mark}{rival} {values[rival]:.3g}{mark}"
+            other = f"{rival} {values[rival]:.3g}"
+            row[metric] = f"{ours:.3g}; " + (
+                f"**{other}**" if sign * (values[rival] - ours) > 0 else other
+            )
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def noise_split():
+    found = table_of(preview().folder, "population_noise_split").query("montage == 'matched'")
+    table = found.pivot(
+        index=["n_electrodes", "electrode_set"], columns="noise_share", values="median"
+    )
+    table = table.map("{:.0f}".format).rename(columns="{:.0%} is noise".format)
+    return table.droplevel("n_electrodes").rename_axis("set").reset_index()
+
+
+def _babies(population_run):
+    files = population_run.folder.glob("results/population/scores/*_by_size.h5")
+    scores = {head.name: head for file in files for head in read_baby_scores(file)}
+    return [scores[head.name] for head in population_run.population.heads]
+
+
+def _held_by_size(stated, new, metric, regions):
+    """For each cell that is not all but blind, the share of the new babies in the stated range."""
+    question = preview().population.question
+    stated, new = (GroupSummary("all", heads, question) for heads in (stated, new))
+    table = stated.regions() if regions else stated.by_size().assign(region="")
+    rows = table.query("sources == 'smooth' and metric == @metric")
+    values, held = new.stacked("values")[:, :, 0, :, METRICS.index(metric)], []
+    for row in rows.itertuples():
+        if (cell := (row.electrode_set, row.montage)) in new.cells and abs(row.median) >= 1:
+            where = question.sizes_cm.index(row.area_cm), ["", *question.regions].index(row.region)
+            own = values[:, new.cells.index(cell), *where]
+            held.append(np.mean((row.low <= own) & (own <= row.high)))
+    return held
+
+
+def _held_m(stated, new):
+    news, held = new.groupby(CELL)["M"], []
+    for cell, own in stated.groupby(CELL):
+        if cell in news.groups and own["M"].median() >= 1:
+            _, low, high = spread_of(own["M"].values, own["M_error"].values, 0, cell[-1])
+            held.append(news.get_group(cell).between(low, high).mean())
+    return held
+
+
+def ranges():
+    """Four sets of 16 heads, from two seeds, each against the other three."""
+    babies = _babies(preview()) + _babies(fresh())
+    heads = pd.concat(
+        [
+            table_of(each.folder, "population").assign(seed=each.population.seed)
+            for each in (preview(), fresh())
+        ]
+    )
+    heads = heads.query("electrode_set in ['19', '85'] and n_parcels in [20, 100]")
+    blocks = heads.groupby(["seed", "head"], sort=False).ngroup() // PREVIEW
+    held = {}
+    for block in range(len(babies) // PREVIEW):
+        own = babies[PREVIEW * block : PREVIEW * (block + 1)]
+        # The first run has further caps, which the others lack.
+        others = [head for head in babies[PREVIEW:] if head not in own]
+        for name, found in {
+            "`visible_percent`": _held_by_size(own, others, CITED, False),
+            "`visible_percent` in a region": _held_by_size(own, others, CITED, True),
+            "`snr_db`": _held_by_size(own, others, "snr_db", False),
+            "M": _held_m(heads[blocks == block], heads[blocks != block]),
+        }.items():
+            held.setdefault(name, []).append(found)
+    return pd.DataFrame(
+        {"measure": name, "held": f"{np.mean(np.concatenate(runs)):.0%}"}
+        | {"by run": f"{min(map(np.mean, runs)):.0%} to {max(map(np.mean, runs)):.0%}"}
+        | {
+            "in 9 of 10 cells": "{:.0%} to {:.0%}".format(
+                *np.percentile(np.concatenate(runs), [5, 95])
+            )
+        }
+        for name, runs in held.items()
+    )
 
 
 def real_skull():
     files = {"scalp": "NNscalp.stl", "bone": "NNskull_lowpoly.STL"}
     surfaces = {role: str(DATA / "ucl_neonate" / name) for role, name in files.items()}
-    config = {"heads": {"ucl": {"surfaces": surfaces}}}
-    config["population"] = {"heads": ["ucl"], "n_heads": 8, "iterations": 2, "n_parcels": [20, 100]}
-    real = table_of(run("ucl", config, "population"), "population")
-    drawn, rows = table_of(_full(), "population"), []
-    for count, size in ((20, 19), (100, 19), (100, 66), (100, 85)):
-        row = {"parcels": count, "electrodes": size}
-        for montage in ("average", "csd", "designed"):
-            cell = f"n_parcels == {count} and n_electrodes == {size} and montage == '{montage}'"
-            own, others = (t.query(f"sources == 'smooth' and {cell}")["M"] for t in (real, drawn))
-            row[montage] = f"{own.median():.1f}; above {(others < own.median()).mean():.0%}"
+    config = {
+        "heads": {"ucl": {"surfaces": surfaces}},
+        "synchrony": {"electrode_sets": ["19", "85"]},
+    }
+    config["population"] = {"heads": ["ucl"], "n_heads": 8, "iterations": 2, "n_parcels": [20]}
+    real, drawn = _by_size(run("ucl", config, "population_by_size")), _by_size(preview().folder)
+    rows = []
+    for cap, size in (("19", 2), ("19", 4), ("85", 2), ("85", 4)):
+        row = {"electrodes": cap, "areas": f"{size} cm"}
+        for montage in ("average", "csd_default", "matched"):
+            cell = f"electrode_set == '{cap}' and area_cm == {size} and montage == '{montage}'"
+            own, others = (table.query(cell).iloc[0] for table in (real, drawn))
+            row[montage] = f"{own['median']:.0f}; {ranged(*others[_ENDS])}"
         rows.append(row)
     return pd.DataFrame(rows)
 
 
-def real_eeg():
-    found = newborn_eeg.compare(DATA / "recordings/eeg_burst_eg.edf", _subjects(), _placed("19"))
-    ends = found.groupby("model", sort=False).agg(
-        lambda v: " to ".join(dict.fromkeys(f"{end:.2f}" for end in (v.min(), v.max())))
+def groups():
+    """The example of a grant, with 19 electrodes. 2.3 cm at 30 weeks is the share of 3 at term."""
+    config = yaml.safe_load((ROOT / "config/examples/grant.yaml").read_text("utf-8"))
+    config["population"] |= {"iterations": 2, "n_parcels": [20]}
+    config["report"]["area_cm"] = 2.3
+    found = table_of(run("grant", config, "population_couplings"), "population_couplings").query(
+        "sources == 'smooth' and electrode_set == '19' and metric == 'kept_percent'"
     )
-    return ends.reset_index()
+    found = found.set_index(["montage", "group", "area_cm"])[_ENDS]
+    columns = {
+        "term, 3 cm": ("term", 3),
+        "30 weeks, the same share (2.3 cm)": ("preterm", 2.3),
+        "30 weeks, 3 cm": ("preterm", 3),
+    }
+    return pd.DataFrame(
+        {"montage": name} | {title: ranged(*found.loc[name, *at]) for title, at in columns.items()}
+        for name in ("cz", "average", "matched")
+    )

@@ -20,15 +20,6 @@ from neomontage.population.factors import OF_OUTLINE, TERM_BOUNDS
 OWN = {name: bounds for name, bounds in TERM_BOUNDS.items() if name not in OF_OUTLINE}
 
 
-def test_sixteen_heads_fill_each_range_evenly_and_one_range_moves_no_other_factor():
-    heads = [draw_factors(TERM_BOUNDS, 0, "a", number) for number in range(1, 17)]
-    scalp, skull = ([head[name] for head in heads] for name in ("scalp_mm", "skull_conductivity"))
-    assert set(np.histogram(scalp, np.linspace(1.2, 5.5, 17))[0]) == {1}
-    assert set(np.histogram(skull, np.geomspace(0.03, 0.2, 17))[0]) == {1}
-    assert draw_factors(TERM_BOUNDS | {"csf_mm": (2, 2)}, 0, "a", 5) == heads[4] | {"csf_mm": 2}
-    assert draw_factors(TERM_BOUNDS, 1, "a", 5) != heads[4] != draw_factors(TERM_BOUNDS, 0, "b", 5)
-
-
 @settings(max_examples=3)
 @given(st.integers(1, 1000))
 def test_a_drawn_head_measures_what_was_drawn(template, number):

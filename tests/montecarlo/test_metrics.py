@@ -5,13 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.forward.imported import import_leadfield
 from neomontage.montecarlo.metrics import Tally
 from neomontage.montecarlo.simulation import Conditions
 from neomontage.montecarlo.thresholds import QUANTILES, NullDistribution
 from neomontage.statistics import intervals
 from neomontage.studies.synchrony import aggregation
-from neomontage.studies.synchrony.answers import Answers
+from neomontage.studies.synchrony.answers import OneHeadFindings
 from neomontage.studies.synchrony.coverage import coverage
 from neomontage.studies.synchrony.monte_carlo import run_monte_carlo
 
@@ -115,15 +116,21 @@ def answers():
     ]
     table = pd.DataFrame(rows)
     metrics = table.drop(columns=["metric", "best_montage", "ties"])
-    return Answers(metrics, table, pd.Series({20: 44.0, 100: 20.5}), ["ideal"])
+    types = {"ideal": "reference_free", "average": "average", "csd": "csd"}
+    specs = {name: MontageSettings(type=kind) for name, kind in types.items()}
+    return OneHeadFindings(metrics, table, pd.Series({20: 44.0, 100: 20.5}), specs)
 
 
 def test_answers_follow_the_tables(answers):
-    assert "are 4.4 cm across (20 parcels): use the average montage" in answers.top_down("19", 0.5)
+    # From 13% at 2.05 cm to 70% at 4.4, in log diameter.
+    assert (
+        "are 3.4 cm across. For areas 4.4 cm across (20 parcels), use the average"
+        in answers.top_down("19", 0.5)
+    )
     assert "ties" not in answers.top_down("19", 0.5)
     assert "It ties with csd:" in answers.top_down("85", 0.4)
-    assert "no simulated parcel size" in answers.top_down("19", 0.75)
+    assert "are over 4.4 cm across" in answers.top_down("19", 0.75)
     assert "has 85 electrodes" in answers.bottom_up(2, 0.4)
     assert "has 19 electrodes" in answers.bottom_up(5, 0.4)
-    assert "none of the simulated sets suffices" in answers.bottom_up(2, 0.5)  # Only M reaches it.
+    assert "none of the simulated sets suffices" in answers.bottom_up(2, 0.51)
     assert "not simulated" in answers.bottom_up(1, 0.4)

@@ -1,4 +1,4 @@
-"""Visibility, couplings and the matched montage, against signals drawn in time and against SciPy."""
+"""Visibility, couplings and the matched montage, against drawn signals and against SciPy."""
 
 import numpy as np
 import pytest
@@ -38,7 +38,10 @@ def test_an_area_is_visible_when_its_drawn_rplv_passes_the_threshold():
     rng, (root, gains), matrix = np.random.default_rng(0), some_eeg(1), average_matrix(6)
     rhythm, background = noise(rng, 50_000), root @ noise(rng, 20, 50_000)
     drawn = np.array(
-        [np.abs(plv(matrix @ (background + np.outer(g, rhythm)), rhythm).real).max() for g in gains.T]
+        [
+            np.abs(plv(matrix @ (background + np.outer(g, rhythm)), rhythm).real).max()
+            for g in gains.T
+        ]
     )
     snrs = visibility.area_snrs(matrix, gains, root @ root.T)
     np.testing.assert_allclose([visibility.visible_snr(rplv) for rplv in drawn], snrs, rtol=0.06)
@@ -66,12 +69,18 @@ def test_a_coupling_reaches_the_channels_as_drawn_signals_show(coherence):
     background = matrix @ root @ noise(rng, 20, 200_000)
 
     def drawn(first, second, channels):
-        eeg = background + np.outer(signals[:, first], leader) + np.outer(signals[:, second], follower)
+        eeg = (
+            background
+            + np.outer(signals[:, first], leader)
+            + np.outer(signals[:, second], follower)
+        )
         return abs(plv(*eeg[channels]).imag)
 
     channels = np.abs(signals[:, [10, 11]]).argmax(axis=0)
     pairs = couplings.AreaPairs(np.array([[10]]), np.array([[11]]), np.arange(10)[None])
-    ((kept, mistaken),) = couplings.coupling_scores(signals[None], correlations[None], pairs, coherence)
+    ((kept, mistaken),) = couplings.coupling_scores(
+        signals[None], correlations[None], pairs, coherence
+    )
     true = drawn(10, 11, channels)
     assert true > 0.1
     assert couplings.true_iplv(coherence) == pytest.approx(plv(leader, follower).imag, abs=0.005)

@@ -27,7 +27,9 @@ def test_no_two_factors_correlate_much_at_sixteen_heads(seed):
 def test_the_heads_and_each_of_the_planners_halves_fill_a_range_evenly(name):
     values = heads(3, count=32)[name]
     for part in (values[:16], values[16:], values[:8], values[8:16]):
-        edges = [FACTORS[name].at(place, *BOUNDS[name]) for place in np.linspace(0, 1, len(part) + 1)]
+        edges = [
+            FACTORS[name].at(place, *BOUNDS[name]) for place in np.linspace(0, 1, len(part) + 1)
+        ]
         assert set(np.histogram(part, edges)[0]) == {1}
 
 

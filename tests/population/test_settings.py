@@ -1,4 +1,6 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from neomontage.errors import InputError
 from neomontage.settings import load_settings
@@ -29,7 +31,7 @@ def test_by_default_term_babies_are_drawn():
 def test_a_template_of_another_size_gives_heads_around_that_size():
     (family,), _ = families(**first_model({"template": "neonate", "head_circumference_cm": 28}))
     assert family.bounds["head_circumference_cm"] == (25.6, 29.6)
-    assert family.bounds["csf_mm"] == (0.8, 3.2)
+    assert family.bounds["csf_mm"] == (0.4, 2.8)
 
 
 def test_a_users_head_keeps_its_outline_and_its_montage_is_designed_on_drawn_heads(mri):
@@ -71,8 +73,78 @@ def test_designed_joins_the_population_but_not_all_and_a_users_own_wins():
         ({"heads": ["nobody"]}, r"population.heads.*'nobody' is not defined"),
         ({"heads": ["template"], "ranges": {"width_over_length": 0.8}}, "keeps the outline"),
         ({"n_heads": 5000}, r"population.n_heads.*1024"),
+        ({"band_hz": [8, 4]}, r"population.band_hz.*reversed"),
+        ({"band_hz": [6, 6]}, r"population.band_hz.*no width"),
+        ({"band_hz": [0.5, 4]}, r"population.band_hz.*outside 1 to 20 Hz"),
+        ({"ranges": {"local_share": [0.5, 0.1]}}, r"population.ranges.local_share.*reversed"),
+        ({"groups": {"early": {"weeks": 22}}}, r"population.groups.early.weeks.*24"),
+        ({"groups": {"a": {"heads": ["nobody"]}}}, r"groups.a.heads.*'nobody' is not defined"),
+        ({"groups": {"a": {"weeks": 24, "ranges": {"csf_mm": 8}}}}, r"groups.a.ranges.*no room"),
+        (
+            {"groups": {"a": {"weeks": 30}}, "ranges": {"head_circumference_cm": 35}},
+            "takes its heads' size from its weeks",
+        ),
+        ({"couplings": [["central_left", "centrl_right"]]}, "Did you mean 'central_right'"),
+        ({"couplings": [["central_left", "central_left"]]}, "overlaps with itself"),
     ],
 )
 def test_mistakes_are_named(population, message):
     with pytest.raises(InputError, match=message):
         families(population=population)
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ({"regions": {"hand": {"under": ["C33"]}}}, r"regions.hand.under.*no 10-5 position"),
+        ({"regions": {"hand": {"radius_mm": 20}}}, r"regions.hand.*holds no cortex"),
+        ({"report": {"region": "hand"}}, r"report.region.*not defined under regions"),
+        ({"plan": {"region": "hand"}}, r"plan.region.*not defined under regions"),
+        ({"plan": {"montage": "matched"}}, "made for a finished layout"),
+    ],
+)
+def test_mistakes_in_regions_are_named(config, message):
+    with pytest.raises(InputError, match=message):
+        families(**config)
+
+
+@pytest.mark.parametrize(("weeks", "boys_cm"), [(28, 25.9), (32, 29.4), (36, 32.5), (40, 34.3)])
+def test_a_groups_heads_follow_the_growth_chart(weeks, boys_cm):
+    (family,), _ = families(population={"groups": {"some": {"weeks": weeks}}})
+    low, high = family.bounds["head_circumference_cm"]
+    assert (low + high) / 2 == pytest.approx(
+        boys_cm - 0.15, abs=0.15
+    )  # Girls' are a little smaller.
+    assert 1.1 < (high - low) / 4 < 1.6
+
+
+@given(st.floats(24, 44))
+def test_every_age_has_room_for_a_brain_even_after_an_older_template(weeks):
+    groups = {"groups": {"some": {"weeks": weeks}}}
+    (family,), settings = families(population=groups, synchrony={"models": [{"head": "adult"}]})
+    assert family.drawn
+    assert not settings.simulated_population().why_not
+
+
+def test_a_groups_ranges_lie_over_the_populations_and_its_anatomies_are_its_own(mri):
+    groups = {
+        "term": {"ranges": {"csf_mm": 1}},
+        "early": {"weeks": 30},
+        "ours": {"heads": ["mine"]},
+    }
+    (term, early, ours), settings = families(
+        heads={"mine": mri}, population={"groups": groups, "ranges": {"csf_mm": 2}}
+    )
+    assert [family.bounds["csf_mm"] for family in (term, early, ours)] == [(1, 1), (2, 2), (2, 2)]
+    assert [family.drawn for family in (term, early, ours)] == [True, True, False]
+    population = settings.simulated_population()
+    assert len({head.fields["smooth"] for head in population.heads}) == 48
+    assert population.design_heads == population.heads
+
+
+def test_a_band_between_the_fitted_ones_has_ranges_between_theirs():
+    low, between, high, wide = (
+        families(population={"band_hz": band})[0][0].bounds["local_share"][1]
+        for band in ([4, 8], [6, 10], [8, 13], [1, 20])
+    )
+    assert wide < low < between < high  # A newborn's power lies in the lowest frequencies.

@@ -157,7 +157,8 @@ def test_the_ending_leaves_room_for_a_piped_bar(tmp_path_factory, lengths):
     folder, log = tmp_path_factory.mktemp("ending"), Path("results/logs/run/now.log")
     (folder / "results").mkdir()
     (folder / "results/answer.txt").write_text("\n".join(["Use 32 électrodes.", *texts]), "utf-8")
-    good = ending.warnings(texts, log) + ending.success(Progress({}), folder, True, log)
+    warned = ending.warnings(texts, log)
+    good = warned + ending.success(Progress({}), folder, True, log, warned)
     assert "Use 32 électrodes." in good
     assert ("Warning: word" in good) == bool(texts)
     for printed in (good, ending.failure(texts, texts, log)):

@@ -3,8 +3,10 @@
 import os
 import re
 import shutil
+from contextlib import contextmanager
 
 import h5py
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,15 +14,23 @@ import yaml
 from playwright.sync_api import sync_playwright
 from scipy import stats
 
-from neomontage.electrodes.montages.designs import read_designs
+from neomontage import apply_montage
 from neomontage.electrodes.sets import read_placed_set
-from neomontage.population.heads import heads_of
-from neomontage.population.scorer import Scorer
+from neomontage.population.design import design_of, sample_head
+from neomontage.population.scorer import held_out_montages
+from neomontage.population.solved_head import read_solved_head
 from neomontage.settings import load_settings
 
 pytestmark = pytest.mark.workflow
 MARKUP = "<img src=x onerror=alert(1)>"
 POPULATION, SYNCHRONY = (f"results/tables/{name}.csv" for name in ("population", "synchrony"))
+BY_SIZE, REGIONS, COUPLINGS, ANSWER = (
+    f"results/tables/population_{name}.csv"
+    for name in ("by_size", "regions", "couplings", "answer")
+)
+SHARED_COLUMNS = (
+    "group, sources, electrode_set, n_electrodes, montage, area_cm, metric, median, low, high"
+)
 
 
 @pytest.fixture(scope="module")
@@ -49,14 +59,14 @@ def project(new_project, toy_config, tmp_path_factory):
 
 @pytest.fixture
 def run_changed(project, new_project):
-    """Runs a target on a copy, with more settings. Gives the table, and what was printed."""
+    """Runs a target on a copy, with more settings. Gives the table, the output and the copy."""
 
     def run(table, more):
         copy = new_project({})
         shutil.copytree(project.folder, copy.folder, dirs_exist_ok=True)
         (copy.folder / "more.yaml").write_text(yaml.safe_dump(more))
         printed = copy.run(table, "--configfile", "more.yaml")
-        return read(copy, table), printed
+        return read(copy, table), printed, copy
 
     return run
 
@@ -101,7 +111,7 @@ def test_the_summary_is_of_the_heads_and_no_montage_passes_the_ceiling(project):
         "sources, electrode_set, n_electrodes, montage, n_parcels, parcel_diameter_mm, metric, "
         "median, low, high, share_best"
     )
-    assert len(heads) == 4 * 2 * 2 * (11 + 8)
+    assert len(heads) == 4 * 2 * 2 * (12 + 9)
     keys = ["sources", "electrode_set", "n_parcels"]
     m = summary[summary["metric"] == "M"].set_index([*keys, "montage"]).sort_index()
     np.testing.assert_allclose(m["median"], heads.groupby([*keys, "montage"])["M"].median(), 1e-4)
@@ -116,39 +126,139 @@ def test_the_summary_is_of_the_heads_and_no_montage_passes_the_ceiling(project):
 def test_designed_beats_every_known_montage_on_a_dense_cap(project):
     heads = read(project, POPULATION).query("n_electrodes == 66 and n_parcels == 100")
     found = heads.pivot(index=["head", "sources"], columns="montage", values="M")
-    others = found.drop(columns=["designed", "reference_free"]).max(axis=1)
+    others = found.drop(columns=["designed", "matched", "reference_free"]).max(axis=1)
     assert (found["designed"] > others).all()
 
 
+def test_the_scores_by_size_are_ordered_as_they_must_be(project):
+    table, regions, couplings = (read(project, path) for path in (BY_SIZE, REGIONS, COUPLINGS))
+    for found in (table, regions, couplings):
+        assert ", ".join(found.columns[:10]) == SHARED_COLUMNS
+        assert set(found["area_cm"]) == {1.5, 2, 3, 4, 5, 6}
+        assert found["median"].between(found["low"], found["high"]).all()
+    assert regions["region"].nunique() == 10
+    recordable = table.query("montage != 'reference_free' and metric != 'discernible_percent'")
+    assert (recordable["median"] <= recordable["ceiling"]).all()
+    firsts = table.groupby(["sources", "electrode_set", "area_cm", "metric"])["share_best"].sum()
+    np.testing.assert_allclose(firsts, 1, 1e-4)
+    visible = table.query("metric == 'visible_percent' and sources == 'smooth'")
+    medians = visible.pivot(index=["n_electrodes", "area_cm"], columns="montage", values="median")
+    assert (medians.loc[66, "matched"] > medians.loc[19, "matched"]).all()
+    assert medians.loc[(66, 6), "matched"] > medians.loc[(66, 6), "designed"] + 10
+    kept = couplings.query("metric == 'kept_percent' and sources == 'smooth' and area_cm == 3")
+    kept = kept.set_index(["n_electrodes", "montage"])["median"]
+    assert 5 < kept[19, "cz"] < kept[19, "average"] < kept[66, "matched"] < 100
+
+
+def test_the_papers_measure_by_size_agrees_with_m(project):
+    m = read(project, "results/tables/population_summary.csv").query(
+        "metric == 'M' and n_parcels == 20"
+    )
+    by_size = read(project, BY_SIZE).query("metric == 'discernible_percent' and area_cm == 4")
+    both = m.merge(by_size, on=["sources", "electrode_set", "montage"]).query("sources == 'smooth'")
+    assert both["parcel_diameter_mm"].between(37, 44).all()
+    assert (5 * both["median_x"] - both["median_y"]).abs().median() < 5
+
+
 def test_no_head_is_scored_with_weights_that_were_made_from_it(project):
-    settings = load_settings([project.folder / "config/config.yaml"])
-    members = heads_of(settings.population.families(settings, settings.synchrony))
-    designs = read_designs(project.results / "population/design.h5")
+    population = load_settings([project.folder / "config/config.yaml"]).simulated_population()
     sets = {"19": read_placed_set(project.results / "heads/template/electrodes/19.json")}
-    scorer = Scorer([("19", "designed")], settings.montages, designs, 2, None, 0, None)
-    before = [scorer.held_out(member, sets)[0].matrix for member in members]
-    designs["19"].covariances[1] = np.eye(19)
-    after = [scorer.held_out(member, sets)[0].matrix for member in members]
-    assert list(map(np.array_equal, before, after)) == [False, True, False, False]
+    heads, cap = population.heads, sets["19"].members
+    samples = [
+        sample_head(read_solved_head(h, 0, project.folder), cap, [cap], [3])[0] for h in heads
+    ]
+
+    def matrices(name):
+        designs, cell = {"19": design_of(heads, samples, [3])}, ("19", name)
+        each = (held_out_montages(h, [cell], sets, population.montages, designs) for h in heads)
+        return [montages[cell].at(3).matrix for montages in each]
+
+    before = matrices("designed"), matrices("matched")
+    samples[1] = samples[1]._replace(covariance=np.eye(19), background=np.eye(19))
+    assert list(map(np.array_equal, before[0], matrices("designed"))) == [False, True, False, False]
+    assert list(map(np.array_equal, before[1], matrices("matched"))) == [True, True, False, False]
+
+
+def test_the_matched_weights_are_those_of_the_asked_size_and_apply_takes_them(project):
+    folder = project.results / "montages/19"
+    asked, small, large = (
+        pd.read_csv(folder / f"matched{size}.csv", index_col="channel")
+        for size in ("", "_2cm", "_6cm")
+    )
+    assert asked.equals(small)
+    assert not np.allclose(small, large, atol=0.01)
+    samples = np.random.default_rng(0).normal(0, 2e-5, (19, 100))
+    raw = mne.io.RawArray(samples, mne.create_info(list(asked), 100, "eeg"))
+    derived = apply_montage(raw, folder / "matched.csv").get_data()
+    np.testing.assert_allclose(derived, asked.to_numpy() @ samples, atol=1e-15)
 
 
 def test_a_new_montage_and_cap_need_no_solve_and_move_no_other_row(project, run_changed):
     weights = {"type": "weights", "file": "results/montages/19/csd.csv", "electrode_sets": ["19"]}
     more = {"montages": {"exported": weights}, "population": {"electrode_sets": ["11", "19", "66"]}}
-    table, printed = run_changed(POPULATION, more)
+    table, printed, copy = run_changed(POPULATION, more)
     assert "population_solve" not in printed
-    assert "template-1: 8 of 28 montages to score" in printed
+    assert "template-1: 9 of 31 montages to score" in printed
     earlier = table.query("montage != 'exported' and electrode_set != '11'")
     pd.testing.assert_frame_equal(earlier.reset_index(drop=True), read(project, POPULATION))
     metrics = table.query("electrode_set == '19'").set_index("montage")[["M", "MFC"]]
     np.testing.assert_allclose(metrics.loc["exported"], metrics.loc["csd"], rtol=1e-4)
+    for path in (BY_SIZE, REGIONS, COUPLINGS):
+        # A twin of a montage takes half of its first places.
+        before, after = (
+            read(each, path).drop(columns="share_best", errors="ignore") for each in (project, copy)
+        )
+        after = after.query("montage != 'exported' and electrode_set != '11'")
+        pd.testing.assert_frame_equal(after.reset_index(drop=True), before)
+
+
+@pytest.mark.slow
+def test_a_new_region_is_only_scored_and_a_wrong_one_stops_the_run(project, run_changed):
+    more = {"regions": {"all_of_it": {"under": ["Cz"], "radius_mm": 500}}}
+    table, printed, copy = run_changed(REGIONS, more)
+    assert "population_solve" not in printed
+    whole = table.query("region == 'all_of_it'").drop(columns="region").reset_index(drop=True)
+    pd.testing.assert_frame_equal(whole, read(project, BY_SIZE), rtol=1e-3, atol=1e-3)
+    for wrong, message in (
+        ({"regions": {"air": {"centres_mm": [[0, 0, 300]]}}}, "regions.air holds no cortex"),
+        ({"population": {"couplings": [["central_left", "frontal_left"]]}}, "overlap"),
+    ):
+        (copy.folder / "more.yaml").write_text(yaml.safe_dump(wrong | {"seed": 1}))
+        printed = copy.run(REGIONS, "--configfile", "more.yaml", fails=True)
+        assert message in printed
+        assert "rule population_solve:" not in printed
+
+
+@pytest.mark.slow
+def test_the_grant_example_and_then_one_more_group(project, new_project, repository):
+    grant = new_project({})
+    shutil.copytree(project.folder, grant.folder, dirs_exist_ok=True)
+    options = ["--configfile", str(repository / "config/examples/grant.yaml")]
+    grant.run(*options, cores=2)
+    for path in (POPULATION, BY_SIZE, REGIONS, COUPLINGS, ANSWER):
+        assert list(read(grant, path)["group"].unique()) == ["term", "preterm"]
+    sizes = read(grant, POPULATION).groupby("group")["head_circumference_cm"]
+    assert sizes.max()["preterm"] < sizes.min()["term"]
+    laplacian = "montage == 'laplacian_c3_c4' and metric == 'visible_percent' and area_cm == 3"
+    own = read(grant, REGIONS).query(f"{laplacian} and region == 'sensorimotor'")["median"]
+    assert own.mean() > 3 * read(grant, BY_SIZE).query(laplacian)["median"].mean()
+    said = (grant.results / "answer.txt").read_text("utf-8")
+    assert re.search(r"The same coupling .* reads \d+% weaker in", said)
+    assert "areas of 3 cm in sensorimotor" in said
+    page = (grant.results / "report.html").read_text("utf-8")
+    assert "30 weeks for preterm" in page
+    assert not re.search(r"With 65 electrodes \(net64\), the montages were[^.]*banana", page)
+
+    (grant.folder / "more.yaml").write_text("population: {groups: {late: {weeks: 35}}}")
+    printed = grant.run("--dry-run", *options, "more.yaml")
+    assert set(re.findall(r"group_folder=(\w*)", printed)) == {"late"}
 
 
 @pytest.mark.slow
 def test_more_heads_keep_the_earlier_ones(project, run_changed):
-    table, printed = run_changed(POPULATION, {"population": {"n_heads": 5}})
-    assert re.findall(r"wildcards: head=template, number=(\d+)", printed) == ["5"]
-    kept = "montage != 'designed' and head != 'template-5'"
+    table, printed, _ = run_changed(POPULATION, {"population": {"n_heads": 5}})
+    assert re.findall(r"wildcards: head=template, group_folder=, number=(\d+)", printed) == ["5"]
+    kept = "montage not in ['designed', 'matched'] and head != 'template-5'"
     earlier, later = (
         rows.query(kept).drop(columns="preview").reset_index(drop=True)
         for rows in (read(project, POPULATION), table)
@@ -164,7 +274,7 @@ def test_finite_elements_serve_all_that_follows_a_lead_field(run_changed):
         "montages": {"rest": {"type": "rest"}},
         "synchrony": {
             "models": [model | {"conductor": "fem"}],
-            "montages": ["average", "rest", "reference_free", "designed", "cz"],
+            "montages": ["average", "rest", "reference_free", "designed", "matched", "cz"],
             "n_parcels": [20],
             "iterations": 30,
             "placement_error_mm": 3,
@@ -179,12 +289,13 @@ def test_finite_elements_serve_all_that_follows_a_lead_field(run_changed):
     assert (m.loc[66] > m.loc[19]).all()
     assert (m["average"] > 2 * m["cz"]).all()
     assert (m["designed"] > m["average"]).all()
+    assert (m["matched"] > 2 * m["cz"]).all()
     # REST, given the true head, nearly restores the reference-free potentials.
     np.testing.assert_allclose(m["rest"], m["reference_free"], atol=0.6)
 
 
-@pytest.fixture
-def page(project):
+@contextmanager
+def opened(project):
     chromium = shutil.which("chromium") or shutil.which("google-chrome")
     if not chromium:
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no chromium on PATH")
@@ -200,19 +311,44 @@ def page(project):
         assert faults == []
 
 
+@pytest.fixture
+def page(project):
+    with opened(project) as page:
+        yield page
+
+
+@pytest.mark.slow
+def test_without_a_population_one_head_gives_the_advice(run_changed):
+    table, _, copy = run_changed(SYNCHRONY, {"studies": ["synchrony"]})
+    copy.run("--configfile", "more.yaml")
+    cell = table.query("head == 'template' and n_electrodes == 19 and n_parcels == 20")
+    average = cell.set_index("montage").loc["average", "M"] / 20
+    with opened(copy) as page:
+        answer = page.inner_text("#top-down")
+        assert f"use the average montage, which discerns {average:.0%}" in answer
+        assert "ties with twin" in answer
+        for control in ("own-set", "share", "area", "model"):
+            before = page.inner_text("#answer .cards")
+            other = page.eval_on_selector(f"#{control}", "s => (s.selectedIndex + 1) % s.length")
+            page.select_option(f"#{control}", index=other)
+            assert page.inner_text("#answer .cards") != before, control
+
+
 def test_the_page_opens_with_the_populations_answer_and_folds_the_rest(page, project):
-    summary = read(project, "results/tables/population_summary.csv").query(
-        "metric == 'M' and sources == 'smooth' and n_electrodes == 19 and n_parcels == 20"
+    cited = "sources == 'smooth' and metric == 'visible_percent' and n_electrodes == 66"
+    answer = read(project, ANSWER).query(cited).iloc[0]
+    best = read(project, BY_SIZE).query(
+        f"{cited} and area_cm == 2 and montage == @answer.best_montage"
     )
-    best = summary[summary["montage"] != "reference_free"].sort_values("median").iloc[-1]
-    median, low, high = (f"{5 * best[column]:.0f}" for column in ("median", "low", "high"))
-    page.select_option("#population-share", "25%")
-    answer = page.inner_text("#population-top-down")
-    assert f"{best['montage']} montage discerns {median}%" in answer
-    assert f"({low} to {high} in 9 of 10 simulated babies)" in answer
-    page.select_option("#population-share", "50%")
+    cells = page.locator("#answer tr").nth(2).locator("td").all_inner_texts()
+    assert cells[0:3:2] == ["66", f"{best['median'].item():.0f}%"]
+    assert cells[-2].startswith(f"{answer['smallest_area_cm']:.1f} cm")
+    assert cells[-1] == answer["best_montage"]
     said = (project.results / "answer.txt").read_text("utf-8").splitlines()
-    assert said[:2] == [page.inner_text(f"#population-{way}") for way in ("top-down", "bottom-up")]
+    assert re.split("  +", said[3]) == cells
+    assert all(sentence in page.inner_text("main") for sentence in said[6:])
+    assert "no dense newborn recording" in " ".join(said)
+    assert page.locator("#top-down").count() == 0  # One head gives no advice beside a population.
     assert page.inner_text("body").lower().count("preview") == 1
     page.set_viewport_size({"width": 1366, "height": 768})
     answer = page.locator("#answer img").bounding_box()
@@ -225,24 +361,20 @@ def test_the_page_answers_from_the_tables_and_its_controls_work(page, project):
     cell = table.query("n_electrodes == 19 and n_parcels == 20 and montage == 'average'").iloc[0]
     page.click("#synchrony > details > summary")
     page.wait_for_selector("#chart .series")
-    answer = page.inner_text("#top-down")
-    assert f"use the average montage, which discerns {cell['M'] / 20:.0%}" in answer
-    assert "ties with twin" in answer
+    assert f"average montage discern {cell['M'] / 20:.0%}" in page.inner_text("#synchrony > p")
     assert "162 vertices" in page.text_content("#preview")
     assert f"{cell['M']:.3g} (" in page.text_content("#values")
 
     def shown():
         picture = page.eval_on_selector("canvas", "canvas => canvas.toDataURL()")
-        return page.inner_text("#synchrony .cards"), page.inner_html("#chart"), picture
+        return page.inner_html("#chart"), picture
 
     for control, changes in {
-        "set": [True, True, True],
-        "share": [True, False, False],
-        "area": [True, False, False],
-        "metric": [False, True, False],
-        "map-montage": [False, False, True],
-        "map-parcels": [False, False, True],
-        "model": [True, True, True],
+        "set": [True, True],
+        "metric": [True, False],
+        "map-montage": [False, True],
+        "map-parcels": [False, True],
+        "curve-model": [True, True],
     }.items():
         before = shown()
         other = page.eval_on_selector(f"#{control}", "s => (s.selectedIndex + 1) % s.length")

@@ -1,5 +1,6 @@
 """The last lines of a run. With those of a piped progress bar, they are never more than 40."""
 
+import re
 import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -10,14 +11,17 @@ from neomontage.console.display import duration
 from neomontage.console.progress import Progress
 from neomontage.errors import counted
 
-_ANSWER_LINES, _ERROR_LINES, _WARNING_LINES = 18, 18, 7
+_ANSWER_LINES, _ERROR_LINES, _WARNING_LINES = 26, 18, 7
 
 
 def _wrapped(texts: Iterable[str], most: int, more: str) -> list[str]:
     width = min(max(shutil.get_terminal_size((100, 0)).columns, 60), 100)
     wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
     paragraphs = [paragraph for text in texts for paragraph in text.strip().splitlines()]
-    lines = [line for paragraph in paragraphs for line in wrapper.wrap(paragraph) or [""]]
+    lines = []
+    for paragraph in paragraphs:
+        is_table_row = re.match(r"\S.*\S  +\S", paragraph)
+        lines += [paragraph] if is_table_row or not paragraph else wrapper.wrap(paragraph)
     return lines if len(lines) <= most else [*lines[: most - 1], f"… {more}"]
 
 
@@ -28,7 +32,8 @@ def warnings(found: Sequence[str], log: Path) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def success(progress: Progress, folder: Path, with_report: bool, log: Path) -> str:
+def success(progress: Progress, folder: Path, with_report: bool, log: Path, warned: str) -> str:
+    """The answer has the room that the text of the warnings leaves."""
     done = progress.status().done
     took = f"Finished {counted(done, 'job')} in {duration(progress.elapsed)}. Log: {log}"
     lines = [took if done else "Nothing to be done: the results are up to date."]
@@ -36,7 +41,8 @@ def success(progress: Progress, folder: Path, with_report: bool, log: Path) -> s
         answer = folder / paths.ANSWER
         if answer.is_file():
             text = answer.read_text("utf-8", "replace")
-            lines += ["", *_wrapped([text], _ANSWER_LINES, "The report has the rest."), ""]
+            room = _ANSWER_LINES - len(warned.splitlines())
+            lines += ["", *_wrapped([text], room, "The report has the rest."), ""]
         lines.append(f"Report: {(folder / paths.REPORT).absolute()}")
     return "\n".join(lines)
 

@@ -66,8 +66,8 @@ def run_session(arguments: Sequence[str]) -> int:
     if not succeeded:
         print(ending.failure(watcher.errors, watcher.warnings, log), file=sys.stderr)
         return 1
-    print(ending.warnings(watcher.warnings, log), end="", file=sys.stderr)
-    print(ending.success(progress, folder, asks_for_report(options), log))
+    print(warned := ending.warnings(watcher.warnings, log), end="", file=sys.stderr)
+    print(ending.success(progress, folder, asks_for_report(options), log, warned))
     return 0
 
 

@@ -16,7 +16,7 @@ NO_DENSE_RECORDING = (
 )
 
 
-def ranged(row: pd.Series, unit: str = "%", form: str = ".0f", among: str = "") -> str:
+def ranged(row: pd.Series, unit: str = "%", form: str = "z.0f", among: str = "") -> str:
     """A table row's median and range, as "35% (22 to 46)"."""
     return f"{row['median']:{form}}{unit} ({row['low']:{form}} to {row['high']:{form}}{among})"
 
@@ -39,7 +39,7 @@ def band_words(question: Question) -> str:
 def what_is_visible(question: Question) -> str:
     return (
         f"An area of cortex is visible if its rhythm, at {band_words(question)}, stands out from "
-        "the background EEG in some channel. How strong that rhythm is, is an assumption."
+        "the background EEG in some channel. The strength of that rhythm is an assumption."
     )
 
 

@@ -1,6 +1,7 @@
 import json
 import re
 
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -69,7 +70,8 @@ def test_a_config_that_names_one_head_plans_for_it(tmp_path, config, head, why):
 def test_noise_that_synchrony_states_holds_for_every_head(tmp_path):
     heads = heads_of(tmp_path, synchrony={"sensor_snr": 3})
     for member in heads.searched + heads.judged:
-        assert member.recording == {"sensor_snr": (3, 3), "placement_error_mm": (0, 5)}
+        assert member.recording["sensor_snr"] == (3, 3)
+        assert member.recording["placement_error_mm"] == (0, 5)
 
 
 @pytest.fixture(scope="module")
@@ -131,3 +133,24 @@ def test_the_examples_on_one_head_with_csf_give_a_valid_electrode_set(project, r
     labelled, measured = (json.loads((project.folder / t).read_text())["members"] for t in targets)
     assert list(labelled) == list(measured)
     np.testing.assert_allclose([*labelled.values()], [*measured.values()], atol=1e-3)
+
+
+@pytest.mark.workflow
+@pytest.mark.slow
+def test_a_named_region_and_a_cap_from_a_file_to_beat(project):
+    sites = mne.channels.make_standard_montage("spherical_1005").get_positions()
+    own = {
+        f"X{n}": sites["ch_pos"][name]
+        for n, name in enumerate(["F4", "F8", "C4", "T8", "P4", "O2"])
+    }
+    fiducials = {name: sites[name] for name in ("nasion", "lpa", "rpa")}
+    rows = [f"{name} {x} {y} {z}" for name, (x, y, z) in (fiducials | own).items()]
+    (project.folder / "right.sfp").write_text("\n".join(rows))
+    config = {
+        "electrode_sets": {"6": {"file": "right.sfp"}},
+        "regions": {"hand_left": {"under": ["C3", "CP3"], "radius_mm": 20}},
+        "plan": {"n_electrodes": [6], "region": "hand_left"},
+    }
+    plan, section = run_plan(project, saved(project, "named.yaml", config))
+    assert plan["coverage"] > 1.5 * plan["coverage_standard"] > 0
+    assert "The standard set for 6 electrodes is your cap '6'." in section["findings"]

@@ -72,19 +72,18 @@ def caps_side_by_side(results: Results) -> Iterator[Table]:
 def montages_ranked(results: Results) -> Iterator[Table]:
     """One table for each cap and group."""
     region, pairs = results.asked.region, results.population.question.couplings[:1]
-    table, where = ("regions", {"region": region}) if region else ("by_size", {})
     header = ["Montage", "Visible", "Best in", "SNR, dB", "The paper's measure", "Smallest area"]
     for name in results.answer.sets:
         for group, answer in results.answers(region).items():
             rows = []
             for _, row in answer.ranking(name, results.area_cm).iterrows():
-                others = results.beside(table, row, **where).set_index("metric")
+                others = results.in_other_metrics(row)
                 rows.append(
                     [
                         row["montage"],
                         ranged(row),
                         f"{row['share_best']:.0%} of babies",
-                        ranged(others.loc["snr_db"], "", ".1f"),
+                        ranged(others.loc["snr_db"], "", "z.1f"),
                         ranged(others.loc[PAPERS]),
                         ranged_size(answer, answer.smallest_area(name, row["montage"])),
                         *(cell for pair in pairs for cell in _coupling_cells(results, row, pair)),
@@ -125,13 +124,10 @@ def other_readings(results: Results) -> Iterator[Table]:
 
 def group_confound(results: Results) -> Iterator[str]:
     """How differently the groups read one coupling between the same share of their cortex."""
-    population, name = results.population, results.advised[0]["electrode_set"]
+    population, row = results.population, results.advised[0]
     if len(population.groups) < 2 or not population.question.couplings:
         return
-    row, (first, second) = (
-        results.answer.best(name, results.area_cm),
-        population.question.couplings[0],
-    )
+    name, (first, second) = row["electrode_set"], population.question.couplings[0]
     curves = {}
     for group in population.groups:
         counts = results.area_counts(group)

@@ -47,7 +47,7 @@ def _draw_ranges(axes: Axes, x: np.ndarray, rows: pd.DataFrame, style: dict[str,
 
 def answer(results: Results) -> Figure:
     """Each cap's visible share against the size of area, in its best montage at each size."""
-    answers = results.answers()
+    answers = results.answers(results.asked.region)
     columns = min(len(answers), 3)
     rows = -(-len(answers) // columns)
     figure = new_figure(3 + 3 * columns, 0.2 + 2.3 * rows)
@@ -65,7 +65,7 @@ def answer(results: Results) -> Figure:
         axes.set(xscale="log", ylim=(0, 102), xlabel="Diameter of the areas, cm")
         axes.set_xticks(own.sizes_cm, [f"{size:g}" for size in own.sizes_cm])
         axes.minorticks_off()
-        axes.set(ylabel="Visible areas, %", title=group if len(answers) > 1 else "")
+        axes.set(ylabel=f"Visible areas{results.where}, %", title=group if len(answers) > 1 else "")
     shared_legend(figure)
     return figure
 
@@ -154,7 +154,10 @@ def factors(results: Results) -> Figure:
     axes.set_yticks(range(len(order)), names)
     axes.axvline(0, color="0.2", linewidth=0.8)
     axes.set_xlabel("Change in the share of visible areas, percentage points")
-    axes.set_title(f"What matters most: {electrodes(rows[0])}, areas of {results.area_cm:g} cm")
+    axes.set_title(
+        f"What matters most over the whole cortex: {electrodes(rows[0])}, areas of "
+        f"{results.area_cm:g} cm"
+    )
     shared_legend(figure)
     return figure
 

@@ -68,7 +68,7 @@ def _heads(results: Results) -> Iterator[str]:
         )
     yield (
         f"Factors came from Latin hypercubes (seed {population.seed}). Each head was modelled as "
-        f"{population.elements}, and was shared by {BABIES} babies, each with their own background "
+        f"{population.elements}. It was shared by {BABIES} babies, each with their own background "
         "EEG and misplaced electrodes."
     )
 
@@ -89,11 +89,12 @@ def _measure(results: Results) -> Iterator[str]:
             f"The ranges of {in_prose(f'the {FACTORS[name].words}' for name in kept)} were fitted "
             "to 19-channel EEG of 12 term newborns in intensive care (Stevenson et al., 2019)."
         )
+    times = "" if question.area_strength == 1 else f"{question.area_strength:g} times "
     sizes = in_prose(f"{size:g}" for size in results.answer.sizes_cm)
     yield (
         f"The cortex was cut by k-means into areas with mean diameters of {sizes} cm, about "
         f"{question.n_areas} of each size on each head. One area at a time carried a rhythm of its "
-        f"own. Its power was assumed to be {question.area_strength:g} times that at which all such "
+        f"own. Its power was assumed to be {times}that at which all such "
         "areas together would equal the background, in the median channel of the 10-20 set in the "
         "average reference. An area's SNR was that of its best channel, in closed form. It counted "
         f"as visible from an SNR of {visible_snr(question.rplv_threshold):.2f}, where the real "

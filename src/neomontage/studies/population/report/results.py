@@ -56,7 +56,18 @@ class Results:
 
     @property
     def answer(self) -> Answer:
-        return self.answers()[self.group]
+        """For the region that the user asks about, or else the whole cortex."""
+        return self.answers(self.asked.region)[self.group]
+
+    @property
+    def where(self) -> str:
+        return f" in {self.asked.region}" if self.asked.region else ""
+
+    def in_other_metrics(self, row: pd.Series) -> pd.DataFrame:
+        """By metric, the rows beside one of `answer`'s."""
+        if self.asked.region:
+            return self.beside("regions", row, region=self.asked.region).set_index("metric")
+        return self.beside("by_size", row).set_index("metric")
 
     @cached_property
     def area_cm(self) -> float:

@@ -36,10 +36,10 @@ CAPTIONS = {
     ),
 }
 TWO_MEASURES = (
-    "The paper's measure, discernible_percent, is higher than visible_percent and ranks montages "
-    "differently. The paper makes all areas equally active and independent, and takes an area's "
-    "own activity as the signal. Here a rhythm must show against all of a newborn's EEG, which is "
-    "mostly broad and uneven. Cite visible_percent: real recordings can check it."
+    "The paper's measure, discernible_percent, is mostly higher than visible_percent and ranks "
+    "montages differently. The paper makes all areas equally active and independent, and takes an "
+    "area's own activity as the signal. Here a rhythm must show against all of a newborn's EEG, "
+    "which is mostly broad and uneven. Cite visible_percent: real recordings can check it."
 )
 TWO_SOURCES = (
     "The cortex includes its underside, which no cap sees well. The answer is for smooth sources, "
@@ -58,28 +58,25 @@ def answer(results: Results) -> Iterator[str]:
         text = wording.cap_needed(own, area_cm, population.babies, region or "")
         yield f"Group {group}: {text}" if len(population.groups) > 1 else text
     row = results.advised[-1]
-    paper = results.beside("by_size", row, metric=PAPERS).iloc[0]
-    whose = f" of group {results.group}" if len(population.groups) > 1 else ""
-    if region or whose:
-        yield (
-            f"Over the whole cortex{whose}, {electrodes(row)} show {row['median']:.0f}% of these "
-            f"areas. The paper's measure, discernible_percent, gives {paper['median']:.0f}%."
-        )
-    else:
-        yield f"By the paper's measure, discernible_percent, that is {ranged(paper)}."
+    paper = results.in_other_metrics(row).loc[PAPERS]
+    whose = f" in group {results.group}" if len(population.groups) > 1 else ""
+    yield (
+        f"The paper's measure, discernible_percent, gives {ranged(paper)} for those "
+        f"{electrodes(row)}{whose}."
+    )
 
 
 def caveat(results: Results) -> str:
     """What real babies have not checked, and how far it moves the densest cap's answer."""
-    row = results.answer.best(results.answer.sets[-1], results.area_cm)
+    row = results.answers()[results.group].best(results.answer.sets[-1], results.area_cm)
     split = results.beside("noise_split", row)
     if row["n_electrodes"] <= wording.CLINICAL_ELECTRODES or split.empty:
         return "Most of the simulated heads' ranges are assumptions. Methods lists them."
     (little, most), (much, least) = split[["noise_share", "median"]].to_numpy()
     return (
-        f"{wording.NO_DENSE_RECORDING} If {little:.0%} or {much:.0%} of the fine-grained "
-        f"background is electrode noise, {electrodes(row)} show {most:.0f}% or {least:.0f}% of the "
-        f"areas of {results.area_cm:g} cm."
+        f"{wording.NO_DENSE_RECORDING} Denser caps depend on how much of the background's fine "
+        f"detail is electrode noise: at {little:.0%} or {much:.0%}, {electrodes(row)} show "
+        f"{most:.0f}% or {least:.0f}% of all areas of {results.area_cm:g} cm."
     )
 
 
@@ -91,15 +88,13 @@ def headline(results: Results) -> str:
     against = "".join(f" The {row['montage']} montage shows {ranged(row)}." for row in usual)
     return (
         f"In {whom}, {electrodes(best)} in the {best['montage']} montage show {ranged(best)} of "
-        f"the areas of {results.area_cm:g} cm.{against}"
+        f"the areas of {results.area_cm:g} cm{results.where}.{against}"
     )
 
 
 def advice(results: Results) -> Iterator[str]:
     """Commands stand in backquotes."""
-    asked = results.answers(results.asked.region)[results.group]
-    rows = [asked.best(row["electrode_set"], results.area_cm) for row in results.advised]
-    uses = [f"`{paths.WEIGHTS.format(**row)}` for {electrodes(row)}" for row in rows]
+    uses = [f"`{paths.WEIGHTS.format(**row)}` for {electrodes(row)}" for row in results.advised]
     yield (
         f"Analyse in the best montage. For areas of {results.area_cm:g} cm, its weights are "
         f"{' and '.join(uses)}. To put a recording into it: `neomontage apply WEIGHTS RECORDING "
