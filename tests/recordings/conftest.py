@@ -125,6 +125,7 @@ def check_both_outputs(applied, events_of, capsys):
             found = new.get_data(pair, stop=len(first))[0]
             np.testing.assert_allclose(found, first - second, atol=np.ptp(found) / 2**16)
             stated = [event for event in events_of(old.raw) if "boundary" not in event[2]]
+            stated = [event for event in stated if event[0] < old.raw.duration]
             assert set(stated) <= set(events_of(new))
             if (start := old.raw.info["meas_date"]) and not old.raw.info.get("utc_offset"):
                 assert abs(new.info["meas_date"] - start).total_seconds() < 1

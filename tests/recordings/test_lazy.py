@@ -17,7 +17,8 @@ from neomontage.commands.apply import apply
 from neomontage.errors import InputError
 from neomontage.files.exclusive import staging_folder
 from neomontage.locations import PACKAGE
-from neomontage.recordings import lazy
+from neomontage.recordings import lazy, samples
+from neomontage.recordings.formats import edf_header
 
 EEG = [(name, "uV", np.sin(np.arange(400) / at)) for at, name in enumerate(["C3", "C4", "O1"], 1)]
 
@@ -32,7 +33,7 @@ def test_we_use_three_private_attributes_of_mne():
 def test_a_lazy_raw_is_picked_cropped_and_projected_as_a_loaded_one(make_raw, tmp_path):
     raw = make_raw(["C3", "C4", "O1", "O2"], [(1, 0, "a")], first_samp=30)
     raw.set_eeg_reference(projection=True)
-    ours = lazy.scaled(raw, {"C4": 2}, tmp_path / "a.fif")
+    ours = lazy.scaled(raw, {"C4": 2}, tmp_path)
     theirs = raw.copy().apply_function(lambda values: 2 * values, "C4")
     for each in (ours, theirs):
         each.crop(0.5, 7).apply_proj()
@@ -44,16 +45,18 @@ def test_a_lazy_raw_is_picked_cropped_and_projected_as_a_loaded_one(make_raw, tm
 @pytest.mark.parametrize("out", ["o.edf", "o_raw.fif"])
 def test_memory_does_not_grow_with_the_samples(write_edf, tmp_path, monkeypatch, out):
     monkeypatch.setattr(lazy, "_BLOCK_VALUES", 2**15)
+    monkeypatch.setattr(samples, "_SECONDS_CHECKED", 5)
+    monkeypatch.setattr(edf_header, "_BYTES_AT_A_TIME", 2**18)
     (weights := tmp_path / "w.csv").write_text("channel,C3,C4,O1\na,2,-1,-1\n")
     peaks = []
-    for seconds in (400, 400, 2000):  # The first call imports.
+    for seconds in (10, 200, 800):  # The first call imports.
         signals = [(name, unit, np.resize(row, 1000 * seconds)) for name, unit, row in EEG]
         path = write_edf(signals, range(seconds))
         tracemalloc.start()
         apply(weights, path, tmp_path / out, overwrite=True)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] - peaks[1] < 0.75 * 8 * 1000 * 1600  # Less than one more channel of floats.
+    assert peaks[2] - peaks[1] < 0.75 * 8 * 1000 * 600  # Less than one more channel of floats.
 
 
 @pytest.mark.parametrize("out", ["o.edf", "o_raw.fif"])

@@ -146,7 +146,7 @@ def test_a_monitors_channels_are_renamed(edf, applied):
     np.testing.assert_allclose(1e6 * new.get_data()[0], [1, -1, 1] @ POTENTIALS[:3], atol=0.02)
     for wrong, message in (
         ("Cross", "LABEL=NAME"),
-        ("Crass=Cz", "Did you mean"),
+        ("Crass=Cz", "no channel 'Crass'"),
         ("Cross=EEG Left", "two channels"),
     ):
         with pytest.raises(InputError, match=message):

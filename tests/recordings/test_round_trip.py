@@ -196,7 +196,7 @@ def test_bids_epochs_keep_their_ends_types_and_bad_marks(write_edf, make_raw, ap
 
 
 def test_applied_projectors_still_give_the_rank(make_raw):
-    raw = make_raw(NAMES)
+    raw = make_raw(NAMES).set_eeg_reference(projection=True).apply_proj()
     raw.add_proj(mne.compute_proj_raw(raw, n_eeg=1, verbose="error")).apply_proj()
     new = apply_montage(raw, AVERAGE)
     assert mne.compute_rank(new, "info")["eeg"] == np.linalg.matrix_rank(new.get_data(), 1e-10) == 3

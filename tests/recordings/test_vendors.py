@@ -4,6 +4,7 @@ import re
 import struct
 import sys
 from datetime import UTC, datetime, timedelta, timezone
+from functools import partial
 from pathlib import Path
 
 import mffpy
@@ -230,7 +231,11 @@ def test_nihon_kohdens_own_file_equals_its_own_export(shared, check_both_outputs
 )
 def test_neuroscans_and_egis_own_files(shared, check_both_outputs, name, pair):
     path = shared / "data/recordings" / name
-    ours, theirs = open_recording(path).raw, mne.io.read_raw(path, verbose="error")
-    np.testing.assert_allclose(ours.get_data([0, 1]), theirs.get_data([0, 1]))
+    read = (
+        partial(mne.io.read_raw_cnt, data_format="int16") if "cnt" in name else mne.io.read_raw_egi
+    )
+    ours, theirs = open_recording(path).raw, read(path, verbose="error")
+    np.testing.assert_allclose(ours.get_data(), theirs.get_data(ours.ch_names))
+    np.testing.assert_allclose(ours.get_data([1], 301, 2501), theirs.get_data([1], 301, 2501))
     assert set(theirs.annotations.description) <= set(ours.annotations.description)
     check_both_outputs(path, pair)

@@ -1,7 +1,7 @@
 """Which way a cap faces: by its fiducials, else by its 10-5 names, else by a stated convention."""
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import ConvexHull, KDTree
 
 from neomontage.electrodes.fitting import (
     fiducial_frame,
@@ -21,6 +21,7 @@ _MIRROR = np.array([-1.0, 1, 1])
 _LABEL_ORDER = {name: at for at, name in enumerate(TEN_FIVE)}
 _MAX_MEDIAN_DEGREES = 20
 _STRAY_DEGREES = 30
+_ALL_ROUND = 0.1  # The length of the electrodes' mean direction; a hemisphere's is 0.5.
 _FEWEST_FOR_SHAPE = 16
 _FEWEST_FOR_SYMMETRY = 48
 _MIRRORED = (
@@ -105,7 +106,11 @@ def _asymmetries(positions: np.ndarray) -> tuple[float, float]:
 def convention_doubt(positions: np.ndarray) -> str | None:
     """What speaks against these positions being RAS, if anything does."""
     directions = unit(positions - fit_sphere(positions)[0])
-    if unit(directions.mean(axis=0))[2] < np.cos(np.radians(50)):
+    top = directions.mean(axis=0)
+    if np.linalg.norm(top) < _ALL_ROUND:  # A sparse net with a face is bare only at the neck.
+        faces = ConvexHull(directions).equations
+        top = -faces[faces[:, 3].argmax(), :3]
+    if unit(top)[2] < np.cos(np.radians(50)):
         return "the cap is not on top"
     sideways, lengthways = _asymmetries(positions)
     width, length = np.ptp(positions, axis=0)[:2]

@@ -11,7 +11,7 @@ from neomontage.files.mne_files import read_with_mne
 
 Read = Callable[[np.ndarray, int, int], np.ndarray]  # Channels, start, stop → (channels, samples).
 
-_BLOCK_VALUES = 2**18  # A block of these stays in the processor's cache.
+_BLOCK_VALUES = 2**19  # Smaller blocks cost more calls, and larger ones gain nothing.
 
 
 def block_length(n_channels: int) -> int:
@@ -39,27 +39,27 @@ class LazyRaw(mne.io.BaseRaw):
     ) -> None:
         extras = self._raw_extras[fi]
         picks = np.arange(extras["orig_nchan"])[idx]
-        for a, b in blocks(stop - start, 8 * block_length(extras["orig_nchan"])):
+        for a, b in blocks(stop - start, 2 * block_length(extras["orig_nchan"])):
             block = extras["read"](picks, start + a, start + b)
             data[:, a:b] = block if mult is None else mult @ block
 
 
 def read_block(raw: mne.io.BaseRaw, picks: Any, start: int, stop: int, path: Path) -> np.ndarray:
     """As `get_data`, without a library's lines, and with a clear error for a damaged file."""
-    return read_with_mne(lambda _: raw.get_data(picks, start, stop), path)
+    return read_with_mne(lambda _: raw.get_data(np.asarray(picks), start, stop), path)
 
 
-def scaled(raw: mne.io.BaseRaw, factors: dict[str, float], path: Path) -> mne.io.BaseRaw:
-    """With some channels multiplied. MNE's `rescale` needs the samples in memory."""
-    column = np.array([[factors.get(label, 1.0)] for label in raw.ch_names])
-    new = LazyRaw(
-        raw.info,
-        raw.n_times,
-        lambda picks, start, stop: column[picks] * read_block(raw, picks, start, stop, path),
-        raw.first_samp,
-    )
-    new.filenames, old = [path], raw.annotations
+def in_place_of(raw: mne.io.BaseRaw, read: Read, path: Path) -> LazyRaw:
+    """The same recording, with other samples."""
+    new, old = LazyRaw(raw.info, raw.n_times, read, raw.first_samp), raw.annotations
+    new.filenames = [path]
     new.annotations.append(
         old.onset, old.duration, old.description, old.ch_names, extras=old.extras
     )
     return new
+
+
+def scaled(raw: mne.io.BaseRaw, factors: dict[str, float], path: Path) -> LazyRaw:
+    """With some channels multiplied. MNE's `rescale` needs the samples in memory."""
+    column = np.array([[factors.get(label, 1.0)] for label in raw.ch_names])
+    return in_place_of(raw, lambda picks, a, b: column[picks] * raw.get_data(picks, a, b), path)

@@ -74,7 +74,7 @@ def event_key(name: str) -> str:
 def code_changes(raw: mne.io.BaseRaw, label: str) -> tuple[np.ndarray, np.ndarray]:
     """The samples at which a trigger channel takes a new code, and those codes."""
     samples, codes, last = [], [], 0
-    for start, stop in blocks(raw.n_times, 8 * block_length(len(raw.ch_names))):
+    for start, stop in blocks(raw.n_times, 2 * block_length(len(raw.ch_names))):
         block = raw.get_data([raw.ch_names.index(label)], start, stop)[0]
         block = np.rint(np.nan_to_num(block, posinf=0, neginf=0)).astype(np.int64)
         changes = np.flatnonzero(np.diff(block, prepend=last))

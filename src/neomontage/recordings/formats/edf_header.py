@@ -5,6 +5,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -68,7 +69,7 @@ class EdfHeader:
     stated_records: int  # Or -1.
     may_pause: bool  # EDF+D or BDF+D.
 
-    @property
+    @cached_property
     def record_bytes(self) -> int:
         return self.sample_bytes * sum(signal.n_samples for signal in self.signals)
 
@@ -82,12 +83,12 @@ class EdfHeader:
     def bytes_of(self, signal: EdfSignal, records: np.ndarray) -> np.ndarray:
         return records[:, signal.first_byte :][:, : signal.n_samples * self.sample_bytes]
 
-    def steps_of(self, signal: EdfSignal, records: np.ndarray) -> np.ndarray:
-        """(Records, samples), as the integers that are stored."""
-        stored = self.bytes_of(signal, records)
+    def steps_of(self, signal: EdfSignal, records: np.ndarray, count: int = 1) -> np.ndarray:
+        """The stored integers (records, samples) of a signal, or of `count` alike from it on."""
+        stored = records[:, signal.first_byte :][:, : count * signal.n_samples * self.sample_bytes]
         if self.sample_bytes == 2:
             return stored.view("<i2")
-        wide = np.zeros((len(records), signal.n_samples, 4), np.uint8)
+        wide = np.zeros((len(records), count * signal.n_samples, 4), np.uint8)
         wide[..., 1:] = stored.reshape(len(records), -1, 3)
         return wide.view("<i4")[..., 0] >> 8
 

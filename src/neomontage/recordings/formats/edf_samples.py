@@ -54,25 +54,39 @@ def signal_reader(
     waves = [_is_wave(header, signal) for signal in signals]
     codes = [channel_type(signal.label) == "stim" for signal in signals]
 
+    rates = np.array([signal.n_samples for signal in signals])
+    is_plain = (rates == size) & ~np.array(codes)
+    first_bytes = np.array([signal.first_byte for signal in signals])
+    steps, volts = np.array([signal.step for signal in signals]), np.array(factors, float)
+    offsets = np.array([s.physical[0] - s.digital[0] * s.step for s in signals])
+
+    def scale(stored: np.ndarray, picks: np.ndarray, out: np.ndarray) -> np.ndarray:
+        """(Picks, records, samples), computed in MNE's order so that the last bit agrees."""
+        np.multiply(stored, steps[picks, None, None], out=out)
+        out += offsets[picks, None, None]
+        out *= volts[picks, None, None]
+        return out
+
     def read(picks: np.ndarray, start: int, stop: int) -> np.ndarray:
-        rates = [
-            signals[at].n_samples for at in picks if waves[at] and signals[at].n_samples != size
-        ]
-        margin = math.ceil(_FILTER_REACH / min(size, *rates)) if rates else 0
+        others = [rates[at] for at in picks[rates[picks] != size] if waves[at]]
+        margin = math.ceil(_FILTER_REACH / min(size, *others)) if others else 0
         first = max(0, start // size - margin)
         records = header.records(first, min(header.n_records, math.ceil(stop / size) + margin))
         data = np.empty((len(picks), len(records), size))
-        for row, at in zip(data, picks, strict=True):
-            signal, steps = signals[at], header.steps_of(signals[at], records)
-            values = row if signal.n_samples == size else np.empty(steps.shape)
-            if codes[at]:
-                values[:] = _codes(header, signal, steps)
+        # Signals that lie side by side at the EEG's rate are scaled in one step.
+        follows = np.diff(first_bytes[picks]) == size * header.sample_bytes
+        ends = np.flatnonzero(~(follows & is_plain[picks[1:]] & is_plain[picks[:-1]])) + 1
+        for run, out in zip(np.split(picks, ends), np.split(data, ends), strict=True):
+            at = run[0]
+            stored = header.steps_of(signals[at], records, len(run))
+            stored = stored.reshape(len(records), len(run), -1).swapaxes(0, 1)
+            if is_plain[at]:
+                scale(stored, run, out)
+            elif codes[at]:
+                out[0] = _resampled(_codes(header, signals[at], stored[0]), size, False, True)
             else:
-                np.multiply(steps, signal.step, out=values)
-                values += signal.physical[0] - signal.digital[0] * signal.step
-                values *= factors[at]
-            if values is not row:
-                row[:] = _resampled(values, size, waves[at], codes[at])
+                values = scale(stored, run, np.empty(stored.shape))
+                out[0] = _resampled(values[0], size, waves[at], False)
         return data.reshape(len(picks), -1)[:, start - first * size : stop - first * size]
 
     return read

@@ -1,5 +1,6 @@
 """EGI's Net Station: .mff folders, and the simple binary .raw."""
 
+import math
 import struct
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
@@ -9,7 +10,7 @@ import mne
 import numpy as np
 
 from neomontage.errors import InputError
-from neomontage.recordings.lazy import scaled
+from neomontage.recordings.lazy import Read, in_place_of, scaled
 from neomontage.recordings.marks import Annotation, add_marks, breaks_at, marks_of
 from neomontage.recordings.recording import Recording
 
@@ -38,6 +39,35 @@ def _add_durations(raw: mne.io.BaseRaw, path: Path, ticks: float) -> None:
             notes.duration[at] = min(seconds, raw.duration - onset)
 
 
+def _mff_reader(raw: mne.io.BaseRaw, path: Path, ticks: float) -> Read:
+    """MNE opens the whole file anew for each block, in a time that grows with its length."""
+    import mffpy
+
+    reader, rate = mffpy.Reader(str(path)), raw.info["sfreq"]
+    kinds = [kind for kind in ("EEG", "PNSData") if kind in reader.num_channels]
+    volts = np.array([[channel["cal"] * channel["range"]] for channel in raw.info["chs"]])
+    counts, second = reader.block_sample_counts["EEG"], 10 ** round(math.log10(ticks))
+    pieces = [
+        (int(piece.beginTime * rate // second), sum(counts[piece.block_slice]), piece.block_slice)
+        for piece in reader.epochs
+    ]
+
+    def read(picks: np.ndarray, start: int, stop: int) -> np.ndarray:
+        data = np.zeros((len(volts), stop - start))
+        for first, length, stored in pieces:
+            a, b, row = max(start, first), min(stop, first + length), 0
+            if a < b:
+                found = reader.get_physical_samples(
+                    (a - first) / rate, (b - a) / rate, kinds, stored
+                )
+                for values, _ in map(found.get, kinds):  # Other signals may lack the last sample.
+                    data[row : row + len(values), a - start :][:, : values.shape[1]] = values
+                    row += len(values)
+        return volts[picks] * data[picks]
+
+    return read
+
+
 def read_mff(path: Path) -> Recording:
     import mffpy  # Slow to import.
 
@@ -59,7 +89,7 @@ def read_mff(path: Path) -> Recording:
     add_marks(raw, breaks_at(start / ticks for start in starts[1:]))
     if starts[0]:
         add_marks(raw, [Annotation(0, starts[0] / ticks, "BAD_ACQ_SKIP")])
-    recording.raw = scaled(raw, {}, path)  # mffpy prints a line for each block that it reads.
+    recording.raw = in_place_of(raw, _mff_reader(raw, path, ticks), path)
     return recording
 
 

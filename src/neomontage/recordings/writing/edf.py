@@ -155,35 +155,50 @@ def _warn_of_losses(remontage: Remontage, marks: list[Annotation]) -> None:
         remontage.recording.warn(f"EDF cannot hold {'; '.join(lost)}. FIF can.")
 
 
+def _quantised(
+    remontage: Remontage, signals: list[_NewSignal], with_kept: bool
+) -> Callable[[int, int], np.ndarray]:
+    """From a span to (new channels, samples) in 16 bits. The last sample fills a last record."""
+    n_rows = len(remontage.labels if with_kept else remontage.channels)
+    gains, offsets, wrapped = np.zeros((n_rows, 1)), np.zeros((n_rows, 1)), []
+    for signal, stored, row, factor in signals:
+        if not stored:
+            # Half a step is added, so that cutting off the fraction rounds.
+            gains[row], offsets[row] = factor / signal.step, 0.5 - signal.physical[0] / signal.step
+            if signal.label.lower() == "status" and signal.physical == (0, STEPS):
+                wrapped.append(row)
+
+    def read(start: int, stop: int) -> np.ndarray:
+        block = remontage.read(start, min(stop, remontage.recording.raw.n_times), with_kept)
+        if not np.isfinite(block.sum()):
+            block[~np.isfinite(block)] = 0
+        if lacking := stop - start - block.shape[1]:
+            block = np.pad(block, [(0, 0), (0, lacking)], "edge")
+        block[wrapped] %= 2**16
+        block *= gains
+        block += offsets
+        return (block.astype(np.int32) + DIGITAL[0]).astype("<i2")
+
+    return read
+
+
 def _records(
-    remontage: Remontage, source: EdfHeader | None, signals: list[_NewSignal], start: int, stop: int
+    source: EdfHeader | None,
+    signals: list[_NewSignal],
+    quantised: Callable[[int, int], np.ndarray],
+    start: int,
+    stop: int,
 ) -> list[np.ndarray]:
-    """For each signal, (records, samples). The last sample is repeated to fill the last record."""
+    """For each signal, (records, samples)."""
     size = signals[0].signal.n_samples
     if source and any(new.stored for new in signals):
         records = source.records(start, stop)
     if not all(new.stored for new in signals):
-        block = remontage.read(
-            start * size, min(stop * size, remontage.recording.raw.n_times), not source
-        )
-        if not np.isfinite(block.sum()):
-            block[~np.isfinite(block)] = 0
-        if lacking := (stop - start) * size - block.shape[1]:
-            block = np.pad(block, [(0, 0), (0, lacking)], "edge")
-    parts = []
-    for signal, stored, row, factor in signals:
-        if source and stored:
-            parts.append(source.steps_of(stored, records))
-            continue
-        values = (
-            block[row] % 2**16
-            if signal.label.lower() == "status" and signal.physical == (0, STEPS)
-            else block[row]
-        )
-        values *= factor / signal.step
-        values += DIGITAL[0] - signal.physical[0] / signal.step
-        parts.append(np.rint(values, out=values).reshape(-1, size))
-    return parts
+        rows = quantised(start * size, stop * size).reshape(-1, stop - start, size)
+    return [
+        source.steps_of(new.stored, records) if source and new.stored else rows[new.row]
+        for new in signals
+    ]
 
 
 def write_edf(path: Path, remontage: Remontage, advance: Callable[[float], object]) -> Remontage:
@@ -227,14 +242,15 @@ def write_edf(path: Path, remontage: Remontage, advance: Callable[[float], objec
     notes = [AnnotationSignal(marks, starts, date.microsecond / 1e6 if date else 0)] if kind else []
 
     listed = [new.signal for new in signals] + [note.signal for note in notes]
+    quantised = _quantised(remontage, signals, not source)
     with path.open("wb") as file:
         file.write(header_bytes(recording, source, listed, n_records, seconds, kind))
         for start, stop in blocks(
             n_records, block_length(sum(signal.n_samples for signal in listed))
         ):
-            parts = _records(remontage, source, signals, start, stop) + [
+            parts = _records(source, signals, quantised, start, stop) + [
                 note.records(start, stop) for note in notes
             ]
-            file.write(np.concatenate(parts, axis=1, dtype="<i2", casting="unsafe").data)
+            file.write(np.concatenate(parts, axis=1).data)
             advance((stop - start) / n_records / 2)
     return remontage

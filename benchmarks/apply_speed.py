@@ -1,0 +1,79 @@
+"""`neomontage apply` beside MNE's own read, re-reference and export: time and peak memory.
+
+    python benchmarks/apply_speed.py [--hours 12] [--channels 19] [--rate 256] [--without-mne]
+
+MNE holds the whole recording, so leave it out for days of data. The files are written under
+TMPDIR, which needs 8 bytes for each sample.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import edfio
+import numpy as np
+import pandas as pd
+
+OURS = "from neomontage.cli import main; main()"
+THEIRS = """
+import sys, mne
+mne.set_log_level("error")
+raw = mne.io.read_raw_edf(sys.argv[1], preload=True).set_eeg_reference("average")
+(raw.export if sys.argv[2].endswith(".edf") else raw.save)(sys.argv[2])
+"""
+
+
+def write_input(path, names, rate, minutes):
+    """One minute of noise, repeated."""
+    rows = 30 * np.random.default_rng(0).normal(size=(len(names), 60 * rate))
+    signals = [
+        edfio.EdfSignal(row, rate, label=name, physical_dimension="uV")
+        for name, row in zip(names, rows, strict=True)
+    ]
+    minute, start = edfio.Edf(signals).to_bytes(), 256 * (len(names) + 1)
+    with path.open("wb") as file:
+        file.write(minute[:236] + str(60 * minutes).encode().ljust(8) + minute[244:start])
+        for _ in range(minutes):
+            file.write(minute[start:])
+
+
+def measure(code, *arguments):
+    """Wall and processor seconds, and peak GB."""
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-c", code, *arguments], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6
+
+
+def main():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--hours", type=float, default=12)
+    parser.add_argument("--channels", type=int, default=19)
+    parser.add_argument("--rate", type=int, default=256)
+    parser.add_argument("--without-mne", action="store_true")
+    options = parser.parse_args()
+    names, rows = [f"Ch{number + 1}" for number in range(options.channels)], {}
+    with TemporaryDirectory() as folder:
+        source, weights = Path(folder, "in.edf"), Path(folder, "average.csv")
+        write_input(source, names, options.rate, round(60 * options.hours))
+        average = pd.DataFrame(np.eye(len(names)) - 1 / len(names), names, names)
+        average.to_csv(weights, index_label="channel")
+        programs = {"neomontage": [OURS, "apply", weights], "MNE": [THEIRS]}
+        if options.without_mne:
+            del programs["MNE"]
+        for name in ("out.edf", "out_raw.fif"):
+            for program, command in programs.items():
+                with TemporaryDirectory() as place:
+                    rows[name, program] = measure(*command, source, Path(place, name))
+            if not options.without_mne:
+                rows[name, "ratio"] = np.divide(rows[name, "neomontage"], rows[name, "MNE"])
+    print(pd.DataFrame(rows, ["wall s", "CPU s", "peak GB"]).T.round(2))
+
+
+if __name__ == "__main__":
+    main()
