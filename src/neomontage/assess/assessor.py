@@ -1,6 +1,5 @@
 """From the user's files to their scores."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -17,7 +16,7 @@ from neomontage.assess.placing import place_request
 from neomontage.assess.reading import NOISY, Reader, Reading, Source
 from neomontage.assess.request import Request
 from neomontage.assess.scored import Scored, Skipped, answer_of, scores_table
-from neomontage.assess.sharing import SharedMontage, shared_montage
+from neomontage.assess.sharing import SharedMontage, shared_montage, usual_request
 from neomontage.assess.signal import seen_differences
 from neomontage.assess.sites import Placements, Sites
 from neomontage.assess.workers import each
@@ -132,53 +131,48 @@ class Assessor:
             heads = scores[scored.reading.request.digest]
             scored.simulated = scores_table(self.asked.population, heads, scored.file)
 
-    def run(self) -> tuple[list[Scored | Skipped], SharedMontage | None]:
-        """In the sources' order; and for an archive, its one montage."""
-        read = self._each(
-            lambda file: self.reader.read(self.sources[file]), [*self.sources], "Reading"
-        )
-        found: dict[str, Scored | Skipped] = {
-            f: r for f, r in read.items() if isinstance(r, Skipped)
-        }
-        readings = {file: r for file, r in read.items() if isinstance(r, Reading)}
+    def _placements(self, readings: Mapping[str, Reading]) -> Mapping[str, Placements | Skipped]:
+        """By digest: files with the same electrodes are placed once."""
         if readings and (unsolved := self.heads.unsolved):
             self.say(
                 f"Computing a population of {counted(len(unsolved), 'head')} first, which takes a "
                 "minute or more. Later calls reuse it, in any folder."
             )
-        first_files = {r.request.digest: file for file, r in reversed(readings.items())}
         if readings:
             self.heads.prepare()
+        files = {reading.request.digest: file for file, reading in readings.items()}
         placed = self._each(
-            lambda file: self._place(readings[file].request), [*first_files.values()], "Placing"
+            lambda file: self._place(readings[file].request), [*files.values()], "Placing"
         )
+        return {digest: placed[file] for digest, file in files.items()}
+
+    def run(self) -> tuple[list[Scored | Skipped], SharedMontage | None]:
+        """In the sources' order; and for an archive, its one montage."""
+        files = list(self.sources)
+        read = self._each(lambda file: self.reader.read(self.sources[file]), files, "Reading")
+        readings = {file: own for file, own in read.items() if isinstance(own, Reading)}
+        found: dict[str, Scored | Skipped]
+        found = {file: own for file, own in read.items() if isinstance(own, Skipped)}
+        placed, placements = self._placements(readings), {}
         for file, reading in list(readings.items()):
-            if isinstance(failed := placed[first_files[reading.request.digest]], Skipped):
-                found[file] = Skipped(file, failed.reason)
+            if isinstance(placement := placed[reading.request.digest], Skipped):
+                found[file] = Skipped(file, placement.reason)
                 del readings[file]
+            else:
+                placements[reading.request.digest] = placement
         if not readings:
-            return [found[file] for file in self.sources], None
-        # The most usual electrodes come last, since the archive's montage is made on them.
-        layouts = Counter(frozenset(reading.request.members) for reading in readings.values())
-        digests = Counter(reading.request.digest for reading in readings.values())
-        requests = sorted(
-            (reading.request for reading in readings.values()),
-            key=lambda r: (layouts[frozenset(r.members)], len(r.members), digests[r.digest]),
-        )
-        placements = {r.digest: placed[first_files[r.digest]] for r in requests}
-        for batch in self._batches(
-            {d: p for d, p in placements.items() if not isinstance(p, Skipped)}
-        ):
-            files = [file for file, reading in readings.items() if reading.request.digest in batch]
-            sites = Sites(
-                self.heads, batch, any(readings[file].signal for file in files), self.cores
-            )
-            scored = self._each(partial(self._on_own_background, sites, readings), files, "Scoring")
+            return [found[file] for file in files], None
+        # The usual electrodes come last, since the archive's montage is made on them.
+        usual = usual_request([reading.request for reading in readings.values()])
+        placements[usual.digest] = placements.pop(usual.digest)
+        for batch in self._batches(placements):
+            own = [file for file, reading in readings.items() if reading.request.digest in batch]
+            sites = Sites(self.heads, batch, any(readings[file].signal for file in own), self.cores)
+            scored = self._each(partial(self._on_own_background, sites, readings), own, "Scoring")
             self._simulate(sites, readings, [s for s in scored.values() if isinstance(s, Scored)])
             found |= scored
-        results = [found[file] for file in self.sources]
+        results = [found[file] for file in files]
         usable = [each for each in results if isinstance(each, Scored)]
-        if not (self.reader.in_archive and usable):
-            return results, None
-        usual = readings[first_files[[*batch][-1]]].request
-        return results, shared_montage(sites, usual, usable, self.asked)
+        if self.reader.in_archive and usable:
+            return results, shared_montage(sites, usual, usable, self.asked)
+        return results, None

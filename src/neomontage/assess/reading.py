@@ -133,7 +133,8 @@ class Reader:
         faults, recording = dict(faults or {}), self._open(source)
         montage = self._montage(recording, list(faults))
         positions = electrode_positions(recording, montage.electrodes)
-        request = request_for(recording.path, montage, positions, recording.warnings)
+        marked = replace(montage, bad=tuple(name for name in montage.bad if name not in faults))
+        request = request_for(recording.path, marked, positions, recording.warnings)
         if among and (new := set(request.electrodes) - set(among)):
             request = request.without(new)
         if (rate := recording.raw.info["sfreq"]) < _BAND_ROOM * self.band_hz[1]:

@@ -39,6 +39,19 @@ def _same_cap(first: Request, second: Request) -> bool:
     return len(set(kinds)) == 1
 
 
+def usual_request(requests: Sequence[Request]) -> Request:
+    """One with the most common electrodes; of equals, those that most other recordings have too."""
+    layouts = Counter(frozenset(request.members) for request in requests)
+    digests = Counter(request.digest for request in requests)
+
+    def merit(layout: frozenset[str]) -> tuple[int, int]:
+        return sum(count for other, count in layouts.items() if layout <= other), len(layout)
+
+    most = max(layouts.values())
+    usual = max((layout for layout, count in layouts.items() if count == most), key=merit)
+    return max((r for r in requests if set(r.members) == usual), key=lambda r: digests[r.digest])
+
+
 def electrodes_to_give_up(usual: Request, requests: Sequence[Request]) -> set[str]:
     """Those that some recordings lack, as far as the rest can spare them."""
     most = _MOST_GIVEN_UP * len(usual.members)

@@ -113,4 +113,5 @@ def assess(
         shutil.copyfile(folder / "weights.csv", latest)
     options = [word for text in rename for word in ("--rename", text)]
     options += ["--reference", reference] if reference else []
+    options += ["--bad", ",".join(reader.bad)] if reader.bad and not is_archive else []
     _show(folder, is_archive, [*_to_apply(paths, stem, is_archive), *options])
