@@ -204,6 +204,16 @@ def test_a_stored_field_reads_back_the_same(small, tmp_path):
     np.testing.assert_array_equal(stored.sources.normals, FILLING.normals)
 
 
+def test_a_compact_field_keeps_each_source_within_2_percent(small, tmp_path):
+    for form in ("compact", "packed"):
+        write_scalp_field(tmp_path / form, small, 0, {}, form)
+    compact, packed = (read_forward_model(tmp_path / form) for form in ("compact", "packed"))
+    assert compact.potentials.dtype == np.float32
+    assert compact.digest == packed.digest
+    errors = np.linalg.norm(compact.potentials - small.potentials, axis=0)
+    assert (errors < 0.02 * np.linalg.norm(small.potentials, axis=0)).all()
+
+
 def test_a_source_outside_the_brain_is_refused():
     sources = SourceSpace(np.array([[0, 0, 0.05], [0, 0, 0.052]]), OUTWARD[:2])
     with pytest.raises(InputError, match=r"1 of 2 sources .* outside the brain.*\(0, 0, 52\) mm"):
