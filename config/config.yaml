@@ -22,9 +22,14 @@ electrode_sets:
   # net64: {file: data/net64.sfp}
 
 # Built in: reference_free, average, cz, csd, csd_default, csd_strong, and for the set "19",
-# linked_mastoids, banana and transverse. Defining a montage here is enough to run it.
+# linked_mastoids, banana and transverse. The population adds matched and designed. Defining a
+# montage here is enough to run it.
 montages:
   # aeeg: {type: bipolar, pairs: [C3-P3, C4-P4, P3-P4], electrode_sets: ["19"]}
+
+# Built in: frontal, central, temporal, parietal and occipital, each _left and _right.
+regions:
+  # hand_left: {under: [C3, CP3], radius_mm: 20}
 
 synchrony:
   models:
@@ -41,14 +46,15 @@ synchrony:
   placement_error_mm: 0
   lost_fraction: 0
 
-# The same question across many heads with CSF: the answer that the report opens with. It follows
-# the first model above, with its sets, montages and parcel counts.
+# Many simulated babies, who give the answer that the report opens with. They follow the first model
+# above, with its sets and montages. examples/grant.yaml adds groups, a region and a coupling.
 population:
   n_heads: 16             # 64 at full size.
   heads: []               # Your own anatomies, in place of drawn ones.
+  band_hz: [4, 8]         # The band that you study, within 1 to 20 Hz.
   ranges:                 # Narrow what you know. One number fixes a factor.
     # head_circumference_cm: [32, 37]
-    # csf_mm: [1, 4]
+    # csf_mm: [0.5, 3.5]
     # skull_conductivity: [0.03, 0.2]
 
 # Symmetric layouts that cover the cortex across the population. See docs/planner.md.
@@ -57,7 +63,7 @@ plan:
   montage: average
   n_parcels: 100
 
-# The questions that the report opens with.
+# The question that the report opens with.
 report:
-  discernible_share: 0.5
-  area_cm: 2
+  discernible_share: 0.5  # The share of the areas that must be visible.
+  area_cm: 2              # Their diameter.

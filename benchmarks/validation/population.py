@@ -24,10 +24,8 @@ def shares():
     found, papers = _by_size(preview().folder), _by_size(preview().folder, PAPERS)
     rows = []
     for cap, size in (("19", 2), ("19", 4), ("32", 4), ("85", 2), ("85", 4), ("85", 6)):
-        own, paper = (
-            t.query("electrode_set == @cap and area_cm == @size") for t in (found, papers)
-        )
-        own, paper = own.set_index("montage"), paper.set_index("montage")
+        cell = f"electrode_set == '{cap}' and area_cm == {size}"
+        own, paper = (table.query(cell).set_index("montage") for table in (found, papers))
         shown = ("cz", "average", "csd_default", "designed", "matched")
         rows.append(
             {"electrodes": cap, "areas": f"{size} cm"}

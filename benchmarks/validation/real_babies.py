@@ -11,7 +11,7 @@ from neomontage.population.montages import sized_montage
 from neomontage.population.regions import TEN_TWENTY
 from neomontage.report.style import COLOURS, new_figure, save_figure, shared_legend
 from validation import newborn_eeg
-from validation.background import KNOWN, BackgroundFit, TenTwentyHead, known_montages
+from validation.background import KNOWN, BackgroundFit, TenTwentyHead, as_clips, known_montages
 from validation.runs import DATA, ROOT, preview, ranged
 
 MONTAGES = (*KNOWN, "designed", "matched")
@@ -31,11 +31,16 @@ def measured(heads, montages, backgrounds):
     return np.median([head.scores(montages, backgrounds) for head in heads], axis=0)
 
 
-def predicted(heads, montages, ranges):
-    """(Gain in dB and visible_percent, mean and median and the two ends of the range, montages)"""
+def predicted(heads, montages, ranges, clip_band=None):
+    """(Gain in dB and visible_percent, mean and median and the two ends of the range, montages)
+
+    With a band, that of 30 s clips of the simulated babies, which have sampling noise too.
+    """
     rng, scores = np.random.default_rng(0), []
     for head in heads:
         babies, _, backgrounds = head.draw(ranges, rng)
+        if clip_band:
+            backgrounds = as_clips(backgrounds, clip_band, rng)
         scores.append(head.scores(montages, backgrounds, babies))
     scores = np.concatenate(scores, axis=1)
     return np.stack([scores.mean(axis=1), *np.percentile(scores, [50, 5, 95], axis=1)], axis=1)
@@ -50,18 +55,23 @@ def _heads():
 
 @cache
 def _compared(band):
-    """For each kind of babies: what was measured, and what was predicted for each baby."""
+    """For each kind of babies: what was measured, and what was predicted for each baby and clip."""
     heads, montages = _heads()
     clips = newborn_eeg.backgrounds(newborn_eeg.newborns(DATA), band)
     fit = BackgroundFit(heads, preview().ten_twenty, clips, band)
-    left_out = [predicted(heads, montages, fit.ranges([baby])) for baby in range(len(clips))]
-    found = {"12 newborns, each left out": (measured(heads, montages, clips), np.array(left_out))}
+    fits = [fit.ranges([baby]) for baby in range(len(clips))]
+    stated, noisy = (
+        np.array([predicted(heads, montages, ranges, clip_band) for ranges in fits])
+        for clip_band in (None, band)
+    )
+    found = {"12 newborns, each left out": (measured(heads, montages, clips), stated, noisy)}
     shipped = predicted(heads, montages, fit.ranges())[None]
     for name, babies in (
         ("another newborn", newborn_eeg.another_newborn(DATA)),
         ("9 infants, 10 recordings", newborn_eeg.infants(DATA)),
     ):
-        found[name] = measured(heads, montages, newborn_eeg.backgrounds(babies, band)), shipped
+        real = measured(heads, montages, newborn_eeg.backgrounds(babies, band))
+        found[name] = real, shipped, None
     return found
 
 
@@ -90,7 +100,7 @@ def _draw(real, prediction):
 
 def by_montage():
     """At 4 to 8 Hz. Draws the page's picture too."""
-    real, prediction = next(iter(_compared((4, 8)).values()))
+    real, prediction, of_clips = next(iter(_compared((4, 8)).values()))
     _draw(real, prediction)
     (errors, held, _), mean = misses(real, prediction), prediction.mean(axis=0)
     rows = []
@@ -101,6 +111,7 @@ def by_montage():
             | {"predicted": f"{gains.mean() + errors[at]:+z.1f}"}
             | {"real visible, %": ranged(np.median(visible), visible.min(), visible.max())}
             | {"predicted range": ranged(*mean[1, 1:, at]), "held": f"{held[at]:.0%}"}
+            | {"allowing for a clip's noise": f"{misses(real, of_clips)[1][at]:.0%}"}
         )
     return pd.DataFrame(rows)
 
@@ -108,12 +119,13 @@ def by_montage():
 def by_band():
     rows = []
     for band in newborn_eeg.BANDS_HZ:
-        for name, found in _compared(band).items():
-            errors, held, widths = misses(*found)
+        for name, (real, stated, of_clips) in _compared(band).items():
+            errors, held, widths = misses(real, stated)
+            allowing = "" if of_clips is None else f" ({misses(real, of_clips)[1].mean():.0%})"
             rows.append(
                 {"babies": name, "band, Hz": "{} to {}".format(*band)}
                 | {"error of the gains, dB": f"{np.abs(errors[1:]).mean():.2f}"}
                 | {"largest": f"{np.abs(errors).max():.1f} ({MONTAGES[np.abs(errors).argmax()]})"}
-                | {"held": f"{held.mean():.0%}", "width, points": f"{widths.mean():.0f}"}
+                | {"held": f"{held.mean():.0%}{allowing}", "width, points": f"{widths.mean():.0f}"}
             )
     return pd.DataFrame(rows).sort_values("babies", kind="stable")

@@ -1,5 +1,6 @@
 # Preterm babies of 30 weeks, whose heads have room for few electrodes. The template is only scaled:
 # it has a term newborn's shape, and far more folds than they do, so read the smooth sources alone.
+# For the population alone, `groups: {preterm: {weeks: 30}}` gives nearly the same: see grant.yaml.
 studies: [population, synchrony]
 heads:
   preterm: {template: neonate, head_circumference_cm: 27.5}
@@ -9,7 +10,7 @@ synchrony:
 population:
   ranges:
     head_circumference_cm: [25, 30]     # Usual at this age. Put in your own babies'.
-    # All of these are guesses: we know of no measurements at this age.
+    # Most of these are guesses: docs/population.md says which.
     scalp_mm: [1, 3.5]                  # Little fat yet.
     skull_mm: [0.6, 1.5]
     csf_mm: [1.5, 5]                    # As much room around the brain as at term, or more.
