@@ -26,5 +26,9 @@ onstart:
     quote_status_script(workflow.executor_settings)
 
 
+onsuccess:
+    judge.record_touched()
+
+
 onerror:
     print("A job failed: its ERROR line above, also in results/logs/, says why.", file=sys.stderr)

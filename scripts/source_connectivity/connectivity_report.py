@@ -11,7 +11,7 @@ with job(snakemake) as log:
     params, inputs = snakemake.params, dict(snakemake.input.items())
     template, model = read_head(inputs["template"]), CheckedModel(**read_json(inputs["model"]))
     report = ConnectivityReport(template, params.options, model, params.figures)
-    paths = {name: path for name, path in inputs.items() if path.endswith(".csv")}
+    paths = {name: path for name, path in inputs.items() if str(path).endswith(".csv")}
     tables = {name: load_table(path, TEXT_COLUMNS) for name, path in paths.items()}
     report.section.tables += paths.values()
     if "simulation_maps" in inputs:

@@ -1,4 +1,4 @@
-"""What every job has in common: its log, its thread limit, and errors without tracebacks."""
+"""What every job has in common: its log, thread limit and record, and errors without tracebacks."""
 
 import gc
 import logging
@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from neomontage.errors import InputError
+from neomontage.files.records import record_job
 
 T = TypeVar("T")
 _logger = logging.getLogger("neomontage")
@@ -35,6 +36,7 @@ def job(context: Any) -> Iterator[logging.Logger]:
     try:
         with threadpool_limits(context.threads):
             yield _logger
+        record_job(context)
     except InputError as error:
         _logger.error("%s", error)
         sys.exit(1)

@@ -65,11 +65,19 @@ def test_a_moved_folder_needs_no_work(moved):
 
 
 def test_a_moved_folder_follows_a_changed_setting_and_keeps_the_rest(moved, toy_config):
-    before = stored(moved)
     moved.configure(toy_config(iplv_thresholds=[0.05], rplv_threshold=0.5))
     assert rules_run(moved.run(TABLE, LEADFIELD)) == {"synchrony_tables"}
     assert list(pd.read_csv(moved.results / "tables/thresholds.csv")["iplv"]) == [0.05]
-    assert stored(moved) == before
+    assert "Nothing to be done" in moved.run(TABLE, LEADFIELD, "--dry-run")
+
+
+def test_a_moved_folder_follows_an_electrode_set_that_is_taken_away(new_project, toy_config):
+    """That changes which files `write_leadfield` reads, and none of its settings."""
+    project = new_project(toy_config(electrode_sets=["19", "11"]))
+    project.run(LEADFIELD)
+    shutil.rmtree(project.folder / ".snakemake")
+    project.configure(toy_config())
+    assert rules_run(project.run(LEADFIELD, "--dry-run")) == {"write_leadfield"}
 
 
 def test_results_that_do_not_say_what_made_them_are_made_again(project):
@@ -89,9 +97,12 @@ def test_a_deleted_file_and_what_follows_it_are_made_again_once(project):
     assert "Nothing to be done" in project.run(TABLE, LEADFIELD)
 
 
-def test_dates_alone_decide_for_who_asks(project, toy_config):
-    project.configure(toy_config(iterations=30))
-    assert "Nothing to be done" in project.run(TABLE, "--rerun-triggers", "mtime")
+@pytest.mark.parametrize("date", [0, 4e9])
+def test_no_date_hides_a_changed_setting(project, toy_config, date):
+    for path in snapshot(project) if date == 0 else project.results.glob("tables/*"):
+        os.utime(path, (date, date))
+    project.configure(toy_config(iplv_thresholds=[0.05], rplv_threshold=0.5))
+    assert rules_run(project.run(TABLE)) == {"synchrony_tables"}
 
 
 def test_a_montage_is_added_and_removed_without_touching_the_rest(project, toy_config):

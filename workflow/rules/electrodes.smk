@@ -4,6 +4,7 @@
 rule place_electrodes:
     input:
         head=paths.HEAD,
+        verdict=judge("place_electrodes"),
     output:
         placed=paths.PLACED_SET,
         table=paths.PLACED_TABLE,
@@ -26,6 +27,7 @@ rule draw_electrodes:
     input:
         head=paths.HEAD,
         placed=paths.PLACED_SET,
+        verdict=judge("draw_electrodes"),
     output:
         paths.PLACED_PICTURE,
     log:
@@ -44,6 +46,7 @@ rule draw_electrodes:
 rule select_electrodes:
     input:
         leadfield=paths.IMPORTED,
+        verdict=judge("select_electrodes"),
     output:
         paths.PLACED_SET,
     log:

@@ -2,6 +2,8 @@
 
 
 rule newborn_template:
+    input:
+        verdict=judge("newborn_template"),
     output:
         paths.TEMPLATE_VOLUME,
     log:
@@ -18,6 +20,7 @@ rule newborn_template:
 rule build_head:
     input:
         template=heads.template_volume,
+        verdict=judge("build_head"),
     output:
         paths.HEAD,
     log:
@@ -37,6 +40,7 @@ rule build_head:
 rule place_sources:
     input:
         head=paths.HEAD,
+        verdict=judge("place_sources"),
     output:
         **paths.of_both_sources(paths.SOURCES),
     log:
@@ -56,6 +60,7 @@ rule head_quality:
         head=paths.HEAD,
         sources=rules.place_sources.output,
         template=heads.template_volume,
+        verdict=judge("head_quality"),
     output:
         picture=paths.HEAD_PICTURE,
         summary=paths.HEAD_SUMMARY,

@@ -15,6 +15,7 @@ rule leadfields:
 rule assemble_bem:
     input:
         head=paths.HEAD,
+        verdict=judge("assemble_bem"),
     output:
         paths.ASSEMBLY,
     log:
@@ -34,6 +35,7 @@ rule assemble_bem:
 rule solve_bem:
     input:
         assembly=paths.ASSEMBLY,
+        verdict=judge("solve_bem"),
     output:
         paths.TRANSFER,
     log:
@@ -54,6 +56,7 @@ rule source_terms:
     input:
         head=paths.HEAD,
         sources=paths.SOURCES,
+        verdict=judge("source_terms"),
     output:
         paths.SOURCE_TERMS,
     log:
@@ -75,6 +78,7 @@ rule scalp_field:
         sources=paths.SOURCES,
         transfer=paths.TRANSFER,
         terms=paths.SOURCE_TERMS,
+        verdict=judge("scalp_field"),
     output:
         paths.SCALP_FIELD,
     log:
@@ -91,6 +95,7 @@ rule scalp_field:
 rule place_fem_sources:
     input:
         head=paths.HEAD,
+        verdict=judge("place_fem_sources"),
     output:
         **paths.of_both_sources(paths.FEM_SOURCES),
     log:
@@ -109,6 +114,7 @@ rule solve_fem:
     input:
         head=paths.HEAD,
         sources=rules.place_fem_sources.output,
+        verdict=judge("solve_fem"),
     output:
         **paths.of_both_sources(paths.FEM_FIELD),
     log:
@@ -130,6 +136,8 @@ rule solve_fem:
 
 
 rule import_leadfield:
+    input:
+        verdict=judge("import_leadfield"),
     output:
         leadfield=paths.IMPORTED,
         record=paths.IMPORT_RECORD,
@@ -149,6 +157,7 @@ rule write_leadfield:
     input:
         model=lambda w: heads.conductor(w).field,
         sets=synchrony.placed_sets,
+        verdict=judge("write_leadfield"),
     output:
         paths.LEADFIELD,
     log:

@@ -7,6 +7,8 @@ leads = studies["multielectrode"] = MultielectrodeJobs(settings.multielectrode, 
 
 
 rule multielectrode_ideal:
+    input:
+        verdict=judge("multielectrode_ideal"),
     output:
         table=paths.table("multielectrode"),
         snr="results/multielectrode/ideal/snr.csv",
@@ -33,6 +35,8 @@ rule multielectrode_ideal:
 
 
 rule multielectrode_cap:
+    input:
+        verdict=judge("multielectrode_cap"),
     output:
         table="results/multielectrode/caps/{name}/leads.csv",
         weights="results/multielectrode/caps/{name}/weights.csv",
@@ -64,6 +68,7 @@ rule multielectrode_target:
     input:
         head=leads.head_file(paths.HEAD),
         placed=leads.head_file(paths.PLACED_SET),
+        verdict=judge("multielectrode_target"),
     output:
         table="results/multielectrode/optimised/{name}/target.csv",
     log:
@@ -86,6 +91,7 @@ rule multielectrode_optimised:
         sources=leads.head_file(paths.SOURCES),
         transfer=leads.head_file(paths.TRANSFER),
         terms=leads.head_file(paths.SOURCE_TERMS),
+        verdict=judge("multielectrode_optimised"),
     output:
         table="results/multielectrode/optimised/{name}/leads.csv",
         weights="results/multielectrode/optimised/{name}/weights.csv",
@@ -103,6 +109,8 @@ rule multielectrode_optimised:
 
 
 rule multielectrode_recording:
+    input:
+        verdict=judge("multielectrode_recording"),
     output:
         table="results/multielectrode/recordings/{name}/leads.csv",
         weights="results/multielectrode/recordings/{name}/weights.csv",
@@ -131,6 +139,7 @@ rule multielectrode_section:
         caps=expand(rules.multielectrode_cap.output, name=leads.caps.names),
         optimised=expand(rules.multielectrode_optimised.output, name=leads.optimised.names),
         recordings=expand(rules.multielectrode_recording.output, name=leads.recordings.names),
+        verdict=judge("multielectrode_section"),
     output:
         **leads.tables,
         section=paths.SECTION.format(study="multielectrode"),

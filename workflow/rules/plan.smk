@@ -16,6 +16,7 @@ plan = studies["plan"] = PlanJobs(
 rule plan_constraints:
     input:
         plan.site_files,
+        verdict=judge("plan_constraints"),
     output:
         CONSTRAINTS,
     log:
@@ -35,6 +36,7 @@ rule plan_layouts:
         plan.fields,
         plan.site_files,
         CONSTRAINTS,
+        verdict=judge("plan_layouts"),
     output:
         **plan.outputs,
     log:

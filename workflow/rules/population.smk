@@ -19,6 +19,7 @@ wildcard_constraints:
 rule population_cells:
     input:
         sets=population_jobs.first_sets,
+        verdict=judge("population_cells"),
     output:
         population_rules.CELLS,
     log:
@@ -42,6 +43,7 @@ rule population_cells:
 rule population_parcels:
     input:
         **paths.of_both_sources(paths.FEM_SOURCES),
+        verdict=judge("population_parcels"),
     output:
         PARCELS,
     log:
@@ -65,6 +67,7 @@ rule population_regions:
     input:
         **paths.of_both_sources(paths.FEM_SOURCES),
         head=paths.HEAD,
+        verdict=judge("population_regions"),
     output:
         REGIONS,
     log:
@@ -83,10 +86,10 @@ rule population_regions:
 
 rule population_solve:
     input:
-        # A mistake in a region stops the run before any solve. A new region solves nothing again.
-        ancient(REGIONS),
         **paths.of_both_sources(paths.FEM_SOURCES),
         head=paths.HEAD,
+        # A mistake in a region stops the run before any solve. A new region solves nothing again.
+        verdict=judge("population_solve", after=REGIONS),
     output:
         **paths.of_both_sources(FIELD),
     log:
@@ -113,6 +116,7 @@ rule population_design:
     input:
         population_jobs.design_files,
         list(population_jobs.design_sets.values()),
+        verdict=judge("population_design"),
     output:
         paths.DESIGN,
     log:
@@ -139,6 +143,7 @@ rule population_score:
         population_jobs.batch_files,
         cells=population_rules.CELLS,
         design=paths.DESIGN,
+        verdict=judge("population_score"),
     output:
         paper=population_rules.SCORES,
         by_size=population_rules.BABY_SCORES,
@@ -169,6 +174,7 @@ rule population_weights:
         sets=population_jobs.first_sets,
         cells=population_rules.CELLS,
         design=paths.DESIGN,
+        verdict=judge("population_weights"),
     output:
         population_jobs.computed_weights,
         receipt=population_rules.WEIGHTS_RECEIPT,

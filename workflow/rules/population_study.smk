@@ -8,6 +8,8 @@ studies["population"] = population_study.PopulationStudyJobs(
 
 
 rule population_refusal:
+    input:
+        verdict=judge("population_refusal"),
     output:
         population_study.REFUSAL,
     log:
@@ -23,6 +25,7 @@ rule population_tables:
     input:
         paper=population_jobs.scores,
         by_size=population_jobs.baby_scores,
+        verdict=judge("population_tables"),
     output:
         **population_study.TABLES,
     log:
@@ -47,6 +50,7 @@ rule population_report:
         list(studies["population"].caps.values()),
         by_size=population_jobs.baby_scores,
         cells=population_rules.CELLS,
+        verdict=judge("population_report"),
     output:
         list(population_study.FIGURES.values()),
         section=paths.SECTION.format(study="population"),

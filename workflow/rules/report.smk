@@ -11,6 +11,7 @@ rule report_page:
         studies=[getattr(rules, name).input for name in shown],
         sections=expand(paths.SECTION, study=shown),
         heads=[card.files for card in cards.values()],
+        verdict=judge("report_page"),
     output:
         page=paths.REPORT,
         answer=paths.ANSWER,

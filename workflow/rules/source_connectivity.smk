@@ -19,6 +19,7 @@ rule connectivity_check:
         template=connectivity.template.head,
         heads=list(connectivity.own_heads.values()),
         caps=list(connectivity.caps.values()),
+        verdict=judge("connectivity_check"),
     output:
         MODEL,
     log:
@@ -47,6 +48,7 @@ rule connectivity_leadfield:
         template=connectivity.template.head,
         head=paths.HEAD,
         transfer=connectivity.transfer,
+        verdict=judge("connectivity_leadfield"),
     output:
         GRID_LEADFIELD,
     log:
@@ -69,6 +71,7 @@ rule connectivity_leadfield:
 rule connectivity_simulate:
     input:
         connectivity.design.files,
+        verdict=judge("connectivity_simulate"),
     output:
         results=paths.table("source_connectivity"),
         summary=paths.table("source_connectivity_summary"),
@@ -94,6 +97,7 @@ rule connectivity_read_recording:
     input:
         template=connectivity.template.head,
         individual=connectivity.subject_head,
+        verdict=judge("connectivity_read_recording"),
     output:
         RECORDED,
     log:
@@ -122,6 +126,7 @@ rule connectivity_cohort:
         head=connectivity.template.head,
         leadfield=connectivity.template.leadfield,
         recorded=connectivity.recorded,
+        verdict=judge("connectivity_cohort"),
     output:
         **{name: paths.table(f"source_connectivity_{name}") for name in connectivity.cohort_tables},
         maps="results/source_connectivity/maps.h5",
@@ -159,6 +164,7 @@ rule connectivity_report:
         **connectivity_results,
         template=connectivity.template.head,
         model=MODEL,
+        verdict=judge("connectivity_report"),
     output:
         list(connectivity.figures.values()),
         section=paths.SECTION.format(study="source_connectivity"),

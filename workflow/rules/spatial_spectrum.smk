@@ -8,6 +8,8 @@ spectrum = studies["spatial_spectrum"] = spectrum_jobs.SpectrumJobs(
 
 
 rule simulate_spatial_spectrum:
+    input:
+        verdict=judge("simulate_spatial_spectrum"),
     output:
         spectra=paths.table("spatial_spectrum"),
         knees=paths.table("spatial_spectrum_simulated_knees"),
@@ -31,6 +33,8 @@ rule simulate_spatial_spectrum:
 
 
 rule write_spectrum_examples:
+    input:
+        verdict=judge("write_spectrum_examples"),
     output:
         array=spectrum.example_array.file,
         cap=spectrum.example_cap.file,
@@ -56,6 +60,7 @@ rule write_spectrum_examples:
 rule analyse_linear_array:
     input:
         spectrum.array_input,
+        verdict=judge("analyse_linear_array"),
     output:
         spectrum=f"{spectrum_jobs.ARRAY_FOLDER}/spectrum.csv",
         estimates=f"{spectrum_jobs.ARRAY_FOLDER}/arrays.csv",
@@ -83,6 +88,7 @@ rule analyse_linear_array:
 rule analyse_dense_cap:
     input:
         spectrum.cap_input,
+        verdict=judge("analyse_dense_cap"),
     output:
         bouts=f"{spectrum_jobs.CAP_FOLDER}/bouts.csv",
         slopes=f"{spectrum_jobs.CAP_FOLDER}/slopes.csv",
@@ -112,6 +118,7 @@ rule gather_spatial_spectrum:
         simulated=rules.simulate_spatial_spectrum.output,
         arrays=expand(rules.analyse_linear_array.output, recording=spectrum.arrays),
         caps=expand(rules.analyse_dense_cap.output, recording=spectrum.caps),
+        verdict=judge("gather_spatial_spectrum"),
     output:
         tables=list(spectrum.gathered),
         section=paths.SECTION.format(study="spatial_spectrum"),

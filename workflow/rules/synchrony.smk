@@ -11,6 +11,7 @@ config["most_parcels"] = max(settings.synchrony.n_parcels)
 rule choose_cells:
     input:
         sets=synchrony.placed_sets,
+        verdict=judge("choose_cells"),
     output:
         CELLS,
     log:
@@ -36,6 +37,7 @@ rule simulate:
         sets=synchrony.placed_sets,
         cells=CELLS,
         design=synchrony.designs,
+        verdict=judge("simulate"),
     output:
         RECEIPT,
     log:
@@ -64,6 +66,7 @@ rule synchrony_tables:
     input:
         receipts=synchrony.receipts,
         sets=list(synchrony.sets.values()),
+        verdict=judge("synchrony_tables"),
     output:
         **TABLES,
         coverage=COVERAGE,
@@ -94,6 +97,7 @@ rule synchrony_figures:
         coverage=COVERAGE,
         receipts=synchrony.receipts,
         cells=expand(CELLS, head=list(synchrony.sets)),
+        verdict=judge("synchrony_figures"),
     output:
         **FIGURES,
         section=paths.SECTION.format(study="synchrony"),

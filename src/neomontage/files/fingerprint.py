@@ -84,6 +84,11 @@ def code_fingerprint(*files: str | Path) -> str:
     return fingerprint(sorted(_read_code(file)[0] for file in code_behind(map(Path, files))))
 
 
+def _state(path: str | Path) -> list[int]:
+    status = os.stat(path)
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+
+
 def content_hash(path: str | Path) -> str:
     """The SHA-256 of a file, or a digest of a folder's; empty if it cannot be read.
 
@@ -92,17 +97,24 @@ def content_hash(path: str | Path) -> str:
     if os.path.isdir(path):
         return fingerprint({entry.name: content_hash(entry) for entry in Path(path).iterdir()})
     try:
-        status = os.stat(path)
-        state = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+        state = _state(path)
         if (known := known_hashes.get(str(path), []))[:-1] == state:
             return known[-1]
         with open(path, "rb") as file:
             found = hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return ""
-    if status.st_size > _ALWAYS_READ_BYTES:
+    if state[0] > _ALWAYS_READ_BYTES:
         known_hashes[str(path)] = [*state, found]
     return found
+
+
+def set_date(path: str, date_ns: int) -> None:
+    """Without having to read the file again for its hash."""
+    known, before = known_hashes.get(path, []), _state(path)
+    os.utime(path, ns=(date_ns, date_ns))
+    if known[:-1] == before:
+        known[:-1] = _state(path)
 
 
 def files_fingerprint(paths: Iterable[str | Path]) -> str:

@@ -1,148 +1,162 @@
-"""What each result was made from. It is kept among the results, and decides what runs again.
+"""Holds each job against its record, and tells Snakemake the verdict through a file's date.
 
-Snakemake judges by dates and by its notes in `.snakemake/`. A copied folder has lost the one or the
-other, and Snakemake then takes old numbers for current, or computes everything again. It has no
-public way to replace that judgement, so this is the one module that reaches into its internals.
+Snakemake runs a job when an input is newer than an output. So each job has one more input, its
+verdict, which is newer than its outputs exactly when the record does not match.
 """
 
-import json
+import atexit
+import os
 import re
-from collections.abc import Iterable
+import sys
+import time
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
-from snakemake.io import is_flagged
-from snakemake.jobs import Job
-from snakemake.settings.types import RerunTrigger
+from neomontage.config.user_paths import walk
+from neomontage.files import records
+from neomontage.files.fingerprint import set_date
+from neomontage.files.records import RECORDS, VERDICTS, Record, job_name, read_record
+from neomontage.rules.tracking import Wildcards
 
-from neomontage import __version__
-from neomontage.errors import InputError
-from neomontage.files.atomic import write_json
-from neomontage.files.fingerprint import content_hash, fingerprint, known_hashes
-
-FOLDER = Path("results/provenance")
-_KNOWN_HASHES = Path(".snakemake/known_hashes.json")
+_COARSEST_DATE_NS = 2 * 10**9  # As FAT keeps dates.
 
 
-def _record_path(job: Any) -> Path:
-    wildcards = list(job.wildcards)
-    readable = re.sub(r"[^A-Za-z0-9.+-]", "_", " ".join(wildcards))[:100]
-    name = f"{readable}_{fingerprint(wildcards)[:8]}" if wildcards else "job"
-    return FOLDER / job.rule.name / f"{name}.json"
+class _Wildcards(dict[str, str]):
+    """What a rule's functions need of Snakemake's wildcards, for a job known from its record."""
+
+    def __init__(self, values: Mapping[str, str]) -> None:
+        super().__init__(values)
+        vars(self).update(values)
 
 
-def _read(path: Path) -> dict[str, Any]:
-    """A file that is absent or damaged vouches for nothing."""
-    with suppress(OSError, ValueError):
-        if isinstance(content := json.loads(path.read_bytes()), dict):
-            return content
-    return {}
+def _files(items: Iterable[Any], wildcards: Wildcards) -> list[str]:
+    """A rule's inputs or outputs for one job, without verdicts."""
+    values = dict(wildcards.items())
+    given = [item(wildcards) if callable(item) else item for item in items]
+    patterns = [str(leaf) for _, leaf in walk(given) if isinstance(leaf, str | Path)]
+    files = [re.sub(r"{(\w+)}", lambda name: values[name[1]], pattern) for pattern in patterns]
+    return [file for file in dict.fromkeys(files) if not file.startswith(VERDICTS)]
 
 
-def _hashes(files: Iterable[str]) -> dict[str, str]:
-    return {str(file): content_hash(file) for file in files}
+def _dates(files: Iterable[str]) -> dict[str, int]:
+    dates = {}
+    for file in files:
+        with suppress(OSError):
+            dates[file] = os.stat(file).st_mtime_ns
+    return dates
 
 
-def _changed(found: dict[str, str], recorded: dict[str, str]) -> set[str]:
-    return {file for file, now in found.items() if not now or now != recorded.get(file)}
+class Judge:
+    """`rules` is Snakemake's object of that name."""
 
+    def __init__(self, rules: Any) -> None:
+        self._rules = rules
+        self._verdicts: dict[str, list[str]] = {}
+        self._outdated: list[tuple[str, Wildcards, dict[str, int]]] = []  # With the outputs' dates.
+        self._in_order: set[str] = set()
+        records.load_known_hashes()
+        atexit.register(records.save_known_hashes, records.KNOWN_HASHES.resolve())
 
-async def _no_date(_: Job) -> None:
-    return None
+    def __call__(self, rule: str, after: str = "") -> Callable[[Wildcards], list[str]]:
+        """The input `verdict` of a rule.
 
+        If the job runs, it waits for the file `after`, which it does not read and which never makes
+        it run. `ancient` cannot do that: while the file is made again, Snakemake overlooks every
+        reason to run the jobs behind it, and once the file has gone it runs them all.
+        """
 
-class Provenance:
-    """Takes over two steps of Snakemake's graph of jobs: what must run, and a job's end."""
+        def verdict(wildcards: Wildcards) -> list[str]:
+            name = job_name(rule, dict(wildcards.items()))
+            if name not in self._verdicts:
+                record = read_record(name)
+                why = self._why_outdated(rule, wildcards, record)
+                self._verdicts[name] = [self._write_verdict(name, rule, wildcards, why)]
+                if record and not why:
+                    self._order_dates(record)
+                if after and (why or (record and self._follows_outdated(record))):
+                    self._verdicts[name] += _files([after], wildcards)
+            return self._verdicts[name]
 
-    def __init__(self, workflow: Any) -> None:
-        self._workflow, self._dag = workflow, workflow.dag
-        # As they were before any job ran: a user's file may change while its job does.
-        self._digests: dict[Job, str] = {}
-        self._update_needrun, self._dag.update_needrun = self._dag.update_needrun, self._plan
-        self._finish, self._dag.finish = self._dag.finish, self._record
+        return verdict
 
-    async def _plan(self, **options: Any) -> None:
-        workflow, dag = self._workflow, self._dag
-        jobs = [job for job in dag.jobs if job.output and job not in self._digests]
-        self._digests |= {job: job.params.digest for job in jobs}
-        # A cluster's job was judged when it was submitted. And a user may ask for dates alone.
-        if not workflow.is_main_process or RerunTrigger.PARAMS not in workflow.rerun_triggers:
-            await self._update_needrun(**options)
+    def record_touched(self) -> None:
+        """With `--touch` the user vouches for the results, and no script runs to say so."""
+        if not {"--touch", "-t", "touch", "--executor=touch"} & set(sys.argv):
             return
-        self._mark_outdated(jobs)
-        self._save_hashes()
-        with (
-            patch.object(Job, "output_mintime", property(_no_date)),
-            patch.object(workflow.dag_settings, "rerun_triggers", frozenset()),
-        ):
-            await self._update_needrun(**options)
-        for job in dag.jobs:
-            dag.reason(job).no_metadata = False
+        for rule, wildcards, before in self._outdated:
+            inputs, outputs = self._files_of(rule, wildcards)
+            if not before.items() & _dates(outputs).items():
+                digest = getattr(self._rules, rule).params.digest(wildcards)
+                records.write_record(rule, dict(wildcards.items()), digest, inputs, outputs)
 
-    def _mark_outdated(self, jobs: list[Job]) -> None:
-        records = {job: _read(_record_path(job)) for job in jobs}
-        # A temporary file has gone on purpose, and counts as what it was.
-        gone = {
-            str(file): record.get("outputs", {}).get(file, "")
-            for job, record in records.items()
-            for file in job.output
-            if is_flagged(file, "temp") and not Path(file).exists()
-        }
+    def _files_of(self, rule: str, wildcards: Wildcards) -> tuple[list[str], list[str]]:
+        declared = getattr(self._rules, rule)
+        inputs = [item for item in declared.input if item is not declared.input.verdict]
+        return _files(inputs, wildcards), _files(declared.output, wildcards)
 
-        def found(files: Iterable[str]) -> dict[str, str]:
-            return {file: gone.get(file, now) for file, now in _hashes(files).items()}
+    def _why_outdated(self, rule: str, wildcards: Wildcards, record: Record | None) -> str:
+        if not record:
+            return f"{RECORDS} does not say what its files were made from."
+        if record.digest != getattr(self._rules, rule).params.digest(wildcards):
+            return "A setting, one of your files, or the code has changed."
+        if (list(record.inputs), list(record.outputs)) != self._files_of(rule, wildcards):
+            return "It now reads or writes other files."
+        return f"{file} has changed or gone." if (file := record.altered_file()) else ""
 
-        for job, record in records.items():
-            reason = self._dag.reason(job)
-            outputs, inputs = record.get("outputs", {}), record.get("inputs", {})
-            if lost := [f for f in job.output if f not in gone and not Path(f).exists()]:
-                reason.missing_output.update(lost)
-            elif not record:
-                reason.params_changed = f"{FOLDER} does not say what its files were made from"
-            elif record.get("digest") != self._digests[job]:
-                reason.params_changed = "a setting, one of your files, or the code"
-            elif altered := _changed(found(job.output), outputs):
-                reason.params_changed = f"{min(altered)} is not as this job left it"
-            elif changed := _changed(found(job.input), inputs):
-                reason.updated_input.update(f for f in job.input if f in changed)
-            elif list(inputs) != list(dict.fromkeys(job.input)):
-                reason.input_changed = True
+    def _write_verdict(self, name: str, rule: str, wildcards: Wildcards, why: str) -> str:
+        # In a folder of its own: Snakemake lists a folder once, and misses a file made later.
+        path = Path(VERDICTS, name, "verdict.txt")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Snakemake forgives a small input its date if the content is what it was.
+        path.write_text(f"{time.time_ns()}: {why or 'Up to date.'}\n", "utf-8")
+        date = 0
+        if why and (written := _dates(self._written(rule, wildcards))):
+            # Some archives date every file 0, which Snakemake takes for no date.
+            for file in (file for file in written if written[file] == 0):
+                set_date(file, _COARSEST_DATE_NS)
+                written[file] = _COARSEST_DATE_NS
+            date = max(written.values()) + _COARSEST_DATE_NS
+            self._outdated.append((rule, wildcards, written))
+        os.utime(path, ns=(date, date))
+        return path.as_posix()
 
-    async def _record(self, finished: Any, **options: Any) -> None:
-        workflow = self._workflow
-        # Submitted all at once, jobs end when the process that submitted them is long gone.
-        sees_the_end = workflow.is_main_process != bool(
-            workflow.remote_execution_settings.immediate_submit
+    def _written(self, rule: str, wildcards: Wildcards) -> list[str]:
+        """The files whose dates Snakemake holds against the inputs'."""
+        declared = getattr(self._rules, rule)
+        patterns = list(declared.output)
+        with suppress(TypeError):  # A rule without one.
+            patterns.append(declared.benchmark)
+        return _files(patterns, wildcards)
+
+    @cached_property
+    def _records_by_output(self) -> dict[tuple[str, str], Record]:
+        known = [record for record in records.all_records() if hasattr(self._rules, record.rule)]
+        return {output: record for record in known for output in record.outputs.items()}
+
+    def _follows_outdated(self, record: Record) -> bool:
+        """Whether a job that leads to this one will run."""
+        return any(
+            (earlier := self._records_by_output.get(file)) is None
+            or self._why_outdated(earlier.rule, _Wildcards(earlier.wildcards), earlier)
+            or self._follows_outdated(earlier)
+            for file in record.inputs.items()
         )
-        if sees_the_end and not workflow.dryrun:
-            for job in finished if finished.is_group() else [finished]:
-                if job.output:
-                    record = {
-                        "package_version": __version__,
-                        "digest": self._digests[job],
-                        "inputs": _hashes(job.input),
-                        "outputs": _hashes(job.output),
-                    }
-                    write_json(_record_path(job), record)
-        await self._finish(finished, **options)
-        if not any(self._dag.needrun_jobs()):
-            self._save_hashes()
 
-    def _save_hashes(self) -> None:
-        if self._workflow.is_main_process:
-            with suppress(InputError):  # They only save time.
-                write_json(_KNOWN_HASHES, known_hashes)
-
-
-def judge_by_provenance(workflow: Any) -> None:
-    """`workflow` is Snakemake's object of that name. Its graph does not exist yet."""
-    known_hashes.update(_read(_KNOWN_HASHES))
-    build_dag = workflow._build_dag
-
-    def build_with_provenance() -> None:
-        Provenance(workflow)
-        build_dag()
-
-    workflow._build_dag = build_with_provenance
+    def _order_dates(self, record: Record) -> None:
+        """A copy's dates come in any order. Unchanged outputs get that of their newest input."""
+        if (name := job_name(record.rule, record.wildcards)) in self._in_order:
+            return
+        self._in_order.add(name)
+        for file in record.inputs.items():
+            if earlier := self._records_by_output.get(file):
+                self._order_dates(earlier)
+        written = self._written(record.rule, record.wildcards)
+        newest = max(_dates(record.inputs).values(), default=0)
+        too_old = [file for file, date in _dates(written).items() if date < newest]
+        if too_old and not record.altered_file():
+            for file in too_old:
+                with suppress(OSError):  # Then the job runs again.
+                    set_date(file, newest)
