@@ -11,7 +11,9 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from neomontage import paths
 from neomontage.forward.leadfield import write_leadfield
+from neomontage.population.heads import FIELD, REGIONS
 
 pytestmark = pytest.mark.workflow
 TABLE = "results/tables/synchrony.csv"
@@ -219,6 +221,30 @@ def test_a_killed_run_resumes_and_two_cores_give_the_same_tables(new_project, to
     assert tables(killed) == tables(whole)
     assert kept.items() <= stored(killed).items()
     assert len(stored(killed)) == 27
+
+
+def test_a_solve_waits_for_the_regions_and_never_runs_for_their_sake(new_project):
+    project, job = new_project({}), {"head": "template", "group_folder": "", "number": 1}
+    files = [
+        pattern.format(**job, sources=sources)
+        for pattern in (paths.TEMPLATE_VOLUME, paths.HEAD, paths.FEM_SOURCES, FIELD, REGIONS)
+        for sources in ("smooth", "gyrated")
+    ]
+    for file in files:
+        (project.folder / file).parent.mkdir(parents=True, exist_ok=True)
+        (project.folder / file).write_text(file)
+    project.run(*files, "--touch")  # Records the jobs as done, without the wait.
+    regions = REGIONS.format(**job)
+
+    def planned(**changed):
+        project.configure({"regions": {"mine": {"under": ["C3"]}}} | changed)
+        return project.run(*files, "--dry-run")
+
+    for changed in ({"seed": 7}, {"heads": {"template": {"n_sources": 1500}}}):
+        assert re.search(rf"rule population_solve:\n +input: .*{regions}", planned(**changed))
+    assert rules_run(planned()) == {"population_regions"}
+    (project.folder / regions).unlink()  # As a mistake in a region leaves it.
+    assert rules_run(planned()) == {"population_regions"}
 
 
 def test_a_mistake_in_the_settings_stops_everything(new_project):
