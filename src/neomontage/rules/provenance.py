@@ -139,10 +139,10 @@ class Judge:
     def _follows_outdated(self, record: Record) -> bool:
         """Whether a job that leads to this one will run."""
         return any(
-            (earlier := self._records_by_output.get(file)) is None
+            (earlier := self._records_by_output.get(file_and_hash)) is None
             or self._why_outdated(earlier.rule, _Wildcards(earlier.wildcards), earlier)
             or self._follows_outdated(earlier)
-            for file in record.inputs.items()
+            for file_and_hash in record.inputs.items()
         )
 
     def _order_dates(self, record: Record) -> None:
@@ -150,8 +150,8 @@ class Judge:
         if (name := job_name(record.rule, record.wildcards)) in self._in_order:
             return
         self._in_order.add(name)
-        for file in record.inputs.items():
-            if earlier := self._records_by_output.get(file):
+        for file_and_hash in record.inputs.items():
+            if earlier := self._records_by_output.get(file_and_hash):
                 self._order_dates(earlier)
         written = self._written(record.rule, record.wildcards)
         newest = max(_dates(record.inputs).values(), default=0)
