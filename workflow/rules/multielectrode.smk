@@ -156,5 +156,4 @@ rule multielectrode_section:
 
 rule multielectrode:
     input:
-        rules.multielectrode_section.input,
         rules.multielectrode_section.output,
