@@ -156,4 +156,5 @@ rule multielectrode_section:
 
 rule multielectrode:
     input:
+        [file for file in rules.multielectrode_section.input if not callable(file)],  # No verdict.
         rules.multielectrode_section.output,
