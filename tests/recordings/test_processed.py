@@ -137,3 +137,9 @@ def test_a_net_of_32_needs_no_fiducials(write_set):
         np.corrcoef(recording_cap(read_recording(path)).electrodes.positions[:, 0], right)[0, 1]
         > 0.99
     )
+
+
+def test_a_trigger_channel_keeps_its_codes(write_set, applied):
+    channels = records("labels type", [["C3", "EEG"], ["C4", "EEG"], ["port", "STIM"]])
+    path = write_set(np.r_[np.hstack(DATA), [np.repeat([0, 7, 0], 100)]], [], channels)
+    assert mne.find_events(applied(path, "C3-C4", "o_raw.fif")).tolist() == [[100, 0, 7]]

@@ -197,3 +197,15 @@ def test_tabs_may_line_up_a_caps_columns(tmp_path):
     path.write_text(path.read_text().replace("-92", ""))
     with pytest.raises(InputError, match="theta is missing"):
         find_request(path, None, [], {})
+
+
+def test_channels_without_10_5_names_have_their_own_references_too(brainvision, applied):
+    first, second, third = POTENTIALS[:3]
+    path = brainvision({"a": first - second, "b": second, "c": third}, ["b", "", ""])
+    new = applied(path, "a-c", "o_raw.fif")
+    np.testing.assert_allclose(1e6 * new.get_data("a-c")[0], first - third, atol=1e-4)
+
+
+def test_a_studys_reference_may_be_any_electrode_of_its_set(brainvision):
+    path = brainvision({name: AT[name] for name in NINE}, ["nose"] * 9)
+    assert read_recording(path, (), "Nose", [*NINE, "Nose"]).raw.ch_names == [*NINE, "Nose"]

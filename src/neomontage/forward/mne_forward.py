@@ -67,7 +67,7 @@ def _wanted(
             )
         # A bad channel or a spare input needs no row, but keeps one that there is.
         return [
-            (label, name)
+            (label, label if label in stored else name)
             for name, label in recording.labels.items()
             if (label in montage.labels and not is_spare_input(name))
             or find_name(name, stored) is not None

@@ -38,6 +38,7 @@ class Remontage:
     positions: dict[str, np.ndarray]  # By electrode, in m.
     loops: np.ndarray  # (Loops, used): the sums of a bipolar recording's pairs that must be zero.
     misfits: np.ndarray  # (Loops,): the most that each has been so far, in V.
+    has_sidecars: bool = False  # Whether the output gets BIDS's, which hold what EDF cannot.
 
     @property
     def labels(self) -> list[str]:

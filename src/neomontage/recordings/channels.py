@@ -28,7 +28,7 @@ _TYPES = {
 _SPARE = re.compile(r"(x|ex|dif+|bi?p|pg|sp|in|input|ch|chan|channel|spare|unused)[ _]?\d+.*", re.I)
 # How headers and sidecars name a reference in words.
 _REFERENCE_WORDS = {
-    r"(linked|averaged?|both)\W?(ear(lobe)?s?)|\ba1a2\b|^a12$|^le$": "A1 A2",
+    r"(linked|averaged?|both)\W?(ear(lobe)?s?)|\ba1a2\b|^le$": "A1 A2",
     r"(linked|averaged?|both)\W?mastoids?|\bm1m2\b|^lm$": "M1 M2",
     r"left\W?mastoid": "M1",
     r"right\W?mastoid": "M2",
@@ -106,7 +106,7 @@ def plain_reference(text: str) -> str | None:
 
     Any other text stays as it is.
     """
-    spelled = text.strip().casefold()
+    spelled = "" if text.startswith("Derived by neomontage") else text.strip().casefold()
     for words, names in _REFERENCE_WORDS.items():
         spelled = re.sub(words, f" {names} ", spelled)
     words_left = [word for word in re.findall(r"[^\W_]+", spelled) if not _FILLER.fullmatch(word)]

@@ -95,17 +95,20 @@ def _is_numbered_net(names: list[str], labels: list[str]) -> bool:
     return size > 0 and (has_vref or f"E{size}" in names)
 
 
+def _is_clear(label: str, electrode: str) -> bool:
+    """Whether a channel's electrode and reference are known. In L-1, the hyphen means nothing."""
+    return is_site(electrode) or not split_label(label)[1]
+
+
 def _shared_reference(channels: Derivations) -> tuple[bool, str | None]:
     """Whether the channels have one reference, and its name if they state it."""
     counts = Counter(reference for name, reference in channels.values() if is_site(name))
-    if not counts:  # In names such as L-1, the hyphen means nothing.
-        stated = {ref for label, (_, ref) in channels.items() if not split_label(label)[1]}
-        return True, stated.pop() if len(stated) == 1 else None
+    counts = counts or Counter(b for label, (a, b) in channels.items() if _is_clear(label, a))
     if 2 * counts[None] >= counts.total():
         return True, None
     del counts[None]
     ((name, count),) = counts.most_common(1)
-    if not is_site(str(name)) and count > 1:
+    if count > 1 and not is_site(str(name)) and name not in {a for a, _ in channels.values()}:
         return True, name
     # In C3-P3, C4-P4, P3-P4 most channels share P4, which is still no reference.
     has_two_ears = len(counts.keys() & _EARS) > 1
@@ -148,7 +151,7 @@ def _name_channels(recording: Recording, names: dict[str, str], cause: str) -> N
 def _bipolar(
     recording: Recording, channels: Derivations, texts: Collection[str]
 ) -> RecordedMontage:
-    pairs = {label: (a, b) for label, (a, b) in channels.items() if b and is_site(a)}
+    pairs = {label: (a, b) for label, (a, b) in channels.items() if b and _is_clear(label, a)}
     names = {f"{a}-{b}": label for label, (a, b) in reversed(pairs.items())}  # A pair may repeat.
     pairs = {label: pair for label, pair in pairs.items() if label in names.values()}
     _name_channels(recording, {k: "-".join(pair) for k, pair in pairs.items()}, "being no new pair")
@@ -174,7 +177,7 @@ def _referential(
     for label, (electrode, against) in channels.items():
         if against == stated or (against is None and electrode == stated):
             named[label] = electrode
-        elif not is_site(electrode):
+        elif not _is_clear(label, electrode) or not (against or is_site(electrode)):
             named[label] = canonical_name(label)
         elif against in shared and electrode not in {*shared, *odd}:
             named[label], odd[electrode] = electrode, str(against)

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from copy import copy
 from pathlib import Path
 from typing import TypeAlias
@@ -161,13 +161,18 @@ def recording_of(inst: Instance | mne.Info) -> Recording:
 
 
 def read_recording(
-    path: str | Path, bad_channels: Collection[str] = (), reference: str | None = None
+    path: str | Path,
+    bad_channels: Collection[str] = (),
+    reference: str | None = None,
+    set_names: Sequence[str] = (),
 ) -> Recording:
     """The EEG alone, loaded, under canonical names. Bad channels stay, in `info["bads"]`.
 
-    A reference electrode without a channel comes last, as zeros. Only it is not in `labels`.
+    A reference electrode without a channel comes last, as zeros. Only it is not in `labels`. It
+    may be any of `set_names`, which are an electrode set's.
     """
     recording = open_recording(path)
+    recording.set_names = set_names
     # Each study says itself what it does with a flat channel.
     raw, montage = recording.raw, recorded_montage(recording, reference, bad_channels, False)
     names = {label: name for name, label in recording.labels.items()}

@@ -1,7 +1,7 @@
 """A recording, with what its file says beyond MNE's `Raw`."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -27,6 +27,7 @@ class Recording:
     warnings: list[str] = field(default_factory=list)  # For the report.
     references: dict[str, str] = field(default_factory=dict)  # By label, where a header has any.
     labels: dict[str, str] = field(default_factory=dict)  # By electrode, once its montage is known.
+    set_names: Sequence[str] = ()  # Of a study's electrode set, which may hold its reference.
     is_bipolar: bool = False
     # By label: the least and the greatest value that the file can hold, where it says.
     limits: dict[str, tuple[float, float]] = field(default_factory=dict)

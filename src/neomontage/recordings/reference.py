@@ -114,6 +114,8 @@ def find_reference(
         stated = Reference((), text, "as the file states")
     if given is not None:
         found = named_reference(given, names, "as you gave it")
+        if not found.electrodes:
+            found = named_reference(given, recording.set_names, "as you gave it")
         _check_given(recording, given, found, mean, names)
         # A header may be older than the samples' last reference.
         if not (mean.electrodes or stated.name in set(names) - set(flat)):
@@ -135,7 +137,8 @@ def find_reference(
 
 def _check_agreement(recording: Recording, given: Reference, stated: Reference) -> None:
     places = [{ten_five_label(name) or name for name in r.electrodes} for r in (given, stated)]
-    if places[0] != places[1] and (stated.electrodes or _OFF_THE_CAP.search(stated.name)):
+    is_same = places[0] == places[1] or given.name.casefold() == stated.name.casefold()
+    if not is_same and (stated.electrodes or _OFF_THE_CAP.search(stated.name)):
         raise InputError(
             f"{recording.path} states that its reference is {stated.name}, and you gave "
             f"{given.name}. Give no reference, or correct the file."
@@ -156,7 +159,10 @@ def _check_given(
     recording: Recording, text: str, found: Reference, mean: Reference, names: list[str]
 ) -> None:
     absent = [name for name in found.electrodes if name not in names]
-    if not found.electrodes or (is_lettered(names) and not all(map(ten_five_label, absent))):
+    unplaced = [
+        name for name in absent if not (ten_five_label(name) or name in recording.set_names)
+    ]
+    if not found.electrodes or (is_lettered(names) and unplaced):
         raise InputError(
             f"{recording.path}: the reference '{text}' is neither one of its channels nor a 10-5 "
             f"position, nor 'average'. {did_you_mean(text, names)}"

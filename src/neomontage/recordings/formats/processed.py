@@ -8,6 +8,7 @@ import numpy as np
 
 from neomontage.errors import InputError
 from neomontage.recordings.channels import plain_reference
+from neomontage.recordings.lazy import scaled
 from neomontage.recordings.marks import Annotation, add_marks, breaks_at, is_break
 from neomontage.recordings.recording import Recording
 
@@ -66,7 +67,10 @@ def read_eeglab(path: Path) -> Recording:
         if not (trials := re.search(r"number of trials is (\d+)", str(error))):
             raise
         recording = _eeglab_epochs(path, int(trials[1]))
-    recording.references = _eeglab_references(path, recording.raw.ch_names)
+    raw = recording.raw
+    recording.references = _eeglab_references(path, raw.ch_names)
+    if len(codes := mne.pick_types(raw.info, stim=True, exclude=())):  # MNE takes all for µV.
+        recording.raw = scaled(raw, {raw.ch_names[at]: 1e6 for at in codes}, path)
     return recording
 
 

@@ -1,13 +1,18 @@
 """The files that make a folder of new recordings a BIDS derivative."""
 
 import shutil
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
 from neomontage import __version__
+from neomontage.electrodes.names import name_key
 from neomontage.electrodes.sidecars import CapPath
+from neomontage.errors import InputError
 from neomontage.files.atomic import atomic_path, write_json, write_text
+from neomontage.files.user_tables import read_user_table
 from neomontage.recordings.applying import Remontage
 from neomontage.recordings.bids import description_of
 from neomontage.recordings.channels import channel_type
@@ -22,6 +27,18 @@ _TYPES = {"ecg": "ECG", "eog": "EOG", "emg": "EMG", "resp": "RESP", "stim": "TRI
 def _copy(source: Path, out: Path) -> None:
     with atomic_path(out) as partial:
         shutil.copyfile(source, partial)
+
+
+def _write_tsv(path: Path, table: pd.DataFrame) -> None:
+    """Names stay exactly as the recording has them."""
+    write_text(path, table.to_csv(sep="\t", index=False, lineterminator="\n"))
+
+
+def _respell(path: Path, channels: Sequence[str]) -> None:
+    """Give the rows of an electrodes.tsv the new channels' spelling, such as T7 for T3."""
+    table, spellings = read_user_table(path, ["name"]), {name_key(name): name for name in channels}
+    table["name"] = [spellings.get(name_key(name), name) for name in table["name"]]
+    _write_tsv(path, table)
 
 
 def derivative_stem(source: Path) -> str:
@@ -52,6 +69,8 @@ def write_sidecars(remontage: Remontage, out: Path) -> None:
     for table in recording_sidecars(recording.path, "electrodes.tsv")[:1]:
         for file in map(Path, CapPath(table).files()):
             _copy(file, out.with_name(file.name))
+        with suppress(InputError):  # The reader has warned of it.
+            _respell(out.with_name(table.name), remontage.channels)
     about = {k: v for k, v in description_of(recording).items() if not k.endswith("ChannelCount")}
     about = {"PowerLineFrequency": "n/a", "SoftwareFilters": "n/a"} | about
     about |= {"EEGReference": remontage.mark, "EEGChannelCount": len(remontage.channels)}
@@ -74,7 +93,4 @@ def write_sidecars(remontage: Remontage, out: Path) -> None:
         for signal in read_header(out).signals
         if not signal.holds_annotations
     ]
-    write_text(
-        out.with_name(f"{stem}_channels.tsv"),
-        pd.DataFrame(rows).to_csv(sep="\t", index=False, lineterminator="\n"),
-    )
+    _write_tsv(out.with_name(f"{stem}_channels.tsv"), pd.DataFrame(rows))

@@ -145,6 +145,8 @@ def _warn_of_losses(remontage: Remontage, marks: list[Annotation]) -> None:
         lost.append(f"the line frequency of {info['line_freq']:g} Hz")
     if info["bads"]:
         lost.append(f"the bad marks of {listing(info['bads'])}")
+    if remontage.has_sidecars:
+        lost.clear()
     if any(projector["active"] for projector in info["projs"]):
         lost.append("the projectors that were applied")
     if any(re.search(r"[\0-\x1f]", mark.name) for mark in marks):

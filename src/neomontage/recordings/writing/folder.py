@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from neomontage.errors import InputError
@@ -93,6 +94,7 @@ class FolderOutput:
                 if Path(file).suffix == out.suffix:
                     os.remove(file)
         _, remontage = open_in_montage(path, self.options)
+        remontage = replace(remontage, has_sidecars=self.is_bids)
         out = self._output(path, bool(remontage.recording.epoch_span))
         check_output(out, [], self.overwrite)
         # The output is ours from here on, even if this call is killed before the second receipt.

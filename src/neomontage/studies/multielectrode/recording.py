@@ -9,6 +9,7 @@ import pandas as pd
 
 from neomontage.anatomy.geometry.meshes import unit
 from neomontage.electrodes.names import find_name
+from neomontage.electrodes.readers import read_cap
 from neomontage.electrodes.rows import listing
 from neomontage.electrodes.sets import Electrodes
 from neomontage.electrodes.settings import SetSettings
@@ -149,7 +150,8 @@ def _clean_epochs(
 
 def score_recording(entry: RecordingEntry, electrode_set: SetSettings | None) -> RecordingResult:
     """`electrode_set` is the definition of the entry's electrode set, if it names one."""
-    recording = read_recording(entry.file, entry.bad_electrodes, entry.reference)
+    in_set = read_cap(electrode_set).electrodes.names if electrode_set else ()
+    recording = read_recording(entry.file, entry.bad_electrodes, entry.reference, in_set)
     raw = recording.raw
     flat = _mark_flat(recording, entry.reference)
     placed = _positions(recording, entry, electrode_set)
