@@ -5,9 +5,9 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/heads.smk"
 include: "workflow/rules/electrodes.smk"
 include: "workflow/rules/leadfields.smk"
-include: "workflow/rules/synchrony.smk"
 include: "workflow/rules/population.smk"
-include: "workflow/rules/assess.smk"
+include: "workflow/rules/synchrony.smk"
+include: "workflow/rules/population_study.smk"
 include: "workflow/rules/plan.smk"
 include: "workflow/rules/multielectrode.smk"
 include: "workflow/rules/spatial_spectrum.smk"
@@ -20,6 +20,10 @@ rule all:
     input:
         paths.REPORT,
         paths.ANSWER,
+
+
+onstart:
+    quote_status_script(workflow.executor_settings)
 
 
 onerror:

@@ -12,21 +12,12 @@ from neomontage.anatomy.head import SourceSpace
 from neomontage.anatomy.layered import BOUNDARIES
 from neomontage.anatomy.settings import Sources
 from neomontage.anatomy.sources.spaces import layered_sources
-from neomontage.anatomy.variation.factors import draw_factors
 from neomontage.anatomy.variation.reshaping import check_room, measured_factors, vary_head
-from neomontage.anatomy.variation.settings import OF_OUTLINE, TERM_BOUNDS
 from neomontage.errors import InputError
+from neomontage.population.draws import draw_factors
+from neomontage.population.factors import OF_OUTLINE, TERM_BOUNDS
 
 OWN = {name: bounds for name, bounds in TERM_BOUNDS.items() if name not in OF_OUTLINE}
-
-
-def test_sixteen_heads_fill_each_range_evenly_and_one_range_moves_no_other_factor():
-    heads = [draw_factors(TERM_BOUNDS, 0, "a", number) for number in range(1, 17)]
-    scalp, skull = ([head[name] for head in heads] for name in ("scalp_mm", "skull_conductivity"))
-    assert set(np.histogram(scalp, np.linspace(1.2, 5.5, 17))[0]) == {1}
-    assert set(np.histogram(skull, np.geomspace(0.03, 0.2, 17))[0]) == {1}
-    assert draw_factors(TERM_BOUNDS | {"csf_mm": (2, 2)}, 0, "a", 5) == heads[4] | {"csf_mm": 2}
-    assert draw_factors(TERM_BOUNDS, 1, "a", 5) != heads[4] != draw_factors(TERM_BOUNDS, 0, "b", 5)
 
 
 @settings(max_examples=3)

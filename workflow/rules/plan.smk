@@ -1,22 +1,15 @@
 # The planner: layouts for a budget of electrodes.
 
-from neomontage.montecarlo.settings import Recording, Thresholds
-from neomontage.studies.plan.jobs import CONSTRAINTS, Offer, PlanJobs
+from neomontage.montecarlo.settings import RecordingSettings, Thresholds
+from neomontage.studies.plan.jobs import CONSTRAINTS, PlanJobs
 
 plan = studies["plan"] = PlanJobs(
     settings.plan,
     settings,
     settings.synchrony.models[0],
-    settings.synchrony.part(Recording),
+    settings.synchrony.part(RecordingSettings),
     settings.synchrony.part(Thresholds),
-    Offer(
-        population.why_not,
-        population.members,
-        population.designers,
-        bool(settings.population.heads),
-        list(settings.population.ranges.stated),
-        population.setup.preview,
-    ),
+    population,
 )
 
 
@@ -32,9 +25,7 @@ rule plan_constraints:
         mem_mb=more_on_retry(2000),
         runtime=more_on_retry(10),
     params:
-        **tracked(
-            "plan_constraints", plan=settings.plan, montage=plan.montage, sites=plan.heads.sites
-        ),
+        **tracked("plan_constraints", plan=plan.plan, montage=plan.montage, sites=plan.heads.sites),
     script:
         "../../scripts/plan/plan_constraints.py"
 
@@ -56,12 +47,12 @@ rule plan_layouts:
     params:
         **tracked(
             "plan_layouts",
-            plan=settings.plan,
+            plan=plan.plan,
             heads=plan.heads,
             montage=plan.montage,
             standards=plan.standards,
             seed=settings.seed,
-            recording=settings.synchrony.part(Recording),
+            recording=settings.synchrony.part(RecordingSettings),
             thresholds=plan.thresholds,
             preview=plan.preview,
         ),

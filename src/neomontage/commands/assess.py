@@ -25,7 +25,6 @@ from neomontage.errors import InputError
 from neomontage.files.atomic import write_json
 from neomontage.files.fingerprint import files_fingerprint, fingerprint
 from neomontage.settings import Settings, load_settings
-from neomontage.studies.population.jobs import PopulationJobs
 
 _CIRCUMFERENCES_CM = (20, 52)
 
@@ -82,7 +81,7 @@ def assess(
     if not re.fullmatch(r"all|[1-9]\d*", cores):
         raise InputError(f"--cores is '{cores}'. Give a number, or all.")
     settings = _settings(config, head_circumference)
-    population = PopulationJobs(settings.population, settings, *[settings.synchrony] * 2)
+    population = settings.simulated_population()
     options = ["--configfile", config] if config else []
     with ThreadPoolExecutor() as pool:
         # Snakemake looks at the folder while MNE loads and reads the file.
@@ -98,7 +97,7 @@ def assess(
         asdict(request),
         files_fingerprint(positions),
         heads_digest(settings, population),
-        [population.setup, population.montages, settings.report],
+        [population, settings.report],
     )
     stem = re.sub(r"[^\w-]+", "_", file.name.split(".")[0]).strip("_-")[:40] or "file"
     name = f"{stem}-{digest[:8]}"
@@ -108,7 +107,7 @@ def assess(
     place = choose_workplace(settings, population, options, pending.result() if pending else None)
     if not place.is_ready:
         print(
-            f"Computing a population of {len(population.members)} heads first, which takes some "
+            f"Computing a population of {len(population.heads)} heads first, which takes some "
             "minutes. Later calls in this folder reuse it.",
             flush=True,
         )

@@ -12,7 +12,10 @@ from typing import Any
 
 from neomontage.locations import PACKAGE
 
-_MAX_HASHED_BYTES = 20_000_000
+# A large file's hash, after what the file system said of the file when it was read.
+known_hashes: dict[str, list[Any]] = {}
+_ALWAYS_READ_BYTES = 100_000
+_NAMES_MODULES = (ast.Import, ast.ImportFrom, ast.Constant)
 
 
 def fingerprint(*parts: Any) -> str:
@@ -50,12 +53,26 @@ def _is_docstring(statement: ast.AST) -> bool:
 @cache
 def _read_code(file: Path) -> tuple[str, set[Path]]:
     """A file's digest, blind to comments, docstrings and layout, and the modules it imports."""
-    tree, names = ast.parse(file.read_bytes()), set[str]()
-    for node in ast.walk(tree):
-        names.update(_imported_names(node))
-        if isinstance(body := getattr(node, "body", None), list):
-            body[:] = [statement for statement in body if not _is_docstring(statement)]
-    return fingerprint(ast.dump(tree)), {found for name in names if (found := module_file(name))}
+    words, names = [], set[str]()
+    nodes: list[Any] = [ast.parse(file.read_bytes())]
+    for node in nodes:  # It grows, so that this visits the whole tree.
+        words.append(type(node).__name__)
+        if isinstance(node, _NAMES_MODULES):
+            names.update(_imported_names(node))
+        for field in getattr(node, "_fields", ()):
+            value = getattr(node, field)
+            if isinstance(value, ast.AST):
+                words.append(field)
+                nodes.append(value)
+            elif value and isinstance(value, list):
+                items = [item for item in value if not _is_docstring(item)]
+                words.append(f"{field} {len(items)}")
+                nodes += items
+            elif value not in (None, []):  # Versions of Python differ in their empty fields.
+                words.append(f"{field}={value!r}")
+        if isinstance(node, str):
+            words.append(node)
+    return fingerprint(words), {found for name in names if (found := module_file(name))}
 
 
 def code_behind(files: Iterable[Path]) -> set[Path]:
@@ -72,16 +89,27 @@ def code_fingerprint(*files: str | Path) -> str:
     return fingerprint(sorted(_read_code(file)[0] for file in code_behind(map(Path, files))))
 
 
-@cache
-def _file_fingerprint(path: Path, size: int, modified: int) -> str:
-    if size > _MAX_HASHED_BYTES:
-        return f"{size}:{modified}"
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+def content_hash(path: str | Path) -> str:
+    """The SHA-256 of a file, or a digest of a folder's; empty if it cannot be read.
+
+    No date enters it, so that a copy has the hash of its original.
+    """
+    if os.path.isdir(path):
+        return fingerprint({entry.name: content_hash(entry) for entry in Path(path).iterdir()})
+    try:
+        status = os.stat(path)
+        state = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+        if (known := known_hashes.get(str(path), []))[:-1] == state:
+            return known[-1]
+        with open(path, "rb") as file:
+            found = hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""
+    if status.st_size > _ALWAYS_READ_BYTES:
+        known_hashes[str(path)] = [*state, found]
+    return found
 
 
 def files_fingerprint(paths: Iterable[str | Path]) -> str:
-    """A digest of users' files. Snakemake alone misses a file replaced by an older one."""
-    readable = [path for path in map(Path, paths) if path.is_file() and os.access(path, os.R_OK)]
-    return fingerprint(
-        [_file_fingerprint(path, path.stat().st_size, path.stat().st_mtime_ns) for path in readable]
-    )
+    """A digest of what the files hold, whatever their names and dates."""
+    return fingerprint([content_hash(path) for path in paths if os.path.isfile(path)])

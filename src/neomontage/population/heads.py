@@ -1,48 +1,72 @@
-"""Solving one head of the population."""
+"""The population's heads, and where their fields are. Light to import."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
-from neomontage.anatomy.fontanelles import layered_of
-from neomontage.anatomy.geometry.meshes import circumference
-from neomontage.anatomy.head import Head, SourceSpace
-from neomontage.anatomy.variation.factors import Factors
-from neomontage.anatomy.variation.reshaping import check_room, measured_factors, vary_head
-from neomontage.anatomy.variation.settings import OF_OUTLINE, Bounds
-from neomontage.forward.fem.solver import Conductivities, solve
-from neomontage.forward.scalp_field import write_scalp_field
-from neomontage.forward.settings import Fem
+from neomontage import paths
+from neomontage.population.factors import OF_RECORDING, Bounds
+
+PARCELS = "results/population/heads/{head}/parcels.h5"
+REGIONS = "results/population/heads/{head}/regions.h5"
+FIELD = "results/population/heads/{head}/{group_folder}{number}/{sources}.h5"
+ONLY_GROUP = "all"
 
 
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """The head that a family is made from."""
+@dataclass(frozen=True)
+class Family:
+    """The heads of a group that are made from one entry of `heads`."""
 
-    name: str
-    head: Head
-    spaces: Mapping[str, SourceSpace]
+    head: str
+    size: int
     bounds: Bounds
-    fem: Fem
-    scalp_conductivity: float
+    group: str = ONLY_GROUP
 
-    def solve_member(self, factors: Factors, seed: int, outputs: Mapping[str, str]) -> None:
-        """Write a field for each source space. Its settings hold the factors and the stretch."""
-        layered = layered_of(self.head, None)
-        if OF_OUTLINE[0] not in self.bounds:  # The settings have checked drawn heads.
-            check_room(layered, {name: high for name, (_, high) in self.bounds.items()})
-        varied = vary_head(layered, self.head.fiducials, factors)
-        tissues = Conductivities(
-            *self.fem.conductivities(factors["skull_conductivity"], self.scalp_conductivity)
+    @property
+    def drawn(self) -> bool:
+        """Whether they are different babies, or else versions of one."""
+        return "head_circumference_cm" in self.bounds
+
+
+@dataclass(frozen=True)
+class SimulatedHead:
+    head: str  # The entry of `heads` that it is made from.
+    number: int
+    drawn: bool
+    recording: Bounds  # The factors that enter after the solve.
+    group: str = ONLY_GROUP
+
+    @property
+    def name(self) -> str:
+        own = f"{self.head}-{self.number}"
+        return own if self.group == ONLY_GROUP else f"{self.group}-{own}"
+
+    @property
+    def individual(self) -> str:
+        """A montage is never scored on an individual whom it was made from. Drawn heads of one
+        number lie at the same places in their groups' ranges, and so count as one."""
+        return f"{self.head}/{self.number}" if self.drawn else self.head
+
+    @property
+    def fields(self) -> dict[str, str]:
+        folder = "" if self.group == ONLY_GROUP else f"{self.group}/"
+        path = FIELD.format(sources="{sources}", group_folder=folder, **vars(self))
+        return paths.of_both_sources(path)
+
+
+def heads_of(families: Sequence[Family]) -> list[SimulatedHead]:
+    """By number first, so that more heads join the end."""
+    each = []
+    for family in families:
+        recording = {name: family.bounds[name] for name in OF_RECORDING}
+        numbers = range(1, family.size + 1)
+        each.append(
+            [SimulatedHead(family.head, n, family.drawn, recording, family.group) for n in numbers]
         )
-        spaces = [varied.sources(space) for space in self.spaces.values()]
-        fields = solve(varied.layered, tissues, self.fem.vertices, spaces)
-        settings = {
-            "head": self.head.description,
-            "circumference_cm": 100 * circumference(fields[0].scalp),
-            "factors": {k: v for k, v in factors.items() if k not in measured_factors(layered)},
-            "stretch": varied.stretch.tolist(),
-            "vertices": self.fem.vertices,
-            "conductivities": tissues._asdict(),
-        }
-        for kind, field in zip(self.spaces, fields, strict=True):
-            write_scalp_field(outputs[kind], field, seed, settings | {"sources": kind})
+    return [head for row in zip_longest(*each) for head in row if head]
+
+
+def later_half(heads: Sequence[SimulatedHead]) -> list[str]:
+    """The second half of the individuals. Each half fills the factors' ranges evenly."""
+    individuals = list(dict.fromkeys(head.individual for head in heads))
+    return individuals[len(individuals) // 2 :]

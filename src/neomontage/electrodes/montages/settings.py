@@ -21,7 +21,11 @@ _KEYS = {
     "csd": ((), ("smoothing", "dense_smoothing", "dense_above", "stiffness", "legendre_terms")),
     "hjorth": ((), ("neighbours",)),
     "designed": ((), ("snr",)),
+    "matched": ((), ("area_cm",)),
 }
+
+# The types that are made from the population. Each has a built-in montage of its name.
+POPULATION_TYPES = ("designed", "matched")
 
 Smoothing = Annotated[float, Field(ge=0, lt=1)]
 
@@ -41,6 +45,7 @@ class MontageSettings(Definition):
         "rest",
         "weights",
         "designed",
+        "matched",
     ]
     """How channels are made from electrode potentials."""
     electrode_sets: SomeDistinct[str] | None = None
@@ -67,6 +72,9 @@ class MontageSettings(Definition):
     snr: Annotated[float, Field(ge=0.1, le=1000)] = 5
     """For `designed`, the sensor SNR that the weights are made for. Lower is smoother, and more
     robust."""
+    area_cm: Annotated[float, Field(ge=0.5, le=15)] | None = None
+    """For `matched`, the diameter of the areas that it is made for. Without it, it is made anew for
+    each size at which it is scored."""
     weights: Mapping[str, Mapping[str, float]] | None = None
     """For `weights`, a map of channel → electrode → weight: `{left: {C3: 1, P3: -1}}`."""
     file: UserPath | None = None
@@ -81,6 +89,45 @@ class MontageSettings(Definition):
     def recordable(self) -> bool:
         """Potentials without a reference exist only in a simulation."""
         return self.type != "reference_free"
+
+    @property
+    def from_population(self) -> bool:
+        return self.type in POPULATION_TYPES
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether EEG software knows it, so that it needs no table of weights."""
+        return not self.from_population and self.type != "weights"
+
+    @property
+    def follows_size(self) -> bool:
+        """Whether it has other weights for each size of area."""
+        return self.type == "matched" and self.area_cm is None
+
+    @property
+    def definition(self) -> str:
+        """What each channel is, for a paper's methods."""
+        pairs = ", ".join(
+            chain if isinstance(chain, str) else "-".join(chain) for chain in self.pairs
+        )
+        smoothing = f"λ = {self.smoothing:g}"
+        if self.dense_smoothing is not None:
+            smoothing += f", and {self.dense_smoothing:g} above {self.dense_above or 32} electrodes"
+        size = f"{self.area_cm:g} cm" if self.area_cm else "the scored size"
+        return {
+            "reference_free": "the potentials themselves, which no amplifier records",
+            "average": "each electrode minus the mean of all",
+            "reference": f"each electrode against {' and '.join(self.electrodes)}",
+            "bipolar": f"the bipolar chains {pairs}",
+            "csd": f"the spherical-spline Laplacian (m = {self.stiffness:g}, {smoothing})",
+            "hjorth": f"each electrode minus the weighted mean of its {self.neighbours} nearest",
+            "rest": "the reference electrode standardisation technique",
+            "weights": "the weighted sums of electrodes that the settings list",
+            "designed": "the symmetric whitening of the average reference, for independent areas "
+            f"and a sensor SNR of {self.snr:g}",
+            "matched": f"for each electrode, the weights that best show areas of {size} beneath it "
+            "against the mean simulated background",
+        }[self.type]
 
     def suits(self, electrode_set: str) -> bool:
         return electrode_set in (self.electrode_sets or [electrode_set])

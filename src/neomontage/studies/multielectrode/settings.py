@@ -12,9 +12,9 @@ from pydantic import AfterValidator, Field, model_validator
 from neomontage.config.problems import Problem
 from neomontage.config.section import Conductivity, Name, Pair, Positive, Section, SomeDistinct
 from neomontage.config.user_paths import require_paths
+from neomontage.definitions import Definitions
 from neomontage.forward.settings import HeadModel, SourceKind
 from neomontage.recordings.files import RecordingPath
-from neomontage.studies.definitions import Definitions
 
 _MAX_GRID_POINTS = 3_000_000
 _MAX_BRAIN_SHARE = 0.97  # Of the scalp's radius: beyond it the series needs thousands of terms.
@@ -89,7 +89,7 @@ class Sphere(Section):
         return self
 
 
-class Simulation(Section):
+class LeadScoring(Section):
     """What scores a lead on the sphere."""
 
     sphere: Sphere = Sphere()
@@ -208,7 +208,7 @@ class RecordingEntry(Entry):
         return self
 
 
-class Multielectrode(Simulation):
+class Multielectrode(LeadScoring):
     """Leads that weight many electrodes to record a deep source."""
 
     electrode_counts: Annotated[SomeDistinct[ElectrodeCount], Field(max_length=8)] = (58, 102, 202)

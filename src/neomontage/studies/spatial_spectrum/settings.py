@@ -18,8 +18,8 @@ from neomontage.config.section import (
     matching,
 )
 from neomontage.config.user_paths import require_paths
+from neomontage.definitions import Definitions
 from neomontage.recordings.files import RecordingPath
-from neomontage.studies.definitions import Definitions
 
 EXAMPLE_ARRAY, EXAMPLE_CAP = "synthetic_array", "synthetic_cap"
 MIN_CHANNELS, MAX_CHANNELS = 21, 512  # Of a linear array.
@@ -79,7 +79,7 @@ class SphericalHead(Section):
         return radii
 
 
-class Simulation(Section):
+class DipoleRow(Section):
     """A row of radial dipoles of random strengths under an arc of electrodes."""
 
     skull_conductivities: Annotated[SomeDistinct[Conductivity], Field(max_length=9)] = (0.2, 0.022)
@@ -152,7 +152,7 @@ class SpatialSpectrum(Section):
     head: SphericalHead = SphericalHead()
     taper: Taper = "hann"
     """Taper across the electrodes. With `none`, leakage hides the high frequencies."""
-    simulation: Simulation = Simulation()
+    simulation: DipoleRow = DipoleRow()
     examples: bool | None = None
     """Whether to generate and analyse two synthetic recordings; null does so while you list none of
     your own."""

@@ -9,7 +9,7 @@ from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.files.tables import load_table
 from neomontage.forward.settings import Model
 from neomontage.studies.synchrony.aggregation import MODEL, TEXT_COLUMNS
-from neomontage.studies.synchrony.answers import Answers
+from neomontage.studies.synchrony.answers import OneHeadFindings
 
 _CLINICAL_ELECTRODES = 19
 
@@ -23,6 +23,7 @@ class Results:
             for row in metrics[MODEL].drop_duplicates().to_dict("records")
         ]
         self.montages = [name for name in montages if name in set(metrics["montage"])]
+        self._specs = montages
         self.unrecordable = [name for name, spec in montages.items() if not spec.recordable]
         sizes = metrics.groupby("electrode_set", sort=False)["n_electrodes"].first()
         self.set_sizes = sizes.sort_values(kind="stable")
@@ -48,6 +49,6 @@ class Results:
     def diameters_mm(self, model: Model) -> pd.Series:
         return self.rows("parcel_diameters", model).set_index("n_parcels")["diameter_mm"]
 
-    def answers(self, model: Model) -> Answers:
+    def answers(self, model: Model) -> OneHeadFindings:
         metrics, comparisons = self.rows("synchrony", model), self.rows("comparisons", model)
-        return Answers(metrics, comparisons, self.diameters_mm(model), self.unrecordable)
+        return OneHeadFindings(metrics, comparisons, self.diameters_mm(model), self._specs)

@@ -1,0 +1,100 @@
+"""How much of a coupling between two areas reaches the channels, in closed form."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import hyp2f1, ndtri
+
+from neomontage.montecarlo.signals import COUPLING_LAG_CYCLES
+from neomontage.population.areas import Areas
+
+FALSE_ALARMS, POWER = 0.001, 0.8
+_PAIRS, _OUTSIDERS = 64, 3
+_ROUNDING = 1e-9
+_SQUARES = np.linspace(0, 1, 1025)
+_PLV_OVER_COHERENCY = np.pi / 4 * hyp2f1(0.5, 0.5, 2, _SQUARES)
+_LAG = math.tau * COUPLING_LAG_CYCLES
+
+
+class AreaPairs(NamedTuple):
+    """Indices of areas. The three of a row are of one parcellation, and so lie apart."""
+
+    first: np.ndarray  # (Pairs, 1)
+    second: np.ndarray  # (Pairs, 1)
+    outsiders: np.ndarray  # (Pairs, outsiders)
+
+
+def draw_pairs(
+    areas: Areas, first: np.ndarray, second: np.ndarray, rng: np.random.Generator
+) -> AreaPairs | None:
+    """By the areas' shares in two regions (areas,). None if no area is left for either, or for the
+    cortex outside both."""
+    # (Pairs, most areas): each row holds one parcellation's, and then some that have no share.
+    parcellations = np.arange(_PAIRS) % len(areas.counts)
+    places = np.arange(areas.counts.max())
+    free = places < areas.counts[parcellations, None]
+    own = areas.starts[parcellations, None] + places * free
+    drawn, possible = [], np.ones(_PAIRS, bool)
+    for shares, count in ((first, 1), (second, 1), (np.maximum(1 - first - second, 0), _OUTSIDERS)):
+        totals = np.cumsum(shares[own] * free, axis=1)
+        targets = totals[:, -1:] * rng.random((_PAIRS, count))
+        chosen = (totals[:, None] > targets[..., None]).argmax(axis=2)
+        np.put_along_axis(free, chosen, False, axis=1)
+        drawn.append(np.take_along_axis(own, chosen, axis=1))
+        possible &= totals[:, -1] > _ROUNDING
+    return AreaPairs(*(part[possible] for part in drawn)) if possible.any() else None
+
+
+def signed_iplv(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
+    """The imaginary part of the PLV of two Gaussian signals, from their coherency."""
+    steps = np.minimum(real**2 + imaginary**2, 1) * (len(_SQUARES) - 1)
+    return imaginary * _PLV_OVER_COHERENCY[np.rint(steps).astype(int)]
+
+
+def true_iplv(coherence: float) -> float:
+    """Between the two areas themselves."""
+    return float(signed_iplv(*coherence * np.array([math.cos(_LAG), math.sin(_LAG)])))
+
+
+def channel_iplv(
+    correlation: np.ndarray, leader: np.ndarray, follower: np.ndarray, coherence: float
+) -> np.ndarray:
+    """The signed iPLV of two channels whose backgrounds have unit power and a `correlation`.
+
+    `leader` and `follower` (2, …) are the coupled areas' gains in the two channels.
+    """
+    (a, a_other), (b, b_other) = leader, follower
+    in_phase, lagging = coherence * math.cos(_LAG), coherence * math.sin(_LAG)
+    powers = 1 + leader**2 + follower**2 + 2 * in_phase * leader * follower
+    scale = 1 / np.sqrt(powers[0] * powers[1])
+    real = correlation + a * a_other + b * b_other + in_phase * (a * b_other + b * a_other)
+    return signed_iplv(scale * real, scale * lagging * (a * b_other - b * a_other))
+
+
+def coupling_scores(
+    signals: np.ndarray, correlations: np.ndarray, pairs: AreaPairs, coherence: float
+) -> np.ndarray:
+    """(Babies, 2): `kept_percent` and `mistaken_percent`.
+
+    `signals` (babies, channels, areas) are the areas' gains in channels whose backgrounds have unit
+    power, and `correlations` (babies, channels, channels) those backgrounds'.
+    """
+    baby = np.arange(len(signals))[:, None, None]
+    channels = np.array([np.abs(signals[:, :, area]).argmax(axis=1) for area in pairs[:2]])
+    a, b, other = (signals[baby, channels, area] for area in pairs)
+    correlation = correlations[baby, *channels].astype(signals.dtype)
+    true, *false = (
+        np.abs(channel_iplv(correlation, leader, follower, coherence))
+        for leader, follower in ((a, b), (a, other), (other, b))
+    )
+    kept = np.median(true, axis=(1, 2)) / true_iplv(coherence)
+    return 100 * np.column_stack([kept, np.mean(np.array(false) >= true / 2, axis=(0, 2, 3))])
+
+
+def minutes_to_find(iplv: np.ndarray, band_hz: tuple[float, ...]) -> np.ndarray:
+    """The clean EEG that shows an iPLV at p < 0.001 in 8 of 10 tries. A band gives as many
+    independent samples a second as it is wide."""
+    with np.errstate(divide="ignore"):
+        samples = (ndtri(1 - FALSE_ALARMS / 2) + ndtri(POWER)) ** 2 / (2 * iplv**2)
+    return samples / (60 * (band_hz[1] - band_hz[0]))

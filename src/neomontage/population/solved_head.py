@@ -1,0 +1,95 @@
+"""One solved head under a cap: its parcels' gains at electrodes that slip."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from neomontage.anatomy.variation.reshaping import Factors
+from neomontage.electrodes.sets import Electrodes
+from neomontage.files.store import stored_settings
+from neomontage.forward.fem.field import QuadraticField
+from neomontage.montecarlo import imperfections
+from neomontage.montecarlo.parcellation import mean_parcel_diameter, parcel_sums
+from neomontage.montecarlo.signals import wide_key
+from neomontage.population.draws import draw_factors
+from neomontage.population.heads import SimulatedHead
+from neomontage.population.parcels import Pool
+from neomontage.statistics.streams import random_stream
+
+Gains = Mapping[tuple[str, int], np.ndarray]  # As a `Pool`, → (draws, electrodes, parcels).
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedHead:
+    fields: Mapping[str, QuadraticField]
+    stretch: np.ndarray  # (3,): a cap stretches with the scalp, from its family's first head.
+    head: SimulatedHead
+    seed: int
+
+    def stream(self, purpose: str) -> np.random.Generator:
+        """The same for a head's twins in other groups, so that groups differ by less chance."""
+        twins = f"{self.head.head}-{self.head.number}"
+        return random_stream(self.seed, wide_key(twins), wide_key(purpose))
+
+    def baby_factors(self, baby: int) -> Factors:
+        """What enters after the solve, for one of the babies who share this head, from 0."""
+        return draw_factors(self.head.recording, self.seed, self.head.head, self.head.number, baby)
+
+    @cached_property
+    def recording(self) -> Factors:
+        """The first baby's, whose noise and misplacement serve the paper's model."""
+        return self.baby_factors(0)
+
+    @property
+    def noise(self) -> float:
+        """Each electrode's RMS, in the unit of `gains`."""
+        return 1 / self.recording["sensor_snr"]
+
+    @cached_property
+    def typical_rows(self) -> dict[str, np.ndarray]:
+        return {kind: imperfections.typical_rows(field) for kind, field in self.fields.items()}
+
+    def gains(self, electrodes: Electrodes, pool: Pool) -> Gains:
+        """Reference-free, in units of the EEG's typical RMS. Each draw has its own misplacement."""
+        draws, any_field = len(next(iter(pool.values()))), next(iter(self.fields.values()))
+        moved = imperfections.misplaced(
+            any_field,
+            electrodes.names,
+            electrodes.positions * self.stretch,
+            self.recording["placement_error_mm"] / 1000,
+            self.stream,
+            draws,
+        )
+        gains = {key: np.empty((draws, len(electrodes.names), key[1])) for key in pool}
+        for draw, positions in enumerate(moved):
+            reader = any_field.interpolation(positions)
+            rows = {
+                k: np.ascontiguousarray((reader @ f.potentials).T) for k, f in self.fields.items()
+            }
+            for (kind, count), labels in pool.items():
+                level = imperfections.noise_level(
+                    self.typical_rows[kind], labels[draw], count, snr=1
+                )
+                gains[kind, count][draw] = parcel_sums(rows[kind], labels[draw], count).T / level
+        return gains
+
+    def diameters_mm(self, pool: Pool) -> np.ndarray:
+        """(Keys,): the mean diameter of this head's own parcels."""
+        return 1000 * np.array(
+            [
+                np.mean(
+                    [mean_parcel_diameter(self.fields[kind].sources.positions, row) for row in rows]
+                )
+                for (kind, _), rows in pool.items()
+            ]
+        )
+
+
+def read_solved_head(head: SimulatedHead, seed: int, folder: Path = Path()) -> SolvedHead:
+    """`folder` is the one that holds results/."""
+    fields = {kind: QuadraticField.read(folder / path) for kind, path in head.fields.items()}
+    stretch = np.array(stored_settings(folder / head.fields["smooth"])["stretch"])
+    return SolvedHead(fields, stretch, head, seed)
