@@ -126,7 +126,7 @@ class _Scorer:
         """Gives the areas' SNRs (babies, areas)."""
         scaled, question = visibility.standardised(matrix, backgrounds), self._question
         signals = scaled.astype(np.float32) @ gains.gains
-        correlations = scaled @ backgrounds @ scaled.mT
+        correlations = scaled @ backgrounds @ scaled.mT if any(self._pairs) else np.empty(0)
         for coupling, pairs in enumerate(self._pairs):
             if pairs:
                 found = coupling_scores(signals, correlations, pairs, question.coherence)
