@@ -174,7 +174,8 @@ class ArchiveVerdict:
 
     @property
     def limits(self) -> list[str]:
-        count, has_signal = self.usable["n_electrodes"].max(), self.usable["seconds_used"].any()
+        densest = self.usable.loc[self.usable["n_electrodes"].idxmax()]
+        count, has_signal = densest["n_electrodes"], densest["background"] == "own"
         return [
             f"{wording.what_is_visible(self.asked.population.question)} {NOT_CLINICAL}",
             " ".join(about_heads(self.asked, count, has_signal)),

@@ -26,6 +26,7 @@ from neomontage.montecarlo.cells import pooled_sites
 T = TypeVar("T")
 _SITES_AT_ONCE = 200  # Memory grows with their square.
 _CAPS_AT_ONCE = 16
+_BEYOND_NEWBORNS = 0.99
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +112,11 @@ class Assessor:
         size = answer.nearest_size(self.asked.area_cm)
         best = answer.best(file, size)["montage"]
         scored.standing = scorer.standing(background, best, size)
+        if scored.standing > _BEYOND_NEWBORNS:
+            scored.doubts.append(
+                "Its background hides less than nearly any simulated newborn's. Check that this is "
+                "a newborn's EEG, and that it was not smoothed over the scalp."
+            )
         if self.reader.in_archive:  # A dense cap's montages would fill the memory.
             scored.montages = {best: scored.montages[best]}
         return scored

@@ -1,7 +1,7 @@
 """All that was found of one recording or cap."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -70,7 +70,7 @@ class Scored:
         np.nan
     )  # The share of the simulated babies in whom the best montage shows less.
     age_months: float | None = None
-    doubts: Sequence[str] = ()  # About its signal.
+    doubts: list[str] = field(default_factory=list)  # About its signal.
 
     @cached_property
     def scores(self) -> pd.DataFrame:
