@@ -67,7 +67,7 @@ def asked_for(
     area: float | str | None = None,
     region: str | None = None,
 ) -> Asked:
-    files = list(map(os.fspath, configs))
+    files = [os.fspath(config) for config in configs]
     settings = load_settings(files)
     if why_not := settings.population.why_not(settings, settings.synchrony):
         raise InputError(

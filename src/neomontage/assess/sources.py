@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import mne
 import psutil
@@ -34,7 +34,7 @@ def find_sources(given: Given) -> tuple[str, dict[str, Source], bool]:
     """What to call it all; each source by its name; and whether they are an archive."""
     if isinstance(given, mne.io.BaseRaw | mne.BaseEpochs):
         return "recording", {"recording": given}, False
-    listed = given if isinstance(given, list | tuple) else [given]
+    listed: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
     if not listed or not all(isinstance(each, str | os.PathLike) for each in listed):
         raise InputError(f"Give a path, some paths, a Raw or Epochs, not {type(given).__name__}.")
     paths = [Path(each).expanduser() for each in listed]

@@ -147,7 +147,7 @@ class Verdict:
             return
         row = next((row for row in larger if row["median"] >= wanted), larger[-1])
         yield (
-            f"That is short of {wanted:.0f}%. Of areas of {row['area_cm']:g} cm, "
+            f"At {self.size:g} cm it falls short of {wanted:.0f}%. At {row['area_cm']:g} cm, "
             f"{row['median']:.0f}% are visible {named(row['montage'])}. For those, give --area "
             f"{row['area_cm']:g}."
         )
@@ -180,7 +180,7 @@ class Verdict:
 
     @property
     def advice(self) -> list[str]:
-        parts = self._advice(), self._other_size(), self._comparison()
+        parts = self._advice(), self._comparison(), self._other_size()
         return [text for part in parts if (text := " ".join(part))]
 
     @property

@@ -14,7 +14,8 @@ from threadpoolctl import threadpool_limits
 
 from neomontage.errors import InputError
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 _work: dict[str, Any] = {}  # Of a worker process.
 
 
