@@ -1,6 +1,7 @@
 """How well `assess` names faulty electrodes in real babies' EEG, and what noise does to a verdict.
 
-The threshold is twice the highest value in the 12 newborns, so only the others can test it.
+The threshold is twice the highest value in the 12 newborns. The method was chosen with all these
+recordings in view, so new ones may fare worse.
 """
 
 from functools import cache, partial

@@ -14,6 +14,8 @@ from neomontage.errors import counted
 # An electrode is noisy if the others fail to predict it by this many times the usual power.
 NOISY_RATIO = 8  # Twice the highest in 12 real newborns.
 _FEWEST_TO_JUDGE = 5
+_HIDDEN = 6
+_ROUNDING = 1e-6
 # Of the simulated power. No simulated baby has a pair of electrodes that agree so well.
 _BRIDGED, _ABSENT = 0.04, 0.001
 _RARE = 0.01
@@ -28,24 +30,40 @@ def _median_power(covariances: np.ndarray, seen: np.ndarray) -> np.ndarray:
     return np.median(((seen @ covariances) * seen).sum(axis=-1), axis=-1)
 
 
-def noisy_electrodes(
-    measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray, ratio: float = NOISY_RATIO
-) -> list[int]:
+def _without(precision: np.ndarray, electrodes: Sequence[int]) -> np.ndarray:
+    for at in electrodes:
+        if precision[at, at] > _ROUNDING:
+            precision = precision - np.outer(precision[at], precision[at]) / precision[at, at]
+    return precision
+
+
+def _misses(measured: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    """The power of each electrode's error of prediction, over the median one's. 0 if it is gone."""
+    left, misses = precision.diagonal() > _ROUNDING, np.zeros(len(precision))
+    if left.sum() >= _FEWEST_TO_JUDGE:
+        rows = precision[left]
+        powers = ((rows @ measured) * rows).sum(axis=1) / precision.diagonal()[left]
+        misses[left] = powers / max(np.median(powers), _ROUNDING * powers.max(), 1e-30)
+    return misses
+
+
+def noisy_electrodes(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray) -> list[int]:
     """The worst first. Each electrode is predicted from the others, as the simulated background
     would have it, so one at the rim or far from the others is allowed more."""
-    precision, found = _inverse(simulated.mean(axis=0), seen), []
-    least = 1e-6 * precision.diagonal().max()
-    while len(left := np.flatnonzero(precision.diagonal() > least)) >= _FEWEST_TO_JUDGE:
-        rows = precision[left]
-        misses = ((rows @ measured) * rows).sum(axis=1) / precision.diagonal()[left]
-        if misses.max() <= ratio * np.median(misses):
+    whole = precision = _inverse(simulated.mean(axis=0), seen)
+    suspects, count = list[int](), 0
+    # Several noisy ones spoil all predictions, and so hide each other until some are gone.
+    while len(suspects) < min(count + _HIDDEN, len(seen) / 2):
+        if not (misses := _misses(measured, precision)).any():
             break
-        found.append(worst := int(left[misses.argmax()]))
-        # The others are judged again without it, since it spoils their predictions.
-        precision = (
-            precision - np.outer(precision[worst], precision[worst]) / precision[worst, worst]
-        )
-    return found
+        suspects.append(int(misses.argmax()))
+        precision = _without(precision, suspects[-1:])
+        if misses.max() > NOISY_RATIO:
+            count = len(suspects)
+    suspects = suspects[:count]
+    others = ([other for other in suspects if other != at] for at in suspects)
+    alone = (_misses(measured, _without(whole, gone)) for gone in others)
+    return [at for at, misses in zip(suspects, alone, strict=True) if misses[at] > NOISY_RATIO]
 
 
 def _unbridged(

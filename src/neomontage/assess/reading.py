@@ -118,7 +118,7 @@ class Reader:
             site = ten_five_label(montage.reference.name)
             if site and site not in _USUAL_REFERENCES:
                 dead.append(montage.reference.name)
-        if montage.reference and not montage.reference.basis:
+        if montage.reference and montage.reference.basis in ("", "its channel is flat"):
             # Without the others, such a channel may turn out to be the reference.
             return [name for name in dead if ten_five_label(name) not in _USUAL_REFERENCES] or dead
         return dead
