@@ -100,6 +100,7 @@ def test_what_a_power_cut_left_is_cleared(tmp_path):
 
 
 def test_a_fifs_further_parts_come_with_it(write_edf, applied, monkeypatch):
+    monkeypatch.setattr(lazy, "_BLOCK_VALUES", 2**16)
     save = mne.io.BaseRaw.save
     monkeypatch.setattr(mne.io.BaseRaw, "save", lambda *a, **k: save(*a, split_size="3MB", **k))
     path = write_edf([(n, unit, np.resize(row, 400_000)) for n, unit, row in EEG], range(400))
