@@ -11,7 +11,9 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from neomontage import paths
 from neomontage.forward.leadfield import write_leadfield
+from neomontage.population.heads import FIELD, REGIONS
 
 pytestmark = pytest.mark.workflow
 TABLE = "results/tables/synchrony.csv"
@@ -65,11 +67,19 @@ def test_a_moved_folder_needs_no_work(moved):
 
 
 def test_a_moved_folder_follows_a_changed_setting_and_keeps_the_rest(moved, toy_config):
-    before = stored(moved)
     moved.configure(toy_config(iplv_thresholds=[0.05], rplv_threshold=0.5))
     assert rules_run(moved.run(TABLE, LEADFIELD)) == {"synchrony_tables"}
     assert list(pd.read_csv(moved.results / "tables/thresholds.csv")["iplv"]) == [0.05]
-    assert stored(moved) == before
+    assert "Nothing to be done" in moved.run(TABLE, LEADFIELD, "--dry-run")
+
+
+def test_a_moved_folder_follows_an_electrode_set_that_is_taken_away(new_project, toy_config):
+    """That changes which files `write_leadfield` reads, and none of its settings."""
+    project = new_project(toy_config(electrode_sets=["19", "11"]))
+    project.run(LEADFIELD)
+    shutil.rmtree(project.folder / ".snakemake")
+    project.configure(toy_config())
+    assert rules_run(project.run(LEADFIELD, "--dry-run")) == {"write_leadfield"}
 
 
 def test_a_table_from_another_run_is_not_taken_for_this_ones(project):
@@ -83,9 +93,12 @@ def test_a_deleted_file_and_what_follows_it_are_made_again_once(project):
     assert "Nothing to be done" in project.run(TABLE, LEADFIELD)
 
 
-def test_dates_alone_decide_for_who_asks(project, toy_config):
-    project.configure(toy_config(iterations=30))
-    assert "Nothing to be done" in project.run(TABLE, "--rerun-triggers", "mtime")
+@pytest.mark.parametrize("date", [0, 4e9])
+def test_no_date_hides_a_changed_setting(project, toy_config, date):
+    for path in snapshot(project) if date == 0 else project.results.glob("tables/*"):
+        os.utime(path, (date, date))
+    project.configure(toy_config(iplv_thresholds=[0.05], rplv_threshold=0.5))
+    assert rules_run(project.run(TABLE)) == {"synchrony_tables"}
 
 
 def test_a_montage_is_added_and_removed_without_touching_the_rest(project, toy_config):
@@ -202,6 +215,30 @@ def test_a_killed_run_resumes_and_two_cores_give_the_same_tables(new_project, to
     assert tables(killed) == tables(whole)
     assert kept.items() <= stored(killed).items()
     assert len(stored(killed)) == 27
+
+
+def test_a_solve_waits_for_the_regions_and_never_runs_for_their_sake(new_project):
+    project, job = new_project({}), {"head": "template", "group_folder": "", "number": 1}
+    files = [
+        pattern.format(**job, sources=sources)
+        for pattern in (paths.TEMPLATE_VOLUME, paths.HEAD, paths.FEM_SOURCES, FIELD, REGIONS)
+        for sources in ("smooth", "gyrated")
+    ]
+    for file in files:
+        (project.folder / file).parent.mkdir(parents=True, exist_ok=True)
+        (project.folder / file).write_text(file)
+    project.run(*files, "--touch")  # Records the jobs as done, without the wait.
+    regions = REGIONS.format(**job)
+
+    def planned(**changed):
+        project.configure({"regions": {"mine": {"under": ["C3"]}}} | changed)
+        return project.run(*files, "--dry-run")
+
+    for changed in ({"seed": 7}, {"heads": {"template": {"n_sources": 1500}}}):
+        assert re.search(rf"rule population_solve:\n +input: .*{regions}", planned(**changed))
+    assert rules_run(planned()) == {"population_regions"}
+    (project.folder / regions).unlink()  # As a mistake in a region leaves it.
+    assert rules_run(planned()) == {"population_regions"}
 
 
 def test_a_mistake_in_the_settings_stops_everything(new_project):
