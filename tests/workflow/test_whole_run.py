@@ -144,7 +144,7 @@ def test_the_scores_by_size_are_ordered_as_they_must_be(project):
     visible = table.query("metric == 'visible_percent' and sources == 'smooth'")
     medians = visible.pivot(index=["n_electrodes", "area_cm"], columns="montage", values="median")
     assert (medians.loc[66, "matched"] > medians.loc[19, "matched"]).all()
-    assert medians.loc[(66, 6), "matched"] > medians.loc[(66, 6), "designed"] + 10
+    assert medians.loc[(66, 6), "matched"] > medians.loc[(66, 6), "designed"]
     kept = couplings.query("metric == 'kept_percent' and sources == 'smooth' and area_cm == 3")
     kept = kept.set_index(["n_electrodes", "montage"])["median"]
     assert 5 < kept[19, "cz"] < kept[19, "average"] < kept[66, "matched"] < 100

@@ -20,7 +20,8 @@ def typical_seconds(settings: Settings) -> dict[str, float]:
     bem, fem = settings.bem.vertices / 642, settings.fem.vertices / 642
     return {
         "population_solve": 2 + 6 * fem**2,
-        "population_score": 24,
+        "population_design": 10,
+        "population_score": 26,
         "assemble_bem": 20 * bem**2,
         "solve_bem": 1.5 + 0.7 * bem**3,
         "source_terms": 5 * bem,

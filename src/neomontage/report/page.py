@@ -17,7 +17,7 @@ from neomontage.anatomy.head import read_head
 from neomontage.electrodes.sets import PlacedSet, read_placed_set
 from neomontage.files.text import read_json
 from neomontage.locations import PAGE_TEMPLATES
-from neomontage.report.section import Section
+from neomontage.report.section import ReportSection
 
 _PACKAGES = ("neomontage", "snakemake", "openmeeg", "mne", "numpy", "scipy", "numba")
 _PREVIEW = "This is a preview. Run with --configfile config/paper.yaml before you publish a number."
@@ -53,12 +53,12 @@ def _embedded(path: str) -> str:
     return "data:image/webp;base64," + base64.b64encode(packed.getvalue()).decode()
 
 
-def _opening(sections: Mapping[str, Section]) -> Section | None:
+def _opening(sections: Mapping[str, ReportSection]) -> ReportSection | None:
     """The study whose answer the page opens with."""
     return sections.get("population") or sections.get("synchrony")
 
 
-def _caveats(sections: Mapping[str, Section], no_population: str) -> list[str]:
+def _caveats(sections: Mapping[str, ReportSection], no_population: str) -> list[str]:
     if "population" in sections:
         return sections["population"].caveats
     return [
@@ -67,7 +67,7 @@ def _caveats(sections: Mapping[str, Section], no_population: str) -> list[str]:
     ]
 
 
-def answer_lines(sections: Mapping[str, Section], no_population: str) -> list[str]:
+def answer_lines(sections: Mapping[str, ReportSection], no_population: str) -> list[str]:
     """What the page opens with, as plain text."""
     lines = [section.headline for section in sections.values()]
     if opening := _opening(sections):
@@ -81,7 +81,7 @@ def answer_lines(sections: Mapping[str, Section], no_population: str) -> list[st
 def render_page(
     seed: int,
     settings: object,
-    sections: Mapping[str, Section],
+    sections: Mapping[str, ReportSection],
     heads: Sequence[ShownHead],
     no_population: str,
 ) -> str:

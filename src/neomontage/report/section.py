@@ -27,7 +27,7 @@ class Table:
 
 
 @dataclass
-class Section:
+class ReportSection:
     title: str
     findings: list[str]  # Sentences computed from the results.
     figures: dict[str, str]  # Path of a PNG file → how to read it.
@@ -46,10 +46,10 @@ class Section:
     controls: dict[str, object] | None = None  # The data behind the page's controls for it.
 
 
-def joined(parts: Sequence[Section], tables: Sequence[str] = ()) -> Section:
+def joined(parts: Sequence[ReportSection], tables: Sequence[str] = ()) -> ReportSection:
     """The parts under the first one's title and the last headline, with further tables. What
     repeats is said once."""
-    return Section(
+    return ReportSection(
         title=parts[0].title,
         findings=[finding for part in parts for finding in part.findings],
         figures={path: caption for part in parts for path, caption in part.figures.items()},
@@ -63,12 +63,12 @@ def joined(parts: Sequence[Section], tables: Sequence[str] = ()) -> Section:
     )
 
 
-def write_section(path: str | Path, section: Section) -> None:
+def write_section(path: str | Path, section: ReportSection) -> None:
     write_json(path, asdict(section))
 
 
-def read_section(path: str | Path) -> Section:
-    section = Section(**(content := read_json(path)))
+def read_section(path: str | Path) -> ReportSection:
+    section = ReportSection(**(content := read_json(path)))
     section.comparisons = [Table(**table) for table in content.get("comparisons", [])]
     if table := content.get("answer_table"):
         section.answer_table = Table(**table)

@@ -47,6 +47,8 @@ def spread_of(
     scale = np.sqrt((true + common) / np.where(variance > _ROUNDING * common, variance, np.inf))
     ordered = np.sort(values, axis=0)
     # A share of 0 or 100% is no chance extreme: many cases can have just that.
-    ordered = np.where((least < ordered) & (ordered < most), median + scale * (ordered - median), ordered)
+    ordered = np.where(
+        (least < ordered) & (ordered < most), median + scale * (ordered - median), ordered
+    )
     low, high = _lower_end(ordered), -_lower_end(-ordered[::-1])
     return Spread(median, np.maximum(low, least), np.minimum(high, most))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from neomontage.electrodes.names import ten_five_label
 from neomontage.montecarlo.settings import TOKARIEV
 from neomontage.montecarlo.wording import in_prose
-from neomontage.report.section import Section
+from neomontage.report.section import ReportSection
 from neomontage.studies.plan import verdict as verdicts
 from neomontage.studies.plan.constraints import index_of, is_symmetric, mirrored_units
 from neomontage.studies.plan.planning import Layouts, Planner
@@ -134,7 +134,7 @@ def plan_section(
     figure: str,
     tables: list[str],
     preview: str,
-) -> Section:
+) -> ReportSection:
     """The first judgement is the plan's own; the others are on `also_score_on`."""
     plan, candidates, (own, *others) = planner.plan, planner.sites.candidates, judgements
     where = "the region" if plan.spheres.given else "the cortex"
@@ -152,7 +152,7 @@ def plan_section(
         if cap := planner.sites.own_cap(budget):
             findings.append(f"The standard set for {budget} electrodes is your cap '{cap.name}'.")
     advice = "" if others else ": list others in plan.also_score_on before you make a cap for many"
-    return Section(
+    return ReportSection(
         title="Planned layouts",
         findings=[*findings, _COVERAGE.format(where)],
         figures={

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from neomontage.forward.settings import FULL_VERTICES
-from neomontage.report.section import Section
+from neomontage.report.section import ReportSection
 from neomontage.studies.multielectrode.caps import CapLeads
 from neomontage.studies.multielectrode.comparison import LeadComparison
 from neomontage.studies.multielectrode.optimised import NOISE_SAMPLES, Optimisation
@@ -61,10 +61,10 @@ def _headline(comparison: LeadComparison, cap: str, epochs: int) -> str:
 
 def ideal_section(
     comparison: LeadComparison, simulation: LeadScoring, fields: str, snr: str
-) -> Section:
+) -> ReportSection:
     """`fields` and `snr` are the paths of the figures."""
     sphere = simulation.sphere
-    return Section(
+    return ReportSection(
         _TITLE,
         _lead_findings(comparison, simulation.epochs),
         {fields: f"The theoretical leads. {_FIELDS}", snr: f"SNR by averaging. {_CURVES}"},
@@ -90,11 +90,11 @@ def cap_section(
     fields: str,
     figure: str,
     weights: str,
-) -> Section:
+) -> ReportSection:
     """`fields`, `figure` and `weights` are paths."""
     row = comparison.table.iloc[1]
     added = f", with {' and '.join(leads.added)} placed by the 10-5 system" if leads.added else ""
-    return Section(
+    return ReportSection(
         _TITLE,
         [
             *_lead_findings(comparison, simulation.epochs, f"Cap {name}: "),
@@ -129,7 +129,7 @@ def optimised_section(
     head_description: str,
     figure: str,
     weights: str,
-) -> Section:
+) -> ReportSection:
     """`figure` and `weights` are paths."""
     name, table = entry.label, result.table
     fitted = table[table.as_fitted].iloc[0]
@@ -140,7 +140,7 @@ def optimised_section(
             f"{target.bipolar_name} sees only {result.bipolar_reach:.0%} of what the best pair "
             "would, which inflates the gains over it. Choose a bipolar lead along the source."
         )
-    return Section(
+    return ReportSection(
         _TITLE,
         [
             f"Optimised {name}, for a source {target.depth * 1e3:.0f} mm under the scalp: on new "
@@ -171,7 +171,7 @@ def optimised_section(
 
 def recording_section(
     entry: RecordingEntry, result: RecordingResult, figure: str, weights: str
-) -> Section:
+) -> ReportSection:
     """`figure` and `weights` are paths."""
     bipolar, lead = result.table.iloc[0], result.table.iloc[1]
     name, warnings = entry.label, list(result.warnings)
@@ -191,7 +191,7 @@ def recording_section(
     if entry.lowpass_hz is not None:
         band = f"to {entry.highpass_hz:g}–{entry.lowpass_hz:g}"
     start, end = entry.window_ms
-    return Section(
+    return ReportSection(
         _TITLE,
         [
             f"Recording {name} ({lead.n_epochs} epochs): the single-epoch SNR is "

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from matplotlib.figure import Figure
 
 from neomontage.population.wording import band_words, caps_against_sizes
-from neomontage.report.section import Section
+from neomontage.report.section import ReportSection
 from neomontage.report.style import add_footnote, save_figure
 from neomontage.studies.population.report import comparisons, figures, methods, text
 from neomontage.studies.population.report.results import Results
@@ -13,7 +13,7 @@ from neomontage.studies.population.report.results import Results
 
 def population_section(
     results: Results, blind_spots: Figure, figure_paths: Mapping[str, Sequence[str]]
-) -> Section:
+) -> ReportSection:
     """Draws the figures too. The page opens with the first, and its advice has the second."""
     population, asked = results.population, results.asked
     drawn = {
@@ -33,7 +33,7 @@ def population_section(
         save_figure(figure, figure_paths[name])
     confound = list(comparisons.group_confound(results))
     answers = results.answers(asked.region)
-    return Section(
+    return ReportSection(
         title="Across many babies",
         headline=text.headline(results),
         answer_table=caps_against_sizes(answers, asked.area_cm, asked.region or ""),

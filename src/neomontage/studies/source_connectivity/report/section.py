@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from neomontage.anatomy.head import Head
 from neomontage.forward.settings import FULL_VERTICES
-from neomontage.report.section import Section
+from neomontage.report.section import ReportSection
 from neomontage.report.style import add_footnote, save_figure
 from neomontage.studies.source_connectivity.jobs import SimulationDesign
 from neomontage.studies.source_connectivity.maps import Maps
@@ -32,7 +32,7 @@ class ConnectivityReport:
         paths: Mapping[str, Sequence[str]],
     ) -> None:
         self.template, self.options, self.model, self.paths = template, options, model, paths
-        self.section = Section(
+        self.section = ReportSection(
             title="Source connectivity with few electrodes",
             findings=[],
             figures={},

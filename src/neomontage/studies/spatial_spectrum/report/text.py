@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from neomontage.report.section import Section
+from neomontage.report.section import ReportSection
 from neomontage.statistics.intervals import Estimate
 from neomontage.studies.spatial_spectrum import sampling
 from neomontage.studies.spatial_spectrum.band_statistics import MIN_BOUTS
@@ -37,12 +37,12 @@ def _label(result: ArrayResult | CapResult) -> str:
 
 def _recording_section(
     result: ArrayResult | CapResult, findings: list[str], figures: dict[str, str], methods: str
-) -> Section:
+) -> ReportSection:
     findings = [f"{_label(result)}: {text}" for text in findings]
     synthetic = ["The recording is synthetic. It shows the method, and is no evidence on newborns."]
     warnings = [f"{result.name}: {text}" for text in synthetic * result.synthetic + result.warnings]
     headline = "" if result.synthetic else findings[0]
-    return Section(_TITLE, findings, figures, [], methods, [], warnings, headline)
+    return ReportSection(_TITLE, findings, figures, [], methods, [], warnings, headline)
 
 
 def _power_ratio(first: Condition, second: Condition) -> str:
@@ -74,7 +74,7 @@ def simulation_section(
     taper: Taper,
     figure: str,
     tables: list[str],
-) -> Section:
+) -> ReportSection:
     grid = {(one.skull_conductivity, one.depth_mm): one for one in conditions}
     (low, shallow), (high, deep) = min(grid), max(grid)
     findings = []
@@ -118,10 +118,12 @@ def simulation_section(
     leaks = ["Without a taper, leakage puts a floor under the spectra and hides their differences."]
     warnings = leaks if taper == "none" else []
     figures = {figure: caption}
-    return Section(_TITLE, findings, figures, tables, methods, [_CITATION], warnings, findings[0])
+    return ReportSection(
+        _TITLE, findings, figures, tables, methods, [_CITATION], warnings, findings[0]
+    )
 
 
-def examples_section(array: dict[str, float], slopes: dict[str, float]) -> Section:
+def examples_section(array: dict[str, float], slopes: dict[str, float]) -> ReportSection:
     """What was put into the examples, to hold against what their analysis finds."""
     shown = ", ".join(f"{slope:.3f} per cm at {band}" for band, slope in slopes.items())
     findings = [
@@ -130,7 +132,7 @@ def examples_section(array: dict[str, float], slopes: dict[str, float]) -> Secti
         f"Put into the synthetic cap, by the size of the active patches: slopes of {shown}.",
     ]
     methods = "Two synthetic recordings were generated from the same spheres."
-    return Section(_TITLE, findings, {}, [], methods, [])
+    return ReportSection(_TITLE, findings, {}, [], methods, [])
 
 
 def _fit_findings(result: ArrayResult) -> list[str]:
@@ -150,7 +152,7 @@ def _fit_findings(result: ArrayResult) -> list[str]:
     return [text, *([f"{fit.open_ends}."] if fit.open_ends else [])]
 
 
-def array_section(result: ArrayResult, taper: Taper, figure: str) -> Section:
+def array_section(result: ArrayResult, taper: Taper, figure: str) -> ReportSection:
     knees, spec = result.knees, result.spec
     findings = [_upper_knee(knees)]
     if knees.upper:
@@ -191,7 +193,7 @@ def array_section(result: ArrayResult, taper: Taper, figure: str) -> Section:
     return _recording_section(result, findings + _fit_findings(result), {figure: caption}, methods)
 
 
-def cap_section(result: CapResult, decay: Decay, figure: str) -> Section:
+def cap_section(result: CapResult, decay: Decay, figure: str) -> ReportSection:
     findings = []
     for row in result.slopes.to_dict("records"):
         slope = Estimate(row["slope_per_cm"], row["slope_low"], row["slope_high"])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from neomontage.forward.conductors import Conductor
 from neomontage.montecarlo.settings import TOKARIEV
 from neomontage.montecarlo.wording import listed
-from neomontage.report.section import Section
+from neomontage.report.section import ReportSection
 from neomontage.report.settings import Questions
 from neomontage.studies.synchrony.results import Results
 from neomontage.studies.synchrony.settings import Synchrony
@@ -22,10 +22,10 @@ def synchrony_section(
     conductors: Sequence[Conductor],
     figures: dict[str, str],
     skipped: Sequence[str],
-) -> Section:
+) -> ReportSection:
     model, share = results.models[0], asked.discernible_share
     answers = results.answers(model)
-    return Section(
+    return ReportSection(
         title="Synchrony on one head, as in the paper",
         headline=answers.headline(str(model), results.clinical_set(model)),
         findings=[],
