@@ -6,7 +6,7 @@ from neomontage.job import job
 from neomontage.population.scores import read_baby_scores
 from neomontage.report.section import write_section
 from neomontage.studies.population.report.blind_spots import blind_spots
-from neomontage.studies.population.report.results import TEXT_COLUMNS, Results
+from neomontage.studies.population.report.results import TEXT_COLUMNS, PopulationResults
 from neomontage.studies.population.report.section import population_section
 
 with job(snakemake):
@@ -15,7 +15,7 @@ with job(snakemake):
     scores = {
         head.name: head for path in snakemake.input.by_size for head in read_baby_scores(path)
     }
-    results = Results(tables, scores, params.population, params.asked)
+    results = PopulationResults(tables, scores, params.population, params.asked)
     cortices = {head: read_sources(path).positions for head, path in params.cortices.items()}
     caps = {head: list(map(read_placed_set, paths)) for head, paths in params.caps.items()}
     section = population_section(results, blind_spots(results, cortices, caps), params.figures)

@@ -9,13 +9,13 @@ from neomontage.electrodes.sets import PlacedSet
 from neomontage.montecarlo.wording import electrodes
 from neomontage.report.flat_head import flattened, outline_head
 from neomontage.report.style import new_figure
-from neomontage.studies.population.report.results import Results
+from neomontage.studies.population.report.results import PopulationResults
 
 _RIM = 1.45  # In right angles from the vertex. Only the very base of the brain lies beyond.
 
 
 def blind_spots(
-    results: Results,
+    results: PopulationResults,
     cortices: Mapping[str, np.ndarray],
     caps: Mapping[str, Sequence[PlacedSet]],
 ) -> Figure:

@@ -9,7 +9,7 @@ from neomontage.montecarlo.wording import electrodes
 from neomontage.population.answer import PAPERS
 from neomontage.population.wording import cap_name, caps_against_sizes, ranged, ranged_size
 from neomontage.report.section import Table
-from neomontage.studies.population.report.results import LONGEST_MINUTES, Results
+from neomontage.studies.population.report.results import LONGEST_MINUTES, PopulationResults
 
 _COUPLING_HEADER = ["Coupling kept", "Minutes to find it", "Mistaken"]
 
@@ -25,7 +25,7 @@ def minutes_ranged(row: pd.Series) -> str:
     return median if low == high else f"{median} ({low} to {high})"
 
 
-def _coupling_cells(results: Results, row: pd.Series, pair: Sequence[str]) -> list[str]:
+def _coupling_cells(results: PopulationResults, row: pd.Series, pair: Sequence[str]) -> list[str]:
     found = results.coupling(row, pair)
     if found.empty:
         return ["areas too large", "", ""]
@@ -35,11 +35,11 @@ def _coupling_cells(results: Results, row: pd.Series, pair: Sequence[str]) -> li
     return [ranged(kept), minutes_ranged(minutes), ranged(mistaken)]
 
 
-def _where(results: Results) -> str:
+def _where(results: PopulationResults) -> str:
     return f"areas of {results.area_cm:g} cm in {results.asked.region or 'the whole cortex'}"
 
 
-def caps_side_by_side(results: Results) -> Iterator[Table]:
+def caps_side_by_side(results: PopulationResults) -> Iterator[Table]:
     """One table for each coupling, or one without any."""
     answers, couplings = (
         results.answers(results.asked.region),
@@ -69,7 +69,7 @@ def caps_side_by_side(results: Results) -> Iterator[Table]:
         yield Table(title, header, rows, note)
 
 
-def montages_ranked(results: Results) -> Iterator[Table]:
+def montages_ranked(results: PopulationResults) -> Iterator[Table]:
     """One table for each cap and group."""
     region, pairs = results.asked.region, results.population.question.couplings[:1]
     header = ["Montage", "Visible", "Best in", "SNR, dB", "The paper's measure", "Smallest area"]
@@ -99,7 +99,7 @@ def montages_ranked(results: Results) -> Iterator[Table]:
             )
 
 
-def regions_side_by_side(results: Results) -> Table:
+def regions_side_by_side(results: PopulationResults) -> Table:
     """Each region's visible share in its own best montage."""
     sets, rows = results.answer.sets, []
     for region in results.population.regions:
@@ -112,7 +112,7 @@ def regions_side_by_side(results: Results) -> Table:
     return Table(title, ["Region", *caps], rows, folded=True)
 
 
-def other_readings(results: Results) -> Iterator[Table]:
+def other_readings(results: PopulationResults) -> Iterator[Table]:
     """The answer's table with gyrated sources, and in the paper's model."""
     for answers, title in (
         (results.answers(sources="gyrated"), "The answer with gyrated sources"),
@@ -122,7 +122,7 @@ def other_readings(results: Results) -> Iterator[Table]:
         yield Table(title, table.header, table.rows, folded=True)
 
 
-def group_confound(results: Results) -> Iterator[str]:
+def group_confound(results: PopulationResults) -> Iterator[str]:
     """How differently the groups read one coupling between the same share of their cortex."""
     population, row = results.population, results.advised[0]
     if len(population.groups) < 2 or not population.question.couplings:

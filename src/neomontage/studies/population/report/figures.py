@@ -15,7 +15,7 @@ from neomontage.population.factors import FACTORS
 from neomontage.population.question import SOURCES
 from neomontage.population.wording import cap_name
 from neomontage.report.style import COLOURS, MARKERS, new_figure, shared_legend
-from neomontage.studies.population.report.results import LONGEST_MINUTES, Results
+from neomontage.studies.population.report.results import LONGEST_MINUTES, PopulationResults
 from neomontage.studies.population.tables import BETTER
 
 _LARGE_CM = 5
@@ -45,7 +45,7 @@ def _draw_ranges(axes: Axes, x: np.ndarray, rows: pd.DataFrame, style: dict[str,
     axes.plot(x, rows["median"], markersize=3.5, linestyle="", **style)
 
 
-def answer(results: Results) -> Figure:
+def answer(results: PopulationResults) -> Figure:
     """Each cap's visible share against the size of area, in its best montage at each size."""
     answers = results.answers(results.asked.region)
     columns = min(len(answers), 3)
@@ -70,7 +70,7 @@ def answer(results: Results) -> Figure:
     return figure
 
 
-def study(results: Results) -> Figure:
+def study(results: PopulationResults) -> Figure:
     """Caps and groups side by side, for the asked size and region and the first coupling."""
     region, pairs = results.asked.region, results.population.question.couplings[:1]
     answers = results.answers(region)
@@ -103,7 +103,7 @@ def study(results: Results) -> Figure:
     return figure
 
 
-def overview(results: Results) -> Figure:
+def overview(results: PopulationResults) -> Figure:
     """The visible share of each set and montage, for the asked size and for large areas."""
     sizes = sorted({results.area_cm, results.answer.nearest_size(_LARGE_CM)})
     figure = new_figure(1.6 + 4.2 * len(sizes), 6)
@@ -128,7 +128,7 @@ def overview(results: Results) -> Figure:
     return figure
 
 
-def factors(results: Results) -> Figure:
+def factors(results: PopulationResults) -> Figure:
     """How far each factor moves the visible share, for two montages on the advised cap."""
     rows = results.compared
     own = [results.effects(row) for row in rows]
@@ -162,7 +162,7 @@ def factors(results: Results) -> Figure:
     return figure
 
 
-def metrics(results: Results) -> Figure:
+def metrics(results: PopulationResults) -> Figure:
     """The paper's four metrics of every montage, on the advised caps."""
     cells = [results.paper_metrics(row) for row in results.advised]
     heights = [cell["montage"].nunique() + 2 for cell in cells]

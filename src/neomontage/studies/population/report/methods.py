@@ -15,7 +15,7 @@ from neomontage.population.ranges import CHARTS_END_WEEKS, TERM_CM, fitted_backg
 from neomontage.population.settings import PER_HEAD_ITERATIONS
 from neomontage.population.visibility import visible_snr
 from neomontage.population.wording import band_words
-from neomontage.studies.population.report.results import Results
+from neomontage.studies.population.report.results import PopulationResults
 
 _STEVENSON = (
     "Stevenson NJ, Tapani K, Lauronen L, Vanhatalo S (2019). A dataset of neonatal EEG recordings "
@@ -34,7 +34,7 @@ def citations(population: Population) -> list[str]:
     return [TOKARIEV, _STEVENSON, *(_VILLAR if by_age else ())]
 
 
-def _ranges(results: Results, family: Family) -> str:
+def _ranges(results: PopulationResults, family: Family) -> str:
     heads, parts = results.tables["heads"], []
     own = heads[(heads["anatomy"] == family.head) & (heads["group"] == family.group)]
     for name, (low, high) in family.bounds.items():
@@ -45,7 +45,7 @@ def _ranges(results: Results, family: Family) -> str:
     return "; ".join(parts)
 
 
-def _heads(results: Results) -> Iterator[str]:
+def _heads(results: PopulationResults) -> Iterator[str]:
     population, groups = results.population, results.population.settings.groups
     yield "Electrode sets and montages were compared on simulated newborns."
     for family in population.families:
@@ -73,7 +73,7 @@ def _heads(results: Results) -> Iterator[str]:
     )
 
 
-def _measure(results: Results) -> Iterator[str]:
+def _measure(results: PopulationResults) -> Iterator[str]:
     population, question = results.population, results.population.question
     yield (
         f"A baby's background, at {band_words(question)}, had three parts: broad cortical "
@@ -107,7 +107,7 @@ def _measure(results: Results) -> Iterator[str]:
     )
 
 
-def _montages(results: Results) -> Iterator[str]:
+def _montages(results: PopulationResults) -> Iterator[str]:
     population, cells = results.population, results.tables["by_size"]
     sets_by_montages: dict[str, list[str]] = {}
     for _, own in cells.groupby("electrode_set", sort=False):
@@ -131,7 +131,7 @@ def _region(name: str, region: Region) -> str:
     return f"{name} was the cortex within {region.radius_mm:g} mm of {' or '.join(points)}"
 
 
-def _regions(results: Results) -> Iterator[str]:
+def _regions(results: PopulationResults) -> Iterator[str]:
     population, question = results.population, results.population.question
     named = [results.asked.region, *(name for pair in question.couplings for name in pair)]
     if regions := [_region(n, population.regions[n]) for n in dict.fromkeys(filter(None, named))]:
@@ -154,7 +154,7 @@ def _regions(results: Results) -> Iterator[str]:
         )
 
 
-def _papers_model(results: Results) -> Iterator[str]:
+def _papers_model(results: PopulationResults) -> Iterator[str]:
     population, settings = results.population, results.population.settings
     diameters = results.rows("summary", group=results.group).groupby("n_parcels")[
         "parcel_diameter_mm"
@@ -175,7 +175,7 @@ def _papers_model(results: Results) -> Iterator[str]:
     )
 
 
-def methods(results: Results) -> str:
+def methods(results: PopulationResults) -> str:
     paragraphs = (
         " ".join(part(results)) for part in (_heads, _measure, _montages, _regions, _papers_model)
     )

@@ -20,7 +20,7 @@ TEXT_COLUMNS = ("group", "head", "anatomy", "electrode_set", "montage", "region"
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
+class PopulationResults:
     """Smooth sources decide. What is said of one group is said of the first."""
 
     tables: Mapping[str, pd.DataFrame]
@@ -34,7 +34,7 @@ class Results:
             rows = rows[rows[column] == value]
         return rows
 
-    @cache  # noqa: B019 (a job makes one Results)
+    @cache  # noqa: B019 (a job makes one PopulationResults)
     def answers(
         self, region: str | None = None, metric: str = CITED, sources: str = "smooth"
     ) -> dict[str, Answer]:

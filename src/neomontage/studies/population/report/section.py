@@ -8,11 +8,11 @@ from neomontage.population.wording import band_words, caps_against_sizes
 from neomontage.report.section import ReportSection
 from neomontage.report.style import add_footnote, save_figure
 from neomontage.studies.population.report import comparisons, figures, methods, text
-from neomontage.studies.population.report.results import Results
+from neomontage.studies.population.report.results import PopulationResults
 
 
 def population_section(
-    results: Results, blind_spots: Figure, figure_paths: Mapping[str, Sequence[str]]
+    results: PopulationResults, blind_spots: Figure, figure_paths: Mapping[str, Sequence[str]]
 ) -> ReportSection:
     """Draws the figures too. The page opens with the first, and its advice has the second."""
     population, asked = results.population, results.asked

@@ -11,7 +11,7 @@ from neomontage.population.answer import PAPERS
 from neomontage.population.factors import FACTORS
 from neomontage.population.ranges import CHARTS_END_WEEKS
 from neomontage.population.wording import ranged
-from neomontage.studies.population.report.results import Results
+from neomontage.studies.population.report.results import PopulationResults
 from neomontage.studies.population.tables import BETTER
 
 CAPTIONS = {
@@ -50,7 +50,7 @@ _OLDEST_NEWBORN_CM = 42
 _TERM_WEEKS = 37
 
 
-def answer(results: Results) -> Iterator[str]:
+def answer(results: PopulationResults) -> Iterator[str]:
     """The sentences under the answer's table."""
     population, region, area_cm = results.population, results.asked.region, results.asked.area_cm
     yield wording.what_is_visible(population.question)
@@ -66,7 +66,7 @@ def answer(results: Results) -> Iterator[str]:
     )
 
 
-def caveat(results: Results) -> str:
+def caveat(results: PopulationResults) -> str:
     """What real babies have not checked, and how far it moves the densest cap's answer."""
     row = results.answers()[results.group].best(results.answer.sets[-1], results.area_cm)
     split = results.beside("noise_split", row)
@@ -80,7 +80,7 @@ def caveat(results: Results) -> str:
     )
 
 
-def headline(results: Results) -> str:
+def headline(results: PopulationResults) -> str:
     best, *usual = results.compared
     whom = results.population.babies
     if len(results.population.groups) > 1:
@@ -92,7 +92,7 @@ def headline(results: Results) -> str:
     )
 
 
-def advice(results: Results) -> Iterator[str]:
+def advice(results: PopulationResults) -> Iterator[str]:
     """Commands stand in backquotes."""
     uses = [f"`{paths.WEIGHTS.format(**row)}` for {electrodes(row)}" for row in results.advised]
     yield (
@@ -111,14 +111,14 @@ def advice(results: Results) -> Iterator[str]:
         yield "Check your head's picture and its electrodes under Heads, below."
 
 
-def _clear_effects(results: Results, row: pd.Series) -> pd.DataFrame:
+def _clear_effects(results: PopulationResults, row: pd.Series) -> pd.DataFrame:
     """The largest of those whose interval excludes zero."""
     found = results.effects(row)
     clear = found[found["change_low"] * found["change_high"] > 0]
     return clear.sort_values("change", key=abs, ascending=False)[:3]
 
 
-def where_it_loses(results: Results, row: pd.Series) -> str:
+def where_it_loses(results: PopulationResults, row: pd.Series) -> str:
     """An advised montage on the paper's four metrics."""
     cell = results.paper_metrics(row)
     rivals = results.answer.ranking(row["electrode_set"], results.area_cm)["montage"]
@@ -139,7 +139,7 @@ def where_it_loses(results: Results, row: pd.Series) -> str:
     )
 
 
-def warnings(results: Results) -> Iterator[str]:
+def warnings(results: PopulationResults) -> Iterator[str]:
     population, heads = results.population, results.tables["heads"]
     for family in population.families:
         own = heads[(heads["anatomy"] == family.head) & (heads["group"] == family.group)]
