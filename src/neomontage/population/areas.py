@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from neomontage.montecarlo.parcellation import parcel_sums, parcellate, typical_diameter
+from neomontage.montecarlo.settings import MAX_PARCELS
 
 _FIRST_GUESS = 20
 _FEWEST_PARCELLATIONS = 4
@@ -44,8 +45,8 @@ def areas_of(
     streams: Callable[[int], np.random.Generator],
 ) -> Areas | None:
     """About `wanted` areas whose mean diameter is `area_cm`. None if the head is too small for two
-    of them, or its sources are too sparse."""
-    most = len(positions) - 1
+    of them, or if they would be too many."""
+    most = min(len(positions) - 1, MAX_PARCELS)
     count = float(min(_FIRST_GUESS, most))
     for _ in range(3):  # A diameter goes nearly as one over the root of the count.
         whole = int(np.clip(round(count), 2, most))

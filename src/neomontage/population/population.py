@@ -102,7 +102,7 @@ def population_of(
         sorted(settings.n_parcels or followed.n_parcels),
         defined.regions,
         Question(
-            float(area_cm),
+            float(f"{area_cm:.4g}"),  # As a table gives it back.
             list(defined.regions),
             settings.couplings,
             settings.band_hz,

@@ -21,6 +21,12 @@ def blind_spots(
 ) -> Figure:
     """A map for each group and cap. The sources' positions and the caps are by anatomy."""
     population, answers, sets = results.population, results.answers(), results.answer.sets
+    if results.area_cm != population.question.area_cm:
+        figure = new_figure(6, 0.8)
+        figure.text(
+            0.5, 0.6, "No map: these heads cannot hold areas of the asked size.", ha="center"
+        )
+        return figure
     figure = new_figure(1.6 + 1.8 * len(sets), 0.5 + 2.1 * len(answers))
     grid = figure.subplots(len(answers), len(sets), squeeze=False)
     for panels, (group, answer) in zip(grid, answers.items(), strict=True):

@@ -118,7 +118,7 @@ def other_readings(results: PopulationResults) -> Iterator[Table]:
         (results.answers(sources="gyrated"), "The answer with gyrated sources"),
         (results.answers(metric=PAPERS), "The answer in the paper's model (discernible_percent)"),
     ):
-        table = caps_against_sizes(answers, results.asked.area_cm)
+        table = caps_against_sizes(answers, results.population.question.area_cm)
         yield Table(title, table.header, table.rows, folded=True)
 
 

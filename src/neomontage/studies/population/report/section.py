@@ -36,7 +36,7 @@ def population_section(
     return ReportSection(
         title="Across many babies",
         headline=text.headline(results),
-        answer_table=caps_against_sizes(answers, asked.area_cm, asked.region or ""),
+        answer_table=caps_against_sizes(answers, population.question.area_cm, asked.region or ""),
         answer=list(text.answer(results)),
         caveats=[text.caveat(results), *confound],
         advice=list(text.advice(results)),

@@ -52,7 +52,11 @@ _TERM_WEEKS = 37
 
 def answer(results: PopulationResults) -> Iterator[str]:
     """The sentences under the answer's table."""
-    population, region, area_cm = results.population, results.asked.region, results.asked.area_cm
+    population, region, area_cm = (
+        results.population,
+        results.asked.region,
+        results.population.question.area_cm,
+    )
     yield wording.what_is_visible(population.question)
     for group, own in results.answers(region).items():
         text = wording.cap_needed(own, area_cm, population.babies, region or "")
