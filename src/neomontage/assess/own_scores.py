@@ -77,9 +77,7 @@ class OwnScorer:
         shares = []
         for head, matrix in zip(self._sites.gains, self._matrices(name, size), strict=True):
             rows, count = self._cap.rows[: matrix.shape[1]], matrix.shape[1]
-            every = np.r_[
-                background[None, :count, :count], head.backgrounds[:, *np.ix_(rows, rows)]
-            ]
+            every = np.r_[background[None, :count, :count], head.backgrounds[:, rows][:, :, rows]]
             snrs = visibility.area_snrs(matrix, head.gains["smooth", size][rows], every)
             own, *others = (snrs >= self._least_snr) @ head.areas["smooth", size].weights[-1]
             shares.append((1 + np.sign(own - np.array(others)).mean()) / 2)

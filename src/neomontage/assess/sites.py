@@ -113,8 +113,8 @@ class Sites:
 
     def backgrounds(self, cap: WornCap) -> np.ndarray:
         """(Babies, members, members): the simulated ones."""
-        square = slice(None), *np.ix_(cap.member_rows, cap.member_rows)
-        return np.concatenate([head.backgrounds[square] for head in self.gains])
+        rows = cap.member_rows
+        return np.concatenate([head.backgrounds[:, rows][:, :, rows] for head in self.gains])
 
     def simulated_scores(self, caps: Sequence[WornCap]) -> list[list[BabyScores]]:
         """For each cap, each head's, as in the population study."""
