@@ -243,7 +243,7 @@ def test_the_grant_example_and_then_one_more_group(project, new_project, reposit
     own = read(grant, REGIONS).query(f"{laplacian} and region == 'sensorimotor'")["median"]
     assert own.mean() > 3 * read(grant, BY_SIZE).query(laplacian)["median"].mean()
     said = (grant.results / "answer.txt").read_text("utf-8")
-    assert re.search(r"The same coupling .* reads \d+% weaker in", said)
+    assert re.search(r"the same coupling .* reads \d+% weaker in term .* of 3 cm", said)
     assert "areas of 3 cm in sensorimotor" in said
     page = (grant.results / "report.html").read_text("utf-8")
     assert "30 weeks for preterm" in page

@@ -18,7 +18,7 @@ from neomontage.assess.request import Request
 from neomontage.assess.scored import Scored, Skipped, answer_of, scores_table
 from neomontage.assess.sharing import SharedMontage, shared_montage, usual_request
 from neomontage.assess.signal import seen_differences
-from neomontage.assess.sites import Placements, Sites
+from neomontage.assess.sites import Placements, PooledSites
 from neomontage.assess.workers import each
 from neomontage.errors import InputError, counted
 from neomontage.montecarlo.cells import pooled_sites
@@ -75,7 +75,7 @@ class Assessor:
             batch[digest] = placed
         yield batch
 
-    def _without_noisy(self, sites: Sites, file: str, whole: Reading) -> Reading:
+    def _without_noisy(self, sites: PooledSites, file: str, whole: Reading) -> Reading:
         if not whole.signal:
             return whole
         request, members = whole.request, slice(len(whole.request.members))
@@ -93,7 +93,7 @@ class Assessor:
         return Scored(file, reading, placed, montages, cap.derivable, None)
 
     def _on_own_background(
-        self, sites: Sites, readings: Mapping[str, Reading], file: str
+        self, sites: PooledSites, readings: Mapping[str, Reading], file: str
     ) -> Scored:
         reading = self._without_noisy(sites, file, readings[file])
         cap = sites.cap(readings[file].request, reading.request)
@@ -122,7 +122,7 @@ class Assessor:
         return scored
 
     def _simulate(
-        self, sites: Sites, readings: Mapping[str, Reading], found: Iterable[Scored]
+        self, sites: PooledSites, readings: Mapping[str, Reading], found: Iterable[Scored]
     ) -> None:
         """Gives the population's scores to a lone file, and to those without a signal."""
         wanting = [each for each in found if each.own is None or not self.reader.in_archive]
@@ -173,7 +173,9 @@ class Assessor:
         placements[usual.digest] = placements.pop(usual.digest)
         for batch in self._batches(placements):
             own = [file for file, reading in readings.items() if reading.request.digest in batch]
-            sites = Sites(self.heads, batch, any(readings[file].signal for file in own), self.cores)
+            sites = PooledSites(
+                self.heads, batch, any(readings[file].signal for file in own), self.cores
+            )
             scored = self._each(partial(self._on_own_background, sites, readings), own, "Scoring")
             self._simulate(sites, readings, [s for s in scored.values() if isinstance(s, Scored)])
             found |= scored

@@ -50,7 +50,7 @@ def solving_code() -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Anatomy:
+class CachedAnatomy:
     """An entry of `heads`, from which a family is made."""
 
     head: Head
@@ -87,13 +87,13 @@ class StoredHeads:
             space = layered_sources(layered_of(head, None), head.cortex, kind, given.part(Sources))
             write_sources(folder / f"{kind}.h5", space, seed, {})
 
-    def _anatomy(self, name: str) -> Anatomy:
+    def _anatomy(self, name: str) -> CachedAnatomy:
         folder = cache.entry(f"anatomy-{self._keys[name]}", lambda new: self._build(name, new))
         spaces = {kind: read_sources(folder / f"{kind}.h5") for kind in SOURCES}
-        return Anatomy(read_head(folder / "head.h5"), spaces)
+        return CachedAnatomy(read_head(folder / "head.h5"), spaces)
 
     @cached_property
-    def anatomies(self) -> dict[str, Anatomy]:
+    def anatomies(self) -> dict[str, CachedAnatomy]:
         """The first is that of the population's first head."""
         found = {name: self._anatomy(name) for name in self._keys}
         for head in self.everyone:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from neomontage.assess.caps import WornCap
-from neomontage.assess.sites import Sites
+from neomontage.assess.sites import PooledSites
 from neomontage.population import visibility
 from neomontage.population.answer import CITED
 from neomontage.population.question import METRICS, SOURCES
@@ -16,7 +16,7 @@ _SAMPLES_FOR_CEILING = 4  # Independent ones, for each electrode.
 class OwnScorer:
     """The baby's head is unknown, so the range is over the population's heads."""
 
-    def __init__(self, sites: Sites, cap: WornCap) -> None:
+    def __init__(self, sites: PooledSites, cap: WornCap) -> None:
         self._sites, self._cap, self._question = sites, cap, sites.population.question
         self._montages = [cap.held_out(head.head, head.individual) for head in sites.scored_heads]
         self._least_snr = visibility.visible_snr(self._question.rplv_threshold)

@@ -11,7 +11,7 @@ from neomontage.assess.asked import Asked
 from neomontage.assess.request import Request
 from neomontage.assess.scored import Scored, answer_of
 from neomontage.assess.signal import seen_differences
-from neomontage.assess.sites import Sites
+from neomontage.assess.sites import PooledSites
 from neomontage.electrodes.montages.build import Montage
 from neomontage.electrodes.names import is_lettered, net_size
 from neomontage.electrodes.sets import PlacedSet
@@ -95,7 +95,7 @@ def _best(names: Sequence[str], voters: Sequence[Scored], asked: Asked) -> str:
 
 
 def shared_montage(
-    sites: Sites, usual: Request, recordings: Sequence[Scored], asked: Asked
+    sites: PooledSites, usual: Request, recordings: Sequence[Scored], asked: Asked
 ) -> SharedMontage:
     """On the usual electrodes, less a few that some recordings lack."""
     given_up = electrodes_to_give_up(usual, [each.reading.request for each in recordings])

@@ -31,7 +31,7 @@ class HeadGains(NamedTuple):
     areas: dict[tuple[str, float], WeightedAreas]  # By source space and size.
     gains: dict[
         tuple[str, float], np.ndarray
-    ]  # (Sites, areas), with its first baby's misplacement.
+    ]  # (PooledSites, areas), with its first baby's misplacement.
     backgrounds: np.ndarray  # (Babies, sites, sites)
 
     def counts(self, sizes_cm: Sequence[float]) -> np.ndarray:
@@ -42,7 +42,7 @@ class HeadGains(NamedTuple):
         )
 
 
-class Sites:
+class PooledSites:
     """`placements` are by the digest of a request."""
 
     def __init__(

@@ -47,8 +47,7 @@ def spread_of(
     scale = np.sqrt((true + common) / np.where(variance > _ROUNDING * common, variance, np.inf))
     ordered = np.sort(values, axis=0)
     # A share of 0 or 100% is no chance extreme: many cases can have just that.
-    ordered = np.where(
-        (least < ordered) & (ordered < most), median + scale * (ordered - median), ordered
-    )
+    scaled = np.clip(median + scale * (ordered - median), least, most)
+    ordered = np.where((least < ordered) & (ordered < most), scaled, ordered)
     low, high = _lower_end(ordered), -_lower_end(-ordered[::-1])
     return Spread(median, np.maximum(low, least), np.minimum(high, most))

@@ -1,6 +1,6 @@
 """The report's tables for the size, the region and the couplings that the user asks about."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -123,11 +123,12 @@ def other_readings(results: PopulationResults) -> Iterator[Table]:
 
 
 def group_confound(results: PopulationResults) -> Iterator[str]:
-    """How differently the groups read one coupling between the same share of their cortex."""
+    """How differently the groups read one coupling, between equal sizes and equal shares."""
     population, row = results.population, results.advised[0]
     if len(population.groups) < 2 or not population.question.couplings:
         return
-    name, (first, second) = row["electrode_set"], population.question.couplings[0]
+    name, pair = row["electrode_set"], population.question.couplings[0]
+    first, second = pair
     curves = {}
     for group in population.groups:
         counts = results.area_counts(group)
@@ -142,13 +143,21 @@ def group_confound(results: PopulationResults) -> Iterator[str]:
     # A number of areas that every group was simulated with, near that of the asked size.
     least, most = max(x[0] for x, _ in curves.values()), min(x[-1] for x, _ in curves.values())
     count = np.clip(np.log(results.area_counts(results.group)[results.area_cm]), least, most)
-    kept = {group: np.interp(count, *curve) for group, curve in curves.items()}
+    same_share = {group: float(np.interp(count, *curve)) for group, curve in curves.items()}
+    found = {group: results.coupling(pd.Series({**row, "group": group}), pair) for group in curves}
+    same_size = {g: own.loc["kept_percent", "median"] for g, own in found.items() if len(own)}
+    cases = [(f"areas that are each 1/{np.exp(count):.0f} of the cortex", same_share)]
+    if len(same_size) > 1:
+        cases.insert(0, (f"areas of {results.area_cm:g} cm", same_size))
+    yield (
+        "The groups' heads alone can fake a difference in coupling. With "
+        f"{electrodes(row)} in the {row['montage']} montage, the same coupling of {first} with "
+        f"{second} reads {', and '.join(f'{_gap(kept)} between {areas}' for areas, kept in cases)}."
+    )
+
+
+def _gap(kept: Mapping[str, float]) -> str:
     weak, strong = min(kept, key=kept.__getitem__), max(kept, key=kept.__getitem__)
-    if kept[strong] > 0:
-        yield (
-            f"The groups' heads alone can fake a difference in coupling. The same coupling between "
-            f"{first} and {second} reads {1 - kept[weak] / kept[strong]:.0%} weaker in {weak} than "
-            f"in {strong}: {kept[weak]:.0f}% of it is kept, against {kept[strong]:.0f}%. That is "
-            f"for {electrodes(row)} in the {row['montage']} montage, and areas that are each one "
-            f"of {np.exp(count):.0f} equal parts of the cortex."
-        )
+    if kept[weak] == kept[strong]:
+        return "alike in all groups"
+    return f"{1 - kept[weak] / kept[strong]:.0%} weaker in {weak} than in {strong}"
