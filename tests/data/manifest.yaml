@@ -378,3 +378,53 @@
     infants/sub-NORB00096/ses-2/sub-NORB00096_ses-2_scans.tsv:
       - Dataset/sub-NORB00096/ses-2/sub-NORB00096_ses-2_scans.tsv
       - e6f8a4bb4f481f9c50ce28f202f4f02abcb79faac6d32dfedc23f07527a39034
+
+# Recordings as Nihon Kohden's, Neuroscan's and EGI's own software wrote them.
+- repository: mne-tools/mne-testing-data
+  commit: e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad
+  files:
+    recordings/nihon_kohden/MB0400FU.21E:
+      - NihonKohden/MB0400FU.21E
+      - 4704c38a17c5e04c6b46ddc3fac2f2ef5cb46ca27f9a7f3df1c5a970ee9eb3a1
+    recordings/nihon_kohden/MB0400FU.EDF:
+      - NihonKohden/MB0400FU.EDF
+      - 6e722e183253d158eb29fd044102929befb0d8cfa7eaff40f3ccc14902c9d19e
+    recordings/nihon_kohden/MB0400FU.EEG:
+      - NihonKohden/MB0400FU.EEG
+      - a2900ceaa0479182e5845dc3f3f8ee4bd6800bd4ec9555a59008486253c42d0a
+    recordings/nihon_kohden/MB0400FU.LOG:
+      - NihonKohden/MB0400FU.LOG
+      - 60262a77a8136c595eae7a4c1fb71853d806a83ef0a40e2c9fc03f0fbc0fa714
+    recordings/nihon_kohden/MB0400FU.PNT:
+      - NihonKohden/MB0400FU.PNT
+      - d1bbf1ff13de54407f3f3afe18ae004c3e23747f82c2b76eea977efd13985684
+    recordings/scan41_short.cnt:
+      - CNT/scan41_short.cnt
+      - f58b7182f6be670159a79090fb666d3f1ed6645f5b488d0016940fd2b8b7e5b6
+    recordings/test_egi_multiepoch_paused.mff/Events_ECI TCP-IP 55513.xml:
+      - EGI/test_egi_multiepoch_paused.mff/Events_ECI TCP-IP 55513.xml
+      - cbafc698be0f1e2ca9a8e79feab5bdecd66295ee9d028c19cca254c79be17563
+    recordings/test_egi_multiepoch_paused.mff/coordinates.xml:
+      - EGI/test_egi_multiepoch_paused.mff/coordinates.xml
+      - d2b42941b1fd8033a7f873e4abc8367001892d740a443c05fa01d7f87b9c9ff3
+    recordings/test_egi_multiepoch_paused.mff/epochs.xml:
+      - EGI/test_egi_multiepoch_paused.mff/epochs.xml
+      - 55dd658f0369864de1c5642f173710943d44266cf3a1970f57f81cb88804acab
+    recordings/test_egi_multiepoch_paused.mff/info.xml:
+      - EGI/test_egi_multiepoch_paused.mff/info.xml
+      - 54c6dbc5c7bca44c3b9a29f86910e9155d7fb9e4dc76a02cb28c480335a0697a
+    recordings/test_egi_multiepoch_paused.mff/info1.xml:
+      - EGI/test_egi_multiepoch_paused.mff/info1.xml
+      - 26aa9763b34f4fc58697efe654e7442e26492ada83852e96bbcd1b567faf4ece
+    recordings/test_egi_multiepoch_paused.mff/recordingSettings.xml:
+      - EGI/test_egi_multiepoch_paused.mff/recordingSettings.xml
+      - cd4f0d43a6bf147fb1b2751114798eab40f0eb869d898d98ccdf79693c043006
+    recordings/test_egi_multiepoch_paused.mff/sensorLayout.xml:
+      - EGI/test_egi_multiepoch_paused.mff/sensorLayout.xml
+      - 7ee4ed2d4bf7e365f719f014d97fd74d408e43445f3c096d404ddc19252df271
+    recordings/test_egi_multiepoch_paused.mff/signal1.bin:
+      - EGI/test_egi_multiepoch_paused.mff/signal1.bin
+      - 97694d37e3c228cfd9a924995e283eb7de2c9cdfbfe83199dd1da1496a35a6f2
+    recordings/test_egi_multiepoch_paused.mff/subject.xml:
+      - EGI/test_egi_multiepoch_paused.mff/subject.xml
+      - b5f7b17e1d755c351f80982032e57bd1ad77f5f9d791711a6db89c8b7238ea07

@@ -31,7 +31,7 @@ class HeadGains(NamedTuple):
     areas: dict[tuple[str, float], WeightedAreas]  # By source space and size.
     gains: dict[
         tuple[str, float], np.ndarray
-    ]  # (PooledSites, areas), with its first baby's misplacement.
+    ]  # (Sites, areas), with its first baby's misplacement.
     backgrounds: np.ndarray  # (Babies, sites, sites)
 
     def counts(self, sizes_cm: Sequence[float]) -> np.ndarray:
