@@ -4,6 +4,7 @@ import argparse
 import logging
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -12,11 +13,18 @@ from neomontage.commands.run import run_workflow
 from neomontage.errors import InputError
 
 _REFERENCE = "what the channels were recorded against: an electrode, two such as A1,A2, or average"
+_BAD = "electrodes or channels to leave out, such as T3,O2"
 _RENAME = 'what a channel is, where its label does not say, such as "EEG Cross=P3-P4"; repeatable'
 
 
 def _names(text: str) -> list[str]:
     return [name for name in re.split(r"\s*[,;]\s*", text.strip()) if name]
+
+
+def _add_channel_options(add: Callable[..., object], reference_help: str) -> None:
+    add("--bad", type=_names, nargs="+", action="extend", default=[], metavar="NAME", help=_BAD)
+    add("--reference", metavar="NAME", help=reference_help)
+    add("--rename", action="append", default=[], metavar="LABEL=NAME", help=_RENAME)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -37,17 +45,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="PATH",
         help="a recording or a file of electrode positions; or several, or a folder",
     )
-    add(
-        "--bad",
-        type=_names,
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="NAME",
-        help="electrodes or channels to leave out, such as T3,O2",
-    )
-    add("--reference", metavar="NAME", help=_REFERENCE)
-    add("--rename", action="append", default=[], metavar="LABEL=NAME", help=_RENAME)
+    _add_channel_options(add, _REFERENCE)
     add(
         "--head-circumference",
         "--circumference",
@@ -65,17 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     add("weights", type=Path, metavar="WEIGHTS", help="a weights table, as assess writes one")
     add("source", type=Path, metavar="RECORDING", help="or a folder of them, or a BIDS data set")
     add("out", type=Path, metavar="OUT", help="the new file, ending in .edf or .fif; or a folder")
-    add(
-        "--bad",
-        type=_names,
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="NAME",
-        help="electrodes or channels not to use, such as T3,O2",
-    )
-    add("--rename", action="append", default=[], metavar="LABEL=NAME", help=_RENAME)
-    add("--reference", metavar="NAME", help=f"{_REFERENCE}; needed only if it has no channel")
+    _add_channel_options(add, f"{_REFERENCE}; needed only if it has no channel")
     add("--overwrite", action="store_true", help="replace OUT, unless it is an input")
     return parser
 
