@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neomontage.electrodes.montages.build import MontageNotApplicable, build_montage
+from neomontage.electrodes.montages.designs import AreaPatterns
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.placement import place_set
 from neomontage.electrodes.sets import Electrodes, PlacedSet
@@ -209,16 +210,21 @@ def test_losing_electrodes_equals_never_having_them(built_in, sets, rows):
     lost = set(placed.members.take(rows).names)
     fewer = PlacedSet("19", placed.members.without(rows), placed.spare)
     gain = np.random.default_rng(0).normal(size=(19, 40))
+    areas = AreaPatterns(gain @ gain.T, gain[:, :19])
+    kept = np.ix_(*[np.delete(np.arange(19), list(rows))] * 2)
+    fewer_areas = AreaPatterns(areas.background[kept], areas.patterns[kept])
     specs = built_in.montages | {
         kind: MontageSettings(type=kind) for kind in ("rest", "hjorth", "designed")
     }
     for name, spec in specs.items():
-        ours = weights_by_name(build_montage(name, spec, placed, gain, lost))
+        ours = weights_by_name(build_montage(name, spec, placed, gain, lost, areas))
         if spec.type == "bipolar":
             whole = weights_by_name(build_montage(name, spec, placed))
             assert ours == {channel: row for channel, row in whole.items() if not lost & set(row)}
         else:
-            smaller = build_montage(name, spec, fewer, np.delete(gain, list(rows), axis=0))
+            smaller = build_montage(
+                name, spec, fewer, np.delete(gain, list(rows), axis=0), areas=fewer_areas
+            )
             assert ours == weights_by_name(smaller)
 
 
