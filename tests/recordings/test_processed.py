@@ -132,7 +132,7 @@ def test_a_net_of_32_needs_no_fiducials(write_set):
     rows = records("labels X Y Z", zip(net, front, -right, up, strict=True))
     path = write_set(np.random.default_rng(0).normal(size=(33, 50)), [], rows)
     request = find_request(path, None, [], {})
-    assert (len(request.members), request.cap["file"]) == (33, str(path))
+    assert (len(request.members), request.positions.source) == (33, "the file")
     assert (
         np.corrcoef(recording_cap(read_recording(path)).electrodes.positions[:, 0], right)[0, 1]
         > 0.99

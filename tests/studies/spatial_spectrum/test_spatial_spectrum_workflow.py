@@ -4,6 +4,7 @@ import shutil
 import pandas as pd
 import pytest
 
+from neomontage import paths
 from neomontage.report.section import read_section
 
 pytestmark = pytest.mark.workflow
@@ -63,7 +64,10 @@ def test_a_change_in_any_file_of_an_electrode_set_reruns_its_cap(new_project):
     )
     changed = ["sub-1_coordsystem.json", "net.mff/coordinates.xml"]
     targets = [f"results/spatial_spectrum/dense_caps/{name}/slopes.csv" for name in sets]
-    for file in [*changed, *targets, sets["bids"], sets["same"], cap["file"]]:
+    beside = ("bouts.csv", "band_tests.csv", "section.json")
+    outputs = [target.replace("slopes.csv", other) for target in targets for other in beside]
+    outputs += [file for name in sets for file in paths.figure(f"spatial_spectrum_cap_{name}")]
+    for file in [*changed, *targets, *outputs, sets["bids"], sets["same"], cap["file"]]:
         (own.folder / file).parent.mkdir(parents=True, exist_ok=True)
         (own.folder / file).write_text("old")
     own.run(*targets, "--touch", "--forceall")  # Records the jobs as done, without the wait.
