@@ -74,6 +74,9 @@ def test_the_cap_for_a_size_is_the_smallest_for_the_median_baby_and_for_nine_of_
     assert "use 32 electrodes in the matched montage: they show 50% (40 to 60 in 9 of 10" in said
     assert said.endswith("For 9 of 10, use 85 electrodes.")
     assert cap_needed(answer, 1.5, "babies").startswith("No simulated cap shows 50%")
+    assert "with just under 50% (40 to 60" in cap_needed(
+        Answer(scores({(85, "csd"): [49.7] * 5}), STANDARD, 0.5), 2, "babies"
+    )
     assert cap_needed(answer, 12, "babies").startswith("Areas of 12 cm cannot be simulated")
 
 

@@ -75,9 +75,12 @@ def cap_needed(answer: Answer, area_cm: float, babies: str, where: str = "") -> 
     among = f" in 9 of 10 {babies}"
     if typical is None:
         row = answer.advised_cap(size)
+        shown = ranged(row, among=among)
+        if round(row["median"]) >= 100 * answer.share:  # Rounded, it would seem to suffice.
+            shown = f"just under {shown}"
         text = (
             f"No simulated cap shows {aim}. The nearest is {electrodes(row)} in the "
-            f"{row['montage']} montage, with {ranged(row, among=among)}."
+            f"{row['montage']} montage, with {shown}."
         )
     else:
         text = (

@@ -175,7 +175,7 @@ def metrics(results: PopulationResults) -> Figure:
             own, places = own.loc[shown], np.arange(len(shown))
             colours = [_style(results.montages, montage)["color"] for montage in shown]
             axes.hlines(places, own["low"], own["high"], colours, lw=1.2)
-            axes.scatter(own["median"], places, s=14, c=colours)
+            axes.scatter(own["median"], places, s=14, c=colours, zorder=3)
             axes.set_yticks(places, shown)
             axes.set_xlim(left=0)
             axes.grid(axis="y", color="0.93")

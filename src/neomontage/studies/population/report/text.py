@@ -26,7 +26,7 @@ CAPTIONS = {
         "is dark, an area is visible in few of the babies. Dots are the electrodes."
     ),
     "overview": (
-        "Dots are the median baby, and bars hold 9 of 10 babies. No montage can pass the dashed "
+        "Dots are the median baby, and bars hold 9 of 10 babies. No dot can pass the dashed "
         "ceiling. A montage far below it may still not be improvable, because the ceiling uses "
         "knowledge of the baby that no user has."
     ),
