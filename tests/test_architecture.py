@@ -13,7 +13,17 @@ from neomontage.locations import PACKAGE
 from neomontage.rules.tracking import script_of
 
 LAYERS = [
-    {"__version__", "errors", "job", "locations", "paths", "files", "config", "statistics"},
+    {
+        "__version__",
+        "errors",
+        "job",
+        "locations",
+        "paths",
+        "files",
+        "config",
+        "statistics",
+        "workers",
+    },
     {"anatomy"},
     {"electrodes"},
     {"forward", "recordings"},

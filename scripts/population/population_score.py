@@ -12,25 +12,30 @@ from neomontage.population.parcels import read_pool
 from neomontage.population.regions import read_masks, ten_twenty_on
 from neomontage.population.scorer import HeadScorer, held_out_montages
 from neomontage.population.scores import write_baby_scores, write_scores
+from neomontage.workers import each
 
 with job(snakemake):
     params, outputs = snakemake.params, snakemake.output
     cells, designs = read_json(snakemake.input.cells)["pairs"], read_designs(snakemake.input.design)
-    cache = ArrayCache(Path(outputs.paper).with_suffix(".memory.h5"))
-    ten_twenty = {n: ten_twenty_on(read_head(paths.HEAD.format(head=n))) for n in params.sets}
-    paper, by_size = [], []
-    for head in params.heads:
-        sets = {placed.name: placed for placed in map(read_placed_set, params.sets[head.head])}
-        montages = held_out_montages(head, cells, sets, params.montages, designs)
-        pool = read_pool(PARCELS.format(head=head.head))
-        masks = read_masks(REGIONS.format(head=head.head))
-        scorer = HeadScorer(head, params.seed, cache)
-        paper.append(
-            scorer.paper_metrics(montages, sets, pool, params.iterations, params.thresholds)
+    sets = {n: {p.name: p for p in map(read_placed_set, own)} for n, own in params.sets.items()}
+    ten_twenty = {name: ten_twenty_on(read_head(paths.HEAD.format(head=name))) for name in sets}
+    pools = {name: read_pool(PARCELS.format(head=name)) for name in sets}
+    masks = {name: read_masks(REGIONS.format(head=name)) for name in sets}
+
+    def score(head):
+        own = head.head
+        montages = held_out_montages(head, cells, sets[own], params.montages, designs)
+        cache = ArrayCache(Path(outputs.paper).with_name(f"{head.name}.memory.h5"))
+        scorer = HeadScorer(head, params.seed, cache, params.code)
+        found = (
+            scorer.paper_metrics(
+                montages, sets[own], pools[own], params.iterations, params.thresholds
+            ),
+            scorer.by_size(montages, sets[own], ten_twenty[own], masks[own], params.question),
         )
-        by_size.append(
-            scorer.by_size(montages, sets, ten_twenty[head.head], masks, params.question)
-        )
-    cache.save(params.seed)
+        cache.save(params.seed)
+        return found
+
+    paper, by_size = zip(*each(score, params.heads, snakemake.threads), strict=True)
     write_scores(outputs.paper, paper, params.seed)
     write_baby_scores(outputs.by_size, by_size, params.seed)

@@ -78,3 +78,14 @@ def test_head_frame_is_mnes():
 def test_axes_letters():
     np.testing.assert_array_equal(axes_to_ras("ALS") @ [1, 2, 3], [-2, 1, 3])
     assert axes_name(axes_to_ras("pir")) == "PIR"
+
+
+@given(st.integers(0, 1000))
+def test_the_closest_point_on_a_surface_is_trimeshs(seed):
+    rng = np.random.default_rng(seed)
+    # So few triangles that each is a candidate, and so wild that corners and edges are hit.
+    surface = Surface(rng.normal(0, 0.05, (15, 3)), np.arange(15).reshape(5, 3))
+    points = rng.normal(0, 0.05, (50, 3))
+    mesh = trimesh.Trimesh(1000 * surface.vertices, surface.faces, process=False)
+    expected, _, _ = trimesh.proximity.closest_point_naive(mesh, 1000 * points)
+    np.testing.assert_allclose(surface.project(points)[0], expected / 1000, atol=1e-12)

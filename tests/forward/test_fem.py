@@ -205,12 +205,10 @@ def test_a_stored_field_reads_back_the_same(small, tmp_path):
 
 
 def test_a_compact_field_keeps_each_source_within_2_percent(small, tmp_path):
-    for form in ("compact", "packed"):
-        write_scalp_field(tmp_path / form, small, 0, {}, form)
-    compact, packed = (read_forward_model(tmp_path / form) for form in ("compact", "packed"))
-    assert compact.potentials.dtype == np.float32
-    assert compact.digest == packed.digest
-    errors = np.linalg.norm(compact.potentials - small.potentials, axis=0)
+    write_scalp_field(tmp_path / "field.h5", small, 0, {}, compact=True)
+    compact = read_forward_model(tmp_path / "field.h5")
+    assert compact.potentials[:].dtype == np.float32
+    errors = np.linalg.norm(compact.potentials[:] - small.potentials, axis=0)
     assert (errors < 0.02 * np.linalg.norm(small.potentials, axis=0)).all()
 
 

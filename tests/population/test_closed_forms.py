@@ -78,9 +78,8 @@ def test_a_coupling_reaches_the_channels_as_drawn_signals_show(coherence):
 
     channels = np.abs(signals[:, [10, 11]]).argmax(axis=0)
     pairs = couplings.AreaPairs(np.array([[10]]), np.array([[11]]), np.arange(10)[None])
-    ((kept, mistaken),) = couplings.coupling_scores(
-        signals[None], correlations[None], pairs, coherence
-    )
+    read = couplings.read_pairs(signals[None], correlations[None], pairs)
+    kept, mistaken = couplings.coupling_scores([read], coherence)[0, 0]
     true = drawn(10, 11, channels)
     assert true > 0.1
     assert couplings.true_iplv(coherence) == pytest.approx(plv(leader, follower).imag, abs=0.005)

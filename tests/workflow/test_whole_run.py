@@ -16,7 +16,7 @@ from scipy import stats
 
 from neomontage import apply_montage
 from neomontage.electrodes.sets import read_placed_set
-from neomontage.population.design import design_of, sample_head
+from neomontage.population.design import design_arrays, design_of, sample_head
 from neomontage.population.scorer import held_out_montages
 from neomontage.population.solved_head import read_solved_head
 from neomontage.settings import load_settings
@@ -169,7 +169,7 @@ def test_no_head_is_scored_with_weights_that_were_made_from_it(project):
     ]
 
     def matrices(name):
-        designs, cell = {"19": design_of(heads, samples, [3])}, ("19", name)
+        designs, cell = {"19": design_of(heads, design_arrays(heads, samples), [3])}, ("19", name)
         each = (held_out_montages(h, [cell], sets, population.montages, designs) for h in heads)
         return [montages[cell].at(3).matrix for montages in each]
 

@@ -4,6 +4,7 @@ from neomontage.definitions import built_in
 from neomontage.population.heads import FIELD, PARCELS, REGIONS
 from neomontage.population.population import matched_sizes
 from neomontage.rules import population as population_rules
+from neomontage.rules.tracking import code_of
 
 population_jobs = population_rules.PopulationJobs(
     population, settings, settings.synchrony.designed_sets(settings)
@@ -123,6 +124,7 @@ rule population_design:
         "results/logs/population_design.log",
     benchmark:
         "results/benchmarks/population_design.tsv"
+    threads: population_rules.threads_for(population.design_heads)
     resources:
         mem_mb=more_on_retry(population_jobs.score_memory_mb),
         runtime=more_on_retry(10 + len(population.design_heads) / 4),
@@ -132,6 +134,7 @@ rule population_design:
             heads=population.design_heads,
             sizes_cm=matched_sizes(population.question, settings.montages.values()),
             sets=population_jobs.design_sets,
+            code=code_of("population_design"),
             seed=settings.seed,
         ),
     script:
@@ -151,6 +154,7 @@ rule population_score:
         "results/logs/population_score/{batch}.log",
     benchmark:
         "results/benchmarks/population_score/{batch}.tsv"
+    threads: population_rules.threads_for(population.heads)
     resources:
         mem_mb=more_on_retry(population_jobs.score_memory_mb),
         runtime=more_on_retry(population_jobs.score_minutes),
@@ -163,6 +167,7 @@ rule population_score:
             montages=population.montages,
             iterations=settings.population.iterations,
             thresholds=population.thresholds,
+            code=code_of("population_score"),
             seed=settings.seed,
         ),
     script:

@@ -19,9 +19,9 @@ from neomontage.assess.scored import Scored, Skipped, answer_of, scores_table
 from neomontage.assess.sharing import SharedMontage, shared_montage, usual_request
 from neomontage.assess.signal import seen_differences
 from neomontage.assess.sites import Placements, PooledSites
-from neomontage.assess.workers import each
 from neomontage.errors import InputError, counted
 from neomontage.montecarlo.cells import pooled_sites
+from neomontage.workers import each
 
 T = TypeVar("T")
 _SITES_AT_ONCE = 200  # Memory grows with their square.

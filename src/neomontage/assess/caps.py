@@ -14,7 +14,7 @@ from neomontage.electrodes.montages.designs import MontageDesign
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.errors import InputError
 from neomontage.population.answer import OWN
-from neomontage.population.design import HeadSample, design_of
+from neomontage.population.design import HeadSample, design_arrays, design_of
 from neomontage.population.montages import SizedMontage, sized_montage
 from neomontage.population.population import Population, matched_sizes
 
@@ -64,7 +64,8 @@ class WornCap:
             for s in self.samples
         ]
         sizes = matched_sizes(self.population.question, self.population.montages.values())
-        return design_of(self.population.design_heads, own, sizes)
+        heads = self.population.design_heads
+        return design_of(heads, design_arrays(heads, own), sizes)
 
     def _own(self, anatomy: str) -> SizedMontage:
         electrodes = with_references(self.placed[anatomy])

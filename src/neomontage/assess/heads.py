@@ -149,7 +149,6 @@ class StoredHeads:
                 self._scalp_conductivity(head),
                 settings.seed,
                 {kind: str(folder / path) for kind, path in head.fields.items()},
-                "compact",
             )
 
         return cache.entry(self.entry_name(head), solve)
@@ -160,7 +159,7 @@ class StoredHeads:
         seed, code = self._settings.seed, cache.package_digest()
 
         def draw(new: Path) -> None:
-            scorer = HeadScorer(head, seed, ArrayCache(new / "areas.h5"), folder, code)
+            scorer = HeadScorer(head, seed, ArrayCache(new / "areas.h5"), code, folder)
             scorer.areas(question)
             scorer.cache.save(seed)
             design_pool(scorer.solved)
@@ -170,7 +169,7 @@ class StoredHeads:
 
         key = fingerprint(self.entry_name(head), code, seed, question.sizes_cm, question.n_areas)
         drawn = cache.entry(f"areas-{key}", draw)
-        scorer = HeadScorer(head, seed, ArrayCache(drawn / "areas.h5"), folder, code)
+        scorer = HeadScorer(head, seed, ArrayCache(drawn / "areas.h5"), code, folder)
         with suppress(InputError), open_store(drawn / "parcels.h5", "parcels") as store:
             scorer.solved.drawn.update({purpose: rows[:] for purpose, rows in store.items()})
         return scorer

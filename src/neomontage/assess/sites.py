@@ -11,7 +11,6 @@ import numpy as np
 from neomontage.assess.caps import WornCap, with_electrodes, with_references
 from neomontage.assess.heads import StoredHeads
 from neomontage.assess.request import Request
-from neomontage.assess.workers import each
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.montecarlo.cells import pooled_sites
 from neomontage.population.babies import Babies
@@ -21,6 +20,7 @@ from neomontage.population.population import matched_sizes
 from neomontage.population.question import SOURCES
 from neomontage.population.scores import BabyScores
 from neomontage.population.scoring import WeightedAreas
+from neomontage.workers import each
 
 Placements = Mapping[str, PlacedSet]  # By anatomy.
 

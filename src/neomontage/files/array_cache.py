@@ -1,7 +1,10 @@
 """Results that outlive their job, so that its next run computes only what is new."""
 
+import json
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,6 +14,11 @@ from neomontage.errors import InputError
 from neomontage.files.store import create_store, open_store
 
 T = TypeVar("T")
+
+
+def _unpacked(packed: BytesIO, dtype: str, shape: list[int]) -> np.ndarray:
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    return np.frombuffer(bytearray(packed.read(size)), dtype).reshape(shape)
 
 
 class ArrayCache:
@@ -23,7 +31,10 @@ class ArrayCache:
         self._path, self._used = path, set[str]()
         self._arrays: dict[str, Sequence[np.ndarray]] = {}
         with suppress(InputError), open_store(path, "memory") as store:
-            self._arrays = {key: [part[:] for part in of.values()] for key, of in store.items()}
+            packed = BytesIO(store["bytes"][:].tobytes())
+            for key, layouts in json.loads(store["index"][:].tobytes()).items():
+                self._arrays[key] = [_unpacked(packed, *layout) for layout in layouts]
+        self._stored = set(self._arrays)
 
     def each(
         self,
@@ -39,8 +50,12 @@ class ArrayCache:
 
     def save(self, seed: int) -> None:
         """Keeps what was asked for."""
+        if self._used == self._stored:
+            return
+        kept = {key: self._arrays[key] for key in sorted(self._used)}
+        index = {key: [(a.dtype.str, a.shape) for a in arrays] for key, arrays in kept.items()}
+        packed = b"".join(array.tobytes() for arrays in kept.values() for array in arrays)
+        # In one piece: a dataset for each array would take longer than many take to compute.
         with create_store(self._path, "memory", seed, {}) as store:
-            for key in sorted(self._used):
-                group = store.create_group(key)
-                for at, array in enumerate(self._arrays[key]):
-                    group.create_dataset(str(at), data=array, fletcher32=array.size > 0)
+            for name, data in (("index", json.dumps(index).encode()), ("bytes", packed)):
+                store.create_dataset(name, data=np.frombuffer(data, np.uint8), fletcher32=True)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Self
 
-import h5py
 import numpy as np
+from scipy import sparse
 
 from neomontage.anatomy.geometry.meshes import unit
 from neomontage.anatomy.geometry.surface import Surface
@@ -13,35 +13,9 @@ from neomontage.anatomy.head import SourceSpace
 from neomontage.errors import InputError
 from neomontage.files.fingerprint import fingerprint
 from neomontage.files.store import create_store, open_store
+from neomontage.forward.compact import CompactPotentials
 from neomontage.forward.model import ForwardModel, evenly
 from neomontage.forward.outliers import OUTLIER_FACTOR, outlying_columns
-
-# A compact field takes a quarter of the space, and is off by about 1% for a single source. A packed
-# one holds the same numbers in still less, and is slower to read.
-Form = Literal["exact", "compact", "packed"]
-_LEVELS = 127
-_ROWS_AT_ONCE = 32  # They stay in the processor's cache.
-
-
-def _potentials_in(store: h5py.File) -> np.ndarray:
-    if "potentials" in store:
-        return store["potentials"][:]
-    roots, units = store["roots"][:], store["units"][:]
-    potentials = np.empty(roots.shape, np.float32)
-    for start in range(0, len(roots), _ROWS_AT_ONCE):
-        rows = potentials[start : start + _ROWS_AT_ONCE]
-        rows[:] = roots[start : start + _ROWS_AT_ONCE]
-        rows *= np.abs(rows)
-        rows *= units
-    return potentials
-
-
-def _put_compact(store: h5py.File, potentials: np.ndarray, packed: bool) -> None:
-    """A byte for each potential: its signed square root, which keeps a source's weak far field."""
-    units = np.abs(potentials).max(axis=0).astype(np.float32) / _LEVELS**2
-    roots = np.rint(np.copysign(np.sqrt(np.abs(potentials) / units), potentials)).astype(np.int8)
-    store.create_dataset("roots", data=roots, compression="gzip" if packed else None)
-    store["units"] = units
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +23,8 @@ class ScalpField(ForwardModel):
     KIND: ClassVar[str] = "scalp field"  # Of its file.
 
     scalp: Surface
-    potentials: np.ndarray  # Scalp vertices × sources, in V per A·m, reference-free.
+    # Scalp vertices × sources, in V per A·m, reference-free.
+    potentials: np.ndarray | CompactPotentials
     sources: SourceSpace
 
     @classmethod
@@ -57,12 +32,26 @@ class ScalpField(ForwardModel):
         with open_store(path, cls.KIND) as store:
             return cls(
                 Surface(store["vertices"][:], store["faces"][:]),
-                _potentials_in(store),
+                CompactPotentials(store["roots"][:], store["units"][:])
+                if "roots" in store
+                else store["potentials"][:],
                 SourceSpace(store["source_positions"][:], store["source_normals"][:]),
             )
 
+    def interpolation(self, positions: np.ndarray) -> sparse.csr_array:
+        """The (positions, scalp vertices) matrix that reads `potentials` at the closest points."""
+        return self.scalp.interpolation(positions)
+
+    def narrowed(self, reader: sparse.csr_array) -> tuple[sparse.csr_array, np.ndarray]:
+        """An `interpolation` and the potentials, on only those vertices that it reads."""
+        vertices, columns = np.unique(reader.indices, return_inverse=True)
+        shape = reader.shape[0], len(vertices)
+        narrow = sparse.csr_array((reader.data, columns, reader.indptr), shape)
+        return narrow, self.potentials[vertices]
+
     def gain_at(self, positions: np.ndarray) -> np.ndarray:
-        return self.scalp.interpolation(positions) @ self.potentials
+        reader, potentials = self.narrowed(self.interpolation(positions))
+        return (reader @ potentials).astype(float, copy=False)
 
     def typical_gain(self, most: int) -> np.ndarray:
         """The scalp above the ears and the nasion."""
@@ -74,11 +63,11 @@ class ScalpField(ForwardModel):
 
     @property
     def digest(self) -> str:
-        return fingerprint(self.potentials)
+        return fingerprint(self.potentials[:])
 
 
 def refuse_outliers(field: ScalpField, head: str) -> None:
-    outliers = outlying_columns(field.potentials, field.sources.positions)
+    outliers = outlying_columns(field.potentials[:], field.sources.positions)
     if len(outliers):
         where = ", ".join(f"{1000 * value:.0f}" for value in field.sources.positions[outliers[0]])
         raise InputError(
@@ -89,13 +78,13 @@ def refuse_outliers(field: ScalpField, head: str) -> None:
 
 
 def write_scalp_field(
-    path: str | Path, field: ScalpField, seed: int, settings: Any, form: Form = "exact"
+    path: str | Path, field: ScalpField, seed: int, settings: Any, compact: bool = False
 ) -> None:
     with create_store(path, field.KIND, seed, settings) as store:
         store["vertices"], store["faces"] = field.scalp.vertices, field.scalp.faces
-        if form == "exact":
-            store["potentials"] = field.potentials
+        if compact:
+            store.update(vars(CompactPotentials.of(field.potentials[:])))
         else:
-            _put_compact(store, field.potentials, packed=form == "packed")
+            store["potentials"] = field.potentials[:]
         store["source_positions"] = field.sources.positions
         store["source_normals"] = field.sources.normals

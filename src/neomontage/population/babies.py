@@ -63,8 +63,8 @@ class Babies:
     def source_gains(self, sources: str) -> np.ndarray:
         """(Sources, babies × sites), reference-free."""
         if sources not in self._gains:
-            gain = self._readers @ self._solved.fields[sources].potentials
-            self._gains[sources] = np.ascontiguousarray(gain.T)
+            readers, potentials = self._solved.fields[sources].narrowed(self._readers)
+            self._gains[sources] = np.ascontiguousarray((readers @ potentials).T)
         return self._gains[sources]
 
     def by_baby(self, gains: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """How much of a coupling between two areas reaches the channels, in closed form."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -72,24 +73,33 @@ def channel_iplv(
     return signed_iplv(scale * real, scale * lagging * (a * b_other - b * a_other))
 
 
-def coupling_scores(
-    signals: np.ndarray, correlations: np.ndarray, pairs: AreaPairs, coherence: float
-) -> np.ndarray:
-    """(Babies, 2): `kept_percent` and `mistaken_percent`.
+class PairReadings(NamedTuple):
+    """In the two channels that read each pair of areas best, whose backgrounds have unit power."""
 
-    `signals` (babies, channels, areas) are the areas' gains in channels whose backgrounds have unit
-    power, and `correlations` (babies, channels, channels) those backgrounds'.
-    """
+    correlation: np.ndarray  # (Babies, pairs, 1): of those backgrounds.
+    first: np.ndarray  # (2, babies, pairs, 1): an area's gain in each channel.
+    second: np.ndarray
+    outsiders: np.ndarray  # (2, babies, pairs, outsiders)
+
+
+def read_pairs(signals: np.ndarray, correlations: np.ndarray, pairs: AreaPairs) -> PairReadings:
+    """`signals` (babies, channels, areas) are the areas' gains in channels whose backgrounds have
+    unit power, and `correlations` (babies, channels, channels) those backgrounds'."""
     baby = np.arange(len(signals))[:, None, None]
-    channels = np.array([np.abs(signals[:, :, area]).argmax(axis=1) for area in pairs[:2]])
-    a, b, other = (signals[baby, channels, area] for area in pairs)
-    correlation = correlations[baby, *channels].astype(signals.dtype)
+    channels = np.array([np.abs(signals.mT[:, area]).argmax(axis=-1) for area in pairs[:2]])
+    gains = (signals[baby, channels, area] for area in pairs)
+    return PairReadings(correlations[baby, *channels].astype(signals.dtype), *gains)
+
+
+def coupling_scores(montages: Sequence[PairReadings], coherence: float) -> np.ndarray:
+    """(Montages, babies, 2): `kept_percent` and `mistaken_percent`."""
+    correlation, a, b, other = (np.stack(part, axis=-4) for part in zip(*montages, strict=True))
     true, *false = (
         np.abs(channel_iplv(correlation, leader, follower, coherence))
         for leader, follower in ((a, b), (a, other), (other, b))
     )
-    kept = np.median(true, axis=(1, 2)) / true_iplv(coherence)
-    return 100 * np.column_stack([kept, np.mean(np.array(false) >= true / 2, axis=(0, 2, 3))])
+    kept = np.median(true, axis=(2, 3)) / true_iplv(coherence)
+    return 100 * np.stack([kept, np.mean(np.array(false) >= true / 2, axis=(0, 3, 4))], axis=-1)
 
 
 def minutes_to_find(iplv: np.ndarray, band_hz: tuple[float, ...]) -> np.ndarray:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg.lapack import dsyevr
 from scipy.spatial.distance import cdist
 
 from neomontage.electrodes.montages.derivations import average_matrix
@@ -45,7 +45,7 @@ def design_pool(solved: SolvedHead) -> Pool:
     return {(k, count): solved.labels(f"design {k}", partial(draw, k)) for k in solved.fields}
 
 
-def covariances(solved: SolvedHead, caps: Sequence[Electrodes]) -> list[np.ndarray]:
+def _covariances(solved: SolvedHead, caps: Sequence[Electrodes]) -> list[np.ndarray]:
     """For each cap, the paper's model: the mean over source spaces, parcellations and slips."""
     sites, rows = pooled_sites(caps)
     gains = np.concatenate(list(solved.gains(sites, design_pool(solved)).values()))
@@ -66,7 +66,7 @@ def sample_head(
     masks = [own.astype(np.float32) for own in inside]
     gains = babies.by_baby(babies.source_gains("smooth"))
     samples = []
-    for cap, rows, covariance in zip(caps, babies.rows, covariances(solved, caps), strict=True):
+    for cap, rows, covariance in zip(caps, babies.rows, _covariances(solved, caps), strict=True):
         discs = [gain[rows] @ mask.mT for gain, mask in zip(gains, masks, strict=True)]
         distances = cdist(cap.positions * solved.stretch, centres).astype(np.float32)
         background = babies.backgrounds(rows).mean(axis=0)
@@ -101,21 +101,36 @@ def area_patterns(samples: Sequence[HeadSample]) -> list[AreaPatterns]:
         white /= np.linalg.norm(white, axis=0)
         leading = []
         for own in (white[:, columns] for columns in under):
-            last = own.shape[1] - 1
-            leading.append(own @ eigh(own.T @ own, subset_by_index=[last, last])[1][:, 0])
+            count = own.shape[1]  # `eigh` spends twice as long on its checks.
+            leading.append(own @ dsyevr(own.T @ own, range="I", il=count, iu=count)[1][:, 0])
         found.append(AreaPatterns(background, (axes * np.sqrt(powers)) @ np.transpose(leading)))
     return found
 
 
+def _left_out(heads: Sequence[SimulatedHead]) -> list[tuple[str, ...]]:
+    """Nobody, and each half. A head is scored with the matched montage of the other half."""
+    individuals, later = dict.fromkeys(head.individual for head in heads), tuple(later_half(heads))
+    return [(), tuple(name for name in individuals if name not in later), later]
+
+
+def design_arrays(
+    heads: Sequence[SimulatedHead], samples: Sequence[HeadSample]
+) -> list[np.ndarray]:
+    """One cap's: the heads' covariances, and the `AreaPatterns` of each matching and size."""
+    patterns = [
+        area_patterns([s for h, s in zip(heads, samples, strict=True) if h.individual not in names])
+        for names in _left_out(heads)
+    ]
+    return [np.array([sample.covariance for sample in samples]), np.array(patterns)]
+
+
 def design_of(
-    heads: Sequence[SimulatedHead], samples: Sequence[HeadSample], sizes_cm: Sequence[float]
+    heads: Sequence[SimulatedHead], arrays: Sequence[np.ndarray], sizes_cm: Sequence[float]
 ) -> MontageDesign:
-    """One cap's. A head is scored with the matched montage of the other half of the heads."""
-    individuals, later = [head.individual for head in heads], tuple(later_half(heads))
-    earlier = tuple(name for name in dict.fromkeys(individuals) if name not in later)
-    matchings = []
-    for left_out in ((), earlier, later):
-        used = [s for name, s in zip(individuals, samples, strict=True) if name not in left_out]
-        by_size = dict(zip(sizes_cm, area_patterns(used), strict=True))
-        matchings.append(Matching(left_out, by_size))
-    return MontageDesign(np.array([s.covariance for s in samples]), tuple(individuals), matchings)
+    """From `design_arrays`."""
+    covariances, patterns = arrays
+    matchings = [
+        Matching(names, {size: AreaPatterns(*a) for size, a in zip(sizes_cm, own, strict=True)})
+        for names, own in zip(_left_out(heads), patterns, strict=True)
+    ]
+    return MontageDesign(covariances, tuple(head.individual for head in heads), matchings)

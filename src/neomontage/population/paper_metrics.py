@@ -50,8 +50,9 @@ def score_parcels(
     }
     singles = [[(m / np.abs(m).max()).astype(np.float32) for m in own] for own in matrices.values()]
     steps, coupled = as_steps(np.array(thresholds.iplv_thresholds)), [rows[at] for at in matrices]
+    noises = [solved.stream(f"noise {name}") for name in sites.names]
     counts = [
-        _coupled_pairs(solved, sites.names, gains, singles, coupled, steps, iteration)
+        _coupled_pairs(solved, noises, gains, singles, coupled, steps, iteration)
         for iteration in range(iterations)
     ]
     significant = dict(zip(matrices, np.stack(counts, axis=2), strict=True))
@@ -70,20 +71,23 @@ def score_parcels(
 
 def _coupled_pairs(
     solved: SolvedHead,
-    names: Sequence[str],
+    noises: Sequence[np.random.Generator],
     gains: Gains,
     matrices: Sequence[Sequence[np.ndarray]],
     rows: Sequence[Sequence[int]],
     steps: np.ndarray,
     iteration: int,
 ) -> np.ndarray:
-    """(Montages, keys, thresholds): one iteration, in which one parcel follows another."""
-    noise = np.vstack([direct_signals(1, solved.stream(f"noise {n} {iteration}")) for n in names])
-    noise *= np.float32(solved.noise)
+    """(Montages, keys, thresholds): one iteration, in which one parcel follows another.
+
+    `noises` are the sites' streams. All parcellations take the first rows of the same signals.
+    """
+    noise = np.vstack([direct_signals(1, rng) for rng in noises]) * np.float32(solved.noise)
+    most = direct_signals(max(n for _, n in gains), solved.stream(f"signals {iteration}"))
     counts = np.empty((len(matrices), len(gains), len(steps)), np.int32)
     for at, ((kind, n_parcels), drawn) in enumerate(gains.items()):
-        rng = solved.stream(f"signals {kind} {n_parcels} {iteration}")
-        signals, gain = direct_signals(n_parcels, rng), drawn[iteration % len(drawn)]
+        rng = solved.stream(f"pair {kind} {n_parcels} {iteration}")
+        signals, gain = most[:n_parcels].copy(), drawn[iteration % len(drawn)]
         leader, follower = rng.choice(n_parcels, 2, replace=False)
         signals[follower] = lagged(signals[leader])
         recorded = {

@@ -12,7 +12,7 @@ from neomontage.electrodes.montages.designs import MontageDesign
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.files.array_cache import ArrayCache
-from neomontage.files.fingerprint import code_fingerprint, fingerprint
+from neomontage.files.fingerprint import fingerprint
 from neomontage.files.store import stored_settings
 from neomontage.montecarlo.settings import Thresholds
 from neomontage.population.areas import Areas, areas_of
@@ -51,17 +51,13 @@ def _digest(subject: SizedMontage | Electrodes) -> str:
 
 @dataclass(frozen=True, eq=False)
 class HeadScorer:
-    """`folder` is the one that holds results/."""
+    """`code` is a digest of the code, and `folder` the one that holds results/."""
 
     head: SimulatedHead
     seed: int
     cache: ArrayCache
+    code: str
     folder: Path = Path()
-    code: str = ""  # A digest of the code, if one is at hand.
-
-    @property
-    def _code(self) -> str:
-        return self.code or code_fingerprint(__file__)
 
     @cached_property
     def solved(self) -> SolvedHead:
@@ -70,8 +66,8 @@ class HeadScorer:
     @cached_property
     def _common(self) -> str:
         """Of the code and the head. A few of its potentials tell one solve from another."""
-        samples = [np.array(field.potentials[::64]) for field in self.solved.fields.values()]
-        return fingerprint(self._code, self.seed, self.head, *samples)
+        samples = [field.potentials[::64] for field in self.solved.fields.values()]
+        return fingerprint(self.code, self.seed, self.head, *samples)
 
     def areas(self, question: Question) -> dict[tuple[str, float], Areas]:
         """By source space and size, for the sizes that this head can hold."""
@@ -87,7 +83,7 @@ class HeadScorer:
 
         wanted = [(sources, size) for sources in SOURCES for size in question.sizes_cm]
         positions = [field.sources.positions for field in self.solved.fields.values()]
-        common = fingerprint(self._code, self.seed, self.head.name, question.n_areas, *positions)
+        common = fingerprint(self.code, self.seed, self.head.name, question.n_areas, *positions)
         keys = [fingerprint(common, each) for each in wanted]
         found = self.cache.each(keys, wanted, lambda new: [labels(*each) for each in new])
         return {key: Areas(*arrays) for key, arrays in zip(wanted, found, strict=True) if arrays}

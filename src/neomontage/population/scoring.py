@@ -10,9 +10,16 @@ import numpy as np
 from neomontage.electrodes.sets import Electrodes
 from neomontage.montecarlo.closed_form import pass_chance
 from neomontage.population import visibility
+from neomontage.population.answer import PAPERS
 from neomontage.population.areas import Areas
-from neomontage.population.babies import BABIES, AreaGains, Babies
-from neomontage.population.couplings import AreaPairs, coupling_scores, draw_pairs
+from neomontage.population.babies import BABIES, Babies
+from neomontage.population.couplings import (
+    AreaPairs,
+    PairReadings,
+    coupling_scores,
+    draw_pairs,
+    read_pairs,
+)
 from neomontage.population.montages import SizedMontage, electrodes_of
 from neomontage.population.question import METRICS, NOISE_SHARES, SOURCES, Question
 from neomontage.population.regions import Masks
@@ -20,6 +27,7 @@ from neomontage.population.solved_head import SolvedHead
 
 _BATCHES = 4  # Of parcellations. Their means give the sampling error.
 _SHARE_STEPS = 4096
+_Cell = tuple[slice, int, int]  # All babies, one source space and one size.
 
 
 class SizeScores(NamedTuple):
@@ -64,20 +72,21 @@ class WeightedAreas:
         return (by_batch / by_batch.sum(axis=2, keepdims=True)).mT
 
     def percent(self, passed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The share (any, regions) of the areas that pass (any, areas), and its standard error."""
-        shares = 100 * passed @ self._by_batch
-        return shares.mean(axis=0), shares.std(axis=0, ddof=1) / np.sqrt(_BATCHES)
-
-    @cached_property
-    def _fractions(self) -> np.ndarray:
-        return (self.weights / self.weights.sum(axis=1, keepdims=True)).astype(np.float32)
+        """The share (…, any, regions) of the areas that pass (…, any, areas), and its standard
+        error."""
+        shares = 100 * (passed[..., None, :, :].astype(float) @ self._by_batch)
+        return shares.mean(axis=-3), shares.std(axis=-3, ddof=1) / np.sqrt(_BATCHES)
 
     def median_db(self, snrs: np.ndarray) -> np.ndarray:
-        """(Any, regions): the median area's SNR, of power ratios (any, areas)."""
-        order = snrs.argsort(axis=1)
-        middle = (self._fractions.take(order, axis=1).cumsum(axis=2) >= 0.5).argmax(axis=2)
-        medians = np.take_along_axis(snrs, np.take_along_axis(order, middle.T, axis=1), axis=1)
-        return 10 * np.log10(medians)
+        """(…, regions): the median area's SNR, of power ratios (…, areas)."""
+        medians = []
+        for weights in self.weights:
+            inside = np.flatnonzero(weights)
+            own, fractions = snrs[..., inside], (weights[inside] / weights.sum()).astype(np.float32)
+            order = own.argsort()
+            middle = (fractions[order].cumsum(axis=-1) >= 0.5).argmax(axis=-1, keepdims=True)
+            medians.append(np.take_along_axis(own, np.take_along_axis(order, middle, -1), -1))
+        return 10 * np.log10(np.concatenate(medians, axis=-1))
 
 
 @cache
@@ -86,67 +95,117 @@ def _pass_chances(rplv_threshold: float) -> np.ndarray:
     return pass_chance(np.linspace(0, 1, _SHARE_STEPS + 1), rplv_threshold)
 
 
-def _discernible(
-    powers: np.ndarray, noise: np.ndarray, areas: Areas, rplv_threshold: float
-) -> np.ndarray:
-    """(Babies, areas): the paper's model, in which the other areas are an area's background.
+class _Channels:
+    """A montage on a head's babies, scaled so that each channel's background has unit power."""
 
-    `powers` are (babies, channels, areas), and `noise` (babies, channels).
-    """
+    def __init__(self, matrix: np.ndarray, backgrounds: np.ndarray) -> None:
+        self.matrix, scaled = matrix, visibility.standardised(matrix, backgrounds)
+        self.weights = scaled.astype(np.float32)
+        self.noise_gains = np.square(scaled).sum(axis=2)
+        self.correlations = (scaled @ backgrounds @ scaled.mT).astype(np.float32)
+
+
+def _paper_shares(powers: np.ndarray, noise: np.ndarray, areas: Areas) -> np.ndarray:
+    """(Babies, areas): each area's greatest share in a channel's power, if the other areas are its
+    background. `powers` are (babies, channels, areas), and `noise` (babies, channels)."""
     totals = np.add.reduceat(powers, areas.starts, axis=2) + noise[..., None].astype(np.float32)
     shares = np.repeat(1 / totals, areas.counts, axis=2)
     shares *= powers
-    return _pass_chances(rplv_threshold)[np.rint(_SHARE_STEPS * shares.max(axis=1)).astype(int)]
+    return shares.max(axis=1)
 
 
 class _Scorer:
-    """Fills in the scores for one source space and one size."""
+    """Fills in the subjects' scores, one source space and size at a time."""
 
     def __init__(
         self,
-        at: tuple[int, int],
-        weighted: WeightedAreas,
-        pairs: Sequence[AreaPairs | None],
+        solved: SolvedHead,
+        ten_twenty: Electrodes,
+        subjects: Sequence[SizedMontage | Electrodes],
         question: Question,
     ) -> None:
-        self._at, self._weighted, self._pairs, self._question = at, weighted, pairs, question
+        self._solved, self._subjects, self._question = solved, subjects, question
+        self._babies = Babies(solved, ten_twenty, [electrodes_of(each) for each in subjects])
+        self._rows = list(map(tuple, self._babies.rows))
+        self._backgrounds = {rows: self._babies.backgrounds(rows) for rows in set(self._rows)}
+        self._montages = {at: s for at, s in enumerate(subjects) if isinstance(s, SizedMontage)}
+        self._channels: dict[int, _Channels] = {}
         self._least_snr = visibility.visible_snr(question.rplv_threshold)
+        n_sources = len(solved.fields["smooth"].sources.positions)
+        self.scores = [SizeScores.empty(question, n_sources) for _ in subjects]
 
-    def _put(self, scores: SizeScores, metric: str, value: np.ndarray, error: np.ndarray) -> None:
-        where = slice(None), *self._at, METRICS.index(metric)
-        scores.values[where], scores.errors[where] = value, error
+    def _channels_of(self, at: int, size: float) -> _Channels:
+        matrix = self._montages[at].at(size).matrix
+        if at not in self._channels or self._channels[at].matrix is not matrix:
+            self._channels[at] = _Channels(matrix, self._backgrounds[self._rows[at]])
+        return self._channels[at]
 
-    def visibility(self, scores: SizeScores, snrs: np.ndarray) -> None:
-        self._put(scores, "visible_percent", *self._weighted.percent(snrs >= self._least_snr))
-        self._put(scores, "snr_db", self._weighted.median_db(snrs), np.zeros(1))
+    def _pairs(self, sources: str, size: float, weighted: WeightedAreas) -> dict[int, AreaPairs]:
+        """By coupling, for those that areas of this size can have."""
+        shares, found = dict(zip(self._question.regions, weighted.weights[1:], strict=True)), {}
+        for at, (first, second) in enumerate(self._question.couplings):
+            rng = self._solved.stream(f"pairs {sources} {size:g}")
+            if pairs := draw_pairs(weighted.areas, shares[first], shares[second], rng):
+                found[at] = pairs
+        return found
 
-    def montage(
-        self, scores: SizeScores, matrix: np.ndarray, gains: AreaGains, backgrounds: np.ndarray
-    ) -> np.ndarray:
-        """Gives the areas' SNRs (babies, areas)."""
-        scaled, question = visibility.standardised(matrix, backgrounds), self._question
-        signals = scaled.astype(np.float32) @ gains.gains
-        correlations = scaled @ backgrounds @ scaled.mT if any(self._pairs) else np.empty(0)
-        for coupling, pairs in enumerate(self._pairs):
-            if pairs:
-                found = coupling_scores(signals, correlations, pairs, question.coherence)
-                scores.couplings[:, *self._at, coupling] = found
-        powers = np.square(signals, out=signals)
-        self.visibility(scores, snrs := powers.max(axis=1))
-        noise = gains.paper_noise[:, None] * np.square(scaled).sum(axis=2)
-        chances = _discernible(powers, noise, self._weighted.areas, question.rplv_threshold)
-        self._put(scores, "discernible_percent", *self._weighted.percent(chances))
-        return snrs
+    def score(self, sources: str, size: float, weighted: WeightedAreas) -> None:
+        question, areas = self._question, weighted.areas
+        pooled, noise = self._babies.area_gains(sources, areas, question.area_strength)
+        gains = {rows: pooled[:, rows] for rows in self._backgrounds}
+        pairs = self._pairs(sources, size, weighted)
+        readings: dict[int, list[PairReadings]] = {coupling: [] for coupling in pairs}
+        snrs, shares = np.zeros((2, len(self._subjects), *pooled[:, 0].shape), np.float32)
+        for at, rows in enumerate(self._rows):
+            if at not in self._montages:
+                snrs[at] = visibility.ceiling_snrs(gains[rows], self._backgrounds[rows])
+                continue
+            channels = self._channels_of(at, size)
+            signals = channels.weights @ gains[rows]
+            for coupling, own in pairs.items():
+                readings[coupling].append(read_pairs(signals, channels.correlations, own))
+            powers = np.square(signals, out=signals)
+            snrs[at] = powers.max(axis=1)
+            shares[at] = _paper_shares(powers, noise[:, None] * channels.noise_gains, areas)
+        cell = slice(None), SOURCES.index(sources), question.sizes_cm.index(size)
+        self._put_metrics(cell, weighted, snrs, shares)
+        for coupling, read in readings.items():
+            found = coupling_scores(read, question.coherence) if read else ()
+            for at, values in zip(self._montages, found, strict=True):
+                self.scores[at].couplings[*cell, coupling] = values
+        if (sources, size) == ("smooth", question.area_cm):
+            self._put_asked_size(areas, gains, snrs)
 
-    def asked_size(
-        self, scores: SizeScores, snrs: np.ndarray, by_noise_share: Sequence[np.ndarray]
+    def _put_metrics(
+        self, cell: _Cell, weighted: WeightedAreas, snrs: np.ndarray, shares: np.ndarray
     ) -> None:
-        areas = self._weighted.areas
-        visible = 100 * (snrs >= self._least_snr).mean(axis=0)
-        scores.by_source[:] = visible[areas.starts[:, None] + areas.labels].mean(axis=0)
-        scores.by_noise_share[:] = (
-            100 * (np.array(by_noise_share) >= self._least_snr).mean(axis=2).T
-        )
+        steps = np.rint(_SHARE_STEPS * shares).astype(int)
+        found = {
+            "visible_percent": weighted.percent(snrs >= self._least_snr),
+            "snr_db": (weighted.median_db(snrs), np.zeros(len(snrs))),
+            PAPERS: weighted.percent(_pass_chances(self._question.rplv_threshold)[steps]),
+        }
+        for metric, (values, errors) in found.items():
+            where = *cell, METRICS.index(metric)
+            for at in self._montages if metric == PAPERS else range(len(snrs)):
+                self.scores[at].values[where], self.scores[at].errors[where] = (
+                    values[at],
+                    errors[at],
+                )
+
+    def _put_asked_size(
+        self, areas: Areas, gains: Mapping[tuple[int, ...], np.ndarray], snrs: np.ndarray
+    ) -> None:
+        others = {
+            rows: np.array([self._babies.with_noise_share(rows, share) for share in NOISE_SHARES])
+            for rows in gains
+        }
+        for at, montage in self._montages.items():
+            rows, matrix = self._rows[at], montage.at(self._question.area_cm).matrix
+            visible = 100 * (snrs[at] >= self._least_snr).mean(axis=0)
+            self.scores[at].by_source[:] = visible[areas.starts[:, None] + areas.labels].mean(0)
+            moved = visibility.area_snrs(matrix, gains[rows], others[rows])
+            self.scores[at].by_noise_share[:] = 100 * (moved >= self._least_snr).mean(axis=2).T
 
 
 def score_sizes(
@@ -159,30 +218,7 @@ def score_sizes(
 ) -> list[SizeScores]:
     """Each montage's scores, and for bare electrodes their ceiling. `areas` are by source space and
     size. The subjects share their draws but no matrix product, so none moves another's numbers."""
-    babies = Babies(solved, ten_twenty, [electrodes_of(subject) for subject in subjects])
-    rows = list(map(tuple, babies.rows))
-    backgrounds = {own: babies.backgrounds(own) for own in set(rows)}
-    found = [SizeScores.empty(question, masks["smooth"].shape[1]) for _ in subjects]
-    for (sources, size), own_areas in areas.items():
-        weighted, pairs = WeightedAreas(own_areas, masks[sources]), []
-        shares = dict(zip(question.regions, weighted.weights[1:], strict=True))
-        for first, second in question.couplings:
-            rng = solved.stream(f"pairs {sources} {size:g}")
-            pairs.append(draw_pairs(own_areas, shares[first], shares[second], rng))
-        at = SOURCES.index(sources), question.sizes_cm.index(size)
-        scorer = _Scorer(at, weighted, pairs, question)
-        pooled, noise = babies.area_gains(sources, own_areas, question.area_strength)
-        gains = {own: AreaGains(pooled[:, own], noise) for own in backgrounds}
-        for subject, own, scores in zip(subjects, rows, found, strict=True):
-            if isinstance(subject, Electrodes):
-                scorer.visibility(
-                    scores, visibility.ceiling_snrs(gains[own].gains, backgrounds[own])
-                )
-                continue
-            matrix = subject.at(size).matrix
-            snrs = scorer.montage(scores, matrix, gains[own], backgrounds[own])
-            if (sources, size) == ("smooth", question.area_cm):
-                others = (babies.with_noise_share(own, share) for share in NOISE_SHARES)
-                moved = [visibility.area_snrs(matrix, gains[own].gains, each) for each in others]
-                scorer.asked_size(scores, snrs, moved)
-    return found
+    scorer = _Scorer(solved, ten_twenty, subjects, question)
+    for (sources, size), own in areas.items():
+        scorer.score(sources, size, WeightedAreas(own, masks[sources]))
+    return scorer.scores

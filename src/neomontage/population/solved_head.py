@@ -72,16 +72,18 @@ class SolvedHead:
             draws,
         )
         gains = {key: np.empty((draws, len(electrodes.names), key[1])) for key in pool}
-        for draw, positions in enumerate(moved):
-            reader = any_field.interpolation(positions)
-            rows = {
-                k: np.ascontiguousarray((reader @ f.potentials).T) for k, f in self.fields.items()
-            }
-            for (kind, count), labels in pool.items():
-                level = imperfections.noise_level(
-                    self.typical_rows[kind], labels[draw], count, snr=1
+        readers, count = any_field.interpolation(moved.reshape(-1, 3)), len(electrodes.names)
+        for kind, own_field in self.fields.items():
+            narrow, potentials = own_field.narrowed(readers)
+            for draw in range(draws):
+                rows = np.ascontiguousarray(
+                    (narrow[draw * count : (draw + 1) * count] @ potentials).T
                 )
-                gains[kind, count][draw] = parcel_sums(rows[kind], labels[draw], count).T / level
+                for key in (key for key in pool if key[0] == kind):
+                    gains[key][draw] = parcel_sums(rows, pool[key][draw], key[1]).T
+        for (kind, n_parcels), labels in pool.items():
+            for gain, own in zip(gains[kind, n_parcels], labels, strict=True):
+                gain /= imperfections.noise_level(self.typical_rows[kind], own, n_parcels, snr=1)
         return gains
 
     def diameters_mm(self, pool: Pool) -> np.ndarray:

@@ -7,7 +7,7 @@ from neomontage.anatomy.geometry.meshes import circumference
 from neomontage.anatomy.head import Head, SourceSpace
 from neomontage.anatomy.variation.reshaping import Factors, measured_factors, vary_head
 from neomontage.forward.fem.solver import Conductivities, solve
-from neomontage.forward.scalp_field import Form, write_scalp_field
+from neomontage.forward.scalp_field import write_scalp_field
 from neomontage.forward.settings import Fem
 
 
@@ -19,7 +19,6 @@ def solve_head(
     scalp_conductivity: float,
     seed: int,
     outputs: Mapping[str, str],
-    form: Form = "packed",
 ) -> None:
     """Write a field for each source space. Its settings hold the factors and the stretch."""
     layered = layered_of(original, None)
@@ -36,4 +35,4 @@ def solve_head(
         "conductivities": tissues._asdict(),
     }
     for kind, field in zip(spaces, fields, strict=True):
-        write_scalp_field(outputs[kind], field, seed, settings | {"sources": kind}, form)
+        write_scalp_field(outputs[kind], field, seed, settings | {"sources": kind}, compact=True)

@@ -1,6 +1,7 @@
 """What the rules that solve and score the population ask of it."""
 
 import math
+from collections.abc import Sequence
 
 from neomontage import paths
 from neomontage.definitions import Definitions
@@ -15,8 +16,13 @@ CELLS = "results/population/montages.json"
 SCORES = "results/population/scores/{batch}.h5"
 BABY_SCORES = "results/population/scores/{batch}_by_size.h5"
 WEIGHTS_RECEIPT = "results/population/weights.json"
-_BATCH = 4  # Heads a job, since starting Python takes as long as scoring one.
+_BATCH = 16  # Heads a job, since starting Python takes as long as scoring one.
+_HEADS_A_CORE = 4
 _UNKNOWN_CAP_SIZE = 512
+
+
+def threads_for(heads: Sequence[SimulatedHead]) -> int:
+    return math.ceil(min(len(heads), _BATCH) / _HEADS_A_CORE)
 
 
 class PopulationJobs:
@@ -58,7 +64,8 @@ class PopulationJobs:
     def score_memory_mb(self) -> float:
         population, sizes = self._population, self._sizes.values()
         areas = population.settings.parcellations * sum(population.n_parcels)
-        return 1500 + 16 * areas * (sum(sizes) + 3 * max(sizes)) / 2**20
+        a_core = 750 + 16 * areas * (sum(sizes) + 3 * max(sizes)) / 2**20
+        return 750 + a_core * threads_for(population.design_heads + population.heads)
 
     @property
     def score_minutes(self) -> float:

@@ -23,6 +23,11 @@ def script_of(name: str) -> Path:
     return script
 
 
+def code_of(script: str) -> Callable[[Wildcards], str]:
+    """For a job that keeps results of its own, which other code must not reuse."""
+    return lambda _: code_fingerprint(script_of(script))
+
+
 def tracked(rule: str, script: str = "", /, **values: Any) -> dict[str, Callable[[Wildcards], Any]]:
     """The params of a rule: `values`, each given as it is or as a function of the wildcards.
 

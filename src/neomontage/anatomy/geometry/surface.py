@@ -8,7 +8,24 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 _CANDIDATE_FACES = 24
-_POINTS_AT_ONCE = 20_000
+_POINTS_AT_ONCE = 256  # Their candidates stay in the processor's cache.
+
+
+def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.einsum("...i,...i", first, second)
+
+
+def _closest_points(triangles: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """On each triangle (…, 3, 3). trimesh can do this, but takes half a second to import."""
+    edges, spokes = np.roll(triangles, -1, axis=-2) - triangles, points[..., None, :] - triangles
+    along = np.clip(_dot(spokes, edges) / np.maximum(_dot(edges, edges), 1e-300), 0, 1)
+    gaps = spokes - along[..., None] * edges
+    nearest = _dot(gaps, gaps).argmin(axis=-1)[..., None, None]
+    from_edge = np.take_along_axis(gaps, nearest, axis=-2)[..., 0, :]
+    normals = np.cross(edges[..., 0, :], edges[..., 1, :])
+    is_above = _dot(np.cross(edges, spokes), normals[..., None, :]).min(axis=-1) > 0
+    heights = _dot(spokes[..., 0, :], normals) / np.maximum(_dot(normals, normals), 1e-300)
+    return points - np.where(is_above[..., None], heights[..., None] * normals, from_edge)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,18 +67,13 @@ class Surface:
 
         Only the faces with the nearest centres are tried, which presumes an even mesh.
         """
-        from trimesh.triangles import closest_point  # Slow to import; most jobs never project.
-
         count = min(_CANDIDATE_FACES, len(self.faces))
         closest = np.empty(points.shape)
         faces = np.empty(len(points), dtype=int)
         for start in range(0, len(points), _POINTS_AT_ONCE):
             part = slice(start, start + _POINTS_AT_ONCE)
             candidates = self._face_tree.query(points[part], count)[1].reshape(-1, count)
-            # In micrometres, because trimesh's tolerances are absolute.
-            triangles = self.vertices[self.faces[candidates.ravel()]] * 1e6
-            found = closest_point(triangles, np.repeat(points[part], count, axis=0) * 1e6)
-            found = found.reshape(-1, count, 3) / 1e6
+            found = _closest_points(self.vertices[self.faces[candidates]], points[part, None])
             best = np.linalg.norm(found - points[part, None], axis=2).argmin(axis=1)
             rows = np.arange(len(best))
             closest[part], faces[part] = found[rows, best], candidates[rows, best]

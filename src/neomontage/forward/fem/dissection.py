@@ -87,10 +87,13 @@ def substitute(fronts: list[Front], values: np.ndarray) -> None:
     Cases that load neighbouring nodes are quickest: most fronts then have nothing to pass on.
     """
     _, column, cases = values.shape
+    loaded = np.asarray(values.any(axis=(1, 2)))
     for own, rim, inverse, coupling in fronts:
-        loads = values[own].reshape(-1, cases)
-        if loads.any():
+        if loaded[own].any():
+            loads = values[own].reshape(-1, cases)
             values[rim] -= (coupling.T @ loads).reshape(-1, column, cases)
             values[own] = (inverse @ loads).reshape(-1, column, cases)
+            loaded[own] = loaded[rim] = True
     for own, rim, _, coupling in reversed(fronts):
-        values[own] -= (coupling @ values[rim].reshape(-1, cases)).reshape(-1, column, cases)
+        change = (coupling @ values[rim].reshape(-1, cases)).reshape(-1, column, cases)
+        values[own] = np.subtract(values[own] if loaded[own[0]] else 0, change, out=change)

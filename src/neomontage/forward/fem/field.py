@@ -13,7 +13,6 @@ class QuadraticField(ScalpField):
     KIND = "quadratic scalp field"
 
     def interpolation(self, positions: np.ndarray) -> sparse.csr_array:
-        """The (positions, scalp nodes) matrix that reads `potentials` at the closest points."""
         weights, faces = self.scalp.barycentric(positions)
         triangle, quarter = np.divmod(faces, len(QUARTERS))
         shapes, _ = triangle_shapes(
@@ -26,6 +25,3 @@ class QuadraticField(ScalpField):
             (shapes.ravel().astype(np.float32), nodes.ravel(), 6 * np.arange(len(nodes) + 1)),
             shape=(len(nodes), len(self.scalp.vertices)),
         )
-
-    def gain_at(self, positions: np.ndarray) -> np.ndarray:
-        return (self.interpolation(positions) @ self.potentials).astype(float)
