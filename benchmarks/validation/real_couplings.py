@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from neomontage.electrodes.montages.derivations import average_matrix
 from neomontage.montecarlo.signals import COUPLING_LAG_CYCLES
 from neomontage.population import couplings
-from neomontage.population.areas import areas_of
+from neomontage.population.areas import areas_of, draw_pairs
 from neomontage.population.babies import Babies
 from neomontage.population.background import median_power
 from neomontage.population.measured import PIECE_SECONDS
@@ -105,7 +105,7 @@ def central_pairs(solved, ten_twenty, masks):
     """(2, 19, pairs): the gains of areas in two regions (2, sources)."""
     positions = solved.fields["smooth"].sources.positions
     areas = areas_of(positions, AREA_CM, 512, lambda n: solved.stream(f"real {n}"))
-    pairs = couplings.draw_pairs(areas, *areas.shares_in(masks), solved.stream("real pairs"))
+    pairs = draw_pairs(areas, *areas.shares_in(masks), solved.stream("real pairs"))
     (gains,) = Babies(solved, ten_twenty, [], 1).area_gains("smooth", areas, 1).gains
     return np.array([gains[:, own[:, 0]] for own in pairs[:2]], float)
 

@@ -9,7 +9,7 @@ from scipy.linalg import eigh, null_space
 from neomontage.anatomy.geometry import rays
 from neomontage.electrodes.montages.derivations import average_matrix, matched_matrix
 from neomontage.population import couplings, visibility
-from neomontage.population.areas import Areas, areas_of
+from neomontage.population.areas import Areas, areas_of, draw_pairs
 from neomontage.population.background import median_power
 from neomontage.population.design import HeadSample, area_patterns
 from neomontage.population.measured import background_of, piece_covariances
@@ -107,13 +107,13 @@ def test_pairs_lie_in_their_regions_and_in_one_parcellation(seed):
     areas = Areas(np.array([np.arange(60) % 6, np.arange(60) % 5], np.uint16))
     first, second = np.zeros((2, 11))
     first[[0, 1, 6]], second[[1, 2, 7]] = [1, 0.5, 1], [0.5, 1, 1]
-    pairs = couplings.draw_pairs(areas, first, second, np.random.default_rng(seed))
+    pairs = draw_pairs(areas, first, second, np.random.default_rng(seed))
     assert first[pairs.first].all()
     assert second[pairs.second].all()
     assert (pairs.first != pairs.second).all()
     assert not (first + second)[pairs.outsiders].any()
     assert ((np.hstack(pairs) < 6) == (pairs.first < 6)).all()
-    assert couplings.draw_pairs(areas, first, 1 - first, np.random.default_rng(seed)) is None
+    assert draw_pairs(areas, first, 1 - first, np.random.default_rng(seed)) is None
 
 
 @given(seeds)

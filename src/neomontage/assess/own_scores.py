@@ -7,8 +7,7 @@ from neomontage.assess.sites import PooledSites
 from neomontage.population import visibility
 from neomontage.population.answer import CITED
 from neomontage.population.question import METRICS, SOURCES
-from neomontage.population.scores import CEILING, BabyScores
-from neomontage.population.scoring import SizeScores
+from neomontage.population.scores import CEILING, BabyScores, SizeScores
 
 _SAMPLES_FOR_CEILING = 4  # Independent ones, for each electrode.
 

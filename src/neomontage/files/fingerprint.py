@@ -12,7 +12,8 @@ from typing import Any
 
 from neomontage.locations import PACKAGE
 
-# A large file's hash, after what the file system said of the file when it was read.
+# A large file's hash, after what the file system said of the file when it was read; and a
+# module's digest, after its hash.
 known_hashes: dict[str, list[Any]] = {}
 _ALWAYS_READ_BYTES = 100_000
 _NAMES_MODULES = (ast.Import, ast.ImportFrom, ast.Constant)
@@ -50,11 +51,10 @@ def _is_docstring(statement: ast.AST) -> bool:
     return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
 
 
-@cache
-def _read_code(file: Path) -> tuple[str, set[Path]]:
-    """A file's digest, blind to comments, docstrings and layout, and the modules it imports."""
+def _parsed(code: bytes) -> tuple[str, list[str]]:
+    """Its digest, blind to comments, docstrings and layout, and the names that it imports."""
     words, names = [], set[str]()
-    nodes: list[Any] = [ast.parse(file.read_bytes())]
+    nodes: list[Any] = [ast.parse(code)]
     for node in nodes:  # It grows, so that this visits the whole tree.
         words.append(type(node).__name__)
         if isinstance(node, _NAMES_MODULES):
@@ -72,7 +72,18 @@ def _read_code(file: Path) -> tuple[str, set[Path]]:
                 words.append(f"{field}={value!r}")
         if isinstance(node, str):
             words.append(node)
-    return fingerprint(words), {found for name in names if (found := module_file(name))}
+    return fingerprint(words), sorted(name for name in names if name.startswith("neomontage"))
+
+
+@cache
+def _read_code(file: Path) -> tuple[str, set[Path]]:
+    """A file's digest, and the modules that it imports. Parsing all of them takes a second."""
+    code, key = file.read_bytes(), f"code of {file}"
+    state = hashlib.sha256(code + Path(__file__).read_bytes()).hexdigest()
+    if known_hashes.get(key, [""])[0] != state:
+        known_hashes[key] = [state, *_parsed(code)]
+    _, digest, names = known_hashes[key]
+    return digest, {found for name in names if (found := module_file(name))}
 
 
 def code_behind(files: Iterable[Path]) -> set[Path]:

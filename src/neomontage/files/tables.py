@@ -1,10 +1,13 @@
 """The CSV tables that the workflow writes."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from neomontage.files.atomic import write_text
 
@@ -17,14 +20,23 @@ def _as_text(cell: Any) -> Any:
     return f"'{cell}" if is_formula else cell
 
 
+def _cells(column: pd.Series, form: str) -> pd.Series:
+    """Each distinct value is formatted once: pandas takes ten times as long over all of them."""
+    if column.dtype.kind == "f":
+        codes, numbers = pd.factorize(column.to_numpy(float, na_value=np.nan).view(np.int64))
+        texts = ["" if math.isnan(n) else form % n for n in numbers.view(float).tolist()]
+        return pd.Series(np.array(texts, object)[codes], column.index, object)
+    if is_numeric_dtype(column) or all(_as_text(cell) is cell for cell in column.unique()):
+        return column
+    return column.map(_as_text)
+
+
 def write_table(path: str | Path, table: pd.DataFrame, digits: int = 6, sep: str = ",") -> None:
     """Write UTF-8 with `digits` significant digits."""
-    safe = table.rename(columns=_as_text)
-    for column in safe.select_dtypes(exclude="number"):
-        safe[column] = safe[column].map(_as_text)
-    write_text(
-        path, safe.to_csv(index=False, sep=sep, float_format=f"%.{digits}g", lineterminator="\n")
-    )
+    form = f"%.{digits}g"
+    safe = pd.DataFrame({at: _cells(own, form) for at, (_, own) in enumerate(table.items())})
+    safe.columns = table.columns.map(_as_text)
+    write_text(path, safe.to_csv(index=False, sep=sep, lineterminator="\n"))
 
 
 def led_by(columns: Mapping[str, object], table: pd.DataFrame) -> pd.DataFrame:

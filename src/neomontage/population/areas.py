@@ -8,9 +8,12 @@ import numpy as np
 
 from neomontage.montecarlo.parcellation import parcel_sums, parcellate, typical_diameter
 from neomontage.montecarlo.settings import MAX_PARCELS
+from neomontage.population.couplings import AreaPairs
 
 _FIRST_GUESS = 20
 _FEWEST_PARCELLATIONS = 4
+_PAIRS, _OUTSIDERS = 64, 3
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,3 +62,24 @@ def areas_of(
     counts = np.diff(np.rint(count * np.arange(draws + 1))).astype(int)
     labels = [parcellate(positions, own, streams(at)) for at, own in enumerate(counts)]
     return Areas(np.array(labels, np.uint16))
+
+
+def draw_pairs(
+    areas: Areas, first: np.ndarray, second: np.ndarray, rng: np.random.Generator
+) -> AreaPairs | None:
+    """By the areas' shares in two regions (areas,). None if no area is left for either, or for the
+    cortex outside both."""
+    # (Pairs, most areas): each row holds one parcellation's, and then some that have no share.
+    parcellations = np.arange(_PAIRS) % len(areas.counts)
+    places = np.arange(areas.counts.max())
+    free = places < areas.counts[parcellations, None]
+    own = areas.starts[parcellations, None] + places * free
+    drawn, possible = [], np.ones(_PAIRS, bool)
+    for shares, count in ((first, 1), (second, 1), (np.maximum(1 - first - second, 0), _OUTSIDERS)):
+        totals = np.cumsum(shares[own] * free, axis=1)
+        targets = totals[:, -1:] * rng.random((_PAIRS, count))
+        chosen = (totals[:, None] > targets[..., None]).argmax(axis=2)
+        np.put_along_axis(free, chosen, False, axis=1)
+        drawn.append(np.take_along_axis(own, chosen, axis=1))
+        possible &= totals[:, -1] > _ROUNDING
+    return AreaPairs(*(part[possible] for part in drawn)) if possible.any() else None

@@ -13,10 +13,10 @@ from neomontage.montecarlo import imperfections
 from neomontage.montecarlo.cells import pooled_sites
 from neomontage.population.areas import Areas
 from neomontage.population.background import Cortex, median_power, mixed
+from neomontage.population.question import BABIES
 from neomontage.population.solved_head import SolvedHead
 
 Parts = tuple[np.ndarray, np.ndarray, np.ndarray]
-BABIES = 8  # For each head. A background is cheap, and moves the answer as much as the anatomy.
 
 
 class AreaGains(NamedTuple):

@@ -8,11 +8,8 @@ import numpy as np
 from scipy.special import hyp2f1, ndtri
 
 from neomontage.montecarlo.signals import COUPLING_LAG_CYCLES
-from neomontage.population.areas import Areas
 
 FALSE_ALARMS, POWER = 0.001, 0.8
-_PAIRS, _OUTSIDERS = 64, 3
-_ROUNDING = 1e-9
 _SQUARES = np.linspace(0, 1, 1025)
 _PLV_OVER_COHERENCY = np.pi / 4 * hyp2f1(0.5, 0.5, 2, _SQUARES)
 _LAG = math.tau * COUPLING_LAG_CYCLES
@@ -24,27 +21,6 @@ class AreaPairs(NamedTuple):
     first: np.ndarray  # (Pairs, 1)
     second: np.ndarray  # (Pairs, 1)
     outsiders: np.ndarray  # (Pairs, outsiders)
-
-
-def draw_pairs(
-    areas: Areas, first: np.ndarray, second: np.ndarray, rng: np.random.Generator
-) -> AreaPairs | None:
-    """By the areas' shares in two regions (areas,). None if no area is left for either, or for the
-    cortex outside both."""
-    # (Pairs, most areas): each row holds one parcellation's, and then some that have no share.
-    parcellations = np.arange(_PAIRS) % len(areas.counts)
-    places = np.arange(areas.counts.max())
-    free = places < areas.counts[parcellations, None]
-    own = areas.starts[parcellations, None] + places * free
-    drawn, possible = [], np.ones(_PAIRS, bool)
-    for shares, count in ((first, 1), (second, 1), (np.maximum(1 - first - second, 0), _OUTSIDERS)):
-        totals = np.cumsum(shares[own] * free, axis=1)
-        targets = totals[:, -1:] * rng.random((_PAIRS, count))
-        chosen = (totals[:, None] > targets[..., None]).argmax(axis=2)
-        np.put_along_axis(free, chosen, False, axis=1)
-        drawn.append(np.take_along_axis(own, chosen, axis=1))
-        possible &= totals[:, -1] > _ROUNDING
-    return AreaPairs(*(part[possible] for part in drawn)) if possible.any() else None
 
 
 def signed_iplv(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:

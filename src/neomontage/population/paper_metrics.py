@@ -5,7 +5,6 @@ do not depend on which others run.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,15 +17,8 @@ from neomontage.montecarlo.signals import direct_signals, lagged
 from neomontage.montecarlo.thresholds import as_steps
 from neomontage.population.montages import SizedMontage, electrodes_of
 from neomontage.population.parcels import Pool
+from neomontage.population.scores import PaperScores
 from neomontage.population.solved_head import Gains, SolvedHead
-
-
-class PaperScores(NamedTuple):
-    """One montage on one head. The first axis follows the keys of the pool."""
-
-    M: np.ndarray  # (Keys, parcellations)
-    MFC: np.ndarray  # (Keys, parcellations)
-    significant: np.ndarray  # (Keys, iterations, thresholds): pairs of channels that seem coupled.
 
 
 def score_parcels(

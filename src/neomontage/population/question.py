@@ -6,6 +6,7 @@ from dataclasses import dataclass
 SOURCES = ("smooth", "gyrated")
 METRICS = ("visible_percent", "snr_db", "discernible_percent")
 SIZES_CM = (1.5, 2, 3, 4, 5, 6)
+BABIES = 8  # For each head. A background is cheap, and moves the answer as much as the anatomy.
 # Of all the background that is not broad. 19 electrodes cannot tell what it is in real newborns.
 NOISE_SHARES = (0.1, 0.9)
 

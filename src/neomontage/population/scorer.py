@@ -18,12 +18,19 @@ from neomontage.montecarlo.settings import Thresholds
 from neomontage.population.areas import Areas, areas_of
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.montages import SizedMontage, sized_montage
-from neomontage.population.paper_metrics import PaperScores, score_parcels
+from neomontage.population.paper_metrics import score_parcels
 from neomontage.population.parcels import Pool, share_of_pool
 from neomontage.population.question import SOURCES, Question
 from neomontage.population.regions import Masks
-from neomontage.population.scores import CEILING, BabyScores, Cell, HeadScores
-from neomontage.population.scoring import SizeScores, score_sizes
+from neomontage.population.scores import (
+    CEILING,
+    BabyScores,
+    Cell,
+    HeadScores,
+    PaperScores,
+    SizeScores,
+)
+from neomontage.population.scoring import score_sizes
 from neomontage.population.solved_head import SolvedHead, read_solved_head
 
 _logger = logging.getLogger(__name__)

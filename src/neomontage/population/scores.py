@@ -3,15 +3,45 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from neomontage.files.store import create_store, open_store, stored_settings
-from neomontage.population.paper_metrics import PaperScores
-from neomontage.population.scoring import SizeScores
+from neomontage.population.question import BABIES, METRICS, NOISE_SHARES, SOURCES, Question
 
 Cell = tuple[str, str]  # An electrode set and a montage.
 CEILING = "the ceiling"  # In place of a montage. No montage of the user's can have this name.
+
+
+class PaperScores(NamedTuple):
+    """One montage on one head. The first axis follows the keys of the pool."""
+
+    M: np.ndarray  # (Keys, parcellations)
+    MFC: np.ndarray  # (Keys, parcellations)
+    significant: np.ndarray  # (Keys, iterations, thresholds): pairs of channels that seem coupled.
+
+
+class SizeScores(NamedTuple):
+    """One montage, or a cap's ceiling, on one head. What could not be scored is NaN."""
+
+    values: np.ndarray  # (Babies, sources, sizes, metrics, whole cortex + regions)
+    errors: np.ndarray  # Their standard errors; 0 for `snr_db`, whose range keeps them.
+    couplings: np.ndarray  # (Babies, sources, sizes, couplings, kept and mistaken)
+    by_noise_share: np.ndarray  # (Babies, NOISE_SHARES): visible_percent, at the asked size.
+    by_source: np.ndarray  # (Smooth sources,): the same, for the areas that hold each.
+
+    @classmethod
+    def empty(cls, question: Question, n_sources: int) -> "SizeScores":
+        cells = BABIES, len(SOURCES), len(question.sizes_cm)
+        shapes = [
+            (*cells, len(METRICS), 1 + len(question.regions)),
+            (*cells, len(METRICS), 1 + len(question.regions)),
+            (*cells, len(question.couplings), 2),
+            (BABIES, len(NOISE_SHARES)),
+            (n_sources,),
+        ]
+        return cls(*(np.full(shape, np.nan, np.float32) for shape in shapes))
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,45 +10,23 @@ from neomontage.electrodes.sets import Electrodes
 from neomontage.montecarlo.closed_form import pass_chance
 from neomontage.population import visibility
 from neomontage.population.answer import PAPERS
-from neomontage.population.areas import Areas
-from neomontage.population.babies import BABIES, Babies
+from neomontage.population.areas import Areas, draw_pairs
+from neomontage.population.babies import Babies
 from neomontage.population.couplings import (
     AreaPairs,
     PairReadings,
     coupling_scores,
-    draw_pairs,
     read_pairs,
 )
 from neomontage.population.montages import SizedMontage, electrodes_of
 from neomontage.population.question import METRICS, NOISE_SHARES, SOURCES, Question
 from neomontage.population.regions import Masks
+from neomontage.population.scores import SizeScores
 from neomontage.population.solved_head import SolvedHead
 
 _BATCHES = 4  # Of parcellations. Their means give the sampling error.
 _SHARE_STEPS = 4096
 _Cell = tuple[slice, int, int]  # All babies, one source space and one size.
-
-
-class SizeScores(NamedTuple):
-    """One montage, or a cap's ceiling, on one head. What could not be scored is NaN."""
-
-    values: np.ndarray  # (Babies, sources, sizes, metrics, whole cortex + regions)
-    errors: np.ndarray  # Their standard errors; 0 for `snr_db`, whose range keeps them.
-    couplings: np.ndarray  # (Babies, sources, sizes, couplings, kept and mistaken)
-    by_noise_share: np.ndarray  # (Babies, NOISE_SHARES): visible_percent, at the asked size.
-    by_source: np.ndarray  # (Smooth sources,): the same, for the areas that hold each.
-
-    @classmethod
-    def empty(cls, question: Question, n_sources: int) -> "SizeScores":
-        cells = BABIES, len(SOURCES), len(question.sizes_cm)
-        shapes = [
-            (*cells, len(METRICS), 1 + len(question.regions)),
-            (*cells, len(METRICS), 1 + len(question.regions)),
-            (*cells, len(question.couplings), 2),
-            (BABIES, len(NOISE_SHARES)),
-            (n_sources,),
-        ]
-        return cls(*(np.full(shape, np.nan, np.float32) for shape in shapes))
 
 
 @dataclass(frozen=True, eq=False)

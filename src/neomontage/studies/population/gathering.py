@@ -7,11 +7,10 @@ import pandas as pd
 
 from neomontage.files.tables import ending_in
 from neomontage.population.answer import CITED, answer_table
-from neomontage.population.babies import BABIES
 from neomontage.population.draws import draw_factors
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.population import Population
-from neomontage.population.question import METRICS, SOURCES
+from neomontage.population.question import BABIES, METRICS, SOURCES
 from neomontage.population.scores import CEILING, BabyScores, HeadScores
 from neomontage.population.summary import GroupSummary
 from neomontage.studies.population import effects, tables

@@ -7,8 +7,7 @@ import pandas as pd
 
 from neomontage.files.tables import led_by
 from neomontage.population.factors import FACTORS
-from neomontage.population.paper_metrics import PaperScores
-from neomontage.population.scores import HeadScores
+from neomontage.population.scores import HeadScores, PaperScores
 from neomontage.population.settings import PER_HEAD_ITERATIONS
 from neomontage.statistics import intervals
 from neomontage.statistics.intervals import Estimate

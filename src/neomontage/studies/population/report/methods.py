@@ -7,10 +7,10 @@ from neomontage.montecarlo.settings import TOKARIEV
 from neomontage.montecarlo.signals import COUPLING_LAG_CYCLES
 from neomontage.montecarlo.wording import electrodes, in_prose, listed
 from neomontage.population import background, couplings
-from neomontage.population.babies import BABIES
 from neomontage.population.factors import FACTORS
 from neomontage.population.heads import Family
 from neomontage.population.population import Population
+from neomontage.population.question import BABIES
 from neomontage.population.ranges import CHARTS_END_WEEKS, TERM_CM, fitted_background
 from neomontage.population.settings import PER_HEAD_ITERATIONS
 from neomontage.population.visibility import visible_snr
