@@ -73,6 +73,15 @@ def test_a_flat_channel_is_the_reference_only_where_references_are(eeg):
         assert (reading.faults, reading.montage.reference.name) == ({"O1": DEAD}, reference)
 
 
+def test_a_dead_electrode_does_not_hide_a_quiet_reference(eeg):
+    raw = eeg().set_eeg_reference(["Cz"], verbose="error")
+    raw["Cz", :] = 0.02 * raw.get_data("O2")[:, ::-1]
+    raw["T7", :] = 0
+    reading = read(raw)
+    assert (reading.faults, reading.montage.reference.name) == ({"T7": DEAD}, "Cz")
+    assert "T7" in set(reading.whole.members) - set(reading.request.members)
+
+
 def test_too_little_signal_is_none(eeg):
     assert read(eeg(15)).why_no_signal == "it has 14 s of clean signal, and 20 are needed"
     short = mne.make_fixed_length_epochs(eeg(), 1, preload=True, verbose="error")
@@ -94,17 +103,39 @@ def test_just_the_noisy_electrodes_are_named(simulated, powers):
 @given(st.lists(st.sampled_from([0, 0.1, 1, 30]), min_size=19, max_size=19))
 def test_noise_makes_no_channel_look_much_quieter(simulated, powers):
     clean, noisy = (
-        noise.on_simulated_scale(simulated[0] + np.diag(added), simulated, AVERAGE)[0]
+        noise.on_simulated_scale(simulated[0] + np.diag(added), simulated, AVERAGE, AVERAGE)[0]
         for added in (np.zeros(19), powers)
     )
     pairs = np.diff(np.eye(19), axis=0)
     assert (np.diag(pairs @ noisy @ pairs.T) > 0.8 * np.diag(pairs @ clean @ pairs.T)).all()
 
 
+def test_noise_does_not_raise_the_scale_of_an_eeg_with_a_strong_artefact(simulated):
+    blinks = np.outer(*[np.arange(19) < 2] * 2) * 100 + simulated[0]
+    noisy = blinks + np.diag(np.arange(19) % 2 == 0) * 8 * median_power(blinks)
+    before, after = (
+        noise.on_simulated_scale(each, simulated, AVERAGE, AVERAGE)[0] for each in (blinks, noisy)
+    )
+    pair = np.eye(19)[13] - np.eye(19)[17]
+    assert pair @ after @ pair > 0.8 * pair @ before @ pair
+
+
+@given(st.integers(0, 18))
+def test_an_electrode_that_is_left_out_is_predicted_from_the_others(simulated, gone):
+    kept, usual = np.delete(np.arange(19), gone), simulated.mean(axis=0)
+    channels = noise.with_left_out(usual, AVERAGE, kept, np.eye(18) - 1 / 18)
+    np.testing.assert_allclose(
+        np.diff(channels[kept], axis=0), np.diff(np.eye(18), axis=0), 0, 1e-8
+    )
+    # What a least-squares prediction misses is unrelated to what it was made from.
+    missed = AVERAGE - channels @ np.eye(19)[kept]
+    np.testing.assert_allclose(np.diff(missed @ usual[:, kept]), 0, atol=1e-8)
+
+
 def test_neither_a_bridge_nor_an_interpolated_electrode_gives_a_silent_channel(simulated):
     mixing = np.eye(19)
     mixing[:2, :2], mixing[9] = 0.5, np.isin(range(19), [4, 8, 10, 14]) / 4
-    found = noise.on_simulated_scale(mixing @ simulated[0] @ mixing.T, simulated, AVERAGE)
+    found = noise.on_simulated_scale(mixing @ simulated[0] @ mixing.T, simulated, AVERAGE, AVERAGE)
     assert (found.bridges, found.empty) == ([(0, 1)], 1)
     for channel in (np.eye(19)[0] - np.eye(19)[1], np.eye(19)[9] - mixing[9]):
         usual = channel @ simulated.mean(axis=0) @ channel

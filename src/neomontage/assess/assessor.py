@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
+import numpy as np
 from tqdm import tqdm
 
 from neomontage.assess import noise
@@ -27,6 +28,15 @@ T = TypeVar("T")
 _SITES_AT_ONCE = 200  # Memory grows with their square.
 _CAPS_AT_ONCE = 16
 _BEYOND_NEWBORNS = 0.99
+
+
+def _own_background(
+    sites: PooledSites, whole: Request, cap: WornCap, covariance: np.ndarray
+) -> noise.Background:
+    kept = [whole.members.index(name) for name in cap.request.members]
+    simulated, seen = sites.backgrounds(sites.cap(whole)), seen_differences(cap.request)
+    channels = noise.with_left_out(simulated.mean(axis=0), seen_differences(whole), kept, seen)
+    return noise.on_simulated_scale(covariance, sites.backgrounds(cap), seen, channels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,16 +85,16 @@ class Assessor:
             batch[digest] = placed
         yield batch
 
-    def _without_noisy(self, sites: PooledSites, file: str, whole: Reading) -> Reading:
-        if not whole.signal:
-            return whole
-        request, members = whole.request, slice(len(whole.request.members))
-        simulated, seen = sites.backgrounds(sites.cap(request)), seen_differences(request)
-        measured = whole.signal.covariance[members, members]
+    def _without_noisy(self, sites: PooledSites, file: str, first: Reading) -> Reading:
+        if not first.signal:
+            return first
+        request, members = first.request, slice(len(first.request.members))
+        simulated = sites.backgrounds(sites.cap(first.whole, request))
+        measured, seen = first.signal.covariance[members, members], seen_differences(request)
         noisy = [request.members[at] for at in noise.noisy_electrodes(measured, simulated, seen)]
         if not noisy:
-            return whole
-        faults = {**whole.faults, **dict.fromkeys(noisy, NOISY)}
+            return first
+        faults = {**first.faults, **dict.fromkeys(noisy, NOISY)}
         return self.reader.read(self.sources[file], faults, among=request.electrodes)
 
     def _scored(self, file: str, reading: Reading, cap: WornCap) -> Scored:
@@ -95,14 +105,12 @@ class Assessor:
     def _on_own_background(
         self, sites: PooledSites, readings: Mapping[str, Reading], file: str
     ) -> Scored:
-        reading = self._without_noisy(sites, file, readings[file])
-        cap = sites.cap(readings[file].request, reading.request)
+        reading, whole = self._without_noisy(sites, file, readings[file]), readings[file].whole
+        cap = sites.cap(whole, reading.request)
         scored = self._scored(file, reading, cap)
         if not reading.signal:
             return scored
-        measured = noise.on_simulated_scale(
-            reading.signal.covariance, sites.backgrounds(cap), seen_differences(reading.request)
-        )
+        measured = _own_background(sites, whole, cap, reading.signal.covariance)
         scored.doubts = list(noise.doubts_about(measured, reading.request.members))
         background = measured.covariance
         scorer = OwnScorer(sites, cap)
@@ -127,9 +135,7 @@ class Assessor:
         """Gives the population's scores to a lone file, and to those without a signal."""
         wanting = [each for each in found if each.own is None or not self.reader.in_archive]
         caps = {
-            each.reading.request.digest: sites.cap(
-                readings[each.file].request, each.reading.request
-            )
+            each.reading.request.digest: sites.cap(readings[each.file].whole, each.reading.request)
             for each in wanting
         }
         scores = dict(zip(caps, sites.simulated_scores([*caps.values()]), strict=True))
@@ -146,9 +152,9 @@ class Assessor:
             )
         if readings:
             self.heads.prepare()
-        files = {reading.request.digest: file for file, reading in readings.items()}
+        files = {reading.whole.digest: file for file, reading in readings.items()}
         placed = self._each(
-            lambda file: self._place(readings[file].request), [*files.values()], "Placing"
+            lambda file: self._place(readings[file].whole), [*files.values()], "Placing"
         )
         return {digest: placed[file] for digest, file in files.items()}
 
@@ -161,18 +167,19 @@ class Assessor:
         found = {file: own for file, own in read.items() if isinstance(own, Skipped)}
         placed, placements = self._placements(readings), {}
         for file, reading in list(readings.items()):
-            if isinstance(placement := placed[reading.request.digest], Skipped):
+            if isinstance(placement := placed[reading.whole.digest], Skipped):
                 found[file] = Skipped(file, placement.reason)
                 del readings[file]
             else:
-                placements[reading.request.digest] = placement
+                placements[reading.whole.digest] = placement
         if not readings:
             return [found[file] for file in files], None
         # The usual electrodes come last, since the archive's montage is made on them.
         usual = usual_request([reading.request for reading in readings.values()])
-        placements[usual.digest] = placements.pop(usual.digest)
+        whole = next(reading.whole for reading in readings.values() if reading.request is usual)
+        placements[whole.digest] = placements.pop(whole.digest)
         for batch in self._batches(placements):
-            own = [file for file, reading in readings.items() if reading.request.digest in batch]
+            own = [file for file, reading in readings.items() if reading.whole.digest in batch]
             sites = PooledSites(
                 self.heads, batch, any(readings[file].signal for file in own), self.cores
             )
@@ -182,5 +189,5 @@ class Assessor:
         results = [found[file] for file in files]
         usable = [each for each in results if isinstance(each, Scored)]
         if self.reader.in_archive and usable:
-            return results, shared_montage(sites, usual, usable, self.asked)
+            return results, shared_montage(sites, whole, usual, usable, self.asked)
         return results, None

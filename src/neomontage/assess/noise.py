@@ -26,8 +26,12 @@ def _inverse(covariances: np.ndarray, seen: np.ndarray) -> np.ndarray:
     return np.linalg.inv(seen @ covariances @ seen + unseen) - unseen
 
 
-def _median_power(covariances: np.ndarray, seen: np.ndarray) -> np.ndarray:
-    return np.median(((seen @ covariances) * seen).sum(axis=-1), axis=-1)
+def _powers(covariances: np.ndarray, channels: np.ndarray) -> np.ndarray:
+    return ((channels @ covariances) * channels).sum(axis=-1)
+
+
+def _median_power(covariances: np.ndarray, channels: np.ndarray) -> np.ndarray:
+    return np.median(_powers(covariances, channels), axis=-1)
 
 
 def _without(precision: np.ndarray, electrodes: Sequence[int]) -> np.ndarray:
@@ -99,22 +103,31 @@ def _filled(measured: np.ndarray, usual: np.ndarray, seen: np.ndarray) -> tuple[
 
 
 def _brain_share(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray) -> float:
-    """The most of the median channel's power that can be EEG, by what the electrodes share.
+    """The most of its power that can be EEG, by what the electrodes can predict of each other.
 
-    That takes no part of any electrode's own noise. So noise on many electrodes cannot raise the
-    scale, and make the others look quiet. It is 1 for nearly every simulated baby.
+    No electrode's own noise adds to that. So noise on many electrodes cannot raise the scale, and
+    make the others look quiet. It is 1 for nearly every simulated baby.
     """
-    usual = seen @ simulated.mean(axis=0) @ seen
-    own = np.linalg.lstsq(seen * seen, usual.diagonal(), rcond=1e-9)[0]
-    shared = usual - (seen * own) @ seen  # Its diagonal is zero.
-    if np.linalg.norm(shared) < 1e-6 * np.linalg.norm(usual):
-        return 1  # Three electrodes share nothing that their own noise could not give.
+    precision = _inverse(simulated.mean(axis=0), seen)
+    to_noise = np.linalg.pinv(precision * precision, 1e-9) @ (seen * seen)
 
-    def shares(covariances: np.ndarray) -> np.ndarray:
-        return np.tensordot(covariances, shared) / _median_power(covariances, seen)
+    def shared_power(covariances: np.ndarray) -> np.ndarray:
+        own = _powers(covariances, precision) @ to_noise
+        return np.median(_powers(covariances, seen) - own, axis=-1)
 
-    least, middle = np.quantile(shares(simulated), [_RARE, 0.5])
-    return float(np.clip(shares(measured) / least, 0.01, 1)) if least > middle / 4 else 1
+    shares = shared_power(simulated) / _median_power(simulated, seen)
+    least, middle = np.quantile(shares, [_RARE, 0.5])
+    if least < max(middle / 4, _ROUNDING):
+        return 1  # A few electrodes share nothing that their own noise could not give.
+    return float(np.clip(shared_power(measured) / _median_power(measured, seen) / least, 0.01, 1))
+
+
+def with_left_out(
+    usual: np.ndarray, seen_of_all: np.ndarray, kept: Sequence[int], seen: np.ndarray
+) -> np.ndarray:
+    """(All electrodes, kept ones): the file's channels, with those that are left out predicted from
+    the others, as the simulated background `usual` (all, all) would have it."""
+    return seen_of_all @ usual[:, kept] @ _inverse(usual[np.ix_(kept, kept)], seen)
 
 
 class Background(NamedTuple):
@@ -125,14 +138,15 @@ class Background(NamedTuple):
 
 
 def on_simulated_scale(
-    covariance: np.ndarray, simulated: np.ndarray, seen: np.ndarray
+    covariance: np.ndarray, simulated: np.ndarray, seen: np.ndarray, channels: np.ndarray
 ) -> Background:
-    """With the power that the simulated background has on the same channels.
+    """With the power that the simulated background has in the median of some `channels`.
 
-    `covariance` may go on to references that are no members.
+    Those are `with_left_out`, so that losing an electrode does not move the median. `covariance`
+    may go on to references that are no members.
     """
-    members, power = (slice(len(seen)),) * 2, np.median(_median_power(simulated, seen))
-    scaled = covariance * power / max(_median_power(covariance[members], seen), 1e-12)
+    members, power = (slice(len(seen)),) * 2, np.median(_median_power(simulated, channels))
+    scaled = covariance * power / max(_median_power(covariance[members], channels), 1e-12)
     share, usual = _brain_share(scaled[members], simulated, seen), simulated.mean(axis=0)
     scaled /= share
     unbridged, bridges = _unbridged(scaled[members], seen @ usual @ seen, seen)

@@ -95,12 +95,12 @@ def _best(names: Sequence[str], voters: Sequence[Scored], asked: Asked) -> str:
 
 
 def shared_montage(
-    sites: PooledSites, usual: Request, recordings: Sequence[Scored], asked: Asked
+    sites: PooledSites, placed: Request, usual: Request, recordings: Sequence[Scored], asked: Asked
 ) -> SharedMontage:
-    """On the usual electrodes, less a few that some recordings lack."""
+    """On the usual electrodes, less a few that some recordings lack. `placed` has them all."""
     given_up = electrodes_to_give_up(usual, [each.reading.request for each in recordings])
     shared = usual.without(given_up)
-    cap = sites.cap(usual, shared)
+    cap = sites.cap(placed, shared)
     montages = {name: cap.montages[name].at(asked.area_cm) for name in cap.derivable}
     alike = [each for each in recordings if each.reading.request.is_bipolar == usual.is_bipolar]
     voters = [each for each in alike if set(shared.members) <= set(each.reading.request.members)]

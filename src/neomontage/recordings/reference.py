@@ -74,9 +74,11 @@ def _flat(samples: np.ndarray, names: list[str], good: list[int]) -> list[str]:
     sizes = np.sqrt(np.square(samples[rows]).mean(axis=1))
     if not sizes[np.isin(rows, good)].any():
         return []
-    least, *others = np.sort(sizes)
-    if others and least < min(_QUIET * np.median(others), others[0] / _ALONE):
-        sizes[sizes.argmin()] = 0
+    # A dead channel that is marked bad must not hide the reference's.
+    for among in (np.arange(len(rows)), np.flatnonzero(np.isin(rows, good))):
+        least, *others = np.sort(sizes[among])
+        if others and least < min(_QUIET * np.median(others), others[0] / _ALONE):
+            sizes[among[sizes[among].argmin()]] = 0
     typical = np.median(sizes[np.isin(rows, good)])
     return [names[at] for at, size in zip(rows, sizes, strict=True) if size <= _ZERO * typical]
 
