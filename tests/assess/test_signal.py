@@ -111,7 +111,7 @@ def test_noise_makes_no_channel_look_much_quieter(simulated, powers):
 
 
 def test_noise_does_not_raise_the_scale_of_an_eeg_with_a_strong_artefact(simulated):
-    blinks = np.outer(*[np.arange(19) < 2] * 2) * 100 + simulated[0]
+    blinks = np.outer(*[np.arange(19) < 2] * 2) * 10 + simulated[0]
     noisy = blinks + np.diag(np.arange(19) % 2 == 0) * 8 * median_power(blinks)
     before, after = (
         noise.on_simulated_scale(each, simulated, AVERAGE, AVERAGE)[0] for each in (blinks, noisy)

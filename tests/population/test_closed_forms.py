@@ -52,7 +52,7 @@ def test_an_area_is_visible_when_its_drawn_rplv_passes_the_threshold():
 @given(seeds)
 def test_the_ceiling_is_the_best_filter_whose_weights_sum_to_zero(seed):
     (root, gains), average = some_eeg(seed), average_matrix(6)
-    limits = visibility.ceiling_snrs(gains, root @ root.T)
+    limits = visibility.ceiling_snrs(gains, visibility.whitening(root @ root.T))
     inverse = np.linalg.pinv(average @ root @ root.T @ average, rtol=1e-10)
     np.testing.assert_allclose(limits, np.diag(gains.T @ inverse @ gains), rtol=1e-6)
     montage = np.random.default_rng(seed).standard_normal((30, 6)) @ average
@@ -123,7 +123,9 @@ def test_a_matched_channel_is_the_top_generalised_eigenvector(seed):
     distances = np.where(under == np.arange(6)[:, None], 0.01, 0.05)
     (areas,) = area_patterns([HeadSample(background, background, discs[None], distances)])
     matrix, basis = matched_matrix(*areas), null_space(np.ones((1, 6)))
-    scaled = basis.T @ discs / np.sqrt(visibility.ceiling_snrs(discs, background))
+    scaled = (
+        basis.T @ discs / np.sqrt(visibility.ceiling_snrs(discs, visibility.whitening(background)))
+    )
     for electrode, row in enumerate(matrix):
         own = scaled[:, under == electrode]
         best = basis @ eigh(own @ own.T, basis.T @ background @ basis)[1][:, -1]
@@ -142,6 +144,15 @@ def test_areas_have_the_asked_diameter_on_any_head(radius_cm):
     # Discs of 2 cm, so many as to cover the sphere.
     assert areas.counts.mean() == pytest.approx(4 * radius_cm**2, rel=0.06)
     assert areas_of(positions, 5 * radius_cm, 300, np.random.default_rng) is None
+
+
+@given(seeds)
+def test_an_areas_gain_is_the_sum_of_its_sources(seed):
+    rng = np.random.default_rng(seed)
+    labels = np.array([rng.permutation(90) % count for count in rng.integers(2, 9, 12)], np.uint16)
+    values = rng.standard_normal((90, 3))
+    expected = [values[own == area].sum(axis=0) for own in labels for area in np.unique(own)]
+    np.testing.assert_allclose(Areas(labels).sums(values), expected, atol=1e-12)
 
 
 def test_an_area_counts_in_a_region_by_its_share():

@@ -36,7 +36,7 @@ class OwnScorer:
         if samples > _SAMPLES_FOR_CEILING * count and not self._cap.request.is_bipolar:
             # The inverse of a sample's covariance is too large by this factor.
             fair = own[:count, :count] * samples / (samples - count)
-            found[CEILING] = visibility.ceiling_snrs(gains[:, :count], fair)
+            found[CEILING] = visibility.ceiling_snrs(gains[:, :count], visibility.whitening(fair))
         return found
 
     def scores(self, background: np.ndarray, seconds: float) -> list[BabyScores]:

@@ -12,6 +12,7 @@ from neomontage.population.couplings import AreaPairs
 
 _FIRST_GUESS = 20
 _FEWEST_PARCELLATIONS = 4
+_CUT_TOGETHER = 5
 _PAIRS, _OUTSIDERS = 64, 3
 _ROUNDING = 1e-9
 
@@ -30,10 +31,25 @@ class Areas:
         """(Parcellations,): where each one's areas start among all."""
         return np.cumsum(self.counts) - self.counts
 
+    @cached_property
+    def _pieces(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """A few parcellations cut the cortex into far fewer pieces than it has sources. For each
+        few: the sources' pieces, and (parcellations, pieces) the pieces' areas."""
+        found = []
+        for start in range(0, len(self.labels), _CUT_TOGETHER):
+            few = self.labels[start : start + _CUT_TOGETHER]
+            keys = np.ravel_multi_index(tuple(few), [MAX_PARCELS] * len(few))
+            _, first, pieces = np.unique(keys, return_index=True, return_inverse=True)
+            found.append((pieces.astype(few.dtype), np.ascontiguousarray(few[:, first])))
+        return found
+
     def sums(self, values: np.ndarray) -> np.ndarray:
         """(Areas, any): the rows of `values` (sources, any), added up within each area."""
-        each = zip(self.labels, self.counts, strict=True)
-        return np.concatenate([parcel_sums(values, labels, count) for labels, count in each])
+        sums, counts = [], iter(self.counts.tolist())
+        for pieces, few in self._pieces:
+            by_piece = parcel_sums(values, pieces, few.shape[1])
+            sums += [parcel_sums(by_piece, labels, next(counts)) for labels in few]
+        return np.concatenate(sums)
 
     def shares_in(self, regions: np.ndarray) -> np.ndarray:
         """(Regions, areas): each area's share in each of some masks (regions, sources)."""

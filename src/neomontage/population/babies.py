@@ -43,7 +43,7 @@ class Babies:
         self._keys = [name_key(name) for name in self._sites.names]
         drawn = [solved.baby_factors(baby) for baby in range(count)]
         self.factors = {name: np.array([own[name] for own in drawn]) for name in drawn[0]}
-        self._gains: dict[str, np.ndarray] = {}
+        self._gains: dict[str, list[np.ndarray]] = {}
         self._background_parts: dict[tuple[int, ...], Parts] = {}
 
     @cached_property
@@ -60,26 +60,25 @@ class Babies:
         )
         return field.interpolation(moved.reshape(-1, 3))
 
-    def source_gains(self, sources: str) -> np.ndarray:
-        """(Sources, babies × sites), reference-free."""
+    def source_gains(self, sources: str) -> list[np.ndarray]:
+        """Each baby's (sources, sites), reference-free."""
         if sources not in self._gains:
             readers, potentials = self._solved.fields[sources].narrowed(self._readers)
-            self._gains[sources] = np.ascontiguousarray((readers @ potentials).T)
+            count = len(self._keys)
+            each = (readers[baby * count : (baby + 1) * count] for baby in range(self._count))
+            self._gains[sources] = [np.ascontiguousarray((own @ potentials).T) for own in each]
         return self._gains[sources]
-
-    def by_baby(self, gains: np.ndarray) -> np.ndarray:
-        """(Babies, sites, any), from (any, babies × sites)."""
-        return gains.T.reshape(self._count, len(self._keys), -1)
 
     def area_gains(self, sources: str, areas: Areas, strength: float) -> AreaGains:
         """At a strength of 1, all areas of a parcellation would together give the median
         channel unit power, as the paper assumes."""
-        gains = self.by_baby(areas.sums(self.source_gains(sources)))
-        usual = gains[:, self._ten_twenty]
+        gains = np.array([areas.sums(own).T for own in self.source_gains(sources)], np.float32)
+        usual = gains[:, self._ten_twenty].astype(float)
         scales = strength * len(areas.counts) / median_power(usual @ usual.mT)
         typical = np.square(areas.sums(self._solved.typical_rows[sources])).sum(axis=0).mean()
         noise = scales * typical / len(areas.counts) / self.factors["sensor_snr"] ** 2
-        return AreaGains((gains * np.sqrt(scales)[:, None, None]).astype(np.float32), noise)
+        gains *= np.sqrt(scales).astype(np.float32)[:, None, None]
+        return AreaGains(gains, noise)
 
     @cached_property
     def _cortex(self) -> Cortex:
@@ -88,7 +87,7 @@ class Babies:
     @cached_property
     def _patch_gains(self) -> list[np.ndarray]:
         """The broad and the local patches' gains, each (babies, sites, patches)."""
-        gains = np.split(self.source_gains("smooth"), self._count, axis=1)
+        gains = self.source_gains("smooth")
         each = [
             self._cortex.patch_gains(gain, uneven, self._solved.stream(f"amplitude {baby}"))
             for baby, (gain, uneven) in enumerate(

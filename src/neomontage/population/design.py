@@ -64,7 +64,7 @@ def sample_head(
     radii = np.array(sizes_cm)[:, None, None] / 200
     inside = np.split((cdist(centres, sources.positions) <= radii), _BABIES, axis=1)
     masks = [own.astype(np.float32) for own in inside]
-    gains = babies.by_baby(babies.source_gains("smooth"))
+    gains = [own.T for own in babies.source_gains("smooth")]
     samples = []
     for cap, rows, covariance in zip(caps, babies.rows, _covariances(solved, caps), strict=True):
         discs = [gain[rows] @ mask.mT for gain, mask in zip(gains, masks, strict=True)]

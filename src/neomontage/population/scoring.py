@@ -76,10 +76,11 @@ class _Channels:
     """A montage on a head's babies, scaled so that each channel's background has unit power."""
 
     def __init__(self, matrix: np.ndarray, backgrounds: np.ndarray) -> None:
-        self.matrix, scaled = matrix, visibility.standardised(matrix, backgrounds)
-        self.weights = scaled.astype(np.float32)
-        self.noise_gains = np.square(scaled).sum(axis=2)
-        self.correlations = (scaled @ backgrounds @ scaled.mT).astype(np.float32)
+        covariances = matrix @ backgrounds @ matrix.T
+        scales = 1 / np.sqrt(covariances.diagonal(axis1=1, axis2=2))[..., None]
+        self.matrix, self.weights = matrix, (matrix * scales).astype(np.float32)
+        self.noise_gains = np.square(matrix).sum(axis=1) * scales[..., 0] ** 2
+        self.correlations = (covariances * scales * scales.mT).astype(np.float32)
 
 
 def _paper_shares(powers: np.ndarray, noise: np.ndarray, areas: Areas) -> np.ndarray:
@@ -106,6 +107,11 @@ class _Scorer:
         self._rows = list(map(tuple, self._babies.rows))
         self._backgrounds = {rows: self._babies.backgrounds(rows) for rows in set(self._rows)}
         self._montages = {at: s for at, s in enumerate(subjects) if isinstance(s, SizedMontage)}
+        self._whitened = {
+            at: visibility.whitening(self._backgrounds[rows])
+            for at, rows in enumerate(self._rows)
+            if at not in self._montages
+        }
         self._channels: dict[int, _Channels] = {}
         self._least_snr = visibility.visible_snr(question.rplv_threshold)
         n_sources = len(solved.fields["smooth"].sources.positions)
@@ -134,8 +140,8 @@ class _Scorer:
         readings: dict[int, list[PairReadings]] = {coupling: [] for coupling in pairs}
         snrs, shares = np.zeros((2, len(self._subjects), *pooled[:, 0].shape), np.float32)
         for at, rows in enumerate(self._rows):
-            if at not in self._montages:
-                snrs[at] = visibility.ceiling_snrs(gains[rows], self._backgrounds[rows])
+            if at in self._whitened:
+                snrs[at] = visibility.ceiling_snrs(gains[rows], self._whitened[at])
                 continue
             channels = self._channels_of(at, size)
             signals = channels.weights @ gains[rows]

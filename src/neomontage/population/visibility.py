@@ -30,10 +30,18 @@ def area_snrs(matrix: np.ndarray, gains: np.ndarray, backgrounds: np.ndarray) ->
     return np.square(signals, out=signals).max(axis=-2)
 
 
-def ceiling_snrs(gains: np.ndarray, backgrounds: np.ndarray) -> np.ndarray:
-    """(…, areas): the SNR of the best filter that can be recorded, made for each very area."""
-    count = gains.shape[-2]
+def whitening(backgrounds: np.ndarray) -> np.ndarray:
+    """(…, electrodes - 1, electrodes): channels that can be recorded, whose backgrounds are
+    independent and of unit power."""
+    count = backgrounds.shape[-1]
     differences = np.eye(count)[1:] - np.eye(count)[0]
-    root = np.linalg.cholesky(differences @ backgrounds @ differences.T)
-    signals = np.linalg.solve(root, differences).astype(gains.dtype) @ gains
-    return np.square(signals).sum(axis=-2)
+    return np.linalg.solve(
+        np.linalg.cholesky(differences @ backgrounds @ differences.T), differences
+    )
+
+
+def ceiling_snrs(gains: np.ndarray, whitened: np.ndarray) -> np.ndarray:
+    """(…, areas): the SNR of the best filter that can be recorded, made for each very area.
+    `whitened` is the backgrounds' `whitening`."""
+    signals = whitened.astype(gains.dtype) @ gains
+    return np.einsum("...ca,...ca->...a", signals, signals)
