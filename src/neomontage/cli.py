@@ -43,25 +43,39 @@ def _parser() -> argparse.ArgumentParser:
         type=Path,
         nargs="+",
         metavar="PATH",
-        help="a recording or a file of electrode positions; or several, or a folder",
+        help="a recording or a cap's positions; or several recordings, a folder or a BIDS data set",
     )
     _add_channel_options(add, _REFERENCE)
     add(
         "--head-circumference",
         "--circumference",
         metavar="CM",
-        help="the baby's; without it, term heads of 32 to 37 cm",
+        help="the baby's head circumference; term heads of 32 to 37 cm if not given",
     )
-    add("--band", metavar="LOW,HIGH", help="of the EEG that you study, in Hz; 4,8 if not given")
+    add("--band", metavar="LOW,HIGH", help="the band that you study, in Hz; 4,8 if not given")
     add("--area", metavar="CM", help="the diameter of the areas that you ask about; 2 if not given")
-    add("--region", metavar="NAME", help="such as central_left; the whole cortex if not given")
-    add("--config", "--configfile", metavar="YAML", help="settings, over any config/config.yaml")
-    add("--cores", default="all", metavar="N", help="all, if not given")
+    add(
+        "--region",
+        metavar="NAME",
+        help="the region that you ask about, such as central_left; the whole cortex if not given",
+    )
+    add(
+        "--config",
+        "--configfile",
+        metavar="YAML",
+        help="a file of settings, which override those in any config/config.yaml",
+    )
+    add("--cores", default="all", metavar="N", help="how many cores to use; all if not given")
 
     about = "write a recording in a montage"
     add = commands.add_parser("apply", help=about, description=about).add_argument
     add("weights", type=Path, metavar="WEIGHTS", help="a weights table, as assess writes one")
-    add("source", type=Path, metavar="RECORDING", help="or a folder of them, or a BIDS data set")
+    add(
+        "source",
+        type=Path,
+        metavar="RECORDING",
+        help="a recording, a folder of them, or a BIDS data set",
+    )
     add("out", type=Path, metavar="OUT", help="the new file, ending in .edf or .fif; or a folder")
     _add_channel_options(add, f"{_REFERENCE}; needed only if it has no channel")
     add("--overwrite", action="store_true", help="replace OUT, unless it is an input")

@@ -119,7 +119,7 @@ def test_a_real_newborn_from_its_scalp_and_bone_alone(newborn, assert_valid):
     _, fontanelle = widest_gap(layered)
     assert abs(fontanelle[0]) < 0.003
     assert fontanelle[1] > 0.02
-    assert "sutures, from the input" in " ".join(summarise_head(newborn, [], layered).measurements)
+    assert "sutures (from the input" in " ".join(summarise_head(newborn, [], layered).measurements)
 
 
 def test_drawn_sutures_run_near_the_real_ones(newborn):

@@ -41,7 +41,7 @@ def test_a_brain_that_touches_the_skull_gives_way_on_record(phantom):
     del meshes["outer_skull"]
     head = build_head("touching", Shape(**phantom.surfaces(meshes)), 162)
     assert np.diff(head.layered.radii, axis=0).min() > 0.399e-3
-    (moved,) = (r for r in head.repairs if r.surface == "brain" and "for fem" in r.action)
+    (moved,) = (r for r in head.repairs if r.surface == "brain" and "finite elements" in r.action)
     assert moved.largest_mm == pytest.approx(0.4, abs=0.15)
     assert head.layered.measured == ("brain", "inner_skull", "scalp")
 

@@ -36,7 +36,7 @@ def test_the_tables_events_replace_the_files(dataset, times_of):
     assert (times_of(recording, "S1"), times_of(recording, "cry")) == ([1.05, 2.05], [3])
     assert list(event_epochs(recording, "Stimulus/S  1", 0, 0.1).events[:, 0]) == [105, 205]
     assert clean_spans(recording.raw) == [(0, 500), (600, 800), (900, 1000)]
-    assert recording.warnings == ["Left out, having no onset: task-x_events.tsv, line 5."]
+    assert recording.warnings == ["Events with no onset were left out: task-x_events.tsv, line 5."]
 
 
 def test_the_value_column_names_events_too(dataset, times_of):
@@ -72,7 +72,7 @@ def test_the_nearest_sidecar_is_inherited(dataset, monkeypatch):
     recording = read_recording(path.name)
     assert (recording.raw.ch_names, recording.raw.info["bads"]) == ([*NAMES[1:], "Cz"], ["C3"])
     assert clean_spans(recording.raw) == [(0, 200), (500, 1000)]
-    assert recording.warnings[0].endswith("does not have: O9.")
+    assert recording.warnings[0].endswith("lacks: O9.")
     assert recorded_montage(open_recording(path)).reference.name == "Cz"
     listed = {Path(file).resolve() for file in recording_files(path.name)}
     assert listed == {Path(name).resolve() for name in (path.name, *used)}
@@ -114,7 +114,7 @@ def test_doubtful_cells_of_a_channels_table_are_reported(dataset):
     )
     assert recording.warnings == [
         "channels.tsv, line 3: the status 'noisy' was taken as good.",
-        "Left out, having an unknown type in channels.tsv: C3 (EGG).",
+        "Channels of an unknown type in channels.tsv were left out: C3 (EGG).",
     ]
 
 

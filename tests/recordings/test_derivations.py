@@ -58,8 +58,8 @@ def test_what_is_not_against_the_shared_reference_is_named(make_raw, save):
     assert recording_cap(recording).electrodes.names == ("Fp1", "O1", "C4", "CPz")
     assert recording.raw.info["bads"] == ["O1"]
     assert recording.warnings == [
-        "Left out, not being against CPz as the others are: EEG C3-P3.",
-        "Left out, having no position: T1.",
+        "Channels that are not against CPz, as the others are, were left out: EEG C3-P3.",
+        "Channels with no position were left out: T1.",
     ]
 
 

@@ -73,8 +73,8 @@ def test_any_spelling_of_a_unit(write_edf):
     recording = read_recording(write_edf(signals))
     assert recording.raw.get_data().std(axis=1) == pytest.approx([35e-6] * len(units), rel=1e-3)
     assert recording.warnings == [
-        "Taken as microvolts, having no unit: E10, E11.",
-        "Taken as volts, having no unit: E22.",
+        "Channels with no unit were read as microvolts: E10, E11.",
+        "Channels with no unit were read as volts: E22.",
     ]
 
 
@@ -105,7 +105,7 @@ def test_slower_eeg_is_resampled_with_a_warning(write_edf):
     np.testing.assert_allclose(
         1e6 * recording.raw.get_data("O1")[0, 20:-20], sine()[20:-20], atol=0.01
     )
-    assert recording.warnings == ["Resampled, being slower than the other EEG: O1."]
+    assert recording.warnings == ["Channels with a lower sampling rate were resampled: O1."]
 
 
 def test_files_without_eeg_are_refused(write_edf):

@@ -38,7 +38,7 @@ def test_a_real_clinical_export(shared):
     assert raw.ch_names[:2] == ["Fp1", "Fp2"]
     assert raw.ch_names[19:] == ["A1", "A2", "T1", "T2", "F9", "T9", "P9", "F10", "T10", "P10"]
     assert len(recording_cap(recording).electrodes.names) == 27
-    assert recording.warnings == ["Left out, having no position: T1, T2."]
+    assert recording.warnings == ["Channels with no position were left out: T1, T2."]
 
 
 def test_a_real_eeglab_recording(shared):

@@ -76,7 +76,7 @@ def test_a_dead_electrode_is_not_taken_for_the_reference(edf, brainvision):
     dead = {name: AT[name] for name in NINE} | {"O1": np.zeros(400)}
     nose = find_request(path := brainvision(dead, ["Nose"] * 9), None, [], {})
     assert "reference Nose (as the file states)" in nose.summary
-    assert "Flat, and not known to be the reference: O1" in nose.warnings[0]
+    assert "These channels are flat: O1" in nose.warnings[0]
     with pytest.raises(InputError, match="states that its reference is Nose"):
         find_request(path, "Cz", [], {})
     net = find_request(edf([f"E{n}" for n in range(1, 129)], ["E17"]), None, [], {})
@@ -104,12 +104,12 @@ def test_a_faulty_pair_does_not_spread_round_its_loop(edf, applied, caplog, out)
     pairs = "Fp1-T7 T7-O1 Fp1-C3 C3-O1"
     channels = {pair: np.subtract(*map(AT.get, pair.split("-"))) for pair in pairs.split()}
     applied(edf(channels), pairs, out)
-    assert "does not close" not in caplog.text
+    assert "form a loop" not in caplog.text
     path = edf(channels | {"T7-O1": channels["T7-O1"].clip(-30, 30)})
     old = mne.io.read_raw(path).get_data()
     new = applied(path, pairs.replace("C3-O1", "O1-C3"), out)
     np.testing.assert_allclose(new.get_data(), old * np.c_[[1, 1, 1, -1]], atol=2e-9)
-    assert "The loop of Fp1-T7, T7-O1, Fp1-C3, C3-O1 does not close" in caplog.text
+    assert "Fp1-T7, T7-O1, Fp1-C3, C3-O1 form a loop" in caplog.text
     mended = applied(path, "T7-O1", out, bad=[["T3-O1"]])
     np.testing.assert_allclose(1e6 * mended.get_data("T7-O1")[0], channels["T7-O1"], atol=0.02)
 
@@ -118,7 +118,7 @@ def test_spare_inputs_do_not_outvote_the_electrodes(edf):
     spare = [f"X{n}" for n in range(1, 8)] + [f"DIF{n}" for n in range(1, 5)]
     request = find_request(edf([*NINE, *spare], ["Cz", *spare]), None, [], {})
     assert (request.members, request.own_words) == (NINE, "against Cz")
-    assert request.warnings == [f"Left out, having no position of its own: {', '.join(spare)}."]
+    assert request.warnings == [f"Electrodes with no position were left out: {', '.join(spare)}."]
 
 
 def test_net_stations_numbers_are_its_net(edf, applied):

@@ -129,7 +129,7 @@ def test_neuroscan(tmp_path, times_of, check_both_outputs, size, n_samples):
     assert times_of(recording, "7") == [1]
     check_both_outputs(tmp_path / "a.cnt", "Fp1-FCC3h")
     assert clean_spans(recording.raw) == [(0, 249), (251, 400)]
-    assert "names' 10-5 ones" in recording_cap(recording).notes[0]
+    assert "10-5 positions of its names" in recording_cap(recording).notes[0]
     assert any(f"look like {8 * size} bits" in text for text in recording.warnings) != bool(
         n_samples
     )

@@ -38,7 +38,8 @@ def _tissue_measurements(layered: LayeredHead) -> list[str]:
     )
     assumed = [name.replace("_", " ") for name in BOUNDARIES if name not in layered.measured]
     said = [
-        f"For fem, over the vault (median, 5 to 95%): CSF {csf}, skull {bone}, scalp {scalp}"
+        "Thicknesses over the vault, for finite elements (median, and 5 to 95%): "
+        f"CSF {csf}, skull {bone}, scalp {scalp}"
         + (f"; not measured: {', '.join(assumed)}." if assumed else ".")
     ]
     is_own = "gaps" in layered.measured
@@ -47,7 +48,8 @@ def _tissue_measurements(layered: LayeredHead) -> list[str]:
     areas = rays.as_surface(skull).vertex_areas
     return [
         *said,
-        f"Fontanelles and sutures, {'from the input' if is_own else 'drawn'}, for fem only: "
+        f"Fontanelles and sutures ({'from the input' if is_own else 'drawn'}; only finite "
+        "elements model them): "
         f"{1e4 * layered.gaps @ areas:.1f} cm², {layered.gaps @ areas / areas[vault].sum():.1%} of "
         f"the skull above the ears; the widest holds a circle of "
         f"{1e3 * widest_gap(layered)[0]:.0f} mm.",

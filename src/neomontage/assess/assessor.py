@@ -114,7 +114,7 @@ class Assessor:
         scored.standing = scorer.standing(background, best, size)
         if scored.standing > _BEYOND_NEWBORNS:
             scored.doubts.append(
-                "Its background hides less than nearly any simulated newborn's. Check that this is "
+                "More is visible here than in nearly any simulated baby. Check that this is "
                 "a newborn's EEG, and that it was not smoothed over the scalp."
             )
         if self.reader.in_archive:  # A dense cap's montages would fill the memory.

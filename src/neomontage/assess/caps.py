@@ -98,7 +98,10 @@ class WornCap:
             if all(self._montage(anatomy, name, "") for anatomy in anatomies)
         ]
         if not names and not self.request.own:
-            raise InputError(f"No montage of the settings suits {self.request.file}. Add average.")
+            raise InputError(
+                f"None of the montages in your settings suits {self.request.file}. Add average to "
+                "population.montages."
+            )
         return names
 
     def held_out(self, anatomy: str, individual: str) -> dict[str, SizedMontage]:

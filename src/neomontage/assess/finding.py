@@ -27,14 +27,17 @@ def _against(
 ) -> tuple[dict[str, dict[str, float]], str]:
     """The members against a reference, as weights and in words."""
     if reference.basis and not reference.electrodes:
-        return {}, f"Its own reference, {reference.name}, was not scored: it has no position."
+        return {}, f"The file's reference, {reference.name}, has no position, so it was not scored."
     if not reference.electrodes:
-        return {}, "What its own reference loses is unknown: name that with --reference."
+        return {}, (
+            "The file does not say what its reference is. Name it with --reference to see how it "
+            "compares."
+        )
     mean = members if reference.name == "the average" else reference.electrodes
     if lacking := [name for name in mean if name not in placed]:
         return (
             {},
-            f"Its own reference was not scored: {listing(lacking)} is bad or has no position.",
+            f"The file's reference was not scored: {listing(lacking)} is bad or has no position.",
         )
     rows = {name: dict.fromkeys(mean, -1 / len(mean)) for name in members if [name] != list(mean)}
     return {n: row | {n: row.get(n, 0) + 1} for n, row in rows.items()}, f"against {reference.name}"
@@ -45,7 +48,7 @@ def request_for(
 ) -> Request:
     placed, reference = positions.placed, montage.reference
     if lost := [name for name in montage.electrodes if name not in placed]:
-        warnings = [*warnings, f"Left out, having no position of its own: {listing(lost)}."]
+        warnings = [*warnings, f"Electrodes with no position were left out: {listing(lost)}."]
     if reference:
         # Of two references without a channel, only the mean is known.
         unseen = montage.unrecorded
@@ -66,7 +69,7 @@ def request_for(
         kind = f"recorded {words}"
     if not 2 <= len(members) <= MAX_ELECTRODES:
         raise InputError(
-            f"{path} has {len(members)} good electrodes with a position, and a verdict needs 2 to "
+            f"{path} has {len(members)} good electrodes with a position, and assess needs 2 to "
             f"{MAX_ELECTRODES}. Check --bad, and name any reference that has no channel with "
             "--reference."
         )

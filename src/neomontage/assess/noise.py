@@ -146,16 +146,18 @@ def doubts_about(background: Background, names: Sequence[str]) -> Iterator[str]:
             [f"{names[first]} and {names[second]}" for first, second in background.bridges]
         )
         yield (
-            f"These electrodes record almost the same, as if bridged: {pairs}. Their difference "
-            "was given a simulated background. Consider leaving one of each pair out with --bad."
+            f"These electrodes record almost the same signal, as if bridged: {pairs}. A simulated "
+            "background was used for their difference. Consider leaving one of each pair out with "
+            "--bad."
         )
     if background.empty:
         yield (
-            f"The EEG lacks {counted(background.empty, 'dimension')}, as after interpolation or "
-            "ICA. The simulated background stands in for what is missing."
+            f"The EEG lacks {counted(background.empty, 'dimension')}: some channels are mixtures "
+            "of the others, as after interpolation or ICA. A simulated background was used for "
+            "what is missing."
         )
     if background.brain_share < 0.75:
         yield (
-            "The electrodes share less of their signal than any EEG's do, so many of them are "
-            f"noisy. At most {background.brain_share:.0%} of the power was taken to be EEG."
+            "Many electrodes seem to be noisy, because they have less signal in common than EEG "
+            f"does. At most {background.brain_share:.0%} of the power was taken to be EEG."
         )

@@ -89,7 +89,7 @@ class Reader:
             recording.warnings[:] = warnings
             for text in self.bad:
                 if text not in bad:
-                    recording.warn(f"It has no '{text}' to leave out.")
+                    recording.warn(f"--bad names '{text}', which this recording does not have.")
         return recorded_montage(recording, reference, [*bad, *left_out], warn_of_flat=False)
 
     def _signal(
@@ -138,7 +138,9 @@ class Reader:
         if among and (new := set(request.electrodes) - set(among)):
             request = request.without(new)
         if (rate := recording.raw.info["sfreq"]) < _BAND_ROOM * self.band_hz[1]:
-            return Reading(request, montage, None, f"{rate:g} Hz is too slow a rate for the band")
+            return Reading(
+                request, montage, None, f"{rate:g} Hz is too low a sampling rate for the band"
+            )
         signal = self._signal(source, recording, montage, request)
         dead = self._dead(recording, montage, signal)
         if dead and len(request.members) - len(dead) >= 2:

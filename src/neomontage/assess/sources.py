@@ -47,7 +47,8 @@ def find_sources(given: Given) -> tuple[str, dict[str, Source], bool]:
     found = find_recordings(paths)
     if len(found) > MAX_RECORDINGS:
         raise InputError(
-            f"These are {len(found)} recordings, and the limit is {MAX_RECORDINGS}. Give a part."
+            f"These are {len(found)} recordings, and the limit is {MAX_RECORDINGS}. "
+            "Assess them in parts."
         )
     if len(paths) == 1:
         names = [path.relative_to(paths[0]).as_posix() for path in found]

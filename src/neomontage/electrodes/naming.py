@@ -95,7 +95,7 @@ def named_electrodes(
         if other.casefold() not in seen
     }
     if twins := [" = ".join(written[row] for row in rows) for rows in places if len(rows) > 1]:
-        notes.append(f"One electrode each, under either name: {', '.join(twins)}.")
+        notes.append(f"These electrodes have two names, and either works: {', '.join(twins)}.")
     for other, name in vertex_alias(names).items():
         if other != "Cz" or _is_on_top(names.index(name), positions):
             aliases.setdefault(other, name)

@@ -167,5 +167,6 @@ def check_labels(
         )
     if strays := list(names[degrees > _STRAY_DEGREES]):
         warnings.append(
-            f"Over {_STRAY_DEGREES}° from the 10-5 position of that name: {listing(strays)}."
+            f"These electrodes lie over {_STRAY_DEGREES}° from the 10-5 positions of their names: "
+            f"{listing(strays)}."
         )

@@ -68,8 +68,8 @@ def _check_distances(
         )
     if far := [names[at] for at in np.flatnonzero(distances > _FAR * radius)]:
         warnings.append(
-            f"Moved by over {1e3 * _FAR * radius:.0f} mm to reach the scalp: {listing(far)}. "
-            "List under `omit` any that belong on the face or neck."
+            f"These electrodes were moved by over {1e3 * _FAR * radius:.0f} mm to reach the scalp: "
+            f"{listing(far)}. List under `omit` any that belong on the face or neck."
         )
 
 

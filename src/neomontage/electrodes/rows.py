@@ -35,7 +35,7 @@ def _fiducials(points: Digitisation, source: str, notes: list[str]) -> np.ndarra
                 found[index].append(position)
     if len(found) < 3:
         if found:
-            notes.append("Of the nasion and the two ears, not all are given, so none was used.")
+            notes.append("The fiducials were not used, because the nasion or an ear is missing.")
         return None
     fiducials = np.array([np.mean(found[index], axis=0) for index in range(3)])
     for index, name in enumerate(("nasion", "left ear", "right ear")):

@@ -145,7 +145,9 @@ class PopulationSettings(Section):
         if self.why_not(defined, followed):
             return
         if not any(spec.recordable for spec in self.chosen_montages(defined, followed).values()):
-            raise Problem(("population", "montages"), "none of them can be recorded. Add average.")
+            raise Problem(
+                ("population", "montages"), "none of these montages can be recorded. Add average."
+            )
         families = self.families(defined, followed)
         most = max(self.n_parcels or followed.n_parcels)
         for family in families:

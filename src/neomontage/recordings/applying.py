@@ -66,8 +66,9 @@ class Remontage:
             pairs = [self.used[at] for at in np.flatnonzero(loop)]
             if misfit > _OPEN_LOOP * len(pairs):
                 self.recording.warn(
-                    f"The loop of {listing(pairs)} does not close, by up to {1e6 * misfit:.0f} µV, "
-                    "so one of them is clipped or faulty. Leave it out with --bad."
+                    f"The channels {listing(pairs)} form a loop, and should cancel, but miss by up "
+                    f"to {1e6 * misfit:.0f} µV. One of them is clipped or faulty: leave it out "
+                    "with --bad."
                 )
 
     def heirs(self, old: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
@@ -120,7 +121,10 @@ def remontage_of(
     others = [label for label in recording.raw.ch_names if label not in used]
     kept = {label: f"{label} old" if label in weights.channels else label for label in others}
     if idle := tuple(label for label in recording.eeg_labels if label in kept):
-        recording.warn(f"Not in the montage, and kept as recorded, as type misc: {listing(idle)}.")
+        recording.warn(
+            "Channels that the montage does not use were kept as recorded, with the type misc: "
+            f"{listing(idle)}."
+        )
     left_out = [k for k in recording.labels.values() if k not in (*montage.labels, *info["bads"])]
     info["bads"] = [*info["bads"], *left_out]
     if unapplied := [
@@ -130,8 +134,8 @@ def remontage_of(
         if {*used, *idle} & set(p["data"]["col_names"])
     ]:
         recording.warn(
-            f"Dropped, as they do not fit the new channels: the projectors {listing(unapplied)}. "
-            "To have their effect, call apply_proj() first."
+            f"The projectors {listing(unapplied)} do not fit the new channels, and were dropped. "
+            "To keep their effect, call apply_proj() first."
         )
     mark = DERIVED if is_plain(weights.channels, weights.electrodes, weights.matrix) else MIXED
     loops = np.empty((0, len(used))) if montage.reference else _loops(montage.matrix[needed])

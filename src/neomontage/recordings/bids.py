@@ -73,9 +73,11 @@ def _apply_channels(recording: Recording, path: Path) -> None:
         if not is_missing(reference := row.get("reference", "")):
             recording.references[label] = reference
     if unknown:
-        recording.warn(f"{path.name} lists channels that it does not have: {listing(unknown)}.")
+        recording.warn(f"{path.name} lists channels that the recording lacks: {listing(unknown)}.")
     if untyped:
-        recording.warn(f"Left out, having an unknown type in {path.name}: {listing(untyped)}.")
+        recording.warn(
+            f"Channels of an unknown type in {path.name} were left out: {listing(untyped)}."
+        )
 
 
 def description_of(recording: Recording) -> dict[str, Any]:
@@ -85,7 +87,7 @@ def description_of(recording: Recording) -> dict[str, Any]:
         try:
             content = read_json(path)
         except InputError as error:
-            recording.warn(f"A sidecar was passed over: {error}")
+            recording.warn(f"A sidecar file was ignored: {error}")
             continue
         if isinstance(content, dict):
             found = {k: value for k, value in content.items() if not is_missing(str(value))} | found
@@ -132,7 +134,7 @@ def _table_marks(recording: Recording, path: Path) -> list[Annotation]:
             f"{path}, line {table.index[lengths < 0][0]}: the duration is negative. Give 0 or n/a."
         )
     if untimed := [str(line) for line in table.index[np.isnan(starts)]]:
-        recording.warn(f"Left out, having no onset: {path.name}, line {listing(untimed)}.")
+        recording.warn(f"Events with no onset were left out: {path.name}, line {listing(untimed)}.")
     marks, aliases, find = [], [], _finder(recording)
     for onset, duration, row in zip(
         starts, np.nan_to_num(lengths), table.to_dict("records"), strict=True

@@ -137,7 +137,7 @@ def _bad_names(
 def _name_channels(recording: Recording, names: dict[str, str], cause: str) -> None:
     """Give the recording its `labels`. EEG that `names` lacks is left out for `cause`."""
     if others := [label for label in recording.eeg_labels if label not in names]:
-        recording.warn(f"Left out, {cause}: {listing(others)}.")
+        recording.warn(f"Channels that {cause} were left out: {listing(others)}.")
     seen: dict[str, str] = {}
     for label, name in names.items():
         if (first := seen.setdefault(name.casefold(), label)) != label:
@@ -154,7 +154,9 @@ def _bipolar(
     pairs = {label: (a, b) for label, (a, b) in channels.items() if b and _is_clear(label, a)}
     names = {f"{a}-{b}": label for label, (a, b) in reversed(pairs.items())}  # A pair may repeat.
     pairs = {label: pair for label, pair in pairs.items() if label in names.values()}
-    _name_channels(recording, {k: "-".join(pair) for k, pair in pairs.items()}, "being no new pair")
+    _name_channels(
+        recording, {k: "-".join(pair) for k, pair in pairs.items()}, "are no pair, or repeat one,"
+    )
     recording.is_bipolar = True
     bad = _bad_names(recording, texts, [name for pair in pairs.values() for name in pair])
     good = {k: (a, b) for k, (a, b) in pairs.items() if a != b and not bad & {a, b, f"{a}-{b}"}}
@@ -181,7 +183,7 @@ def _referential(
             named[label] = canonical_name(label)
         elif against in shared and electrode not in {*shared, *odd}:
             named[label], odd[electrode] = electrode, str(against)
-    cause = f"not being against {stated or 'the reference'} as the others are"
+    cause = f"are not against {stated or 'the reference'}, as the others are,"
     _name_channels(recording, named, cause)
     names = list(recording.labels)
     vertex = "Cz" if net_size(names) else ""
@@ -189,7 +191,7 @@ def _referential(
         recording, texts, named_reference(given or stated or vertex, names, "").electrodes
     )
     if lost := [name for name, against in odd.items() if against in bad and name not in bad]:
-        recording.warn(f"Left out, being against a bad electrode: {listing(lost)}.")
+        recording.warn(f"Channels against a bad electrode were left out: {listing(lost)}.")
         bad.update(lost)
     samples = np.hstack(some_seconds(recording.raw, list(named)))
     for name, against in odd.items():
@@ -235,7 +237,9 @@ def recorded_montage(
         raise InputError(f"{recording.path}: every EEG channel is marked bad. Unmark some.")
     if montage.flat and warn_of_flat:
         flat = listing(montage.flat)
-        recording.warn(f"Flat, and not known to be the reference: {flat}. Mark it bad.")
+        recording.warn(
+            f"These channels are flat: {flat}. Mark them bad, unless one is the reference."
+        )
     return montage
 
 

@@ -102,7 +102,7 @@ def electrode_positions(recording: Recording, electrodes: Sequence[str]) -> Elec
         if 2 * len(in_cap) > len(named) and is_lettered(cap.electrodes.names) == lettered:
             placed = placeable(electrodes, in_cap, lettered)
             return ElectrodePositions(placed, in_cap, cap, spec, source)
-        recording.warn(f"The positions in {source} were not used: too few are its channels'.")
+        recording.warn(f"The positions in {source} were not used: too few match a channel's name.")
     placed = placeable(electrodes, {}, lettered)
     if 2 * len(placed) < len(named) and (lettered or len(placed) < _SURELY_10_5):
         raise InputError(
@@ -149,7 +149,12 @@ def recording_cap(recording: Recording, set_spec: SetSettings | None = None) -> 
     found = _in_set(recording, set_spec) if set_spec else electrode_positions(recording, channels)
     if found.cap is None:
         cap = read_cap(SetSettings(labels=tuple(found.placed)))
-        cap = replace(cap, notes=("The recording has no positions: its names' 10-5 ones serve.",))
+        cap = replace(
+            cap,
+            notes=(
+                "The recording has no positions, so the 10-5 positions of its names were used.",
+            ),
+        )
     else:
         known, places = found.cap.electrodes, {}
         for name in found.placed:
@@ -162,5 +167,5 @@ def recording_cap(recording: Recording, set_spec: SetSettings | None = None) -> 
     for warning in cap.warnings:
         recording.warn(warning)
     if missing := [name for name in channels if name not in cap.electrodes.names]:
-        recording.warn(f"Left out, having no position: {listing(missing)}.")
+        recording.warn(f"Channels with no position were left out: {listing(missing)}.")
     return cap

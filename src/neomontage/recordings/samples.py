@@ -56,7 +56,7 @@ def mark_missing_samples(recording: Recording) -> None:
             else:
                 missing |= gaps
     if affected:
-        recording.warn(f"Left out, not being numbers: samples of {listing(affected)}.")
+        recording.warn(f"Samples that are not numbers were left out, in {listing(affected)}.")
     edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)) / raw.info["sfreq"]
     add_marks(raw, [Annotation(a, b - a, "BAD missing") for a, b in edges.reshape(-1, 2)])
 

@@ -104,7 +104,7 @@ def _legend(anatomy: Anatomy) -> list:
     return [
         *handles,
         Patch(color=_CSF, label="CSF (fem)"),
-        Patch(color=_GAP, label="fontanelles and sutures (fem)"),
+        Patch(color=_GAP, label="fontanelles and sutures"),
     ]
 
 
@@ -207,7 +207,7 @@ def _draw_skull(axes: Axes, layered: LayeredHead, view: str) -> None:
     _draw_surface(
         axes, skull, np.outer(1 - gaps, to_rgb(_BONE)) + np.outer(gaps, to_rgb(_GAP)), view
     )
-    axes.set_title(f"The skull for fem, {view.lower()}")
+    axes.set_title(f"The skull, {view.lower()}")
 
 
 def _draw_csf(axes: Axes, layered: LayeredHead) -> None:
@@ -216,7 +216,7 @@ def _draw_csf(axes: Axes, layered: LayeredHead) -> None:
     scale = ScalarMappable(Normalize(0, max(np.ceil(thickness[rays.UPPER].max()), 4)), "Blues")
     colours = scale.to_rgba(thickness[brain.faces].mean(axis=1))[:, :3]
     _draw_surface(axes, brain, colours, "From above", shade=0)
-    axes.set_title("The CSF for fem, from above")
+    axes.set_title("The CSF, from above")
     axes.figure.colorbar(scale, axes.inset_axes((1, 0.15, 0.04, 0.7)), label="thickness (mm)")
 
 

@@ -104,7 +104,7 @@ def test_a_flat_channel_is_filled_and_a_noisy_one_named(analyse, save, head):
     result = analyse(save(data, NAMES))
     assert result.interpolated == ["E6"]
     assert "flat: E6." in result.warnings[0]
-    assert "rough at or beside E15." in result.warnings[1]
+    assert "jumps at or beside E15." in result.warnings[1]
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,8 @@ def gaps_among(
     if (share := gaps[vault].mean()) > _TOO_MANY or (gaps.any() and circumference > _CLOSED_ABOVE):
         log.warnings.append(
             f"Holes cover {share:.1%} of the skull's vault, more than a head of "
-            f"{100 * circumference:.0f} cm should have, and fem leaves them open. If the bone is "
-            "only too thin for the scan, close them, or leave the skull out to have one derived."
+            f"{100 * circumference:.0f} cm should have, and finite elements leave them open. If "
+            "the bone is only too thin for the scan, close them, or leave the skull out to have "
+            "one derived."
         )
     return gaps.astype(float)

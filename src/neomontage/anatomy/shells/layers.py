@@ -117,7 +117,7 @@ def _true_tissues(
     inner, outer = _parted_skull(*given[1:], slant, LEAST_TISSUE)
     brain = rays.kept_under(given.brain, inner - LEAST_TISSUE * slant)
     tissues = Layers(brain, inner, outer, given.scalp)
-    action = f"for fem, moved only to keep each tissue {1e3 * LEAST_TISSUE:g} mm thick"
+    action = f"for finite elements, moved to keep each tissue {1e3 * LEAST_TISSUE:g} mm thick"
     # Where the envelope only spanned a hollow, no brain is lost.
     lost = np.maximum(
         (given.brain if folded is None else np.minimum(folded, given.brain)) - brain, 0

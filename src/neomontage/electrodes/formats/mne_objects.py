@@ -49,7 +49,9 @@ def _without_misplaced(points: Digitisation) -> Digitisation:
     columns = [TEN_FIVE.get(canonical_name(name), (0, 0))[1] for name in points.names]
     is_shared = distance_matrix(points.positions).min(axis=1) < 1e-6
     dropped = np.flatnonzero(is_shared & (points.positions[:, 0] * columns < 0))
-    points.notes += [f"Set aside, as on the wrong side: {points.names[row]}." for row in dropped]
+    points.notes += [
+        f"{points.names[row]} lies on the wrong side, and was left out." for row in dropped
+    ]
     points.names = [name for row, name in enumerate(points.names) if row not in dropped]
     points.positions = np.delete(points.positions, dropped, axis=0)
     return points

@@ -103,10 +103,16 @@ def _warn_of_signals(recording: Recording, signals: list[EdfSignal], eeg: list[E
     unstated = [signal for signal in eeg if not volts_in(signal.unit)]
     fastest = max(signal.n_samples for signal in eeg)
     found = {
-        "Taken as microvolts, having no unit": [s for s in unstated if s.limit > _LARGEST_VOLTS],
-        "Taken as volts, having no unit": [s for s in unstated if s.limit <= _LARGEST_VOLTS],
-        "Resampled, being slower than the other EEG": [s for s in eeg if s.n_samples < fastest],
-        "Left out, having a unit that is no voltage": [
+        "Channels with no unit were read as microvolts": [
+            s for s in unstated if s.limit > _LARGEST_VOLTS
+        ],
+        "Channels with no unit were read as volts": [
+            s for s in unstated if s.limit <= _LARGEST_VOLTS
+        ],
+        "Channels with a lower sampling rate were resampled": [
+            s for s in eeg if s.n_samples < fastest
+        ],
+        "Channels whose unit is not a voltage were left out": [
             s for s in signals if s not in eeg and names_a_site(s.label) and is_eeg_channel(s.label)
         ],
     }
@@ -126,7 +132,9 @@ def _timeline(recording: Recording, header: EdfHeader, stamps: np.ndarray) -> Ti
         # Few programs read a continuous file's stamps, so some write nonsense there.
         if len(backward) or not 0 < len(timeline.breaks) < (len(stamps) - 1) / 2:
             return None
-        recording.warn("It is marked as continuous, but its clock shows pauses. They were heeded.")
+        recording.warn(
+            "The file is marked as continuous, but its clock shows pauses, which were kept."
+        )
     elif len(backward):
         raise InputError(
             f"{recording.path}: its record {backward[0] + 2} starts no later than the one before, "
@@ -135,7 +143,7 @@ def _timeline(recording: Recording, header: EdfHeader, stamps: np.ndarray) -> Ti
     elif missing.any():
         recording.warn(
             f"It may have pauses, but {missing.sum()} of its {len(stamps)} records do not say when "
-            "they began. Each was taken to follow on."
+            "they began. Each was taken to follow the one before."
         )
     return timeline
 
@@ -157,7 +165,9 @@ def _check_length(recording: Recording, header: EdfHeader, stamps: np.ndarray) -
     if stated > held:
         recording.warn(f"It is cut short: it holds {held} of its {stated} records.")
     elif 0 < stated < held and np.isnan(stamps[stated:]).all():
-        recording.warn(f"It states {stated} records and holds {held}. The rest was marked bad.")
+        recording.warn(
+            f"It states {stated} records and holds {held}. The extra records were marked bad."
+        )
         start = (
             recording.timeline.starts[stated]
             if recording.timeline

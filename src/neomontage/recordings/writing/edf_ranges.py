@@ -57,7 +57,7 @@ def find_extremes(
         advance((stop - start) / raw.n_times)
     if lacking := [labels[at] for at in np.flatnonzero(has_gaps)]:
         remontage.recording.warn(
-            f"EDF holds samples that are not numbers as 0: {listing(lacking)}."
+            f"Samples that are not numbers were written as 0, in {listing(lacking)}."
         )
     rate = raw.info["sfreq"]
     gaps = [Annotation(a / rate, (b - a) / rate, "BAD missing") for a, b in spans]
@@ -102,6 +102,6 @@ def warn_of_coarse_steps(remontage: Remontage, steps: np.ndarray) -> None:
     if len(coarse := np.flatnonzero((typical > 1e-9) & (steps > _COARSE * typical))):
         names = listing([remontage.channels[at] for at in coarse])
         remontage.recording.warn(
-            f"So wide a range that EDF keeps it only to {1e6 * steps[coarse].max():.2g} µV: "
-            f"{names}. {AS_FIF}"
+            "These channels have so wide a range that EDF keeps them only to "
+            f"{1e6 * steps[coarse].max():.2g} µV: {names}. {AS_FIF}"
         )

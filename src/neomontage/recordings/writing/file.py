@@ -65,7 +65,9 @@ def _warn_of_one_clock(recording: Recording) -> None:
         )
     if recording.resampled:
         rate = recording.raw.info["sfreq"]
-        recording.warn(f"Brought to the EEG's {rate:g} Hz: {listing(recording.resampled)}.")
+        recording.warn(
+            f"Channels were resampled to the EEG's {rate:g} Hz: {listing(recording.resampled)}."
+        )
 
 
 def write_recording(

@@ -27,7 +27,7 @@ def with_plain_labels(remontage: Remontage, width: int) -> Remontage:
         names = (plain[: width - len(end)].strip() + end for end in ends)
         new.append(next(n for n in names if n not in new and (n == label or n not in old)))
     if changed := [f"'{a}' as '{b}'" for a, b in zip(old, new, strict=True) if a != b]:
-        remontage.recording.warn(f"Written under a plain label: {listing(changed)}.")
+        remontage.recording.warn(f"Some labels had to be simplified: {listing(changed)}.")
     count = len(remontage.channels)
     kept = dict(zip(remontage.kept, new[count:], strict=True))
     return replace(remontage, channels=tuple(new[:count]), kept=kept)

@@ -156,7 +156,7 @@ def score_recording(entry: RecordingEntry, electrode_set: SetSettings | None) ->
     flat = _mark_flat(recording, entry.reference)
     placed = _positions(recording, entry, electrode_set)
     if flat:
-        recording.warn(f"Left out, being flat: {listing(flat)}.")
+        recording.warn(f"Flat channels were left out: {listing(flat)}.")
     pair = _bipolar_pair(raw, entry)
     bad = [name for name in placed.names if name in raw.info["bads"]]
     good = placed.take(good_indices(placed.names, bad, [], entry.file))

@@ -16,8 +16,9 @@ from neomontage.studies.plan.verdict import PairedGains, clearly_anywhere, summa
 _TEN_TWENTY = set("Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split())  # noqa: SIM905
 _DIGITS = {"coverage": 3, "M": 1, "MFC": 3, "cFNP": 2, "cDS": 2}
 _COVERAGE = (
-    "Coverage is each parcel's rPLV with its best channel, averaged over {}. Higher coverage, M "
-    "and MFC are better, and lower cFNP and cDS. Differences have paired 95% intervals."
+    "Coverage says how closely each parcel's best channel follows it (rPLV), averaged over {}. "
+    "Higher is better for coverage, discernible parcels (M) and montage fidelity (MFC). Lower is "
+    "better for missed couplings (cFNP) and smearing (cDS). Differences have paired 95% intervals."
 )
 _ONE_HEAD = (
     "This plan is for one head, because {}. On another head its layouts can be worse than the "
@@ -145,7 +146,7 @@ def plan_section(
         if not is_symmetric({index_of(name, candidates, "plan") for name in names}, mirrored):
             symmetric = False
             if plan.symmetric is None:
-                findings[-1] += " Symmetry gave way to your other demands."
+                findings[-1] += " It is not symmetric, because your constraints rule that out."
         findings += _details(own, layouts, budget)
     findings += [_headline(other, layouts) for other in others]
     for budget in own.budgets:

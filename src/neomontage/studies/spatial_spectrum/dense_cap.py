@@ -150,7 +150,7 @@ def analyse_cap(name: str, spec: DenseCap, set_spec: SetSettings | None, decay: 
     if spec.reference == "average":  # The reference electrode then has a signal like any other.
         flat &= np.isin(names, list(recording.labels))
     if flat.any():
-        warnings.append(f"Left out, being flat: {', '.join(np.array(names)[flat])}.")
+        warnings.append(f"Flat channels were left out: {', '.join(np.array(names)[flat])}.")
         names, positions, data = np.array(names)[~flat].tolist(), positions[~flat], data[~flat]
     distances = cdist(positions, positions)
     _check_cap(path, distances, radius)

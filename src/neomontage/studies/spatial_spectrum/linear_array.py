@@ -89,11 +89,11 @@ def analyse_array(
     )
 
     if flat.any():
-        warnings.append(f"Taken as bad, being flat: {', '.join(np.array(names)[flat])}.")
+        warnings.append(f"Flat channels were taken as bad: {', '.join(np.array(names)[flat])}.")
     rough = array_channels.rough_channels(samples[:, :: 1 + used.sum() // _SAMPLES_FOR_ROUGHNESS])
     if len(rough):
         warnings.append(
-            f"The row is rough at or beside {', '.join(names[run[index]] for index in rough)}. A "
+            f"The signal jumps at or beside {', '.join(names[run[index]] for index in rough)}. A "
             "noisy or misplaced channel raises the floor and lowers the upper knee: check "
             "`bad_channels` and `channels`."
         )

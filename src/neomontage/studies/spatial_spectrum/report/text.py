@@ -127,9 +127,9 @@ def examples_section(array: dict[str, float], slopes: dict[str, float]) -> Repor
     """What was put into the examples, to hold against what their analysis finds."""
     shown = ", ".join(f"{slope:.3f} per cm at {band}" for band, slope in slopes.items())
     findings = [
-        f"Put into the synthetic array: an upper knee at {array['upper_knee']:g} cycles/cm, a "
+        f"The synthetic array was made with an upper knee at {array['upper_knee']:g} cycles/cm, a "
         f"skull of {array['skull_conductivity']:g} S/m and sources {array['depth']:g} mm deep.",
-        f"Put into the synthetic cap, by the size of the active patches: slopes of {shown}.",
+        f"The synthetic cap's active patches were sized for slopes of {shown}.",
     ]
     methods = "Two synthetic recordings were generated from the same spheres."
     return ReportSection(_TITLE, findings, {}, [], methods, [])

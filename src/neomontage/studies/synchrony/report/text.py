@@ -36,7 +36,7 @@ def synchrony_section(
         advice=[
             "Check the head's picture and its electrodes under Heads, below.",
             "Compare the montages on the other metrics, under the details of this study: the "
-            "answer rests on M alone.",
+            "answer rests only on the number of discernible parcels (M).",
             "For a range across babies, list `population` under `studies`, on a newborn's anatomy.",
         ],
         preview=results.preview,
@@ -117,6 +117,12 @@ def _methods(results: Results, study: Synchrony, seed: int, conductors: Sequence
             "One random pair of parcels was then coupled at a lag of 0.3 cycles, and pairs of"
             " channels counted as coupled where their imaginary PLV exceeded"
             f" {listed(results.tables['thresholds']['iplv'], '.4f')} ({origin})."
+        ),
+        (
+            "M is the number of discernible parcels, and the montage fidelity coefficient (MFC)"
+            " says how far each channel follows one parcel alone. The cumulative false negative"
+            " probability (cFNP) counts the runs in which no pair of channels showed the coupling,"
+            " and the cumulative degree of smearing (cDS) the share of channel pairs that did."
         ),
         "The 95% intervals cover sampling error over iterations, not error in the head model.",
     ]
