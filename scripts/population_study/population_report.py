@@ -1,5 +1,6 @@
-from neomontage.anatomy.head import read_sources
+from neomontage.anatomy.head import read_head, read_sources
 from neomontage.electrodes.sets import read_placed_set
+from neomontage.files.atomic import write_text
 from neomontage.files.tables import load_table
 from neomontage.files.text import read_json
 from neomontage.job import job
@@ -7,7 +8,7 @@ from neomontage.population.scores import read_baby_scores
 from neomontage.report.section import write_section
 from neomontage.studies.population.report.blind_spots import blind_spots
 from neomontage.studies.population.report.results import TEXT_COLUMNS, PopulationResults
-from neomontage.studies.population.report.section import population_section
+from neomontage.studies.population.report.section import advised_caps_picture, population_section
 
 with job(snakemake):
     params = snakemake.params
@@ -19,6 +20,9 @@ with job(snakemake):
     cortices = {head: read_sources(path).positions for head, path in params.cortices.items()}
     caps = {head: list(map(read_placed_set, paths)) for head, paths in params.caps.items()}
     section = population_section(results, blind_spots(results, cortices, caps), params.figures)
+    picture = advised_caps_picture(results, read_head(snakemake.input.head), caps)
+    write_text(snakemake.output.area, picture.svg)
+    section.answer_picture = [snakemake.output.area, picture.caption]
     section.tables += params.tables.values()
     section.warnings += dict.fromkeys(read_json(snakemake.input.cells)["skipped"])
     write_section(snakemake.output.section, section)

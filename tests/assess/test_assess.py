@@ -1,5 +1,6 @@
 """Whole assessments, on tiny heads."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -159,7 +160,10 @@ def test_an_archive(command, eeg, monkeypatch):
     assert "torn.edf" in table.at["'=torn.edf", "reason"]
     assert table["noisy_electrodes"].tolist() == ["", "", "", "O2", "", ""]
     assert table["background"].tolist() == ["", "own", "own", "own", "simulated", "own"]
-    assert "does without O2" in printed["text"]
+    assert "leaves out O2" in printed["text"]
+    assert "serves 4 of the 5 recordings" in printed["text"]
+    assert re.findall(r"^(\d+ \(.*?\))  ", printed["text"], re.M) == ["4 (1 file)", "19 (4 files)"]
+    assert "=torn.edf" in Path(printed["Page"]).read_text("utf-8")
     assert (table["weights"] == "weights.csv").tolist() == [False, *[True] * 4, False]
     for name, raw in files.items():
         apply_montage(raw, Path(printed["Table"]).parent / table.at[f"{name}_raw.fif", "weights"])

@@ -1,5 +1,7 @@
 """The answer's rule, on tables whose result is known."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -71,10 +73,12 @@ def test_the_cap_for_a_size_is_the_smallest_for_the_median_baby_and_for_nine_of_
     assert [answer.smallest_cap(3, end)["n_electrodes"] for end in ("median", "low")] == [32, 85]
     assert answer.smallest_cap(2, "low") is answer.smallest_cap(1.5) is None
     said = cap_needed(answer, 3, "babies")
-    assert "use 32 electrodes in the matched montage: they show 50% (40 to 60 in 9 of 10" in said
-    assert said.endswith("For 9 of 10, use 85 electrodes.")
+    assert said == (
+        "To see 50% of the areas of 3 cm in the median baby, use 32 electrodes in the matched "
+        "montage. For 9 of 10 babies, use 85 electrodes."
+    )
     assert cap_needed(answer, 1.5, "babies").startswith("No simulated cap shows 50%")
-    assert "with just under 50% (40 to 60" in cap_needed(
+    assert "at 49.7%" in cap_needed(
         Answer(scores({(85, "csd"): [49.7] * 5}), STANDARD, 0.5), 2, "babies"
     )
     assert cap_needed(answer, 12, "babies").startswith("Areas of 12 cm cannot be simulated")
@@ -87,7 +91,11 @@ def test_the_file_and_the_shown_table_say_the_same():
     )
     assert table.loc["19", "best_montage"] == "matched"
     assert table["smallest_area_cm"].round(1).tolist() == [np.inf, 4.9, 3, 1.7]
-    rows = caps_against_sizes({"all": Answer(CAPS, STANDARD, 0.5)}, 4).rows
+    question = SimpleNamespace(area_cm=4, band_hz=(4, 8))
+    shown = caps_against_sizes({"all": Answer(CAPS, STANDARD, 0.5)}, question)
+    rows = shown.rows
+    assert shown.header[shown.asked_column] == "4 cm"
+    assert [rows[row][column] for row, column in shown.reached[:2]] == ["60%", "50%"]
     assert rows[0][-2] == "over 6 cm"
     assert rows[1] == ["19", "5%", "10%", "25%", "40%", "60%", "4.9 cm (4.0 to 6.0)", "matched"]
 

@@ -345,8 +345,9 @@ def test_the_page_opens_with_the_populations_answer_and_folds_the_rest(page, pro
     assert cells[-2].startswith(f"{answer['smallest_area_cm']:.1f} cm")
     assert cells[-1] == answer["best_montage"]
     said = (project.results / "answer.txt").read_text("utf-8").splitlines()
-    assert re.split("  +", said[3]) == cells
-    assert all(sentence in page.inner_text("main") for sentence in said[6:])
+    assert re.split("  +", said[5]) == cells
+    assert len(re.findall(r"\.( |$)", said[0])) == 2
+    assert all(sentence in page.inner_text("main") for sentence in [said[0], *said[6:]])
     assert "no dense newborn recording" in " ".join(said)
     assert page.locator("#top-down").count() == 0  # One head gives no advice beside a population.
     assert page.inner_text("body").lower().count("preview") == 1
@@ -389,5 +390,7 @@ def test_markup_stays_text_and_the_page_fits_a_phone(page):
     page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
     assert MARKUP in page.inner_text("#heads")
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 100)")
-    page.set_viewport_size({"width": 375, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    for width in (1366, 375):
+        page.set_viewport_size({"width": width, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.eval_on_selector(".answer .scroll", "e => e.scrollWidth - e.clientWidth") < 5

@@ -50,9 +50,11 @@ rule population_report:
         list(studies["population"].caps.values()),
         by_size=population_jobs.baby_scores,
         cells=population_rules.CELLS,
+        head=studies["population"].pictured_head,
         verdict=judge("population_report"),
     output:
         list(population_study.FIGURES.values()),
+        area=population_study.AREA_PICTURE,
         section=paths.SECTION.format(study="population"),
     log:
         "results/logs/population_report.log",

@@ -1,22 +1,21 @@
 """The verdict on an archive: a row for each recording, and what holds for them all."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from neomontage.assess.ages import NEWBORN_MONTHS
 from neomontage.assess.asked import Asked
 from neomontage.assess.scored import Scored, Skipped
 from neomontage.assess.sharing import SharedMontage
-from neomontage.assess.verdict import NOT_CLINICAL, Verdict, about_heads, age_advice
+from neomontage.assess.verdict import Verdict, age_advice, limits, montage_words
 from neomontage.electrodes.rows import listing
 from neomontage.errors import counted
 from neomontage.population import wording
-from neomontage.population.answer import OWN
+from neomontage.population.answer import Answer
 from neomontage.report.section import Table
 
 COLUMNS = (
@@ -24,7 +23,7 @@ COLUMNS = (
     *("noisy_electrodes", "best_montage", "smallest_area_cm", "visible_percent"),
     *("visible_low", "visible_high", "area_cm", "background", "better_than_percent", "warnings"),
 )
-_LISTED = 12  # Rows that the terminal shows.
+_MOST_CAPS = 6  # In the answer's table.
 
 
 def _row(verdict: Verdict) -> dict[str, object]:
@@ -88,19 +87,18 @@ class ArchiveVerdict:
     def _signals(self) -> Iterator[str]:
         own = self.usable[self.usable["background"] == "own"]
         if len(own):
-            band = wording.band_words(self.asked.population.question)
             yield (
-                f"The background at {band} was measured in {counted(len(own), 'recording')}, with "
-                f"a median of {_spread(own['seconds_used'], ' s')} of clean signal."
+                f"The background EEG was measured in {counted(len(own), 'recording')}, in a median "
+                f"of {_spread(own['seconds_used'], ' s')} of clean signal."
             )
         if others := len(self.usable) - len(own):
-            yield f"{others} had too little signal, and got the answer for simulated newborns."
+            yield f"{others} had too little signal, and got the answer for simulated babies."
         faults = Counter(name for each in self.recordings for name in each.reading.faults)
         if faults:
-            names = listing([f"{name} in {count}" for name, count in faults.most_common()])
-            yield f"Electrodes that were left out as noisy, flat or clipped: {names}."
+            names = [f"{name} in {counted(n, 'recording')}" for name, n in faults.most_common()]
+            yield f"Left out as noisy, flat or clipped: {listing(names)}."
         elif len(own):
-            yield "No electrode was found to be noisy or dead."
+            yield "No noisy or dead electrode was found."
 
     @property
     def opening(self) -> list[str]:
@@ -111,75 +109,91 @@ class ArchiveVerdict:
         )
         return [lead, " ".join(self._signals())]
 
-    def _serving(self) -> Iterator[str]:
-        shared, size = self.shared, self.verdicts[0].size
-        name = "as recorded" if shared.name == OWN else shared.name
-        where = self.asked.region and f" in {self.asked.region}"
-        yield (
-            f"Best montage for the archive, for areas of {size:g} cm{where}: {name}, on "
-            f"{len(shared.placed.members.names)} electrodes."
-        )
-        if shared.given_up:
-            yield f"It does without {listing(shared.given_up)}, which some lack or cannot use."
-        others = [each.file for each in self.recordings if each.file not in shared.served]
-        if others:
-            yield (
-                f"It serves {counted(len(shared.served), 'recording')}. The others lack some of "
-                f"its electrodes or pairs: {listing(others, 3)}. For those, archive.csv names "
-                "weights of their own."
-            )
-        else:
-            yield "It serves every recording."
+    @property
+    def size(self) -> float:
+        return self.verdicts[0].size
 
-    def _detail(self) -> str:
-        answer, sizes = self.verdicts[0].answer, self.usable["smallest_area_cm"]
-        low, middle, high = map(answer.in_cm, np.quantile(sizes, [0, 0.5, 1], method="higher"))
-        ends = "" if low == high else f" (from {low} to {high})"
+    @property
+    def advice(self) -> str:
+        """The answer's two sentences."""
+        shared, caps, count = self.shared, self.caps, len(self.usable)
+        usual = caps.best(caps.scores["electrode_set"].iloc[0], self.size)
+        served = "every recording"
+        if len(shared.served) < count:
+            served = f"{len(shared.served)} of the {count} recordings"
         return (
-            f"With its own electrodes and best montage, the median recording shows "
-            f"{_spread(self.usable['visible_percent'], '%')} of those areas. Its smallest area, "
-            f"the size from which {answer.share:.0%} are visible, is {middle} cm{ends}."
+            f"{wording.unsimulated(caps, self.asked.area_cm)}For "
+            f"{wording.areas_asked(self.size, self.asked.region)}, use "
+            f"{montage_words(shared.name)} on {len(shared.placed.members.names)} electrodes, which "
+            f"serves {served}. The median recording with {usual['n_electrodes']} electrodes shows "
+            f"{wording.percent(caps, usual['median'])} of those areas."
         )
 
     @property
-    def advice(self) -> list[str]:
-        return [" ".join(self._serving()), self._detail()]
+    def notes(self) -> list[str]:
+        """How the one montage serves recordings that lack electrodes."""
+        shared, found = self.shared, []
+        if shared.given_up:
+            found.append(
+                f"The archive's montage leaves out {listing(shared.given_up)}, which some "
+                "recordings lack or cannot use."
+            )
+        if others := [each.file for each in self.recordings if each.file not in shared.served]:
+            found.append(
+                "The archive's montage needs electrodes or pairs that are missing in "
+                f"{listing(others, 3)}. For those, archive.csv names weights of their own."
+            )
+        return found
 
-    def table(self, most: int | None = _LISTED) -> Table:
+    @cached_property
+    def caps(self) -> Answer:
+        """The median recording of each of the most usual caps, with the range of them all."""
+        by_cap: dict[tuple[int, bool], list[pd.DataFrame]] = defaultdict(list)
+        for verdict in self.verdicts:
+            reading = verdict.scored.reading
+            worn = verdict.best["n_electrodes"] + len(reading.faults)
+            by_cap[worn, reading.request.is_bipolar].append(verdict.answer.scores)
+        parts = []
+        for (worn, is_bipolar), scores in sorted(by_cap.items(), key=lambda cap: -len(cap[1])):
+            cells = pd.concat(scores).dropna(subset="share_best").groupby(["montage", "area_cm"])
+            rows = cells["median"].agg(median="median", low="min", high="max", files="size")
+            # Montages can be compared only on the same recordings.
+            rows = rows[rows["files"] == rows["files"].max()].reset_index()
+            name = counted(len(scores), "bipolar file" if is_bipolar else "file")
+            parts.append(rows.assign(electrode_set=f"{worn} ({name})", n_electrodes=worn))
+        usual = pd.concat(parts[:_MOST_CAPS], ignore_index=True).assign(share_best=0)
+        return replace(self.verdicts[0].answer, scores=usual)
+
+    def table(self) -> Table:
+        question, region = self.asked.population.question, self.asked.region
+        table = wording.caps_against_sizes(
+            {"": self.caps}, question, region, "the median recording", "all recordings"
+        )
+        rows = [[name, *row[1:]] for name, row in zip(self.caps.sets, table.rows, strict=True)]
+        return replace(table, rows=rows)
+
+    def each_recording(self) -> Table:
         def cells(verdict: Verdict, row: pd.Series) -> list[str]:
             return [
-                row["file"].rpartition("/")[2] if most else row["file"],
+                row["file"] if has_twins else row["file"].rpartition("/")[2],
                 f"{row['n_electrodes']:.0f}",
                 f"{row['seconds_used']:.0f}" if row["background"] == "own" else "too few",
+                wording.percent(verdict.answer, row["visible_percent"]),
                 f"{verdict.answer.in_cm(row['smallest_area_cm'])} cm",
-                f"{row['visible_percent']:.0f}%",
                 row["best_montage"],
                 row["noisy_electrodes"],
             ]
 
-        pairs = list(zip(self.verdicts, (row for _, row in self.usable.iterrows()), strict=True))
-        header = [
-            "File",
-            "Electrodes",
-            "Seconds",
-            "Smallest area",
-            "Visible",
-            "Best montage",
-            "Noisy",
-        ]
-        note = f"Visible is the share of the areas of {self.verdicts[0].size:g} cm."
-        if most and len(pairs) > most:
-            note += f" archive.csv has the other {len(pairs) - most}."
-        return Table("The recordings", header, [cells(*pair) for pair in pairs[:most]], note)
+        has_twins = self.usable["file"].str.rpartition("/")[2].duplicated().any()
+        pairs = zip(self.verdicts, (row for _, row in self.usable.iterrows()), strict=True)
+        header = ["File", "Electrodes", "Clean seconds", f"Visible at {self.size:g} cm"]
+        header += ["Smallest area", "Best montage", "Left out"]
+        return Table("Each recording", header, [cells(*pair) for pair in pairs])
 
     @property
     def limits(self) -> list[str]:
         densest = self.usable.loc[self.usable["n_electrodes"].idxmax()]
-        count, has_signal = densest["n_electrodes"], densest["background"] == "own"
-        return [
-            f"{wording.what_is_visible(self.asked.population.question)} {NOT_CLINICAL}",
-            " ".join(about_heads(self.asked, count, has_signal)),
-        ]
+        return limits(self.asked, densest["n_electrodes"], densest["background"] == "own")
 
     @property
     def warnings(self) -> list[str]:
@@ -196,8 +210,9 @@ class ArchiveVerdict:
         found += [f"Skipped {row.file}: {row.reason}" for row in skipped.head(5).itertuples()]
         if len(skipped) > 5:
             found.append(f"{len(skipped) - 5} more were skipped: archive.csv says why.")
-        if bridged := sum(any("bridged" in text for text in r.doubts) for r in self.recordings):
-            found.append(f"In {counted(bridged, 'recording')} some electrodes seem to be bridged.")
         if warned := sum(bool(each.warnings) for each in self.recordings):
-            found.append(f"archive.csv has the warnings of {counted(warned, 'recording')}.")
+            text = f"archive.csv has the warnings of {counted(warned, 'recording')}."
+            if bridged := sum(any("bridged" in t for t in r.doubts) for r in self.recordings):
+                text += f" In {bridged} of them, some electrodes seem to be bridged."
+            found.append(text)
         return found

@@ -55,7 +55,8 @@ class Assessment:
         """As the command prints it."""
         words = self.words
         warnings = [f"Warning: {text}" for text in words.warnings]
-        parts = words.opening, words.table().lines(), words.advice, [*words.limits, *warnings]
+        ending = [*words.notes, *words.limits, *warnings]
+        parts = words.opening, [words.advice], words.table().lines(), ending
         return "\n".join("".join(f"{line}\n" for line in part if line) for part in parts)
 
     @cached_property

@@ -1,6 +1,5 @@
 """The share of visible areas against their size."""
 
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -10,7 +9,7 @@ from neomontage.assess.verdict import Verdict
 from neomontage.population.answer import OWN, Answer
 from neomontage.population.question import SOURCES
 from neomontage.population.scores import CEILING
-from neomontage.report.style import COLOURS, new_figure, shared_legend
+from neomontage.report.style import COLOURS, Margins, legend_inches, panel_grid, shared_legend
 
 
 def _finish(axes: Axes, answer: Answer, title: str) -> None:
@@ -20,15 +19,13 @@ def _finish(axes: Axes, answer: Answer, title: str) -> None:
     axes.minorticks_off()
 
 
-def _best_curve(answer: Answer) -> pd.DataFrame:
-    return pd.DataFrame([answer.best(answer.sets[0], size) for size in answer.sizes_cm])
-
-
 def shares_figure(verdict: Verdict) -> Figure:
     """For the montages that a reader weighs."""
-    figure, scored, best = new_figure(9, 3.2), verdict.scored, verdict.best["montage"]
+    scored, best = verdict.scored, verdict.best["montage"]
     largest = verdict.answer.best(scored.file, verdict.answer.sizes_cm[-1])["montage"]
-    for axes, sources in zip(figure.subplots(1, 2, sharey=True), SOURCES, strict=True):
+    margins = Margins(right=legend_inches([best, largest, "simulated babies"]), bottom=0.5)
+    figure, (panels,) = panel_grid(1, 2, (3.2, 2.4), margins, sharey=True)
+    for axes, sources in zip(panels, SOURCES, strict=True):
         answer = answer_of(scored.scores, verdict.asked, sources)
         curves = dict(list(answer.scores.groupby("montage")))
         shown = [name for name in dict.fromkeys([best, OWN, "average", largest]) if name in curves]
@@ -44,7 +41,7 @@ def shares_figure(verdict: Verdict) -> Figure:
                 rows["median"],
                 ":",
                 color=COLOURS[0],
-                label=f"{best}, in\nsimulated newborns",
+                label=f"{best}, in\nsimulated babies",
             )
         if CEILING in curves:
             own = curves[CEILING]
@@ -57,19 +54,18 @@ def shares_figure(verdict: Verdict) -> Figure:
 
 def archive_figure(archive: ArchiveVerdict) -> Figure:
     """A line for each recording, in the best montage of each size."""
-    figure = new_figure(6.5, 3.2)
-    axes, alpha = figure.subplots(), max(0.1, min(0.8, 3 / len(archive.verdicts) ** 0.5))
+    figure, ((axes,),) = panel_grid(1, 1, (4, 2.4), Margins(right=2, bottom=0.5))
+    alpha = max(0.1, min(0.8, 3 / len(archive.verdicts) ** 0.5))
     for verdict in archive.verdicts:
-        rows, has_own = _best_curve(verdict.answer), verdict.scored.own is not None
+        answer, has_own = verdict.answer, verdict.scored.own is not None
+        shares = [answer.best(verdict.scored.file, size)["median"] for size in answer.sizes_cm]
         style, label = (
             ("-", "on its own background")
             if has_own
-            else ("--", "too little signal:\nsimulated newborns")
+            else ("--", "too little signal:\nsimulated babies")
         )
         colour = COLOURS[0 if has_own else 1]
-        axes.plot(
-            rows["area_cm"], rows["median"], style, color=colour, alpha=alpha, lw=1, label=label
-        )
+        axes.plot(answer.sizes_cm, shares, style, color=colour, alpha=alpha, lw=1, label=label)
     _finish(axes, archive.verdicts[0].answer, "Each recording, in its best montage for each size")
     axes.set_ylabel("Visible areas, %")
     shared_legend(figure)

@@ -20,6 +20,7 @@ from neomontage.files.tables import write_table
 from neomontage.population.answer import OWN
 from neomontage.population.montages import weights_table
 from neomontage.population.question import SOURCES
+from neomontage.report.area_picture import area_picture
 from neomontage.report.electrode_quality import electrode_figure
 from neomontage.report.style import save_figure
 
@@ -91,5 +92,9 @@ def write_outputs(found: Assessment, folder: Path) -> None:
     pictures = [folder / "shares.png", folder / "electrodes.png"]
     save_figure(figure, pictures[0])
     save_figure(electrode_figure(name, anatomy.head, placed), pictures[1])
-    write_text(folder / "page.html", render_page(words, pictures))
+    # Drawn heads have the usual size of their family, and not the template's.
+    ends = words.asked.population.families[0].bounds.get("head_circumference_cm")
+    around_cm = sum(ends) / 2 if ends else None
+    area = area_picture(anatomy.head, [placed.members.positions], words.size, around_cm)
+    write_text(folder / "page.html", render_page(words, area, pictures))
     write_text(folder / "verdict.txt", found.verdict)

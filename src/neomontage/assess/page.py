@@ -10,7 +10,7 @@ from neomontage import __version__
 from neomontage.assess.archive import ArchiveVerdict
 from neomontage.assess.noise import NOISY_RATIO
 from neomontage.assess.scored import answer_of
-from neomontage.assess.verdict import Verdict
+from neomontage.assess.verdict import Verdict, montage_words
 from neomontage.locations import PAGE_TEMPLATES
 from neomontage.montecarlo.settings import TOKARIEV
 from neomontage.population import wording
@@ -18,6 +18,7 @@ from neomontage.population.answer import OWN
 from neomontage.population.factors import FACTORS
 from neomontage.population.measured import PIECE_SECONDS
 from neomontage.population.population import Population
+from neomontage.report.area_picture import AreaPicture
 from neomontage.report.section import Table
 
 
@@ -28,8 +29,14 @@ def _methods(population: Population, has_signal: bool) -> str:
             f"{FACTORS[name].words}: {' to '.join(f'{end:g}' for end in dict.fromkeys(ends))}"
             for name, ends in family.bounds.items()
         )
-        heads.append(f"{family.size} heads made from '{family.head}' ({'; '.join(ranges)})")
-    background = "Each head was shared by simulated babies, each with a background of their own."
+        origin = f"versions of head '{family.head}', which kept what its files measure"
+        if family.drawn:
+            origin = "heads drawn around a newborn template"
+        heads.append(f"{family.size} {origin} ({'; '.join(ranges)})")
+    background = (
+        "It was shared by simulated babies, each with their own background EEG at "
+        f"{wording.band_words(question)}."
+    )
     if has_signal:
         background = (
             f"A recording's background was its covariance at {wording.band_words(question)}, "
@@ -38,11 +45,12 @@ def _methods(population: Population, has_signal: bool) -> str:
             f"as noisy if the error of its prediction from the others had {NOISY_RATIO} times the "
             "power that was usual in that recording. No weights were fitted to the recording."
         )
+    times = "" if question.area_strength == 1 else f"{question.area_strength:g} times "
     return (
         f"With neomontage {__version__} (seed {population.seed}), the electrodes were placed on "
-        f"{' and '.join(heads)}. What a head's own files measure was kept. Each was modelled as "
+        f"{' and '.join(heads)}. Each head was modelled as "
         f"{population.elements}. {background} One cortical area at a time carried a rhythm, with "
-        f"{question.area_strength:g} times the power that Tokariev et al. (2016) assume. It "
+        f"{times}the power that Tokariev et al. (2016) assume. It "
         "counted as visible if the real part of its phase-locking value with some channel passed "
         f"{question.rplv_threshold:g}, in closed form. No head was scored with weights made from "
         "it. Ranges are 90% prediction intervals, and rest on the assumed ranges above."
@@ -74,27 +82,40 @@ def _montages(verdict: Verdict) -> Table:
         "With gyrated sources",
         "Definition",
     ]
-    return Table("The montages that this file can give", header, rows, verdict.papers_model())
+    notes = [
+        f"Brackets hold 9 of 10 {verdict.cases}. The answer takes an area as a patch of the "
+        "brain's smooth outer surface; with gyrated sources it is a patch of the folded cortex.",
+        verdict.papers_model(),
+    ]
+    if verdict.scored.own is not None and verdict.scored.simulated is not None:
+        best = verdict.best["montage"]
+        shown = wording.ranged(verdict.simulated.loc[best])
+        notes.append(f"In simulated babies, {montage_words(best)} shows {shown}.")
+    return Table("The montages that this file can give, ranked", header, rows, "\n".join(notes))
 
 
-def render_page(words: Verdict | ArchiveVerdict, pictures: Sequence[Path]) -> str:
+def render_page(
+    words: Verdict | ArchiveVerdict, area: AreaPicture, pictures: Sequence[Path]
+) -> str:
     """`pictures` are the PNG files of the shares, then of the electrodes."""
     if isinstance(words, ArchiveVerdict):
-        name, summary, details = words.name, None, words.table(None)
+        name, details = words.name, words.each_recording()
         has_signal, cases = bool(words.usable["seconds_used"].any()), ""
     else:
-        name, summary, details = words.scored.file, words.table(), _montages(words)
+        name, details = words.scored.file, _montages(words)
         has_signal, cases = words.scored.own is not None, words.cases
     environment = Environment(
         loader=FileSystemLoader(PAGE_TEMPLATES), autoescape=True, undefined=StrictUndefined
     )
+    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     return environment.get_template("assess.html").render(
         name=name,
         words=words,
-        summary=summary,
+        is_archive=isinstance(words, ArchiveVerdict),
         details=details,
         cases=cases,
-        pictures=[base64.b64encode(path.read_bytes()).decode() for path in pictures],
+        area=area,
+        pictures=[path.read_bytes() for path in pictures],
         methods=_methods(words.asked.population, has_signal),
         citation=TOKARIEV,
     )

@@ -15,19 +15,16 @@ from neomontage.population.answer import OWN, PAPERS, Answer
 from neomontage.population.scores import CEILING
 from neomontage.report.section import Table
 
-NOT_CLINICAL = (
-    "This verdict is about telling cortical areas apart, as studies of connectivity must. It says "
-    "nothing of clinical reading, or of the baby's health."
-)
+_NOT_CLINICAL = "This is for research: it says nothing of clinical reading or of a baby's health."
 _OLDEST_NEWBORN_CM = 42
 _DENSE = 24  # More electrodes than a clinical cap with its ears and a few others.
 
 
-def named(montage: str) -> str:
-    return "as recorded" if montage == OWN else f"in the {montage} montage"
+def montage_words(montage: str) -> str:
+    return "the montage as recorded" if montage == OWN else f"the {montage} montage"
 
 
-def fault_words(faults: Mapping[str, str]) -> str:
+def _fault_words(faults: Mapping[str, str]) -> str:
     """As "noisy: T7, O2; as flat or clipped: Fz"."""
     kinds = {kind: [n for n in faults if faults[n] == kind] for kind in faults.values()}
     return "; as ".join(f"{kind}: {listing(names)}" for kind, names in kinds.items())
@@ -45,25 +42,32 @@ def age_advice(months: Sequence[float], asked: Asked) -> str:
     middle = usual_circumference(sorted(months)[len(months) // 2]) or ends[0]
     usual = " to ".join(map(str, ends))
     return (
-        f"The simulated heads are not made for that age, at which {usual} cm is usual. Fit them "
-        f"with --head-circumference {middle}, or with the measured size."
+        f"A head of that age usually measures {usual} cm. To fit the simulated heads to it, give "
+        f"--head-circumference {middle}, or the measured size."
     )
 
 
-def about_heads(asked: Asked, n_electrodes: int, has_signal: bool) -> Iterator[str]:
+def _about_heads(asked: Asked) -> Iterator[str]:
     population = asked.population
-    if n_electrodes > _DENSE:
-        check = " Your own recording is the only check of this advice." if has_signal else ""
-        yield wording.NO_DENSE_RECORDING + check
     if len(population.groups) > 1:
         yield f"This is for the heads of {population.groups[0]}, the first of your groups."
     if bounds := population.families[0].bounds.get("head_circumference_cm"):
         ends = " to ".join(f"{end:g}" for end in dict.fromkeys(bounds))
-        yield f"The heads have a circumference of {ends} cm."
+        yield f"The simulated heads have a circumference of {ends} cm."
         if bounds[0] > _OLDEST_NEWBORN_CM:
             yield "That is no newborn's size, and the skull still conducts as a newborn's."
     if population.preview:
         yield population.preview
+
+
+def limits(asked: Asked, n_electrodes: int, has_signal: bool) -> list[str]:
+    """What must be said beside any advice."""
+    assumed = wording.ASSUMED_STRENGTH
+    if n_electrodes > _DENSE:
+        assumed += f" {wording.NO_DENSE_RECORDING}"
+        if has_signal:
+            assumed += " Your own recording is the only check of this advice."
+    return [assumed, " ".join(_about_heads(asked)), _NOT_CLINICAL]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,99 +101,95 @@ class Verdict:
     def is_older(self) -> bool:
         return (self.scored.age_months or 0) > NEWBORN_MONTHS
 
-    def _signal(self) -> str:
-        reading, band = self.scored.reading, wording.band_words(self.asked.population.question)
-        faults = f"Left out as {fault_words(reading.faults)}." if reading.faults else ""
-        if not reading.signal:
-            return (
-                "This is the answer for simulated newborns with these electrodes, because "
-                f"{reading.why_no_signal}. {faults}"
-            ).strip()
-        return (
-            f"Its own background, at {band}, was measured in {reading.signal.seconds:.0f} s of "
-            f"clean signal. {faults or 'No electrode was found to be noisy or dead.'}"
-        )
-
-    def table(self) -> Table:
-        rows = self.answer.scores.assign(electrode_set=str(self.best["n_electrodes"]))
-        table = wording.caps_against_sizes(
-            {"": replace(self.answer, scores=rows)}, self.asked.area_cm, self.asked.region
-        )
-        if self.scored.own is None:
-            return table
-        title = table.title.replace("in the median baby", "in this recording")
-        return replace(table, title=title, note=table.note.replace("babies", self.cases))
-
-    def _advice(self) -> Iterator[str]:
-        best, others = self.best, self.ranking.iloc[1:].set_index("montage", drop=False)
-        where = self.asked.region and f" in {self.asked.region}"
-        if self.size != self.asked.area_cm:
-            yield f"Areas of {self.asked.area_cm:g} cm cannot be simulated on these heads."
-        name = "its own" if best["montage"] == OWN else best["montage"]
-        shown = wording.ranged(best, among=f" in 9 of 10 {self.cases}")
-        yield f"Best montage for areas of {self.size:g} cm{where}: {name}. It shows {shown}."
-        standard = others[others["montage"].isin(self.asked.population.standard)]
-        if best["montage"] not in (OWN, *self.asked.population.standard) and len(standard):
-            rival = standard.iloc[0]
-            yield f"The best standard montage, {rival['montage']}, shows {rival['median']:.0f}%."
-        words = self.scored.reading.request.own_words
-        if OWN in others.index:
-            yield f"As recorded, {words}, it shows {others.loc[OWN, 'median']:.0f}%."
-        elif not self.scored.reading.request.own:
-            yield words
-
-    def _other_size(self) -> Iterator[str]:
-        answer, file, wanted = self.answer, self.scored.file, 100 * self.answer.share
-        if self.best["median"] >= wanted:
-            return
-        larger = [answer.best(file, size) for size in answer.sizes_cm if size > self.size]
-        if not larger or larger[-1]["median"] < self.best["median"] + 1:
-            return
-        row = next((row for row in larger if row["median"] >= wanted), larger[-1])
-        yield (
-            f"At {self.size:g} cm it falls short of {wanted:.0f}%. At {row['area_cm']:g} cm, "
-            f"{row['median']:.0f}% are visible {named(row['montage'])}. For those, give --area "
-            f"{row['area_cm']:g}."
-        )
-
-    def _comparison(self) -> Iterator[str]:
-        if self.scored.simulated is None:
-            return
-        rows = answer_of(self.scored.simulated, self.asked).scores
-        rows = rows[(rows["area_cm"] == self.size) & (rows["montage"] != CEILING)].set_index(
-            "montage"
-        )
-        same = rows.loc[self.best["montage"]]
-        if self.scored.own is not None:
-            yield (
-                f"In simulated newborns, that montage shows {wording.ranged(same)}. This recording "
-                f"does better than {self.scored.standing:.0%} of them."
-            )
-        beyond = rows.drop(self.scored.derivable)
-        if len(beyond) and beyond["median"].max() > same["median"] + 1:
-            yield (
-                f"Its pairs do not link all electrodes, so the {beyond['median'].idxmax()} montage "
-                "needs a new export, with every electrode against one reference. In simulated "
-                f"newborns it shows {beyond['median'].max():.0f}%, against {same['median']:.0f}%."
-            )
+    def _signal(self) -> Iterator[str]:
+        reading = self.scored.reading
+        if reading.signal:
+            seconds = reading.signal.seconds
+            yield f"Its background EEG was measured in {seconds:.0f} s of clean signal."
+        else:
+            yield f"This is the answer for simulated babies, because {reading.why_no_signal}."
+        if reading.faults:
+            yield f"Left out as {_fault_words(reading.faults)}."
+        elif reading.signal:
+            yield "No noisy or dead electrode was found."
+        if self.scored.own is not None and self.scored.simulated is not None:
+            yield f"More is visible in it than in {self.scored.standing:.0%} of simulated babies."
 
     @property
     def opening(self) -> list[str]:
         request = self.scored.reading.request
-        return [f"{request.file}: {request.summary}", self._signal()]
+        return [f"{request.file}: {request.summary}", " ".join(self._signal())]
+
+    def _larger_size(self) -> str:
+        answer, file, wanted = self.answer, self.scored.file, 100 * self.answer.share
+        aim = f"{answer.share:.0%}"
+        if self.best["median"] >= wanted:
+            if self.best["low"] >= wanted:
+                return f"It reaches {aim} in 9 of 10 {self.cases}."
+            return f"It reaches {aim} in the median, but not in 9 of 10 {self.cases}."
+        larger = (answer.best(file, size) for size in answer.sizes_cm if size > self.size)
+        row = next((row for row in larger if row["median"] >= wanted), None)
+        if row is None:
+            return f"At no larger size, up to {answer.sizes_cm[-1]:g} cm, are {aim} visible."
+        return (
+            f"To see {aim}, study areas of {row['area_cm']:g} cm: --area {row['area_cm']:g} gives "
+            "the montage for those."
+        )
 
     @property
-    def advice(self) -> list[str]:
-        parts = self._advice(), self._comparison(), self._other_size()
-        return [text for part in parts if (text := " ".join(part))]
+    def advice(self) -> str:
+        """The answer's two sentences."""
+        best, medians = self.best, self.ranking.set_index("montage")["median"]
+        shown = wording.percent(self.answer, best["median"])
+        if best["montage"] != OWN and OWN in medians:
+            shown += f" of them, against {medians[OWN]:.0f}% as recorded"
+        else:
+            shown += " of them"
+        return (
+            f"{wording.unsimulated(self.answer, self.asked.area_cm)}For "
+            f"{wording.areas_asked(self.size, self.asked.region)}, use "
+            f"{montage_words(best['montage'])}: it shows {shown}. {self._larger_size()}"
+        )
+
+    def table(self) -> Table:
+        rows = self.answer.scores.assign(electrode_set=str(self.best["n_electrodes"]))
+        return wording.caps_against_sizes(
+            {"": replace(self.answer, scores=rows)},
+            self.asked.population.question,
+            self.asked.region,
+            "the median baby" if self.scored.own is None else "this recording",
+            f"9 of 10 {self.cases}",
+        )
+
+    @cached_property
+    def simulated(self) -> pd.DataFrame:
+        """By montage, the simulated babies' rows at the asked size. `scored` must have them."""
+        rows = answer_of(self.scored.simulated, self.asked).scores
+        rows = rows[(rows["area_cm"] == self.size) & (rows["montage"] != CEILING)]
+        return rows.set_index("montage")
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user could do to get more."""
+        request, found = self.scored.reading.request, []
+        # A cap file has no reference to ask about.
+        if not request.own and self.scored.reading.montage:
+            found.append(request.own_words)
+        if self.scored.simulated is not None:
+            medians = self.simulated["median"]
+            beyond, same = medians.drop(self.scored.derivable), medians[self.best["montage"]]
+            if len(beyond) and beyond.max() > same + 1:
+                found.append(
+                    f"The {beyond.idxmax()} montage would show more: {beyond.max():.0f}% against "
+                    f"{same:.0f}%, in simulated babies. It needs a new export, with every "
+                    "electrode against one reference, because the file's pairs do not link all "
+                    "electrodes."
+                )
+        return found
 
     @property
     def limits(self) -> list[str]:
-        count, has_signal = self.best["n_electrodes"], self.scored.own is not None
-        return [
-            f"{wording.what_is_visible(self.asked.population.question)} {NOT_CLINICAL}",
-            " ".join(about_heads(self.asked, count, has_signal)),
-        ]
+        return limits(self.asked, self.best["n_electrodes"], self.scored.own is not None)
 
     @property
     def warnings(self) -> list[str]:
@@ -204,6 +204,6 @@ class Verdict:
         answer = answer_of(self.scored.scores, self.asked, metric=PAPERS)
         size = wording.ranged_size(answer, answer.smallest_area(self.scored.file))
         return (
-            "In the paper's model, where all areas are equally active and independent, "
-            f"{answer.share:.0%} of them are discernible from {size}."
+            "In the model of the paper (Tokariev et al., 2016), where all areas are equally active "
+            f"and independent, the smallest area is {size}."
         )

@@ -17,6 +17,8 @@ _REFRESH_SECONDS = 0.5
 def duration(seconds: float) -> str:
     if seconds < 90:
         return f"{seconds:.0f} s"
+    if seconds < 300:  # In whole minutes, a short run's time left would seem to stand still.
+        return "{} min {} s".format(*divmod(round(seconds), 60)).removesuffix(" 0 s")
     minutes = round(seconds / 60)
     return f"{minutes} min" if minutes < 90 else f"{minutes // 60} h {minutes % 60} min"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from neomontage.anatomy.geometry.meshes import unit
@@ -34,7 +34,7 @@ def _side_view(axes: Axes, title: str, head: Head, placed: PlacedSet, size: floa
     order = [at for at in np.argsort(corners[:, :, 2].mean(axis=1)) if normals[at, 2] > -0.2]
     greys = 0.68 + 0.28 * np.clip(normals[order] @ unit(np.array([-0.3, 0.4, 1])), 0, 1)
     colours = np.repeat(greys[:, None], 3, axis=1)
-    faces = list(corners[order, :, :2])
+    faces = corners[order, :, :2]
     axes.add_collection(PolyCollection(faces, facecolors=colours, edgecolors=colours, lw=0.2))
     middle = (vertices.min(axis=0) + vertices.max(axis=0)) / 2
     for points, mark in ((placed.members.positions, {"s": size}), (head.fiducials, _FIDUCIAL)):
@@ -51,7 +51,8 @@ def _flattened(points: np.ndarray, centre: np.ndarray) -> np.ndarray:
     return np.arccos(np.clip(z, -1, 1))[:, None] * np.c_[np.cos(azimuth), np.sin(azimuth)]
 
 
-def _map(figure: Figure, axes: Axes, head: Head, placed: PlacedSet, size: float) -> None:
+def _map(axes: Axes, head: Head, placed: PlacedSet, size: float) -> PathCollection | None:
+    """Returns the dots, if their colours say how far they were moved."""
     centre = np.array([0, 0, 0.3 * head.scalp.vertices[:, 2].max()])
     flat, fiducials = (_flattened(at, centre) for at in (placed.members.positions, head.fiducials))
     turn = np.linspace(0, 2 * np.pi, 100)
@@ -63,15 +64,16 @@ def _map(figure: Figure, axes: Axes, head: Head, placed: PlacedSet, size: float)
         dots = axes.scatter(
             flat[:, 0], flat[:, 1], s=1.5 * size, c=millimetres, vmin=0, linewidths=0
         )
-        figure.colorbar(dots, ax=axes, shrink=0.5, label="Projection onto the scalp (mm)")
     else:
+        dots = None
         axes.scatter(flat[:, 0], flat[:, 1], s=1.5 * size, **_DOT)
     font = float(np.clip(45 / np.sqrt(len(flat)), 2.8, 8))
     for name, (x, y) in zip(placed.members.names, flat, strict=True):
         lift = 0.012 * np.sqrt(size) + 0.01
-        axes.text(x, y + lift, name[:12], size=font, ha="center", va="bottom", in_layout=False)
+        axes.text(x, y + lift, name[:12], size=font, ha="center", va="bottom")
     axes.legend(loc="upper left", borderpad=0, handletextpad=0, borderaxespad=0)
     _finish(axes, "From above, flattened, nose up", "left", "right")
+    return dots
 
 
 def _finish(axes: Axes, title: str, left: str, right: str) -> None:
@@ -88,19 +90,23 @@ def electrode_figure(head_name: str, head: Head, placed: PlacedSet) -> Figure:
     for warning in placed.warnings:
         lines += [(line, COLOURS[1]) for line in textwrap.wrap(f"Warning: {warning}", 165)]
     caption = _LINE_INCHES * (len(lines) + 1)
-    figure = new_figure(9, 4.8 + caption)
-    panels = figure.subplot_mosaic(
-        [["map", *list(_VIEWS)[:2]], ["map", *list(_VIEWS)[2:]], ["notes"] * 3],
-        width_ratios=[2.7, 1, 1],
-        height_ratios=[2.2, 2.2, caption],
-    )
+    width, height = 9, 5.1 + caption
+    figure = new_figure(width, height, laid_out=False)
+
+    def panel(left: float, bottom: float, wide: float, high: float) -> Axes:
+        """In inches, from above the caption."""
+        return figure.add_axes(
+            (left / width, (caption + bottom) / height, wide / width, high / height)
+        )
+
     count = len(placed.members.names)
     size = float(np.clip(900 / count, 5, 22))
-    _map(figure, panels["map"], head, placed, size)
-    for title in _VIEWS:
-        _side_view(panels[title], title, head, placed, size)
-    panels["notes"].set_axis_off()
-    for at, (line, colour) in enumerate(lines):
-        panels["notes"].text(0, 1 - at / len(lines), line, color=colour, size=7, va="top")
+    if dots := _map(panel(0.15, 0.2, 4.3, 4.3), head, placed, size):
+        figure.colorbar(dots, panel(4.55, 1.3, 0.1, 2.1), label="Moved to reach the scalp, mm")
+    for at, title in enumerate(_VIEWS):
+        axes = panel(5.3 + 1.85 * (at % 2), 2.6 - 2.25 * (at // 2), 1.7, 1.8)
+        _side_view(axes, title, head, placed, size)
+    for at, (line, colour) in enumerate(lines, 1):
+        figure.text(0.15 / width, (caption - at * _LINE_INCHES) / height, line, c=colour, size=7)
     figure.suptitle(f"Electrode set {placed.name} ({count} electrodes) on {head_name}", size=10)
     return figure

@@ -46,6 +46,8 @@ def shown_head(name: str, record: str, sets: Sequence[str], pictures: Sequence[s
 
 def _embedded(path: str) -> str:
     """A picture as a data address, small enough for the page to be mailed."""
+    if path.endswith(".svg"):
+        return "data:image/svg+xml;base64," + base64.b64encode(Path(path).read_bytes()).decode()
     with Image.open(path) as image:
         image.thumbnail(_PICTURE_PIXELS)
         packed = io.BytesIO()
@@ -71,8 +73,8 @@ def answer_lines(sections: Mapping[str, ReportSection], no_population: str) -> l
     """What the page opens with, as plain text."""
     lines = [section.headline for section in sections.values()]
     if opening := _opening(sections):
-        table = [*opening.answer_table.lines(), ""] if opening.answer_table else []
-        lines = [*table, *opening.answer, *_caveats(sections, no_population)]
+        table = ["", *opening.answer_table.lines()] if opening.answer_table else []
+        lines = [*opening.answer, *table, "", *_caveats(sections, no_population)]
     if any(section.preview for section in sections.values()):
         lines.append(_PREVIEW)
     return lines

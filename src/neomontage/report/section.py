@@ -15,15 +15,19 @@ class Table:
     title: str
     header: list[str]
     rows: list[list[str]]
-    note: str = ""
+    note: str = ""  # It may have several lines.
     folded: bool = False
+    # The page marks the size that was asked about, and the cells (row, column) that suffice.
+    asked_column: int | None = None
+    reached: list[list[int]] = field(default_factory=list)
+    reached_means: str = ""
 
     def lines(self) -> list[str]:
         """In columns, for a fixed-width font."""
         rows = [self.header, *self.rows]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         aligned = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        return [f"{self.title}:", *aligned, *filter(None, [self.note])]
+        return [f"{self.title}:", *aligned, *self.note.splitlines()]
 
 
 @dataclass
@@ -38,6 +42,7 @@ class ReportSection:
     headline: str = ""  # Its finding in a sentence. The page folds the rest away.
     answer: list[str] = field(default_factory=list)  # What the page can open with.
     answer_table: Table | None = None
+    answer_picture: list[str] = field(default_factory=list)  # Its path, and its caption.
     caveats: list[str] = field(default_factory=list)  # They stand beside that answer.
     comparisons: list[Table] = field(default_factory=list)
     unfolded: bool = False  # Whether the user has asked for what its details show.

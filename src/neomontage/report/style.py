@@ -3,8 +3,10 @@
 import textwrap
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -25,6 +27,10 @@ COLOURS = (
 )
 MARKERS = "osD^vP*X<>"
 _DPI = 200
+_OPTIONS: dict[str, dict[str, Any]] = {
+    ".pdf": {"metadata": {"CreationDate": None}},
+    ".png": {"pil_kwargs": {"compress_level": 2}},
+}
 
 mpl.rcParams.update(
     {
@@ -32,30 +38,63 @@ mpl.rcParams.update(
         "axes.spines.right": False,
         "axes.spines.top": False,
         "axes.titlesize": 9,
+        "axes.titley": 1.0,  # Else each drawing measures all labels, to keep clear of them.
         "figure.autolayout": False,  # If on in a matplotlibrc, it would undo our layout.
         "font.size": 8,
         "legend.frameon": False,
-        "pdf.fonttype": 42,
         "text.parse_math": False,  # A user's "$" stays text.
     }
 )
 
 
-def new_figure(width: float, height: float) -> Figure:
-    """A figure of a size in inches."""
-    return Figure(figsize=(width, height), dpi=_DPI, layout="constrained")
+def new_figure(width: float, height: float, laid_out: bool = True) -> Figure:
+    """A figure of a size in inches. To lay it out takes longer than to draw it."""
+    return Figure(figsize=(width, height), dpi=_DPI, layout="constrained" if laid_out else None)
 
 
-def save_figure(figure: Figure, paths: str | Path | Iterable[str | Path]) -> None:
-    """Write a figure in the format of each path's ending (.png, .pdf)."""
+class Margins(NamedTuple):
+    """In inches: around all panels, and between them."""
+
+    left: float = 0.55
+    right: float = 0.15
+    top: float = 0.3
+    bottom: float = 0.85  # With room for a footnote.
+    across: float = 0.2
+    down: float = 0.7
+
+
+def panel_grid(
+    rows: int, columns: int, panel: tuple[float, float], margins: Margins, **keys: Any
+) -> tuple[Figure, np.ndarray]:
+    """A figure around panels of a mean size in inches, and those as (rows, columns)."""
+    width = margins.left + columns * (panel[0] + margins.across) - margins.across + margins.right
+    height = margins.top + rows * (panel[1] + margins.down) - margins.down + margins.bottom
+    figure = new_figure(width, height, laid_out=False)
+    figure.subplots_adjust(
+        margins.left / width,
+        margins.bottom / height,
+        1 - margins.right / width,
+        1 - margins.top / height,
+        margins.across / panel[0],
+        margins.down / panel[1],
+    )
+    return figure, figure.subplots(rows, columns, squeeze=False, **keys)
+
+
+def save_figure(
+    figure: Figure, paths: str | Path | Iterable[str | Path], editable: bool = True
+) -> None:
+    """Write a figure in the format of each path's ending (.png, .pdf).
+
+    An editable PDF embeds a TrueType font, which takes as long as to draw the figure.
+    """
     # While a figure has a layout engine, even "none", `savefig` draws it twice for each file.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
     for path in [paths] if isinstance(paths, str | Path) else paths:
-        with atomic_path(path) as partial:
-            undated = {"CreationDate": None} if partial.suffix == ".pdf" else None
-            figure.savefig(partial, dpi=_DPI, metadata=undated)
+        with atomic_path(path) as partial, mpl.rc_context({"pdf.fonttype": 42 if editable else 3}):
+            figure.savefig(partial, dpi=_DPI, **_OPTIONS.get(partial.suffix, {}))
 
 
 def shared_legend(figure: Figure) -> None:
@@ -63,7 +102,17 @@ def shared_legend(figure: Figure) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(list(entries.values()), list(entries), loc="outside right center")
+    place: Any = "outside right center" if figure.get_layout_engine() else "center right"
+    figure.legend(list(entries.values()), list(entries), loc=place)
+
+
+def label_inches(labels: Iterable[str]) -> float:
+    """About the room that the longest of some labels needs."""
+    return 0.068 * max(map(len, labels), default=0)
+
+
+def legend_inches(labels: Iterable[str]) -> float:
+    return 0.65 + label_inches(labels)
 
 
 def add_footnote(figure: Figure, text: str) -> None:

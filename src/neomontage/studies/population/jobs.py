@@ -23,6 +23,7 @@ FIGURES = {
     name: paths.figure(f"population_{name}")
     for name in ("answer", "factors", "study", "blind", "overview", "metrics")
 }
+AREA_PICTURE = "results/figures/population_area.svg"
 
 
 class PopulationStudyJobs:
@@ -33,5 +34,6 @@ class PopulationStudyJobs:
         mapped = dict.fromkeys(population.first_head(group) for group in population.groups)
         self.cortices = {h: paths.FEM_SOURCES.format(head=h, sources="smooth") for h in mapped}
         self.caps = {head: placed_sets(head, sets) for head in mapped}
+        self.pictured_head = paths.HEAD.format(head=next(iter(mapped)))
         results = [paths.SECTION.format(study="population"), *weights, *chain(*FIGURES.values())]
         self.targets = [REFUSAL] if population.why_not else results

@@ -43,8 +43,8 @@ class OneHeadFindings:
             return f"No montage that can be recorded was simulated for set {electrode_set}."
         row = answer.best(electrode_set, answer.sizes_cm[-1])
         return (
-            f"On one head ({model}), {electrodes(row)} in the {row['montage']} montage discern "
-            f"{row['median']:.0f}% of areas {_size(row)}."
+            f"By the paper's measure, on one head ({model}), {electrodes(row)} in the "
+            f"{row['montage']} montage discern {row['median']:.0f}% of areas {_size(row)}."
         )
 
     def top_down(self, electrode_set: str, share: float) -> str:

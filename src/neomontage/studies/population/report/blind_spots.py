@@ -4,14 +4,25 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from scipy.spatial import KDTree
 
 from neomontage.electrodes.sets import PlacedSet
 from neomontage.montecarlo.wording import electrodes
 from neomontage.report.flat_head import flattened, outline_head
-from neomontage.report.style import new_figure
+from neomontage.report.style import Margins, new_figure, panel_grid
 from neomontage.studies.population.report.results import PopulationResults
 
 _RIM = 1.45  # In right angles from the vertex. Only the very base of the brain lies beyond.
+_PIXELS = 120
+
+
+def _pixels(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each pixel of the map, the nearest of some points (2, n), and their weights."""
+    steps = np.linspace(-_RIM, _RIM, _PIXELS)
+    distances, nearest = KDTree(points.T).query(np.dstack(np.meshgrid(steps, steps)), 3)
+    weights = 1 / np.maximum(distances, 1e-6)
+    return nearest, weights / weights.sum(axis=2, keepdims=True)
 
 
 def blind_spots(
@@ -27,8 +38,9 @@ def blind_spots(
             0.5, 0.6, "No map: these heads cannot hold areas of the asked size.", ha="center"
         )
         return figure
-    figure = new_figure(1.6 + 1.8 * len(sets), 0.5 + 2.1 * len(answers))
-    grid = figure.subplots(len(answers), len(sets), squeeze=False)
+    title = 0.55 if len(answers) > 1 else 0.42
+    margins = Margins(left=0.2, right=1, top=title, bottom=0.35, across=0.15, down=title)
+    figure, grid = panel_grid(len(answers), len(sets), (1.75, 1.75), margins)
     for panels, (group, answer) in zip(grid, answers.items(), strict=True):
         anatomy = population.first_head(group)
         heads = [
@@ -37,26 +49,30 @@ def blind_spots(
             if (h.group, h.head) == (group, anatomy)
         ]
         sources, placed = cortices[anatomy], {each.name: each for each in caps[anatomy]}
-        points = flattened(sources, sources)
-        shown = np.hypot(*points) < _RIM
+        nearest, weights = _pixels(flattened(sources, sources))
         for axes, name in zip(panels, sets, strict=True):
             row = answer.best(name, results.area_cm)
             visible = np.mean(
                 [head.cells[name, row["montage"]].by_source for head in heads], axis=0
             )
-            colours = axes.tripcolor(
-                *points[:, shown],
-                visible[shown],
-                shading="gouraud",
+            colours = axes.imshow(
+                (visible[nearest] * weights).sum(axis=2),
+                extent=(-_RIM, _RIM, -_RIM, _RIM),
+                origin="lower",
+                interpolation="none",
                 vmin=0,
                 vmax=100,
-                rasterized=True,
             )
+            colours.set_clip_path(Circle((0, 0), _RIM, transform=axes.transData))
+            axes.set(xlim=(-1.12 * _RIM, 1.12 * _RIM), ylim=(-1.12 * _RIM, 1.12 * _RIM))
             sites = flattened(placed[name].members.positions, sources)
             axes.scatter(*sites, s=4, facecolor="white", edgecolor="black", linewidth=0.3)
             outline_head(axes, _RIM)
             whose = f"{group}\n" if len(answers) > 1 else ""
             axes.set_title(f"{whose}{electrodes(row)}\n{row['montage']}", fontsize=7.5)
     label = f"Visible areas of {results.area_cm:g} cm, %"
-    figure.colorbar(colours, ax=grid, label=label, shrink=0.8, aspect=15)
+    width = figure.get_figwidth()
+    figure.colorbar(
+        colours, figure.add_axes((1 - 0.75 / width, 0.2, 0.12 / width, 0.6)), label=label
+    )
     return figure

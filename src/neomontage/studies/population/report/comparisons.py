@@ -1,6 +1,7 @@
 """The report's tables for the size, the region and the couplings that the user asks about."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,13 @@ from neomontage.report.section import Table
 from neomontage.studies.population.report.results import LONGEST_MINUTES, PopulationResults
 
 _COUPLING_HEADER = ["Coupling kept", "Minutes to find it", "Mistaken"]
+_COUPLING_NOTE = (
+    "Coupling kept: how much of the true phase locking between the two areas reaches the "
+    "channels.\nMinutes to find it: the clean EEG that shows it at p < 0.001 in 8 of 10 tries. "
+    "This rests on the assumed strength and coherence, so trust ratios more than values.\n"
+    "Mistaken: how often a coupling with somewhere else looks at least half as strong."
+)
+_BRACKETS = "Values are for the median baby, and brackets hold 9 of 10 babies."
 
 
 def _minutes(value: float) -> str:
@@ -56,16 +64,11 @@ def caps_side_by_side(results: PopulationResults) -> Iterator[Table]:
                 if pair:
                     rows[-1] += _coupling_cells(results, best, pair)
         header = ["Electrodes", "Best montage", "Visible", "Smallest area"]
-        title, note = f"Caps side by side, for {_where(results)}", ""
+        title, note = f"Caps side by side, for {_where(results)}", _BRACKETS
         if pair:
             header += _COUPLING_HEADER
             title += f", and a coupling between {pair[0]} and {pair[1]}"
-            note = (
-                "Kept: how much of the true coupling (iPLV) reaches the channels. Minutes: the "
-                "clean EEG that finds it at p < 0.001 in 8 of 10 tries. Mistaken: how often a "
-                "coupling with somewhere else looks at least half as strong. Minutes rest on the "
-                "assumed strength and coherence, so trust their ratios more than their values."
-            )
+            note += f"\n{_COUPLING_NOTE}"
         yield Table(title, header, rows, note)
 
 
@@ -94,7 +97,8 @@ def montages_ranked(results: PopulationResults) -> Iterator[Table]:
                 f"Montages ranked on {electrodes(row)}{whose}, for {_where(results)}",
                 header + (_COUPLING_HEADER if pairs else []),
                 rows,
-                f"No montage could show more than {row['ceiling']:.0f}% in the median baby.",
+                f"{_BRACKETS} SNR is the median area's signal-to-noise ratio. No montage of these "
+                f"electrodes could show more than {row['ceiling']:.0f}% in the median baby.",
                 folded=True,
             )
 
@@ -114,12 +118,13 @@ def regions_side_by_side(results: PopulationResults) -> Table:
 
 def other_readings(results: PopulationResults) -> Iterator[Table]:
     """The answer's table with gyrated sources, and in the paper's model."""
+    region = results.asked.region
     for answers, title in (
-        (results.answers(sources="gyrated"), "The answer with gyrated sources"),
-        (results.answers(metric=PAPERS), "The answer in the paper's model (discernible_percent)"),
+        (results.answers(region, sources="gyrated"), "with gyrated sources, on a folded cortex"),
+        (results.answers(region, PAPERS), "by the paper's measure, the discernible share"),
     ):
-        table = caps_against_sizes(answers, results.population.question.area_cm)
-        yield Table(title, table.header, table.rows, folded=True)
+        table = caps_against_sizes(answers, results.population.question)
+        yield replace(table, title=f"The answer {title}", note=_BRACKETS, folded=True)
 
 
 def group_confound(results: PopulationResults) -> Iterator[str]:
@@ -146,13 +151,13 @@ def group_confound(results: PopulationResults) -> Iterator[str]:
     same_share = {group: float(np.interp(count, *curve)) for group, curve in curves.items()}
     found = {group: results.coupling(pd.Series({**row, "group": group}), pair) for group in curves}
     same_size = {g: own.loc["kept_percent", "median"] for g, own in found.items() if len(own)}
-    cases = [(f"areas that are each 1/{np.exp(count):.0f} of the cortex", same_share)]
+    cases = [f"{_gap(same_share)} for areas that are each 1/{np.exp(count):.0f} of the cortex"]
     if len(same_size) > 1:
-        cases.insert(0, (f"areas of {results.area_cm:g} cm", same_size))
+        cases.insert(0, f"{_gap(same_size)} for areas of {results.area_cm:g} cm")
     yield (
         "The groups' heads alone can fake a difference in coupling. With "
         f"{electrodes(row)} in the {row['montage']} montage, the same coupling of {first} with "
-        f"{second} reads {', and '.join(f'{_gap(kept)} between {areas}' for areas, kept in cases)}."
+        f"{second} reads {'. It reads '.join(cases)}."
     )
 
 

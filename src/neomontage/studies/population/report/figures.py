@@ -14,7 +14,15 @@ from neomontage.population.answer import CITED, Answer
 from neomontage.population.factors import FACTORS
 from neomontage.population.question import SOURCES
 from neomontage.population.wording import cap_name
-from neomontage.report.style import COLOURS, MARKERS, new_figure, shared_legend
+from neomontage.report.style import (
+    COLOURS,
+    MARKERS,
+    Margins,
+    label_inches,
+    legend_inches,
+    panel_grid,
+    shared_legend,
+)
 from neomontage.studies.population.report.results import LONGEST_MINUTES, PopulationResults
 from neomontage.studies.population.tables import BETTER
 
@@ -26,7 +34,7 @@ def _style(names: Sequence[str], name: str) -> dict[str, Any]:
     at = names.index(name) - 1
     colours = [colour for colour in COLOURS if colour != "#000000"]
     colour = colours[at % len(colours)] if at >= 0 else "#000000"
-    return {"color": colour, "marker": MARKERS[at % len(MARKERS)], "label": name}
+    return {"color": colour, "marker": MARKERS[(at + 1) % len(MARKERS)], "label": name}
 
 
 def _shifts(count: int, reach: float) -> np.ndarray:
@@ -47,12 +55,17 @@ def _draw_ranges(axes: Axes, x: np.ndarray, rows: pd.DataFrame, style: dict[str,
 
 def answer(results: PopulationResults) -> Figure:
     """Each cap's visible share against the size of area, in its best montage at each size."""
-    answers = results.answers(results.asked.region)
+    answers = results.answers(region := results.asked.region)
     columns = min(len(answers), 3)
     rows = -(-len(answers) // columns)
-    figure = new_figure(3 + 3 * columns, 0.2 + 2.3 * rows)
-    for at, (group, own) in enumerate(answers.items()):
-        axes = figure.add_subplot(rows, columns, at + 1)
+    labels = [
+        electrodes(results.answer.best(name, results.area_cm)) for name in results.answer.sets
+    ]
+    margins = Margins(right=legend_inches(labels), bottom=0.7, across=0.6)
+    figure, grid = panel_grid(rows, columns, (2 + 2.4 / columns, 2), margins)
+    for spare in grid.flat[len(answers) :]:
+        spare.remove()
+    for axes, (group, own) in zip(grid.flat, answers.items(), strict=False):
         for place, (name, shift) in enumerate(
             zip(own.sets, _shifts(len(own.sets), 0.045), strict=True)
         ):
@@ -65,7 +78,8 @@ def answer(results: PopulationResults) -> Figure:
         axes.set(xscale="log", ylim=(0, 102), xlabel="Diameter of the areas, cm")
         axes.set_xticks(own.sizes_cm, [f"{size:g}" for size in own.sizes_cm])
         axes.minorticks_off()
-        axes.set(ylabel=f"Visible areas{results.where}, %", title=group if len(answers) > 1 else "")
+        title = [group] if len(answers) > 1 else []
+        axes.set(ylabel="Visible areas, %", title=", ".join([*title, region or "whole cortex"]))
     shared_legend(figure)
     return figure
 
@@ -78,8 +92,11 @@ def study(results: PopulationResults) -> Figure:
     for first, second in pairs:
         titles["kept_percent"] = f"Coupling that is kept, %\n{first} with {second}"
         titles["minutes"] = f"Minutes of EEG to find it\n{first} with {second}"
-    figure = new_figure(1.2 + 2.8 * len(titles), 3)
-    panels = figure.subplots(1, len(titles), squeeze=False)[0]
+    right = legend_inches(answers) if len(answers) > 1 else 0.15
+    margins = Margins(left=0.45, right=right, top=0.7, bottom=0.9, across=0.5)
+    longest = label_inches(line for title in titles.values() for line in title.splitlines())
+    width = max(2, 4 / len(titles), 0.4 * len(results.answer.sets), longest - 0.3)
+    figure, (panels,) = panel_grid(1, len(titles), (width, 2), margins)
     for (group, own), shift in zip(answers.items(), _shifts(len(answers), 0.35), strict=True):
         best = [own.best(name, results.area_cm) for name in own.sets]
         for axes, metric in zip(panels, titles, strict=True):
@@ -90,7 +107,7 @@ def study(results: PopulationResults) -> Figure:
             _draw_ranges(axes, np.arange(len(rows)) + shift, shown, _style([*answers], group))
     for axes, letter, (metric, title) in zip(panels, "ABC", titles.items(), strict=False):
         _label_caps(axes, results.answer)
-        axes.set_title(f"{letter}  {title}", loc="left", fontsize=8)
+        axes.set_title(f"{letter}  {title}" if pairs else title, loc="left", fontsize=8)
         if metric == "minutes":
             axes.set_yscale("log")
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -106,19 +123,25 @@ def study(results: PopulationResults) -> Figure:
 def overview(results: PopulationResults) -> Figure:
     """The visible share of each set and montage, for the asked size and for large areas."""
     sizes = sorted({results.area_cm, results.answer.nearest_size(_LARGE_CM)})
-    figure = new_figure(1.6 + 4.2 * len(sizes), 6)
-    grid = figure.subplots(2, len(sizes), sharey=True, squeeze=False)
+    margins = Margins(right=legend_inches(results.montages), down=0.9)
+    figure, grid = panel_grid(2, len(sizes), (4, 2.1), margins, sharey=True)
     sets = results.answer.sets
     shifts = dict(zip(results.montages, _shifts(len(results.montages), 0.45), strict=True))
+    styles = {montage: _style(results.montages, montage) for montage in results.montages}
     for panels, sources in zip(grid, SOURCES, strict=True):
         for axes, size in zip(panels, sizes, strict=True):
             cells = results.rows(
                 "by_size", group=results.group, sources=sources, metric=CITED, area_cm=size
             )
             places = np.arange(len(sets))
-            for montage, shift in shifts.items():
-                own = cells[cells["montage"] == montage].set_index("electrode_set").reindex(sets)
-                _draw_ranges(axes, places + shift, own, _style(results.montages, montage))
+            cells = cells[cells["electrode_set"].isin(sets)]
+            x = (cells["electrode_set"].map(sets.index) + cells["montage"].map(shifts)).to_numpy()
+            colours = [styles[montage]["color"] for montage in cells["montage"]]
+            axes.vlines(x, cells["low"], cells["high"], colours, linewidth=1.3)
+            names, medians = cells["montage"].to_numpy(), cells["median"].to_numpy()
+            for montage, style in styles.items():
+                own = names == montage
+                axes.plot(x[own], medians[own], markersize=3.5, linestyle="", **style)
             limits = cells.groupby("electrode_set")["ceiling"].first().reindex(sets)
             axes.hlines(limits, places - 0.45, places + 0.45, "0.45", "--", label="ceiling", lw=1)
             axes.set(title=f"{sources.capitalize()} sources, areas of {size:g} cm", ylim=(0, 102))
@@ -132,8 +155,8 @@ def factors(results: PopulationResults) -> Figure:
     """How far each factor moves the visible share, for two montages on the advised cap."""
     rows = results.compared
     own = [results.effects(row) for row in rows]
-    figure = new_figure(8.5, 0.9 + 0.25 * len(own[0]))
-    axes = figure.subplots()
+    margins = Margins(left=3.1, right=legend_inches(row["montage"] for row in rows), bottom=0.65)
+    figure, ((axes,),) = panel_grid(1, 1, (4.2, 0.2 + 0.24 * len(own[0])), margins)
     if own[0].empty:
         axes.set_axis_off()
         axes.text(0.5, 0.5, "No factor has a range.", ha="center")
@@ -166,19 +189,23 @@ def metrics(results: PopulationResults) -> Figure:
     """The paper's four metrics of every montage, on the advised caps."""
     cells = [results.paper_metrics(row) for row in results.advised]
     heights = [cell["montage"].nunique() + 2 for cell in cells]
-    figure = new_figure(10, 0.8 + 0.24 * sum(heights))
-    grid = figure.subplots(len(cells), 4, sharey="row", squeeze=False, height_ratios=heights)
+    margins = Margins(left=0.45 + label_inches(results.montages), top=0.45, bottom=0.5, down=0.4)
+    panel = 1.95, 0.17 * float(np.mean(heights))
+    figure, grid = panel_grid(len(cells), 4, panel, margins, height_ratios=heights)
     for panels, cell in zip(grid, cells, strict=True):
+        shown = [montage for montage in results.montages if montage in {*cell["montage"]}][::-1]
+        colours = [_style(results.montages, montage)["color"] for montage in shown]
+        places = np.arange(len(shown))
         for axes, metric in zip(panels, BETTER, strict=True):
-            own = cell[cell["metric"] == metric].set_index("montage")
-            shown = [montage for montage in results.montages if montage in own.index][::-1]
-            own, places = own.loc[shown], np.arange(len(shown))
-            colours = [_style(results.montages, montage)["color"] for montage in shown]
+            own = cell[cell["metric"] == metric].set_index("montage").reindex(shown)
+            # Lines in place of a grid, since each of its ticks takes long to make.
+            axes.hlines(places, 0, 1, "0.93", lw=0.8, transform=axes.get_yaxis_transform())
             axes.hlines(places, own["low"], own["high"], colours, lw=1.2)
             axes.scatter(own["median"], places, s=14, c=colours, zorder=3)
-            axes.set_yticks(places, shown)
+            axes.set(yticks=[], ylim=(-0.6, len(shown) - 0.4))
             axes.set_xlim(left=0)
-            axes.grid(axis="y", color="0.93")
+            axes.locator_params("x", nbins=4)
+        panels[0].set_yticks(places, shown)
         first = cell.iloc[0]
         panels[0].set_ylabel(f"{electrodes(first)}, {first['parcel_diameter_mm'] / 10:.1f} cm")
     for axes, metric in zip(grid[0], BETTER, strict=True):

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from neomontage.definitions import Region
+from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.montecarlo.settings import TOKARIEV
 from neomontage.montecarlo.signals import COUPLING_LAG_CYCLES
-from neomontage.montecarlo.wording import electrodes, in_prose, listed
+from neomontage.montecarlo.wording import in_prose, listed
 from neomontage.population import background, couplings
 from neomontage.population.babies import BABIES
 from neomontage.population.factors import FACTORS
@@ -14,9 +15,10 @@ from neomontage.population.population import Population
 from neomontage.population.ranges import CHARTS_END_WEEKS, TERM_CM, fitted_background
 from neomontage.population.settings import PER_HEAD_ITERATIONS
 from neomontage.population.visibility import visible_snr
-from neomontage.population.wording import band_words
+from neomontage.population.wording import band_words, cap_name
 from neomontage.studies.population.report.results import PopulationResults
 
+_MOST_WEIGHTS = 30
 _STEVENSON = (
     "Stevenson NJ, Tapani K, Lauronen L, Vanhatalo S (2019). A dataset of neonatal EEG recordings "
     "with seizure annotations. Scientific Data."
@@ -48,12 +50,14 @@ def _ranges(results: PopulationResults, family: Family) -> str:
 def _heads(results: PopulationResults) -> Iterator[str]:
     population, groups = results.population, results.population.settings.groups
     yield "Electrode sets and montages were compared on simulated newborns."
+    if any(family.drawn for family in population.families):
+        yield "The newborn template is reshaped from an adult average (fsaverage)."
     for family in population.families:
         whose = f"For group {family.group}, " if groups else ""
         if family.drawn:
             yield (
-                f"{whose}{family.size} heads were drawn around a newborn template, which is "
-                f"reshaped from an adult average ({_ranges(results, family)})."
+                f"{whose}{family.size} heads were drawn around that template "
+                f"({_ranges(results, family)})."
             )
         else:
             yield (
@@ -62,14 +66,16 @@ def _heads(results: PopulationResults) -> Iterator[str]:
             )
     if ages := [f"{own.weeks:g} weeks for {name}" for name, own in groups.items() if own.weeks]:
         yield (
-            f"Unless set otherwise, circumferences spanned 2 SD around the INTERGROWTH-21st median "
-            f"(Villar et al., 2014, 2016), whose charts end at {CHARTS_END_WEEKS} weeks, at "
-            f"{in_prose(ages)}. Before term, the scalp, the skull and the fontanelles are guesses."
+            f"The ages were {in_prose(ages)}. The usual circumferences for an age span 2 SD around "
+            "the INTERGROWTH-21st median (Villar et al., 2014, 2016), whose charts end at "
+            f"{CHARTS_END_WEEKS} weeks. Before term, the scalp, the skull and the fontanelles are "
+            "guesses, and the cortex and the background are those of term babies."
         )
     yield (
-        f"Factors came from Latin hypercubes (seed {population.seed}). Each head was modelled as "
-        f"{population.elements}. It was shared by {BABIES} babies, each with their own background "
-        "EEG and misplaced electrodes."
+        f"These factors were drawn in Latin hypercubes (seed {population.seed}). Each head was "
+        f"shared by {BABIES} babies, each with their own background EEG and misplaced electrodes. "
+        f"It was modelled as {population.elements}. Sources were dipoles on the brain's smooth "
+        "outer surface, and for comparison on a folded cortex."
     )
 
 
@@ -80,14 +86,17 @@ def _measure(results: PopulationResults) -> Iterator[str]:
         f"activity, whose correlation fell by a factor e every {100 * background.BROAD_REACH:g} "
         "cm; local activity in 100 independent patches; and each electrode's own noise. The "
         "amplitudes of the cortex and of the noise were uneven, by the SD of their logarithms "
-        "given above."
+        "given above. The sensor SNR (signal-to-noise ratio) is the EEG's RMS over that of an "
+        "electrode's noise."
     )
     fitted = fitted_background(question.band_hz)
     kept = [n for n in fitted if all(f.bounds[n] == fitted[n] for f in population.families)]
     if kept:
         yield (
             f"The ranges of {in_prose(f'the {FACTORS[name].words}' for name in kept)} were fitted "
-            "to 19-channel EEG of 12 term newborns in intensive care (Stevenson et al., 2019)."
+            "to 19-channel EEG of 12 term newborns in intensive care (Stevenson et al., 2019). "
+            "So few channels cannot tell local activity from noise, and no dense newborn recording "
+            "was at hand, so the split between those two is an assumption."
         )
     times = "" if question.area_strength == 1 else f"{question.area_strength:g} times "
     sizes = in_prose(f"{size:g}" for size in results.answer.sizes_cm)
@@ -100,11 +109,21 @@ def _measure(results: PopulationResults) -> Iterator[str]:
         f"as visible from an SNR of {visible_snr(question.rplv_threshold):.2f}, where the real "
         "part of its phase-locking value with that channel (rPLV) reaches "
         f"{question.rplv_threshold:g}, the threshold of Tokariev et al. (2016). The best montage "
-        "had the highest median share of visible areas, or was a standard one within one point of "
-        "it. The smallest area was the diameter at which that share reached "
+        "had the highest median share of visible areas, or was a standard one (not computed, and "
+        "no table of weights) within one percentage point of it. The smallest area was the "
+        "diameter at which that share reached "
         f"{results.asked.discernible_share:.0%}, interpolated in log diameter. Ranges are 90% "
         "prediction intervals for a new baby, from order statistics."
     )
+
+
+def _definition(montage: MontageSettings) -> str:
+    """A few channels' weights are spelled out, since a paper's reader has no settings."""
+    weights = montage.weights
+    if not weights or sum(map(len, weights.values())) > _MOST_WEIGHTS:
+        return montage.definition
+    sums = (" ".join(f"{w:+g} {name}" for name, w in row.items()) for row in weights.values())
+    return f"the channels {in_prose(f'({terms})' for terms in sums)}"
 
 
 def _montages(results: PopulationResults) -> Iterator[str]:
@@ -112,11 +131,11 @@ def _montages(results: PopulationResults) -> Iterator[str]:
     sets_by_montages: dict[str, list[str]] = {}
     for _, own in cells.groupby("electrode_set", sort=False):
         names = in_prose(own["montage"].unique())
-        sets_by_montages.setdefault(names, []).append(electrodes(own.iloc[0]))
+        sets_by_montages.setdefault(names, []).append(cap_name(own.iloc[0]))
     for names, sets in sets_by_montages.items():
-        yield f"With {in_prose(sets)}, the montages were {names}."
+        yield f"With {in_prose(sets)} electrodes, the montages were {names}."
     for name in cells["montage"].unique():
-        yield f"Montage {name}: {population.montages[name].definition}."
+        yield f"Montage {name}: {_definition(population.montages[name])}."
     basis = "other heads than the one that was scored"
     if population.design_families != population.families:
         basis = f"{population.design_families[0].size} drawn term heads"

@@ -28,25 +28,26 @@ class PopulationResults:
     population: Population
     asked: Questions
 
-    def rows(self, table: str, **equal: Any) -> pd.DataFrame:
-        rows = self.tables[table]
-        for column, value in ({"sources": "smooth"} | equal).items():
-            rows = rows[rows[column] == value]
-        return rows
+    def rows(self, table: str, group: str, **equal: Any) -> pd.DataFrame:
+        wanted = {"group": group, "sources": "smooth"} | equal
+        places = self._places(table, *wanted).get(tuple(wanted.values()), slice(0))
+        return self.tables[table].iloc[places]
+
+    @cache  # noqa: B019 (a job makes one PopulationResults)
+    def _places(self, table: str, *columns: str) -> dict[Any, np.ndarray]:
+        """The rows of each combination of values. The page looks up hundreds."""
+        return self.tables[table].groupby(list(columns), sort=False).indices
 
     @cache  # noqa: B019 (a job makes one PopulationResults)
     def answers(
         self, region: str | None = None, metric: str = CITED, sources: str = "smooth"
     ) -> dict[str, Answer]:
         """By group, for the whole cortex or a region."""
-        rows = (
-            self.rows("regions", sources=sources, region=region)
-            if region
-            else self.rows("by_size", sources=sources)
-        )
-        rows, share = rows[rows["metric"] == metric], self.asked.discernible_share
+        table, where = ("regions", {"region": region}) if region else ("by_size", {})
+        standard, share = self.population.standard, self.asked.discernible_share
+        where |= {"sources": sources, "metric": metric}
         return {
-            group: Answer(rows[rows["group"] == group], self.population.standard, share)
+            group: Answer(self.rows(table, group=group, **where), standard, share)
             for group in self.population.groups
         }
 

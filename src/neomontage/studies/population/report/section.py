@@ -4,22 +4,36 @@ from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
 
+from neomontage.anatomy.head import Head
+from neomontage.electrodes.sets import PlacedSet
 from neomontage.population.wording import band_words, caps_against_sizes
+from neomontage.report.area_picture import AreaPicture, area_picture
 from neomontage.report.section import ReportSection
 from neomontage.report.style import add_footnote, save_figure
 from neomontage.studies.population.report import comparisons, figures, methods, text
 from neomontage.studies.population.report.results import PopulationResults
 
 
+def advised_caps_picture(
+    results: PopulationResults, head: Head, caps: Mapping[str, Sequence[PlacedSet]]
+) -> AreaPicture:
+    """`head` is the first group's first anatomy, which gets the size of that group's median."""
+    name, heads = results.population.first_head(results.group), results.tables["heads"]
+    own = heads[(heads["group"] == results.group) & (heads["anatomy"] == name)]
+    placed = {each.name: each.members.positions for each in caps[name]}
+    shown = [placed[row["electrode_set"]] for row in results.advised]
+    return area_picture(head, shown, results.area_cm, own["head_circumference_cm"].median())
+
+
 def population_section(
     results: PopulationResults, blind_spots: Figure, figure_paths: Mapping[str, Sequence[str]]
 ) -> ReportSection:
-    """Draws the figures too. The page opens with the first, and its advice has the second."""
+    """Draws the figures too."""
     population, asked = results.population, results.asked
     drawn = {
+        "study": figures.study(results),
         "answer": figures.answer(results),
         "factors": figures.factors(results),
-        "study": figures.study(results),
         "blind": blind_spots,
         "overview": figures.overview(results),
         "metrics": figures.metrics(results),
@@ -30,18 +44,19 @@ def population_section(
     for name, figure in drawn.items():
         note = "The paper's model." if name == "metrics" else assumed
         add_footnote(figure, f"{population.preview} {note}".strip())
-        save_figure(figure, figure_paths[name])
+        save_figure(figure, figure_paths[name], editable=name == "study")
     confound = list(comparisons.group_confound(results))
     answers = results.answers(asked.region)
     return ReportSection(
         title="Across many babies",
         headline=text.headline(results),
-        answer_table=caps_against_sizes(answers, population.question.area_cm, asked.region or ""),
+        answer_table=caps_against_sizes(answers, population.question, asked.region),
         answer=list(text.answer(results)),
         caveats=[text.caveat(results), *confound],
         advice=list(text.advice(results)),
         findings=[
-            text.TWO_MEASURES,
+            *text.noise_split(results),
+            text.two_measures(results),
             *(text.where_it_loses(results, row) for row in results.advised),
             text.TWO_SOURCES,
         ],

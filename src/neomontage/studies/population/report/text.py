@@ -18,9 +18,14 @@ CAPTIONS = {
     "answer": "Dots are the median baby, in each cap's best montage. Bars hold 9 of 10 babies.",
     "factors": (
         "Each bar is what one factor changes over its whole range, with its 95% interval. The "
-        "longest bars are what is most worth measuring, or getting right."
+        "longest bars matter most. The sensor SNR is the EEG's amplitude over an electrode's "
+        "noise. Local activity is the part of the background that comes from small patches of "
+        "cortex. Unevenness is how much an amplitude differs from place to place."
     ),
-    "study": "Dots are the median baby, and bars hold 9 of 10 babies. The tables give the values.",
+    "study": (
+        "For a grant or a paper; its PDF lies beside it. Dots are the median baby, and bars hold 9 "
+        "of 10 babies."
+    ),
     "blind": (
         "The cortex from above, flattened, with the nose up and its underside at the rim. Where it "
         "is dark, an area is visible in few of the babies. Dots are the electrodes."
@@ -35,52 +40,68 @@ CAPTIONS = {
         " A dot without a bar is that of all heads' iterations together."
     ),
 }
-TWO_MEASURES = (
-    "The paper's measure, discernible_percent, is mostly higher than visible_percent and ranks "
-    "montages differently. The paper makes all areas equally active and independent, and takes an "
-    "area's own activity as the signal. Here a rhythm must show against all of a newborn's EEG, "
-    "which is mostly broad and uneven. Cite visible_percent: real recordings can check it."
-)
 TWO_SOURCES = (
     "The cortex includes its underside, which no cap sees well. The answer is for smooth sources, "
     "where an area is a patch of the brain's outer surface. With gyrated sources it is a patch of "
     "the folded cortex."
 )
+_METRIC_WORDS = {
+    "M": "discernible areas",
+    "MFC": "fidelity",
+    "cFNP": "missed couplings",
+    "cDS": "smearing",
+}
 _OLDEST_NEWBORN_CM = 42
 _TERM_WEEKS = 37
 
 
-def answer(results: PopulationResults) -> Iterator[str]:
-    """The sentences under the answer's table."""
-    population, region, area_cm = (
-        results.population,
-        results.asked.region,
-        results.population.question.area_cm,
-    )
-    yield wording.what_is_visible(population.question)
-    for group, own in results.answers(region).items():
-        text = wording.cap_needed(own, area_cm, population.babies, region or "")
-        yield f"Group {group}: {text}" if len(population.groups) > 1 else text
-    row = results.advised[-1]
-    paper = results.in_other_metrics(row).loc[PAPERS]
-    whose = f" in group {results.group}" if len(population.groups) > 1 else ""
-    yield (
-        f"The paper's measure, discernible_percent, gives {ranged(paper)} for those "
-        f"{electrodes(row)}{whose}."
-    )
+def answer(results: PopulationResults) -> list[str]:
+    """The two sentences above the answer's table; for each group, if they differ."""
+    population, region = results.population, results.asked.region
+    said = {
+        group: wording.cap_needed(own, population.question.area_cm, population.babies, region)
+        for group, own in results.answers(region).items()
+    }
+    if len(set(said.values())) > 1:
+        return [f"Group {group}: {text}" for group, text in said.items()]
+    return [f"In each group: {said[results.group]}" if len(said) > 1 else said[results.group]]
+
+
+def _densest(results: PopulationResults) -> pd.Series:
+    """The best montage's row on the largest cap, for the whole cortex."""
+    return results.answers()[results.group].best(results.answer.sets[-1], results.area_cm)
 
 
 def caveat(results: PopulationResults) -> str:
-    """What real babies have not checked, and how far it moves the densest cap's answer."""
-    row = results.answers()[results.group].best(results.answer.sets[-1], results.area_cm)
+    if _densest(results)["n_electrodes"] <= wording.CLINICAL_ELECTRODES:
+        return f"{wording.ASSUMED_STRENGTH} Methods lists what is assumed of the heads."
+    return f"{wording.ASSUMED_STRENGTH} {wording.NO_DENSE_RECORDING}"
+
+
+def noise_split(results: PopulationResults) -> Iterator[str]:
+    """How far the densest cap's answer rests on what real babies have not checked."""
+    row = _densest(results)
     split = results.beside("noise_split", row)
-    if row["n_electrodes"] <= wording.CLINICAL_ELECTRODES or split.empty:
-        return "Most of the simulated heads' ranges are assumptions. Methods lists them."
-    (little, most), (much, least) = split[["noise_share", "median"]].to_numpy()
+    if row["n_electrodes"] > wording.CLINICAL_ELECTRODES and len(split):
+        (little, most), (much, least) = split[["noise_share", "median"]].to_numpy()
+        yield (
+            "What a dense cap shows depends on how much of the background's fine detail is "
+            f"electrode noise, which {wording.CLINICAL_ELECTRODES} electrodes cannot tell. If it "
+            f"is {little:.0%}, {electrodes(row)} show {most:.0f}% of all areas of "
+            f"{results.area_cm:g} cm. If it is {much:.0%}, they show {least:.0f}%."
+        )
+
+
+def two_measures(results: PopulationResults) -> str:
+    row = results.advised[-1]
+    paper = results.in_other_metrics(row).loc[PAPERS]
+    whose = f" in group {results.group}" if len(results.population.groups) > 1 else ""
     return (
-        f"{wording.NO_DENSE_RECORDING} Denser caps depend on how much of the background's fine "
-        f"detail is electrode noise: at {little:.0%} or {much:.0%}, {electrodes(row)} show "
-        f"{most:.0f}% or {least:.0f}% of all areas of {results.area_cm:g} cm."
+        f"By the measure of the paper (Tokariev et al., 2016), {ranged(paper)} of the areas of "
+        f"{results.area_cm:g} cm{results.where} are discernible with {electrodes(row)}{whose}. "
+        "The paper makes all areas equally active and independent, while here a rhythm must show "
+        "against a newborn's background EEG, which is mostly broad and uneven. So the two rank "
+        "montages differently. Cite the visible share, because real recordings can check it."
     )
 
 
@@ -90,9 +111,11 @@ def headline(results: PopulationResults) -> str:
     if len(results.population.groups) > 1:
         whom += f" of group {results.group}"
     against = "".join(f" The {row['montage']} montage shows {ranged(row)}." for row in usual)
+    shown = wording.percent(results.answer, best["median"])
     return (
-        f"In {whom}, {electrodes(best)} in the {best['montage']} montage show {ranged(best)} of "
-        f"the areas of {results.area_cm:g} cm{results.where}.{against}"
+        f"In {whom}, {electrodes(best)} in the {best['montage']} montage show {shown} of the "
+        f"areas of {results.area_cm:g} cm{results.where} ({best['low']:.0f} to "
+        f"{best['high']:.0f}% in 9 of 10).{against}"
     )
 
 
@@ -100,14 +123,15 @@ def advice(results: PopulationResults) -> Iterator[str]:
     """Commands stand in backquotes."""
     uses = [f"`{paths.WEIGHTS.format(**row)}` for {electrodes(row)}" for row in results.advised]
     yield (
-        f"Analyse in the best montage. For areas of {results.area_cm:g} cm, its weights are "
-        f"{' and '.join(uses)}. To put a recording into it: `neomontage apply WEIGHTS RECORDING "
-        "OUT.fif`. It is chosen for finding an area's rhythm, not for clinical reading."
+        "Put your recordings into the best montage, with `neomontage apply WEIGHTS RECORDING "
+        f"OUT.fif`. For areas of {results.area_cm:g} cm, the weights are {' and '.join(uses)}. "
+        "That montage is for finding an area's rhythm, not for clinical reading."
     )
-    yield "For your own cap or recordings, get a verdict and weights: `neomontage assess PATH`."
-    text = "Measure or control what moves the answer, and narrow it under `population.ranges`."
+    yield "For the answer on your own cap or recordings, run `neomontage assess PATH`."
+    text = "If you know more about your babies, narrow the ranges under `population.ranges`."
     if len(clear := _clear_effects(results, results.advised[-1]).index):
-        text += f" Here that is above all: {listed(FACTORS[n].words.split(',')[0] for n in clear)}."
+        names = in_prose(f"the {FACTORS[name].words.split(',')[0]}" for name in clear)
+        text += f" The answer depends most on {names}, as the details below show."
     yield text
     if results.population.families[0].drawn:
         yield "If you have a baby's MRI, name it under `heads`: the answer is then for that head."
@@ -135,8 +159,10 @@ def where_it_loses(results: PopulationResults, row: pd.Series) -> str:
             if best["median"] != ours["median"]:
                 doubt = "" if apart else ", within sampling error"
                 values = f"{best['median']:.3g} against {ours['median']:.3g}{doubt}"
-                losses.append(f"to {best.name} in {metric} ({values})")
-    outcome = f"loses {in_prose(losses)}" if losses else "is also the best in all four metrics"
+                losses.append(f"{best.name} in {_METRIC_WORDS[metric]} ({metric}: {values})")
+    outcome = "is also the best in all four metrics"
+    if losses:
+        outcome = f"is beaten by {in_prose(losses)}"
     return (
         f"In the paper's model, with {electrodes(row)} and areas of "
         f"{cell['parcel_diameter_mm'].iloc[0] / 10:.1f} cm, the {row['montage']} montage {outcome}."

@@ -80,13 +80,14 @@ def simulation_section(
     findings = []
     if low != high:
         findings.append(
-            f"Simulation, sources {shallow:g} mm deep: a skull of {high:g} S/m gives "
-            f"{_power_ratio(grid[high, shallow], grid[low, shallow])}, against {low:g} S/m."
+            f"Fine detail at the scalp was simulated for sources {shallow:g} mm deep. "
+            f"Compared with a skull of {low:g} S/m, one of {high:g} S/m gives "
+            f"{_power_ratio(grid[high, shallow], grid[low, shallow])}."
         )
     if shallow != deep:
         findings.append(
-            f"Simulation, skull {high:g} S/m: sources {shallow:g} mm deep give "
-            f"{_power_ratio(grid[high, shallow], grid[high, deep])}, against {deep:g} mm."
+            f"Compared with simulated sources {deep:g} mm deep, those at {shallow:g} mm give "
+            f"{_power_ratio(grid[high, shallow], grid[high, deep])}, with a skull of {high:g} S/m."
         )
     if spec.noise:
         findings += [
