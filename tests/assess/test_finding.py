@@ -95,7 +95,7 @@ def test_the_real_files(shared):
 @pytest.mark.parametrize(
     ("labels", "keys", "message"),
     [
-        ("C3 C4 Cz", {"bad": [["C5"]]}, "--bad names 'C5'"),
+        ("C3 C4 Cz", {"bad": [["C5"]]}, "no 'C5' to leave out"),
         ("C3 C4 Cz", {"bad": [["C3", "C4"]]}, "needs 2 to 512"),
         ("C3 C4 Cz", {"reference": "Zc"}, "the reference 'Zc'"),
         ("C3 C4 Cz", {"head_circumference": "350"}, "20 to 52"),

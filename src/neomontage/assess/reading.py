@@ -89,7 +89,7 @@ class Reader:
             recording.warnings[:] = warnings
             for text in self.bad:
                 if text not in bad:
-                    recording.warn(f"--bad names '{text}', which this recording does not have.")
+                    recording.warn(f"This recording has no '{text}' to leave out.")
         return recorded_montage(recording, reference, [*bad, *left_out], warn_of_flat=False)
 
     def _signal(

@@ -103,7 +103,7 @@ def test_a_flat_channel_is_filled_and_a_noisy_one_named(analyse, save, head):
     data[14] += rng.normal(0, 5, 1280)
     result = analyse(save(data, NAMES))
     assert result.interpolated == ["E6"]
-    assert "flat: E6." in result.warnings[0]
+    assert "taken as bad: E6." in result.warnings[0]
     assert "jumps at or beside E15." in result.warnings[1]
 
 
