@@ -77,7 +77,7 @@ def test_too_little_signal_is_none(eeg):
     assert read(eeg(15)).why_no_signal == "it has 14 s of clean signal, and 20 are needed"
     short = mne.make_fixed_length_epochs(eeg(), 1, preload=True, verbose="error")
     assert read(short).signal is None
-    assert "too slow" in read(eeg().resample(16)).why_no_signal
+    assert "too low a sampling rate" in read(eeg().resample(16)).why_no_signal
 
 
 @pytest.fixture(scope="module")

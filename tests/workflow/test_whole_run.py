@@ -247,7 +247,8 @@ def test_the_grant_example_and_then_one_more_group(project, new_project, reposit
     assert "areas of 3 cm in sensorimotor" in said
     page = (grant.results / "report.html").read_text("utf-8")
     assert "30 weeks for preterm" in page
-    assert not re.search(r"With 65 electrodes \(net64\), the montages were[^.]*banana", page)
+    assert "banana" not in re.search(r"With 65 \(net64\) electrodes, the montages[^.]*", page)[0]
+    assert "(+1 C3 -0.25 F3 -0.25 P3 -0.25 T7 -0.25 Cz)" in page
 
     (grant.folder / "more.yaml").write_text("population: {groups: {late: {weeks: 35}}}")
     printed = grant.run("--dry-run", *options, "more.yaml")
