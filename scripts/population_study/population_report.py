@@ -1,3 +1,8 @@
+# ruff: noqa: E402
+import gc
+
+gc.disable()  # The search for garbage took a tenth of this short job, mostly in its imports.
+
 from neomontage.anatomy.head import read_head, read_sources
 from neomontage.electrodes.sets import read_placed_set
 from neomontage.files.atomic import write_text
