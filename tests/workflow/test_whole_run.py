@@ -247,7 +247,8 @@ def test_the_grant_example_and_then_one_more_group(project, new_project, reposit
     assert "areas of 3 cm in sensorimotor" in said
     page = (grant.results / "report.html").read_text("utf-8")
     assert "30 weeks for preterm" in page
-    assert not re.search(r"With 65 electrodes \(net64\), the montages were[^.]*banana", page)
+    assert "banana" not in re.search(r"With 65 \(net64\) electrodes, the montages[^.]*", page)[0]
+    assert "(+1 C3 -0.25 F3 -0.25 P3 -0.25 T7 -0.25 Cz)" in page
 
     (grant.folder / "more.yaml").write_text("population: {groups: {late: {weeks: 35}}}")
     printed = grant.run("--dry-run", *options, "more.yaml")
@@ -345,8 +346,9 @@ def test_the_page_opens_with_the_populations_answer_and_folds_the_rest(page, pro
     assert cells[-2].startswith(f"{answer['smallest_area_cm']:.1f} cm")
     assert cells[-1] == answer["best_montage"]
     said = (project.results / "answer.txt").read_text("utf-8").splitlines()
-    assert re.split("  +", said[3]) == cells
-    assert all(sentence in page.inner_text("main") for sentence in said[6:])
+    assert re.split("  +", said[5]) == cells
+    assert len(re.findall(r"\.( |$)", said[0])) == 2
+    assert all(sentence in page.inner_text("main") for sentence in [said[0], *said[6:]])
     assert "no dense newborn recording" in " ".join(said)
     assert page.locator("#top-down").count() == 0  # One head gives no advice beside a population.
     assert page.inner_text("body").lower().count("preview") == 1
@@ -389,5 +391,7 @@ def test_markup_stays_text_and_the_page_fits_a_phone(page):
     page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
     assert MARKUP in page.inner_text("#heads")
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 100)")
-    page.set_viewport_size({"width": 375, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    for width in (1366, 375):
+        page.set_viewport_size({"width": width, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.eval_on_selector(".answer .scroll", "e => e.scrollWidth - e.clientWidth") < 5

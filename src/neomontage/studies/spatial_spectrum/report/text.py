@@ -80,13 +80,14 @@ def simulation_section(
     findings = []
     if low != high:
         findings.append(
-            f"Simulation, sources {shallow:g} mm deep: a skull of {high:g} S/m gives "
-            f"{_power_ratio(grid[high, shallow], grid[low, shallow])}, against {low:g} S/m."
+            f"Fine detail at the scalp was simulated for sources {shallow:g} mm deep. "
+            f"Compared with a skull of {low:g} S/m, one of {high:g} S/m gives "
+            f"{_power_ratio(grid[high, shallow], grid[low, shallow])}."
         )
     if shallow != deep:
         findings.append(
-            f"Simulation, skull {high:g} S/m: sources {shallow:g} mm deep give "
-            f"{_power_ratio(grid[high, shallow], grid[high, deep])}, against {deep:g} mm."
+            f"Compared with simulated sources {deep:g} mm deep, those at {shallow:g} mm give "
+            f"{_power_ratio(grid[high, shallow], grid[high, deep])}, with a skull of {high:g} S/m."
         )
     if spec.noise:
         findings += [
@@ -127,9 +128,9 @@ def examples_section(array: dict[str, float], slopes: dict[str, float]) -> Repor
     """What was put into the examples, to hold against what their analysis finds."""
     shown = ", ".join(f"{slope:.3f} per cm at {band}" for band, slope in slopes.items())
     findings = [
-        f"Put into the synthetic array: an upper knee at {array['upper_knee']:g} cycles/cm, a "
+        f"The synthetic array was made with an upper knee at {array['upper_knee']:g} cycles/cm, a "
         f"skull of {array['skull_conductivity']:g} S/m and sources {array['depth']:g} mm deep.",
-        f"Put into the synthetic cap, by the size of the active patches: slopes of {shown}.",
+        f"The synthetic cap's active patches were sized for slopes of {shown}.",
     ]
     methods = "Two synthetic recordings were generated from the same spheres."
     return ReportSection(_TITLE, findings, {}, [], methods, [])
