@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --requirement
 
-.PHONY: run test test-data lint reference validation background
+.PHONY: run test test-data lint reference pictures validation background
 
 run: .venv/requirements.txt
 	@$(BIN)/neomontage run --cores=$(CORES) $(ARGS)
@@ -23,6 +23,9 @@ lint: .venv/requirements-dev.txt
 
 reference: .venv/requirements.txt
 	$(BIN)/python -m neomontage.reference
+
+pictures: .venv/requirements-dev.txt
+	PYTHONPATH=benchmarks $(BIN)/python -m manual --cores=$(CORES) $(ARGS)
 
 validation: .venv/requirements-dev.txt
 	PYTHONPATH=benchmarks $(BIN)/python -m validation $(ARGS)

@@ -53,8 +53,8 @@ class Definitions(Section):
     bem: Bem = Bem()
     fem: Fem = Fem()
     electrode_sets: Named[SetSettings] = Field({})
-    """Electrode sets by name. Each has one of `labels`, `file` and `standard`, and up to 512
-    electrodes. See docs/electrodes.md."""
+    """Caps by name. Each has one of `labels`, `file` and `standard`, and up to 512 electrodes. See
+    docs/electrodes.md."""
     montages: Named[MontageSettings] = Field({})
     """Montages by name. See docs/montages.md."""
     regions: Annotated[Named[Region], Field(max_length=200)] = Field({})

@@ -147,10 +147,9 @@ class Shape(Section):
     """A file (.fif, .json or a table), or the three points in the world coordinates of the head's
     files, in m, cm or mm. Estimated if not set."""
     skull_thickness_mm: Thickness | None = None
-    """Of a template's or a derived skull. If not set, from 2 in a term newborn to 5 in an adult."""
+    """For a template or a derived skull. By default, from 2 in a term newborn to 5 in an adult."""
     scalp_thickness_mm: Thickness | None = None
-    """Over a template's or a derived skull. If not set, from 2 in a term newborn to 7 in an
-    adult."""
+    """Likewise, from 2 to 7."""
 
     @property
     def shows_gaps(self) -> bool:
@@ -170,10 +169,11 @@ class Sources(Section):
     """What a head's source spaces depend on, beside its shells."""
 
     n_sources: Annotated[int, Field(ge=20)] = 4322
-    """Sources in each source space, up to 20000. A leadfield keeps its own."""
+    """How many smooth sources, and how many gyrated ones; up to 20000. An imported lead field keeps
+    its own."""
     gyrated_cortex: Literal["auto", "own", "adult"] = "auto"
-    """What carries the gyrated sources: the head's own cortex, or an adult's scaled to fit. auto
-    takes its own if that is folded."""
+    """Whether gyrated sources lie on the head's own cortex, or on an adult's scaled to fit. `auto`
+    takes the head's own if it is folded."""
 
 
 class HeadSettings(Definition, Sources, Shape):

@@ -21,11 +21,25 @@ def read_forward(
 ) -> mne.Forward:
     """A lead field under results/leadfields/, as a forward solution with fixed orientations.
 
-    Positions are metres in MNE's head frame, and the gain is in V per A·m, with no reference.
+    Parameters
+    ----------
+    path : path
+        An .h5 file that `neomontage run leadfields` wrote.
+    electrodes : list of str, mne.Info, mne.io.Raw, mne.Epochs or mne.Evoked
+        Names in any usual spelling (T3, "EEG Fp1-Ref"), or a recording for its EEG channels. The
+        rows follow their order and spelling. Without it, all electrodes are read.
 
-    `electrodes` are names in any usual spelling (T3, "EEG Fp1-Ref"), or an `mne.Info`, Raw, Epochs
-    or Evoked for its EEG channels. The rows follow their order and spelling, and stand where the
-    lead field has them. With None, all are read.
+    Returns
+    -------
+    mne.Forward
+        The gain is in V per A·m, with no reference. Positions are metres in MNE's head frame, and
+        the electrodes stand where the lead field has them.
+
+    Examples
+    --------
+    >>> raw = mne.io.read_raw("baby.edf")
+    >>> path = "results/leadfields/template/smooth_skull-0.2.h5"
+    >>> forward = neomontage.read_forward(path, raw.info)
     """
     path = Path(path).expanduser()
     if not path.is_file():

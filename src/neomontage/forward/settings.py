@@ -77,8 +77,7 @@ class HeadModel(Section):
     head: str
     """A name under `heads`."""
     sources: SourceKind = "smooth"
-    """Dipoles on the brain's envelope, or on a folded cortex. For an imported lead field, only a
-    label."""
+    """For an imported lead field, only a label."""
     skull_conductivity: Conductivity = 0.2
     """In S/m. For an imported lead field, only a label."""
 
@@ -89,8 +88,7 @@ class HeadModel(Section):
 
 class Model(HeadModel):
     conductor: Literal["bem", "fem"] = "bem"
-    """The paper's three shells, by OpenMEEG; or brain, CSF, an uneven skull and scalp, by finite
-    elements."""
+    """The paper's three shells, or finite elements with CSF and fontanelles."""
 
     def __str__(self) -> str:
         tissues = ", with CSF" if self.conductor == "fem" else ""

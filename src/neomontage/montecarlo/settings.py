@@ -32,7 +32,7 @@ class Grid(Section):
         Model(head="template", skull_conductivity=0.033),
         Model(head="template", sources="gyrated"),
     )
-    """The head models to simulate. The population follows the first."""
+    """The models to simulate. The population follows the first."""
     electrode_sets: SomeDistinct[str] = ("11", "19", "32", "66", "85")
     """Names under `electrode_sets`."""
     montages: Literal["all"] | SomeDistinct[str] = "all"

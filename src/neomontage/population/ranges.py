@@ -103,7 +103,8 @@ _Layer = Annotated[float, Field(ge=0.3, le=30)]
 class Ranges(Section):
     """Each factor as `[least, greatest]`, or one number to fix it. The defaults are for term
     newborns; docs/population.md has their sources. For a template of another size, the first four
-    and the fontanelle scale with it. A thickness or fontanelles that a head sets are fixed."""
+    and the fontanelle scale with it. If a head sets a thickness or fontanelles, those are not
+    varied."""
 
     head_circumference_cm: Range[Annotated[float, Field(ge=18, le=56)]] | None = None
     """32 to 37 if not set. Not for your own anatomies."""
@@ -116,17 +117,17 @@ class Ranges(Section):
     width_over_length: Range[Annotated[float, Field(ge=0.55, le=1.05)]] | None = None
     """The head's shape; 0.75 to 0.88. Not for your own anatomies."""
     skull_conductivity: Range[Conductivity] | None = None
-    """In S/m, even on a logarithmic scale; 0.03 to 0.2."""
+    """In S/m, drawn log-uniformly; 0.03 to 0.2."""
     anterior_fontanelle_mm: Range[Annotated[float, Field(ge=0, le=60)]] | None = None
     """From corner to corner; 15 to 35."""
     suture_mm: Range[Annotated[float, Field(ge=0, le=15)]] | None = None
     """The sutures' width; 4."""
     sensor_snr: Range[Annotated[float, Field(ge=0.1, le=10_000)]] | None = None
-    """The EEG's RMS over that of an electrode's own noise, even on a logarithmic scale. If not set,
-    it is fitted to real newborns in `band_hz`, like the next three."""
+    """The EEG's RMS over that of an electrode's own noise, drawn log-uniformly. If not set, it is
+    fitted to real newborns in `band_hz`, like the next three."""
     local_share: Range[Annotated[float, Field(ge=0.0001, le=1)]] | None = None
-    """The share of the cortex's background that is local activity, even on a logarithmic scale. The
-    rest is broad."""
+    """The share of the cortical background that is local activity, drawn log-uniformly. The rest is
+    broad."""
     uneven_cortex: Range[Annotated[float, Field(ge=0, le=3)]] | None = None
     """How much the background's amplitude differs over the cortex: the SD of its logarithm."""
     uneven_noise: Range[Annotated[float, Field(ge=0, le=3)]] | None = None

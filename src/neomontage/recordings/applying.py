@@ -248,9 +248,29 @@ def apply_montage(
 ) -> Instance:
     """A new Raw, Epochs or Evoked, whose EEG is in a montage. `inst` stays as it is.
 
-    `weights` is the path of a weights table, such a table as a DataFrame, or
-    `{channel: {electrode: weight}}`. `reference` names a reference electrode that has no channel,
-    where the labels do not. The new amplitudes are not for clinical criteria.
+    The new amplitudes are not for clinical criteria.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw, mne.Epochs or mne.Evoked
+        The recording. Every electrode that the weights need must be in it, and not marked bad.
+    weights : path, pandas.DataFrame or dict
+        A weights table, as `assess` writes one, or {channel: {electrode: weight}}. Each channel's
+        weights must sum to zero.
+    reference : str
+        What the channels were recorded against: an electrode, "A1,A2" or "average". Needed only if
+        that electrode has no channel, and the labels do not name it.
+
+    Returns
+    -------
+    mne.io.Raw, mne.Epochs or mne.Evoked
+        Of the same kind as `inst`: the montage's channels, and then all that it does not use.
+
+    Examples
+    --------
+    >>> raw = mne.io.read_raw("baby.edf")
+    >>> derived = neomontage.apply_montage(raw, "results/assess/baby_weights.csv")
+    >>> left = neomontage.apply_montage(raw, {"C3-P3": {"C3": 1, "P3": -1}})
     """
     if not isinstance(inst, Instance):
         raise InputError(f"Give a Raw, Epochs or Evoked, not a {type(inst).__name__}.")

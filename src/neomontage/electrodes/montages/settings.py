@@ -49,18 +49,18 @@ class MontageSettings(Definition):
     ]
     """How channels are made from electrode potentials."""
     electrode_sets: SomeDistinct[str] | None = None
-    """The sets that the montage is for. Without it, every set that it can apply to."""
+    """The caps that the montage is for. Without it, every cap that has the electrodes it needs."""
     electrodes: tuple[str, ...] = ()
     """For `reference`, the electrodes whose mean is subtracted."""
     extra: bool = False
-    """For `reference`, true if the reference electrodes are worn in addition to the set and give
+    """For `reference`, true if the reference electrodes are worn in addition to the cap. They give
     no channels."""
     pairs: tuple[str | Some[str], ...] = ()
     """For `bipolar`, pairs or chains, each written `Fp1-F7-T7` or `[Fp1, F7, T7]`."""
     smoothing: Smoothing = 1e-5
     """For `csd`, the spline's λ (MNE's `lambda2`)."""
     dense_smoothing: Smoothing | None = None
-    """For `csd`, λ for sets of more than `dense_above` electrodes."""
+    """For `csd`, λ for caps of more than `dense_above` electrodes."""
     dense_above: Annotated[int, Field(ge=1)] | None = None
     """For `csd`, the electrode count above which `dense_smoothing` holds; 32 if not set."""
     stiffness: Annotated[float, Field(ge=2, le=10)] = 4

@@ -96,7 +96,7 @@ class LeadScoring(Section):
     epochs: Annotated[int, Field(ge=10, le=20_000)] = 2000
     """Epochs simulated; `epochs_for_equal_snr` matches the bipolar lead's average of this many."""
     noise_ratio: Annotated[float, Field(ge=0.001, le=1000)] = 10
-    """Standard deviation of each unipolar lead's simulated noise, over that of BL's signal."""
+    """The SD of each electrode's simulated noise, over that of the bipolar lead's signal."""
     source_shift_mm: Annotated[float, Field(ge=0.1)] = 20
     """How far the source is moved from the centre, to show how the SNR depends on its place."""
 
@@ -115,13 +115,13 @@ class Entry(Section):
     """What the entries of `caps`, `optimised` and `recordings` share."""
 
     name: Name | None = None
-    """Names the outputs. Without it, the electrode set's name does."""
+    """Names the outputs. By default, the cap's name."""
     electrode_set: str | None
     bad_electrodes: tuple[str, ...] = ()
     """Electrodes to leave out. At least 8 must remain."""
     bipolar: Pair[str] = ("Cz", "TP9")
-    """The lead to compare with, positive electrode first. One that the set lacks is placed by its
-    10-5 name."""
+    """The lead to compare with, positive electrode first. An electrode that the cap lacks is placed
+    by its 10-5 name."""
 
     @property
     def label(self) -> str:
@@ -160,8 +160,8 @@ class OptimisedEntry(Entry, HeadModel):
     cortical_share: Annotated[float, Field(ge=0, le=0.99)] = 0.8
     """The cortex's share of the noise power that the weights are fitted to; the rest is white."""
     correlation_mm: Annotated[float, Field(ge=0, le=100)] = 10
-    """Distance at which cortical sources correlate by 0.61, in a Gaussian fall. 0 makes them
-    independent."""
+    """The SD of the Gaussian by which cortical sources' correlation falls with distance. 0 makes
+    them independent."""
 
     @property
     def label(self) -> str:
@@ -170,7 +170,7 @@ class OptimisedEntry(Entry, HeadModel):
 
 class RecordingEntry(Entry):
     name: Name | None = None
-    """Names the outputs. Without it, the file's name does."""
+    """Names the outputs. By default, the file's name."""
     file: RecordingPath
     """A recording with events, continuous or cut into epochs."""
     event: str

@@ -45,20 +45,20 @@ class Plan(Section):
     docs/planner.md."""
 
     model: Model | None = None
-    """One head model to plan for. With `null`, the plan is for the population if the first of
-    `synchrony.models` is the newborn template or `population.heads` is set, and else for that
-    first model."""
+    """One model to plan for. With `null`, the plan is for the population if the first of
+    `synchrony.models` is the newborn template or `population.heads` is set, and else for that first
+    model."""
     also_score_on: Distinct[Model] = ()
-    """Other head models on which the layouts are scored, to see what they keep."""
+    """Other models on which the plans are scored too."""
     n_electrodes: SomeDistinct[Annotated[int, Field(ge=2, le=128)]] = (11, 19)
-    """The budgets. Each is compared with the electrode set named by that number, or else with your
-    own cap of that size among the population's sets."""
+    """The budgets. Each plan is compared with the cap named by that number, or else with the
+    population's cap of that size."""
     montage: str = "average"
     """A name under `montages`, of any type but `bipolar`, `weights`, `designed` and `matched`."""
     n_parcels: ParcelCount = 100
     """The parcel count to plan for."""
     candidates: str | None = None
-    """The electrode set to choose from; `null` for the 10-5 system, in which positions below
+    """The cap whose positions may be chosen; `null` for the 10-5 system, in which positions below
     the ring through Fpz, T7 and Oz are a last resort unless there is a `region`."""
     region: Region | str = Region()
     """Count only the parcels in a region: a name under `regions`, or spheres under candidate
@@ -67,18 +67,18 @@ class Plan(Section):
     """Choose positions in mirrored pairs, and singly on the midline. `null` does so as far as
     `required`, `forbidden` and `region` allow."""
     required: tuple[str, ...] = ()
-    """Positions that every layout holds."""
+    """Positions that must be used."""
     forbidden: tuple[str, ...] = ()
-    """Positions that no layout holds."""
+    """Positions that must stay free."""
     forbidden_radius_mm: Annotated[float, Field(ge=0)] = 0
     """Also forbid all that lies this near to a forbidden position."""
     min_spacing_mm: Annotated[float, Field(ge=0)] = 10
     """The least distance between two electrodes."""
     search_parcellations: Annotated[int, Field(ge=10)] = 300
-    """Parcellations that the search averages over, shared among its heads. With too few it fits
-    their chance."""
+    """Parcellations that the search averages over, shared among its heads. With too few, the plan
+    fits their accidents."""
     iterations: Iterations = 200
-    """Monte Carlo iterations that score each layout, shared among the held-out heads."""
+    """Monte Carlo iterations that score each plan, shared among the heads that judge it."""
 
     def with_named_region(self, defined: Definitions) -> "Plan":
         """With a region's definition in place of its name."""

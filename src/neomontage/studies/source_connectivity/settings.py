@@ -61,7 +61,7 @@ class Regularization(Section):
 
 class InverseSetup(Section):
     electrode_set: Name
-    """A set of at least 5 electrodes."""
+    """A cap of at least 5 electrodes."""
     head_model: Literal["individual", "template"]
     """Reconstruct with the head that generated the data, or with the template."""
 
@@ -78,8 +78,8 @@ class HeadSpread:
 
 
 class Variation(Section):
-    """How the template is varied when no individual head is given. The newborn template's heads are
-    drawn from `population.ranges`, but for what you set here."""
+    """How the template is varied when no individual head is given. For the newborn template,
+    `population.ranges` gives whatever you do not set here."""
 
     heads: Annotated[int, Field(ge=1, le=1000)] | None = None
     """How many varied heads the subjects share. Null gives each their own, at no more cost."""
@@ -119,13 +119,14 @@ class SimulationSettings(Section):
     )
     """The caps and head models to compare."""
     individual_heads: Distinct[Name] = ()
-    """Your own heads, which the subjects share in turn. Empty means variations."""
+    """Your own heads, which the subjects share in turn. Without any, the template is varied."""
     variation: Variation = Variation()
     grid: GridKind = "grey_matter"
     """What the source grid covers: the cortex, as in the paper, or the whole brain."""
     sources: ThreeSites = ("C4", "C3", "FC4")
-    """The source of interest, then those at +90° and −90°. Each is a 10-5 electrode to lie under,
-    or `[x, y, z]` in mm in the template's own space (MNI for `adult`)."""
+    """The source of interest, then the two that differ from it by +90° and −90° in phase. Each is a
+    10-5 electrode to lie under, or `[x, y, z]` in mm in the template's own space (MNI for
+    `adult`)."""
     frequency_hz: Positive = 10
     """Of the sources. It must lie in `band_hz`."""
     epochs: Annotated[int, Field(ge=MIN_EPOCHS, le=3000)] = 300
@@ -133,8 +134,8 @@ class SimulationSettings(Section):
     active_share: Annotated[float, Field(ge=0.1, lt=1)] = 0.6
     """Share of the epochs in which each source is active."""
     coupling: Pair[Annotated[float, Field(ge=0, le=1)]] = (0.57, 1)
-    """Lowest and highest share of the first source's active epochs that the other two have too.
-    Subjects are spread evenly between them."""
+    """The lowest and highest share of the first source's active epochs in which the other two are
+    active. Subjects are spread evenly between them."""
     background: Annotated[float, Field(ge=0, le=100)] = 1
     """RMS of the rest of the cortex over RMS of the three sources, on the scalp and in `band_hz`.
     The paper has 0, at which a dense cap's beamformer fails."""
@@ -181,11 +182,11 @@ class CohortSettings(Section):
     """A table with the columns `subject` and `recording`, and optionally `head`, `score` and
     `bad_channels`. Null analyses no recordings."""
     electrode_set: str | None = None
-    """A set that gives the positions. Null takes them from each recording."""
+    """The cap that gives the positions. Null takes them from each recording."""
     subsets: Annotated[Distinct[Name], Field(max_length=10)] = ("19",)
-    """Electrode sets to pick from the full cap."""
+    """Smaller caps to pick from the full one."""
     max_epochs: Annotated[int, Field(ge=MIN_EPOCHS)] | None = 300
-    """The first so many clean epochs are used. Null uses all."""
+    """How many clean epochs to use, from the start. Null uses all."""
 
     def read_subjects(self, defined: Definitions) -> tuple[list["SubjectRow"], list[str]]:
         """The recorded subjects, and the columns of their table that are not used."""

@@ -124,7 +124,7 @@ class DenseCap(Section):
     """The positions are scaled to this head, since most files hold a template's. `digitised` keeps
     their size."""
     electrode_set: str | None = None
-    """The set that gives the positions; null takes them from the recording."""
+    """The cap that gives the positions; null takes them from the recording."""
     bad_channels: tuple[str, ...] = ()
     """Channels to leave out, beside those that the file marks."""
     reference: Literal["average", "recorded"] = "average"

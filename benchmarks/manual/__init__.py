@@ -1,0 +1,1 @@
+"""The manual's pictures and printed output: `make pictures` makes them."""
