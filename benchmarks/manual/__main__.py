@@ -23,7 +23,8 @@ from neomontage.files.atomic import atomic_path, write_text
 from validation.runs import DATA
 
 DOCS = ROOT / "docs"
-_WIDTH, _COLOURS, _LINE = 1100, 64, 100
+_WIDTH, _COLOURS, _LINE = 1000, 200, 100
+_WARNINGS = 3  # That are shown of a long list.
 # What differs with the machine, and with what was computed before.
 _PASSING = re.compile(r" *\d+% \||Finished \d+ job|Nothing to be done|Computing |Report: ")
 
@@ -40,6 +41,9 @@ def save_small(source: Path, name: str) -> None:
 
 def as_on_a_terminal(printed: str) -> str:
     lines = [line for line in printed.splitlines() if not _PASSING.match(line)]
+    warned = [at for at, line in enumerate(lines) if line.startswith("Warning:")]
+    if len(warned) > 2 * _WARNINGS:  # As from `apply`, for every recording.
+        lines[warned[_WARNINGS] : warned[-1] + 1] = ["…"]
     wrapped = [line if "  " in line else textwrap.fill(line, _LINE) for line in lines]
     return "\n".join(wrapped).strip("\n") + "\n"
 
@@ -82,7 +86,7 @@ def example(folder: Path, cores: str) -> None:
     write_text(DOCS / "example.md", page)
     pictures = {
         "example_blind.png": "results/figures/population_blind.png",
-        "example_plan.png": "results/plan/*/layout.png",
+        "example_plan.png": "results/plan/11/layout.png",
         "example_archive.png": "results/assess/infants-*/shares.png",
     }
     for name, pattern in pictures.items():
