@@ -17,7 +17,7 @@ _NASION_ON_THE_FOREHEAD = {"nasion": [0, 66, 35], "lpa": [-46, 0, 0], "rpa": [46
 
 def _write_leaking_labels(template: Path, path: Path) -> None:
     """A ball of scalp, skull and CSF is labelled as brain."""
-    image = nibabel.load(template)
+    image = nibabel.Nifti1Image.from_filename(template)
     labels = np.array(image.dataobj)
     in_head = np.argwhere(labels)
     away = nibabel.affines.apply_affine(image.affine, in_head) - _LEAK_CENTRE_MM

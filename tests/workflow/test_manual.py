@@ -116,6 +116,8 @@ def test_the_readme(project):
         if block.language == "yaml":
             added = yaml.safe_load(block.text)
             config = config | {key: config.get(key, {}) | added[key] for key in added}
+            if "heads" in added:  # A user's own head keeps its size.
+                config["population"] = config["population"] | {"ranges": {}}
             project.configure(config)
         else:
             commands = re.sub(r"(?m)^(make|source) .*", "", block.text)
