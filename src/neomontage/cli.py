@@ -1,6 +1,7 @@
 """The `neomontage` command."""
 
 import argparse
+import gc
 import logging
 import re
 import sys
@@ -83,6 +84,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # At Python's 700, the search for garbage is a tenth of a short call.
     try:
         if sys.argv[1:2] == ["run"]:
             sys.exit(run_workflow(sys.argv[2:]))

@@ -187,6 +187,15 @@ def test_an_archive(command, eeg, monkeypatch):
     assert len([*Path("ward_derived").glob("*.fif")]) == 3
 
 
+def test_one_noisy_recording_in_many_costs_the_others_no_electrode(assessed, eeg, tmp_path):
+    for seed in range(6):
+        eeg(seed=seed, C4=0 if seed else 5).save(tmp_path / f"{seed}_raw.fif")
+    found = assessed(tmp_path)
+    assert "C4" in found.weights
+    assert "serves 5 of the 6 recordings" in found.verdict
+    assert "missing or faulty in 0_raw.fif" in found.verdict
+
+
 def test_an_archive_with_nothing_to_read_is_an_error(assessed, tmp_path):
     (tmp_path / "a.edf").touch()
     with pytest.raises(InputError, match=r"No recording of .* could be assessed.\na.edf: "):

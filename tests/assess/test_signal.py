@@ -79,7 +79,6 @@ def test_a_dead_electrode_does_not_hide_a_quiet_reference(eeg):
     raw["T7", :] = 0
     reading = read(raw)
     assert (reading.faults, reading.montage.reference.name) == ({"T7": DEAD}, "Cz")
-    assert "T7" in set(reading.whole.members) - set(reading.request.members)
 
 
 def test_too_little_signal_is_none(eeg):
@@ -122,14 +121,13 @@ def test_noise_does_not_raise_the_scale_of_an_eeg_with_a_strong_artefact(simulat
 
 @given(st.integers(0, 18))
 def test_an_electrode_that_is_left_out_is_predicted_from_the_others(simulated, gone):
-    kept, usual = np.delete(np.arange(19), gone), simulated.mean(axis=0)
-    channels = noise.with_left_out(usual, AVERAGE, kept, np.eye(18) - 1 / 18)
-    np.testing.assert_allclose(
-        np.diff(channels[kept], axis=0), np.diff(np.eye(18), axis=0), 0, 1e-8
-    )
+    order = [*np.delete(np.arange(19), gone), gone]
+    usual = simulated.mean(axis=0)[np.ix_(order, order)]
+    channels = noise.with_left_out(usual, np.eye(18) - 1 / 18)
+    np.testing.assert_allclose(*np.diff([channels[:18], np.eye(18)], axis=1), atol=1e-8)
     # What a least-squares prediction misses is unrelated to what it was made from.
-    missed = AVERAGE - channels @ np.eye(19)[kept]
-    np.testing.assert_allclose(np.diff(missed @ usual[:, kept]), 0, atol=1e-8)
+    missed = AVERAGE - channels @ np.eye(19)[:18]
+    np.testing.assert_allclose(np.diff(missed @ usual[:, :18]), 0, atol=1e-8)
 
 
 def test_neither_a_bridge_nor_an_interpolated_electrode_gives_a_silent_channel(simulated):

@@ -18,6 +18,14 @@ def stamps(out):
     return {str(path.relative_to(out)): path.stat().st_mtime_ns for path in files}
 
 
+def test_a_warning_that_recordings_share_is_given_once(write_edf, applied, tmp_path, caplog):
+    for name in "abc":
+        write_edf(EEG, name=f"in/{name}.edf")
+    applied(tmp_path / "in", "C3-C4", "out")
+    (said,) = [text for text in caplog.messages if "O1" in text]
+    assert said.startswith("In 3 recordings: ")
+
+
 def test_a_folder_is_stopped_and_resumed(write_edf, make_raw, save, applied, tmp_path, monkeypatch):
     for name in ("a.edf", "ward/b.edf"):
         write_edf(EEG, name=f"in/{name}")

@@ -20,22 +20,25 @@ from neomontage.assess.scored import Scored, Skipped, answer_of, scores_table
 from neomontage.assess.sharing import SharedMontage, shared_montage, usual_request
 from neomontage.assess.signal import seen_differences
 from neomontage.assess.sites import Placements, PooledSites
+from neomontage.electrodes.names import ten_five_label
 from neomontage.errors import InputError, counted
 from neomontage.montecarlo.cells import pooled_sites
+from neomontage.population.regions import TEN_TWENTY
 from neomontage.workers import each
 
 T = TypeVar("T")
 _SITES_AT_ONCE = 200  # Memory grows with their square.
 _CAPS_AT_ONCE = 16
 _BEYOND_NEWBORNS = 0.99
+_MOST_PREDICTED = 4  # Of the 10-20 set, on which the scale rests.
 
 
-def _own_background(
-    sites: PooledSites, whole: Request, cap: WornCap, covariance: np.ndarray
-) -> noise.Background:
-    kept = [whole.members.index(name) for name in cap.request.members]
-    simulated, seen = sites.backgrounds(sites.cap(whole)), seen_differences(cap.request)
-    channels = noise.with_left_out(simulated.mean(axis=0), seen_differences(whole), kept, seen)
+def _own_background(sites: PooledSites, cap: WornCap, covariance: np.ndarray) -> noise.Background:
+    seen = channels = seen_differences(cap.request)
+    present = set(map(ten_five_label, cap.request.members))
+    lacking = [name for name in TEN_TWENTY if name not in present]
+    if len(lacking) <= _MOST_PREDICTED:
+        channels = noise.with_left_out(sites.backgrounds(cap, lacking).mean(axis=0), seen)
     return noise.on_simulated_scale(covariance, sites.backgrounds(cap), seen, channels)
 
 
@@ -89,7 +92,7 @@ class Assessor:
         if not first.signal:
             return first
         request, members = first.request, slice(len(first.request.members))
-        simulated = sites.backgrounds(sites.cap(first.whole, request))
+        simulated = sites.backgrounds(sites.cap(request))
         measured, seen = first.signal.covariance[members, members], seen_differences(request)
         noisy = [request.members[at] for at in noise.noisy_electrodes(measured, simulated, seen)]
         if not noisy:
@@ -105,12 +108,12 @@ class Assessor:
     def _on_own_background(
         self, sites: PooledSites, readings: Mapping[str, Reading], file: str
     ) -> Scored:
-        reading, whole = self._without_noisy(sites, file, readings[file]), readings[file].whole
-        cap = sites.cap(whole, reading.request)
+        reading = self._without_noisy(sites, file, readings[file])
+        cap = sites.cap(readings[file].request, reading.request)
         scored = self._scored(file, reading, cap)
         if not reading.signal:
             return scored
-        measured = _own_background(sites, whole, cap, reading.signal.covariance)
+        measured = _own_background(sites, cap, reading.signal.covariance)
         scored.doubts = list(noise.doubts_about(measured, reading.request.members))
         background = measured.covariance
         scorer = OwnScorer(sites, cap)
@@ -135,7 +138,9 @@ class Assessor:
         """Gives the population's scores to a lone file, and to those without a signal."""
         wanting = [each for each in found if each.own is None or not self.reader.in_archive]
         caps = {
-            each.reading.request.digest: sites.cap(readings[each.file].whole, each.reading.request)
+            each.reading.request.digest: sites.cap(
+                readings[each.file].request, each.reading.request
+            )
             for each in wanting
         }
         scores = dict(zip(caps, sites.simulated_scores([*caps.values()]), strict=True))
@@ -152,9 +157,9 @@ class Assessor:
             )
         if readings:
             self.heads.prepare()
-        files = {reading.whole.digest: file for file, reading in readings.items()}
+        files = {reading.request.digest: file for file, reading in readings.items()}
         placed = self._each(
-            lambda file: self._place(readings[file].whole), [*files.values()], "Placing"
+            lambda file: self._place(readings[file].request), [*files.values()], "Placing"
         )
         return {digest: placed[file] for digest, file in files.items()}
 
@@ -167,19 +172,18 @@ class Assessor:
         found = {file: own for file, own in read.items() if isinstance(own, Skipped)}
         placed, placements = self._placements(readings), {}
         for file, reading in list(readings.items()):
-            if isinstance(placement := placed[reading.whole.digest], Skipped):
+            if isinstance(placement := placed[reading.request.digest], Skipped):
                 found[file] = Skipped(file, placement.reason)
                 del readings[file]
             else:
-                placements[reading.whole.digest] = placement
+                placements[reading.request.digest] = placement
         if not readings:
             return [found[file] for file in files], None
         # The usual electrodes come last, since the archive's montage is made on them.
         usual = usual_request([reading.request for reading in readings.values()])
-        whole = next(reading.whole for reading in readings.values() if reading.request is usual)
-        placements[whole.digest] = placements.pop(whole.digest)
+        placements[usual.digest] = placements.pop(usual.digest)
         for batch in self._batches(placements):
-            own = [file for file, reading in readings.items() if reading.whole.digest in batch]
+            own = [file for file, reading in readings.items() if reading.request.digest in batch]
             sites = PooledSites(
                 self.heads, batch, any(readings[file].signal for file in own), self.cores
             )
@@ -189,5 +193,5 @@ class Assessor:
         results = [found[file] for file in files]
         usable = [each for each in results if isinstance(each, Scored)]
         if self.reader.in_archive and usable:
-            return results, shared_montage(sites, whole, usual, usable, self.asked)
+            return results, shared_montage(sites, usual, usable, self.asked)
         return results, None

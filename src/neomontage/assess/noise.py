@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neomontage.electrodes.montages.derivations import average_matrix
 from neomontage.electrodes.rows import listing
 from neomontage.errors import counted
 
@@ -16,7 +17,7 @@ NOISY_RATIO = 8  # Twice the highest in 12 real newborns.
 _FEWEST_TO_JUDGE = 5
 _HIDDEN = 6
 _ROUNDING = 1e-6
-# Of the simulated power. No simulated baby has a pair of electrodes that agree so well.
+# Of the simulated power. Hardly any simulated baby has a pair of electrodes that agree so well.
 _BRIDGED, _ABSENT = 0.04, 0.001
 _RARE = 0.01
 
@@ -122,12 +123,13 @@ def _brain_share(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray) 
     return float(np.clip(shared_power(measured) / _median_power(measured, seen) / least, 0.01, 1))
 
 
-def with_left_out(
-    usual: np.ndarray, seen_of_all: np.ndarray, kept: Sequence[int], seen: np.ndarray
-) -> np.ndarray:
-    """(All electrodes, kept ones): the file's channels, with those that are left out predicted from
-    the others, as the simulated background `usual` (all, all) would have it."""
-    return seen_of_all @ usual[:, kept] @ _inverse(usual[np.ix_(kept, kept)], seen)
+def with_left_out(usual: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """(All electrodes, the file's): the average reference of more electrodes than the file has.
+
+    The others come last in the simulated background `usual`, and are predicted as it would have it.
+    """
+    kept = slice(len(seen))
+    return average_matrix(len(usual)) @ usual[:, kept] @ _inverse(usual[kept, kept], seen)
 
 
 class Background(NamedTuple):
@@ -142,8 +144,8 @@ def on_simulated_scale(
 ) -> Background:
     """With the power that the simulated background has in the median of some `channels`.
 
-    Those are `with_left_out`, so that losing an electrode does not move the median. `covariance`
-    may go on to references that are no members.
+    From `with_left_out`, those keep their median when an electrode is lost. `covariance` may
+    go on to references that are no members.
     """
     members, power = (slice(len(seen)),) * 2, np.median(_median_power(simulated, channels))
     scaled = covariance * power / max(_median_power(covariance[members], channels), 1e-12)

@@ -43,15 +43,6 @@ class Reading:
     signal: Signal | None = None  # None unless it is enough to score on.
     why_no_signal: str = "a cap file has no signal"
     faults: Mapping[str, str] = field(default_factory=dict)  # Electrode or pair → what ails it.
-    with_faulty: Request | None = None
-
-    @property
-    def whole(self) -> Request:
-        """With the faulty electrodes, unless leaving them out brought in another reference."""
-        if self.with_faulty and {*self.request.members} <= {*self.with_faulty.members}:
-            is_within = {*self.request.electrodes} <= {*self.with_faulty.electrodes}
-            return self.with_faulty if is_within else self.request
-        return self.request
 
 
 def source_digest(path: Path) -> str:
@@ -153,8 +144,7 @@ class Reader:
         signal = self._signal(source, recording, montage, request)
         dead = self._dead(recording, montage, signal)
         if dead and len(request.members) - len(dead) >= 2:
-            alive = self.read(source, faults | dict.fromkeys(dead, DEAD), among)
-            return replace(alive, with_faulty=request)
+            return self.read(source, faults | dict.fromkeys(dead, DEAD), among)
         reading = Reading(request, montage, signal, "", faults | dict.fromkeys(dead, DEAD))
         if signal.seconds < LEAST_SECONDS:
             why = f"it has {signal.seconds:g} s of clean signal, and {LEAST_SECONDS} are needed"

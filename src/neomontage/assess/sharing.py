@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from neomontage.assess.asked import Asked
+from neomontage.assess.reading import Reading
 from neomontage.assess.request import Request
 from neomontage.assess.scored import Scored, answer_of
 from neomontage.assess.signal import seen_differences
@@ -18,7 +19,8 @@ from neomontage.electrodes.sets import PlacedSet
 from neomontage.population.answer import OWN, Answer
 
 _MOST_GIVEN_UP = 1 / 4  # Of the usual electrodes.
-_WORTH_GIVING_UP = 1 / 20  # Of the recordings must lack an electrode, for all to do without it.
+# Of the recordings, for all to do without an electrode. `apply` can still use a faulty one.
+_SHARE_LACKING, _SHARE_FAULTY = 1 / 20, 1 / 5
 
 
 class SharedMontage(NamedTuple):
@@ -52,15 +54,24 @@ def usual_request(requests: Sequence[Request]) -> Request:
     return max((r for r in requests if set(r.members) == usual), key=lambda r: digests[r.digest])
 
 
-def electrodes_to_give_up(usual: Request, requests: Sequence[Request]) -> set[str]:
-    """Those that some recordings lack, as far as the rest can spare them."""
+def electrodes_to_give_up(usual: Request, readings: Sequence[Reading]) -> set[str]:
+    """Those that enough recordings lack or cannot use, as far as the rest can spare them."""
     most = _MOST_GIVEN_UP * len(usual.members)
-    alike = [r for r in requests if _same_cap(usual, r) and not (r.is_bipolar or usual.is_bipolar)]
-    gaps = [gap for r in alike if len(gap := frozenset(usual.members) - {*r.members}) <= most]
-    lacking, given_up = Counter(name for gap in gaps for name in gap), set[str]()
+    gaps, counts = [], Counter[tuple[str, bool]]()
+    for reading in readings:
+        request, gap = reading.request, frozenset(usual.members) - {*reading.request.members}
+        is_bipolar = request.is_bipolar or usual.is_bipolar
+        if _same_cap(usual, request) and not is_bipolar and len(gap) <= most:
+            gaps.append(gap)
+            counts.update((name, name in reading.faults) for name in gap)
+
+    def is_common(name: str) -> bool:
+        lacking, faulty = counts[name, False] / len(gaps), counts[name, True] / len(gaps)
+        return lacking >= _SHARE_LACKING or lacking + faulty >= _SHARE_FAULTY
+
+    given_up = set[str]()
     for gap, _ in sorted(Counter(gaps).items(), key=lambda item: (-item[1], len(item[0]))):
-        is_common = all(lacking[name] >= _WORTH_GIVING_UP * len(gaps) for name in gap)
-        if is_common and len(given_up | gap) <= most:
+        if all(map(is_common, gap)) and len(given_up | gap) <= most:
             given_up |= gap
     return given_up
 
@@ -95,12 +106,12 @@ def _best(names: Sequence[str], voters: Sequence[Scored], asked: Asked) -> str:
 
 
 def shared_montage(
-    sites: PooledSites, placed: Request, usual: Request, recordings: Sequence[Scored], asked: Asked
+    sites: PooledSites, usual: Request, recordings: Sequence[Scored], asked: Asked
 ) -> SharedMontage:
-    """On the usual electrodes, less a few that some recordings lack. `placed` has them all."""
-    given_up = electrodes_to_give_up(usual, [each.reading.request for each in recordings])
+    """On the usual electrodes, less a few that some recordings lack."""
+    given_up = electrodes_to_give_up(usual, [each.reading for each in recordings])
     shared = usual.without(given_up)
-    cap = sites.cap(placed, shared)
+    cap = sites.cap(usual, shared)
     montages = {name: cap.montages[name].at(asked.area_cm) for name in cap.derivable}
     alike = [each for each in recordings if each.reading.request.is_bipolar == usual.is_bipolar]
     voters = [each for each in alike if set(shared.members) <= set(each.reading.request.members)]

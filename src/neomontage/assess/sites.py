@@ -18,6 +18,7 @@ from neomontage.population.design import HeadSample, sample_head
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.population import matched_sizes
 from neomontage.population.question import SOURCES
+from neomontage.population.regions import TEN_TWENTY
 from neomontage.population.scores import BabyScores
 from neomontage.population.scoring import WeightedAreas
 from neomontage.workers import each
@@ -32,7 +33,7 @@ class HeadGains(NamedTuple):
     gains: dict[
         tuple[str, float], np.ndarray
     ]  # (Sites, areas), with its first baby's misplacement.
-    backgrounds: np.ndarray  # (Babies, sites, sites)
+    backgrounds: np.ndarray  # (Babies, sites, sites), and after the sites the 10-20 set.
 
     def counts(self, sizes_cm: Sequence[float]) -> np.ndarray:
         """(Sources, sizes): how many areas of each size the cortex holds."""
@@ -84,7 +85,7 @@ class PooledSites:
             gains[sources, size] = first.area_gains(sources, own, question.area_strength).gains[
                 0, rows
             ]
-        return sample, HeadGains(areas, gains, babies.backgrounds(rows))
+        return sample, HeadGains(areas, gains, babies.backgrounds(rows + babies.ten_twenty))
 
     @cached_property
     def stacked_gains(self) -> dict[tuple[str, float], np.ndarray]:
@@ -111,9 +112,9 @@ class PooledSites:
             self._caps[key] = WornCap(part, placed, own, self._samples, self.population)
         return self._caps[key]
 
-    def backgrounds(self, cap: WornCap) -> np.ndarray:
-        """(Babies, members, members): the simulated ones."""
-        rows = cap.member_rows
+    def backgrounds(self, cap: WornCap, more: Sequence[str] = ()) -> np.ndarray:
+        """(Babies, members, members): the simulated ones. `more` are sites of the 10-20 set."""
+        rows = [*cap.member_rows, *(TEN_TWENTY.index(name) - len(TEN_TWENTY) for name in more)]
         return np.concatenate([head.backgrounds[:, rows][:, :, rows] for head in self.gains])
 
     def simulated_scores(self, caps: Sequence[WornCap]) -> list[list[BabyScores]]:

@@ -3,7 +3,8 @@
 import errno
 import logging
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
@@ -27,7 +28,9 @@ from neomontage.recordings.writing.file import (
 )
 from neomontage.recordings.writing.folder import FolderOutput
 
+_logger = logging.getLogger(__name__)
 _SUMMARY = "applied.csv"
+_MOST_WARNINGS = 10
 _NOT_CLINICAL = "The derived amplitudes are not for clinical criteria: read those in the original."
 
 
@@ -62,28 +65,44 @@ def _apply_to_file(
         print(f"The reference was {montage.reference.name} ({montage.reference.basis}).")
 
 
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    """A folder's recordings tend to have the same ones, which `_say_once` gives at the end."""
+    logger = logging.getLogger("neomontage.recordings")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _say_once(warned: Mapping[str, Sequence[Path]], summary: Path) -> None:
+    for text, paths in list(warned.items())[:_MOST_WARNINGS]:
+        whose = paths[0] if len(paths) == 1 else f"In {len(paths)} recordings"
+        _logger.warning("%s: %s", whose, text)
+    if len(warned) > _MOST_WARNINGS:
+        _logger.warning("%s has %d more warnings.", summary, len(warned) - _MOST_WARNINGS)
+
+
 def _apply_to_folder(source: Path, out: Path, options: ApplyOptions, overwrite: bool) -> None:
     if is_recording(out):
         raise InputError(f"{source} is a folder, so {out} must be one too. Give it no ending.")
     if out.is_file() or source.resolve().is_relative_to(out.resolve()):
         raise InputError(f"{out} cannot take the recordings of {source}. Give a new folder.")
     rows: list[tuple[object, ...]] = []
-    with staging_folder(out / "recordings"):  # For its lock.
+    warned: dict[str, list[Path]] = defaultdict(list)
+    with staging_folder(out / "recordings"), _without_warnings():  # The first is for its lock.
         output = FolderOutput(source, out, options, overwrite)
         with _progress(len(output.recordings)) as bar:
             for number, path in enumerate(output.recordings, 1):
                 bar.set_description_str(f"{number} of {len(output.recordings)}")
                 try:
                     new, warnings = output.write(path, _advance(bar, number))
-                    rows.append(
-                        (
-                            path.relative_to(source),
-                            "ok",
-                            "",
-                            new.relative_to(out),
-                            " ".join(warnings),
-                        )
-                    )
+                    names = path.relative_to(source), new.relative_to(out)
+                    rows.append((names[0], "ok", "", names[1], " ".join(warnings)))
+                    for text in dict.fromkeys(warnings):
+                        warned[text].append(path)
                 except InputError as error:
                     if getattr(error.__cause__, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
                         raise
@@ -92,6 +111,7 @@ def _apply_to_folder(source: Path, out: Path, options: ApplyOptions, overwrite: 
                 bar.update(number - bar.n)
     table = pd.DataFrame(rows, columns=["file", "status", "reason", "output", "warnings"])
     write_table(out / _SUMMARY, table.astype(str))
+    _say_once(warned, out / _SUMMARY)
     if not (n_written := (table["status"] == "ok").sum()):
         raise InputError(f"No recording of {source} could be written. {out / _SUMMARY} says why.")
     print(f"{out} holds {n_written} of the {len(table)} recordings. {out / _SUMMARY} lists all.")

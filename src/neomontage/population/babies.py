@@ -39,7 +39,7 @@ class Babies:
         count: int = BABIES,
     ) -> None:
         self._solved, self._count = solved, count
-        self._sites, (self._ten_twenty, *self.rows) = pooled_sites([ten_twenty, *caps])
+        self._sites, (self.ten_twenty, *self.rows) = pooled_sites([ten_twenty, *caps])
         self._keys = [name_key(name) for name in self._sites.names]
         drawn = [solved.baby_factors(baby) for baby in range(count)]
         self.factors = {name: np.array([own[name] for own in drawn]) for name in drawn[0]}
@@ -73,7 +73,7 @@ class Babies:
         """At a strength of 1, all areas of a parcellation would together give the median
         channel unit power, as the paper assumes."""
         gains = np.array([areas.sums(own).T for own in self.source_gains(sources)], np.float32)
-        usual = gains[:, self._ten_twenty].astype(float)
+        usual = gains[:, self.ten_twenty].astype(float)
         scales = strength * len(areas.counts) / median_power(usual @ usual.mT)
         typical = np.square(areas.sums(self._solved.typical_rows[sources])).sum(axis=0).mean()
         noise = scales * typical / len(areas.counts) / self.factors["sensor_snr"] ** 2
@@ -103,7 +103,7 @@ class Babies:
 
     @cached_property
     def _part_powers(self) -> list[np.ndarray]:
-        return [median_power(part)[:, None, None] for part in self._parts(self._ten_twenty)]
+        return [median_power(part)[:, None, None] for part in self._parts(self.ten_twenty)]
 
     def background_parts(self, rows: Sequence[int]) -> Parts:
         """What `mixed` takes, at some of the sites."""
@@ -115,7 +115,7 @@ class Babies:
         return self._background_parts[key]
 
     def _mixed(self, rows: Sequence[int], factors: Mapping[str, np.ndarray]) -> np.ndarray:
-        usual = mixed(*self.background_parts(self._ten_twenty), factors)
+        usual = mixed(*self.background_parts(self.ten_twenty), factors)
         return mixed(*self.background_parts(rows), factors) / median_power(usual)[:, None, None]
 
     def with_noise_share(self, rows: Sequence[int], share: float) -> np.ndarray:

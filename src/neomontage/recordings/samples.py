@@ -93,8 +93,9 @@ def check_amplitudes(recording: Recording) -> None:
         small[:] = False  # The reference, which is all but flat.
     for odd, word in ((small, "small"), (large, "large")):
         if odd.any():
+            size = float(f"{np.median(sizes[odd]):.2g}")
             recording.warn(
-                f"Too {word} for EEG, at about {np.median(sizes[odd]):.2g} µV: "
+                f"Too {word} for EEG, at about {size:g} µV: "
                 f"{listing(np.array(names)[odd].tolist())}. Check the unit and gain that the file "
                 "states, or mark these channels bad."
             )

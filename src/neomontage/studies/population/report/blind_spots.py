@@ -31,7 +31,8 @@ def blind_spots(
     caps: Mapping[str, Sequence[PlacedSet]],
 ) -> Figure:
     """A map for each group and cap. The sources' positions and the caps are by anatomy."""
-    population, answers, sets = results.population, results.answers(), results.answer.sets
+    population, sets = results.population, results.answer.sets
+    answers = results.answers(results.asked.region)
     if results.area_cm != population.question.area_cm:
         figure = new_figure(6, 0.8)
         figure.text(
