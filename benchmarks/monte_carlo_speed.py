@@ -1,14 +1,19 @@
 """One iteration of the 33 set-montage pairs on one core: ours beside a literal NumPy version.
 
 Ours includes writing the shards. Give it a lead field with the 85 electrodes, such as the one that
-the default run writes.
+the default run writes. All times are CPU time. `--beside CHECKOUT...` times a sample of the paper's
+full grid instead, here and in other checkouts, which take turns job by job.
 """
 
 import argparse
+import os
 import resource
+import subprocess
+import sys
 import tempfile
 import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy.signal import fftconvolve
@@ -22,6 +27,9 @@ from neomontage.montecarlo.signals import SAMPLES, morlet_wavelet
 from neomontage.montecarlo.simulation import Conditions
 from neomontage.settings import load_settings
 from neomontage.studies.synchrony.monte_carlo import run_monte_carlo
+
+HERE = Path(__file__).resolve().parents[1]
+SAMPLED_PARCELS, SAMPLED_ITERATIONS = (20, 80, 140, 200), 200  # Their mean is the full grid's.
 
 
 def literal_iteration(leadfield, cells, n_parcels, rng):
@@ -45,17 +53,39 @@ def literal_iteration(leadfield, cells, n_parcels, rng):
 
 
 def seconds(action, repeats=1):
-    start = time.perf_counter()
+    start = time.process_time()
     for _ in range(repeats):
         action()
-    return (time.perf_counter() - start) / repeats
+    return (time.process_time() - start) / repeats
+
+
+def compare(leadfield, checkouts):
+    """The paper's grid has two jobs a parcel count: one with two skulls, and one with one."""
+    totals = dict.fromkeys([HERE, *checkouts], 0.0)
+    for count in SAMPLED_PARCELS:
+        for skulls in (2, 1):
+            for checkout in totals:
+                job = [leadfield, f"--parcels={count}", f"--job-of-skulls={skulls}"]
+                own = os.environ | {"PYTHONPATH": str(checkout.resolve() / "src")}
+                printed = subprocess.check_output([sys.executable, __file__, *job], env=own)
+                totals[checkout] += float(printed)
+    for checkout, total in totals.items():
+        full = total * 10 / len(SAMPLED_PARCELS) * 1000 / SAMPLED_ITERATIONS / 60
+        print(
+            f"{checkout}: {full:.1f} min for the full grid; ours / that: {totals[HERE] / total:.2f}"
+        )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("leadfield")
     parser.add_argument("--parcels", type=int, default=100)
+    parser.add_argument("--beside", type=Path, nargs="+", metavar="CHECKOUT")
+    parser.add_argument("--job-of-skulls", type=int, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
+    if arguments.beside:
+        compare(arguments.leadfield, arguments.beside)
+        return
     count = arguments.parcels
 
     settings = load_settings()
@@ -69,35 +99,30 @@ def main():
         make_cell(sets[name], montage, montages[montage], leadfield) for name, montage in pairs
     ]
 
-    def ours(iterations):
+    def ours(iterations, skulls=1):
         with tempfile.TemporaryDirectory() as folder:
-            models = {"0.2": (leadfield, cells)}
+            models = dict.fromkeys(("0.2", "0.033")[:skulls], (leadfield, cells))
             run_monte_carlo(
                 folder, "head", "smooth", "imported", models, Conditions(0, count), iterations
             )
 
     rng = np.random.default_rng(0)
-    square = rng.standard_normal((2000, 2000), dtype=np.float32)
     with threadpool_limits(1):
         ours(2)
+        if arguments.job_of_skulls:
+            print(seconds(partial(ours, SAMPLED_ITERATIONS, arguments.job_of_skulls)))
+            return
         for iterations in (100, 1000):
             fast = seconds(partial(ours, iterations)) / iterations
             peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
             print(f"{iterations} iterations: {fast * 1000:.1f} ms each, peak {peak_mb:.0f} MB")
         literal_iteration(leadfield, cells, count, rng)
         literal = seconds(lambda: literal_iteration(leadfield, cells, count, rng), 10)
-        peak = 2 * len(square) ** 3 / min(seconds(lambda: square @ square) for _ in range(5))
-    channels = np.array([len(cell.montage.channels) for cell in cells])
-    operations = SAMPLES * (8 * channels.sum() * count + 4 * (channels**2).sum())
     print(
         f"{len(cells)} cells, {count} parcels: literal {literal * 1000:.0f} ms, ours"
         f" {fast * 1000:.1f} ms"
     )
     print(f"literal / ours: {literal / fast:.1f}")
-    print(
-        f"{operations / fast / peak:.0%} of the float32 matrix-product rate ({peak / 1e9:.0f}"
-        " GFLOP/s)"
-    )
 
 
 if __name__ == "__main__":

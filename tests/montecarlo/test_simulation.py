@@ -78,24 +78,63 @@ def test_the_direct_draw_agrees_with_the_wavelet_path(toy_leadfield, cell_of):
         assert stats.ttest_rel(summary(direct), summary(wavelet)).pvalue > 0.001
 
 
+def literal_statistics(leadfield, cell, draw, independent, noise=0):
+    """From the definitions, in float64: best rPLVs, the curve, and both iPLVs in steps."""
+    coupled = independent.copy()
+    coupled[draw.follower] = independent[draw.leader] * np.exp(2j * np.pi * 0.3)
+    rows = [leadfield.electrodes.names.index(name) for name in cell.montage.electrodes.names]
+    gain = leadfield.gain[rows] @ np.eye(len(independent))[draw.labels]
+    parcels, *channels = (
+        np.exp(1j * np.angle(each))
+        for each in (
+            independent,
+            cell.montage.matrix @ (gain @ independent + noise),
+            cell.montage.matrix @ (gain @ coupled + noise),
+        )
+    )
+    rplv = abs((channels[0] @ parcels.conj().T).real) / 1000
+    iplv = [abs((z @ z.conj().T).imag)[np.triu_indices(len(z), 1)] / 1000 for z in channels]
+    steps = [np.sort(values)[::-1] * 1e4 + 0.5 for values in iplv]  # They are rounded up.
+    return rplv.max(axis=0), np.sort(rplv).mean(axis=0)[::-1], *steps
+
+
 @pytest.mark.parametrize("montage", ["reference_free", "cz", "csd", "banana", "linked_mastoids"])
-def test_an_iteration_equals_the_literal_definition(toy_leadfield, cell_of, montage):
-    cell, conditions = cell_of(toy_leadfield, "19", montage), Conditions(3, 25)
+def test_a_wavelet_iteration_equals_the_literal_definition(toy_leadfield, cell_of, montage):
+    cell, conditions = cell_of(toy_leadfield, "19", montage), Conditions(3, 25, "wavelet")
     draw = Draw(toy_leadfield.sources.positions, conditions, 0)
     (found,) = Recorder(toy_leadfield, [cell], conditions).record(draw)
+    expected = literal_statistics(toy_leadfield, cell, draw, complex_form(draw.signals))
+    for ours, literal, tolerance in zip(found[1:], expected, (1e-5, 1e-5, 0.52, 0.52), strict=True):
+        np.testing.assert_allclose(ours, literal, rtol=0, atol=tolerance)
 
-    independent = complex_form(draw.signals)
-    leader, follower = draw.stream("pair").choice(25, 2, replace=False)
-    coupled = independent.copy()
-    coupled[follower] = independent[leader] * np.exp(2j * np.pi * 0.3)
-    rows = [toy_leadfield.electrodes.names.index(name) for name in cell.montage.electrodes.names]
-    for parcels, steps in ((coupled, found.coupled_iplv), (independent, found.null_iplv)):
-        angles = np.angle(cell.montage.matrix @ toy_leadfield.gain[rows] @ parcels[draw.labels])
-        iplv = abs(np.sin(angles[:, None] - angles).mean(axis=2))[np.triu_indices(len(angles), 1)]
-        np.testing.assert_allclose(steps - 0.5, np.sort(iplv)[::-1] * 1e4, rtol=0, atol=0.52)
-    rplv = abs(np.cos(angles[:, None] - np.angle(independent)).mean(axis=2))
-    np.testing.assert_allclose(found.best_rplv, rplv.max(axis=0), atol=1e-5)
-    np.testing.assert_allclose(found.curve, np.sort(rplv).mean(axis=0)[::-1], atol=1e-5)
+
+@pytest.mark.parametrize(
+    ("montage", "n_parcels", "snr"), [("cz", 6, None), ("csd", 25, None), ("average", 12, 1.5)]
+)
+def test_short_signals_scatter_as_the_literal_definition_does(
+    toy_leadfield, cell_of, montage, n_parcels, snr
+):
+    """One parcellation and one coupled pair, so that the signals alone make the scatter."""
+    cell, draws = cell_of(toy_leadfield, "19", montage), 400
+    conditions, rng = Conditions(3, n_parcels, sensor_snr=snr), np.random.default_rng(0)
+    recorder = Recorder(toy_leadfield, [cell], conditions)
+    first = Draw(toy_leadfield.sources.positions, conditions, 0)
+    parcel_gain = toy_leadfield.gain @ np.eye(n_parcels)[first.labels]
+    level = np.sqrt((parcel_gain**2).sum(axis=1).mean()) / snr if snr else 0
+    ours, literal = [], []
+    for iteration in range(draws):
+        draw = Draw(toy_leadfield.sources.positions, conditions, iteration)
+        draw.labels, draw.leader, draw.follower = first.labels, first.leader, first.follower
+        draw.change = signals.lagged(draw.signals[draw.leader]) - draw.signals[draw.follower]
+        ours.append(np.concatenate(recorder.record(draw)[0][1:]))
+        parcels, noise = (rng.standard_normal((n, 2000)).view(complex) for n in (n_parcels, 19))
+        statistics = literal_statistics(toy_leadfield, cell, first, parcels, level * noise)
+        literal.append(np.concatenate(statistics))
+    # Every stored number is compared, in its mean and in its spread.
+    least = 0.001 / len(ours[0])
+    assert stats.ttest_ind(ours, literal).pvalue.min() > least
+    spreads = [abs(each - np.mean(each, axis=0)) for each in (ours, literal)]
+    assert stats.ttest_ind(*spreads).pvalue.min() > least
 
 
 @pytest.mark.parametrize("snr", [None, 1.5])

@@ -1,14 +1,22 @@
 """Phase-locking values as float32 matrix products of unit phasors.
 
-Signals are rows in the layout of `signals`.
+Signals are rows in the layout of `signals`. They may be shorter than `SAMPLES`. A PLV is a mean of
+independent samples, and its expectation has a closed form. So the PLVs of n samples, moved toward
+their expectations until sqrt(n / SAMPLES) of the distance is left, have the means, variances and
+covariances of the PLVs of `SAMPLES`.
 """
+
+from functools import cache
 
 import numpy as np
 from numba import njit
 from scipy.special import hyp2f1
 
+from neomontage.montecarlo.signals import COUPLING_TURN, SAMPLES
+
 IPLV_STEPS = 10_000  # iPLVs are stored rounded up to 1/10,000: exact for a threshold on that grid.
 _TINY = np.float32(1e-30)
+_TABLE_STEPS = 2**15
 
 
 @njit(cache=True, error_model="numpy")
@@ -34,15 +42,37 @@ def phasors(signals: np.ndarray) -> np.ndarray:
     return phasors_with(signals, np.zeros(rows, np.float32), np.zeros(columns, np.float32))
 
 
-def real_plv(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """|Re PLV| between each row of two arrays of phasors."""
-    return np.abs(first @ second.T) / np.float32(first.shape[1] // 2)
+def real_plv(first: np.ndarray, second: np.ndarray, correlations: np.ndarray) -> np.ndarray:
+    """|Re PLV| between each row of two arrays of phasors, whose signals have these correlations."""
+    half = first.shape[1] // 2
+    kept = (half / SAMPLES) ** 0.5
+    expected = correlations * _plv_over_coherence(correlations**2)
+    return np.abs((first @ second.T) * (kept / half) + expected * (1 - kept))
 
 
-def sorted_imaginary_plv(unit: np.ndarray) -> np.ndarray:
-    """|Im PLV| of all pairs of rows, largest first, in steps from 1 to `IPLV_STEPS`."""
+def sorted_imaginary_plv(unit: np.ndarray, expected: np.ndarray | None = None) -> np.ndarray:
+    """|Im PLV| of all pairs of rows, largest first, in steps from 1 to `IPLV_STEPS`.
+
+    `expected` is the expectation of Im PLV (rows, rows), unless that is zero.
+    """
     half = unit.shape[1] // 2
-    return _sorted_steps(unit[:, half:] @ unit[:, :half].T, IPLV_STEPS / half)
+    kept = (half / SAMPLES) ** 0.5
+    products = unit[:, half:] @ unit[:, :half].T
+    if expected is not None:
+        products += expected * ((1 - kept) / kept * half / 2)  # It enters once from each side.
+    return _sorted_steps(products, IPLV_STEPS * kept / half)
+
+
+def expected_imaginary_plv(mixing: np.ndarray, leader: int, follower: int) -> np.ndarray:
+    """Im PLV (channels, channels) where one of the mixed signals is a lagged copy of another."""
+    # The leader's weight becomes complex. Its imaginary part takes the follower's column.
+    weights = mixing.copy()
+    weights[:, leader] += COUPLING_TURN.real * mixing[:, follower]
+    weights[:, follower] *= COUPLING_TURN.imag
+    weights /= np.sqrt(np.vecdot(weights, weights) + _TINY)[:, None]
+    lagging = weights[:, follower, None] * weights[:, leader]
+    real, imaginary = weights @ weights.T, lagging - lagging.T
+    return imaginary * _plv_over_coherence(real**2 + imaginary**2)
 
 
 @njit(cache=True)
@@ -72,3 +102,14 @@ def _sorted_steps(products: np.ndarray, scale: float) -> np.ndarray:
 def expected_real_plv(correlation: np.ndarray) -> np.ndarray:
     """The closed form for circular Gaussian signals with a real correlation from 0 to 1."""
     return np.pi / 4 * correlation * hyp2f1(0.5, 0.5, 2, np.minimum(correlation**2, 1))
+
+
+def _plv_over_coherence(squared_coherence: np.ndarray) -> np.ndarray:
+    """The same closed form from a table. It holds for a complex coherence too."""
+    return _table().take((squared_coherence * _TABLE_STEPS + 0.5).astype(np.intp), mode="clip")
+
+
+@cache
+def _table() -> np.ndarray:
+    coherences = np.sqrt(np.linspace(1e-12, 1, _TABLE_STEPS + 1))
+    return (expected_real_plv(coherences) / coherences).astype(np.float32)

@@ -10,7 +10,9 @@ import numpy as np
 from neomontage.statistics.streams import random_stream
 
 SAMPLES = 1000
+SHORT_SAMPLES = 200  # Enough to draw the scatter of a PLV of `SAMPLES`: see `phase_locking`.
 COUPLING_LAG_CYCLES = 0.3
+COUPLING_TURN = complex(np.exp(2j * np.pi * COUPLING_LAG_CYCLES))
 _RATE_HZ, _CENTRE_HZ, _CYCLES, _KEEP_EVERY = 100, 10, 5, 48
 
 
@@ -25,9 +27,9 @@ def iteration_stream(
     return random_stream(seed, n_parcels, iteration, wide_key(purpose))
 
 
-def direct_signals(count: int, rng: np.random.Generator) -> np.ndarray:
+def direct_signals(count: int, rng: np.random.Generator, samples: int = SAMPLES) -> np.ndarray:
     """Independent circular Gaussian samples: the wavelet's process, at a 48th of the draws."""
-    return rng.standard_normal((count, 2 * SAMPLES), dtype=np.float32)
+    return rng.standard_normal((count, 2 * samples), dtype=np.float32)
 
 
 def morlet_wavelet() -> np.ndarray:
@@ -51,5 +53,6 @@ def wavelet_signals(count: int, rng: np.random.Generator) -> np.ndarray:
 
 def lagged(signal: np.ndarray) -> np.ndarray:
     """The signal turned by the coupling's phase lag."""
-    turned = (signal[:SAMPLES] + 1j * signal[SAMPLES:]) * np.exp(2j * np.pi * COUPLING_LAG_CYCLES)
+    half = len(signal) // 2
+    turned = (signal[:half] + 1j * signal[half:]) * np.complex128(COUPLING_TURN)
     return np.concatenate([turned.real, turned.imag]).astype(np.float32)

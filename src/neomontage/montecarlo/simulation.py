@@ -16,12 +16,14 @@ from neomontage.montecarlo import imperfections
 from neomontage.montecarlo.cells import Cell, pooled_sites
 from neomontage.montecarlo.parcellation import parcel_sums, parcellate
 from neomontage.montecarlo.phase_locking import (
+    expected_imaginary_plv,
     phasors,
     phasors_with,
     real_plv,
     sorted_imaginary_plv,
 )
 from neomontage.montecarlo.signals import (
+    SHORT_SAMPLES,
     direct_signals,
     iteration_stream,
     lagged,
@@ -56,11 +58,16 @@ class Draw:
         self._conditions, self._iteration = conditions, iteration
         count = conditions.n_parcels
         self.labels = parcellate(positions, count, self.stream("parcels"))
-        make = wavelet_signals if conditions.signals == "wavelet" else direct_signals
-        self.signals = make(count, self.stream("signals"))
+        if conditions.signals == "wavelet":
+            self.signals = wavelet_signals(count, self.stream("signals"))
+        else:
+            self.signals = direct_signals(count, self.stream("signals"), SHORT_SAMPLES)
         self.phasors = phasors(self.signals)
-        leader, self.follower = self.stream("pair").choice(count, 2, replace=False)
-        self.change = lagged(self.signals[leader]) - self.signals[self.follower]
+        self.leader, self.follower = self.stream("pair").choice(count, 2, replace=False)
+        self.change = lagged(self.signals[self.leader]) - self.signals[self.follower]
+
+    def noise(self, electrode: str) -> np.ndarray:
+        return direct_signals(1, self.stream(f"noise {electrode}"), self.signals.shape[1] // 2)
 
     def stream(self, purpose: str) -> np.random.Generator:
         conditions = self._conditions
@@ -88,7 +95,10 @@ class Recorder:
         ]
 
     def channels(self, draw: Draw) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Each cell's (channels, parcels) mixing matrix and channel signals."""
+        """Each cell's mixing matrix and channel signals.
+
+        The matrix has rows of unit length, and a column for each parcel, then for each noise.
+        """
         conditions = self._conditions
         parcel_gain = parcel_sums(self._source_gain(draw), draw.labels, conditions.n_parcels).T
         noise, level = None, 0.0
@@ -96,20 +106,20 @@ class Recorder:
             level = imperfections.noise_level(
                 self._typical, draw.labels, conditions.n_parcels, conditions.sensor_snr
             )
-            noise = np.vstack([direct_signals(1, draw.stream(f"noise {n}")) for n in self._names])
+            noise = np.vstack([draw.noise(name) for name in self._names])
         for montage, row_of in zip(self._montages(draw), self._rows, strict=True):
             if montage is None:
                 yield np.zeros((0, conditions.n_parcels), np.float32), draw.signals[:0]
                 continue
             rows = [row_of[name] for name in montage.electrodes.names]
             # In float64, for CSD cancels most digits; at unit length, for phases ignore scale.
-            mixing = montage.matrix @ parcel_gain[rows]
-            scale = 1 / np.sqrt(np.einsum("cp,cp->c", mixing, mixing) + 1e-300)[:, None]
-            mixing = (mixing * scale).astype(np.float32)
-            signals = mixing @ draw.signals
+            mixing, sources = montage.matrix @ parcel_gain[rows], draw.signals
             if noise is not None:
-                signals += (montage.matrix * scale * level).astype(np.float32) @ noise[rows]
-            yield mixing, signals
+                mixing = np.hstack([mixing, montage.matrix * level])
+                sources = np.vstack([sources, noise[rows]])
+            mixing *= 1 / np.sqrt(np.vecdot(mixing, mixing) + 1e-300)[:, None]
+            mixing = mixing.astype(np.float32)
+            yield mixing, mixing @ sources
 
     def _source_gain(self, draw: Draw) -> np.ndarray:
         error = self._conditions.placement_error_mm / 1000
@@ -130,7 +140,7 @@ class Recorder:
 
 def _statistics(draw: Draw, mixing: np.ndarray, signals: np.ndarray, full: int) -> Statistics:
     unit = phasors(signals)
-    rplv = real_plv(unit, draw.phasors)
+    rplv = real_plv(unit, draw.phasors, mixing[:, : len(draw.phasors)])
     best = rplv.max(axis=0, initial=0)
     rplv.sort(axis=1)
     curve = rplv.sum(axis=0)[::-1] / np.float32(max(len(rplv), 1))
@@ -139,7 +149,8 @@ def _statistics(draw: Draw, mixing: np.ndarray, signals: np.ndarray, full: int) 
     iplv[0, :pairs] = sorted_imaginary_plv(unit)
     # Coupling replaces one parcel's signal, which changes the channels by a matrix of rank one.
     coupled = phasors_with(signals, mixing[:, draw.follower].copy(), draw.change)
-    iplv[1, :pairs] = sorted_imaginary_plv(coupled)
+    expected = expected_imaginary_plv(mixing, draw.leader, draw.follower)
+    iplv[1, :pairs] = sorted_imaginary_plv(coupled, expected)
     return Statistics(np.array(len(unit), np.uint16), best, curve, iplv[0], iplv[1])
 
 

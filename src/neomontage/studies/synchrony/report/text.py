@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from neomontage.forward.conductors import Conductor
 from neomontage.montecarlo.settings import TOKARIEV
+from neomontage.montecarlo.signals import SAMPLES, SHORT_SAMPLES
 from neomontage.montecarlo.wording import listed
 from neomontage.report.section import ReportSection
 from neomontage.report.settings import Questions
@@ -98,10 +99,15 @@ def _methods(results: Results, study: Synchrony, seed: int, conductors: Sequence
         (
             f"In each of {study.iterations} iterations (seed {seed}), the sources"
             f" were divided anew by k-means into {listed(sorted(study.n_parcels))} parcels,"
-            f" each carrying 1000 independent samples of {signals}; all sets and montages saw the"
-            " same draws."
+            f" each carrying {SAMPLES} independent samples of {signals}; all sets and montages saw"
+            " the same draws."
         ),
     ]
+    if study.signals == "direct":
+        sentences.append(
+            f"To save time, {SHORT_SAMPLES} of the samples were drawn, and the scatter of each "
+            f"phase-locking value about its exact expectation was scaled to that of {SAMPLES}."
+        )
     if study.sensor_snr:
         sentences.append(f"Sensor noise was added at an amplitude SNR of {study.sensor_snr:g}.")
     if study.placement_error_mm:
