@@ -11,7 +11,9 @@ with job(snakemake):
         read_transfer(snakemake.input.transfer),
         read_source_terms(snakemake.input.terms),
     )
-    field = ScalpField(head.scalp, potentials, read_sources(snakemake.input.sources))
+    field = ScalpField(
+        head.scalp, potentials.astype("float32"), read_sources(snakemake.input.sources)
+    )
     refuse_outliers(field, snakemake.wildcards.head)
     settings = {
         "head": head.description,

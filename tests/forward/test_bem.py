@@ -7,6 +7,8 @@ import trimesh
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.shells.build import build_head
 from neomontage.electrodes.ten_five import ten_five_positions
+from neomontage.files.store import open_store
+from neomontage.forward.bem import files as stages
 from neomontage.forward.bem import solver as bem
 from neomontage.forward.outliers import outlying_columns
 from neomontage.forward.spheres.series import ConcentricSpheres
@@ -84,6 +86,28 @@ def test_one_assembly_gives_openmeegs_own_gain_for_any_conductivity(values):
     ).array()
     found = gain(shells, conductivities, electrodes, positions, moments)
     np.testing.assert_allclose(centred(found), centred(stock), rtol=0, atol=1e-8 * abs(stock).max())
+
+
+@pytest.mark.parametrize("values", [(1.79, 0.2, 0.43), (1.79, 0.004, 0.43)])
+def test_stored_stages_give_the_same_potentials(tmp_path, values):
+    shells, conductivities = spheres(2), bem.BemConductivities(*values)
+    blocks = bem.assemble(shells)
+    terms = bem.source_terms(shells, directions(20, 1) * 0.05, directions(20, 2))
+    exact = bem.scalp_potentials(shells[2], bem.scalp_transfer(blocks, conductivities), terms)
+
+    def stored(kind, arrays):
+        stages.write_arrays(tmp_path / kind, kind, arrays, 0, {})
+        return tmp_path / kind
+
+    with open_store(stored("assembly", blocks), "assembly") as store:
+        transfer = bem.scalp_transfer(store, conductivities)
+    found = bem.scalp_potentials(
+        shells[2],
+        stages.read_transfer(stored("transfer", {"transfer": transfer})),
+        stages.read_source_terms(stored("source terms", {"terms": terms})),
+    )
+    errors = np.linalg.norm(found - exact, axis=0) / np.linalg.norm(exact, axis=0)
+    assert errors.max() < 1e-4  # A hundredth of the BEM's own error at full size.
 
 
 def test_agrees_with_mne_on_the_sample_subject_sign_included(shared):

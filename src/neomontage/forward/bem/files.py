@@ -1,4 +1,8 @@
-"""The stages of the BEM that are kept on disk, so that each is computed once."""
+"""The stages of the BEM that are kept on disk, so that each is computed once.
+
+They are stored in float32 and computed with in float64. The rounding is thousands of times smaller
+than the BEM's own error.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,16 +18,16 @@ def write_arrays(
 ) -> None:
     with create_store(path, kind, seed, settings) as store:
         for name, array in arrays.items():
-            store[name] = array
+            store[name] = array.astype(np.float32)
 
 
 def read_transfer(path: str | Path) -> np.ndarray:
     """The result of `bem.scalp_transfer`."""
     with open_store(path, "transfer") as store:
-        return store["transfer"][:]
+        return store["transfer"].astype(float)[:]
 
 
 def read_source_terms(path: str | Path) -> np.ndarray:
     """The result of `bem.source_terms`."""
     with open_store(path, "source terms") as store:
-        return store["terms"][:]
+        return store["terms"].astype(float)[:]

@@ -109,9 +109,8 @@ def scalp_transfer(blocks: Mapping[str, Any], conductivities: BemConductivities)
     def block(first: str, second: str) -> np.ndarray:
         if f"{first}_{second}" not in blocks:
             return block(second, first).T
-        return np.asarray(blocks[f"{first}_{second}"]) * _block_factor(
-            first, second, conductivities
-        )
+        factor = _block_factor(first, second, conductivities)
+        return np.multiply(blocks[f"{first}_{second}"], factor, dtype=float)
 
     def eliminate(name: str, coupled: Sequence[str]) -> tuple[float, np.ndarray, np.ndarray]:
         own = block(name, name)
