@@ -1,8 +1,10 @@
 """What every job has in common: its log, thread limit and record, and errors without tracebacks."""
 
+import ctypes
 import gc
 import logging
 import os
+import platform
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -19,6 +21,15 @@ _logger = logging.getLogger("neomontage")
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _PROGRESS_SECONDS = 10
 FAULT = "This is a fault in neomontage. Please report it, with this log."
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # From glibc's malloc.h.
+
+
+def _reuse_freed_memory() -> None:
+    """glibc hands freed arrays back to the system, and pays a page fault to use each page again."""
+    if platform.libc_ver()[0] == "glibc":
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)  # Its upper limit.
+        mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
 
 
 @contextmanager
@@ -32,6 +43,7 @@ def job(context: Any) -> Iterator[logging.Logger]:
     _logger.propagate = False
     # The variables reach libraries that load later; threadpoolctl, those already loaded.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(context.threads)))
+    _reuse_freed_memory()
     gc.freeze()  # What the imports made will never be garbage.
     try:
         with threadpool_limits(context.threads):
