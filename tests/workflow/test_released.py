@@ -70,10 +70,12 @@ def test_it_is_brought_up_to_date_and_its_lead_field_serves_as_a_head(released):
     )
     released.run(TABLE, LEADFIELD, "--configfile", "more.yaml")
     after = pd.read_csv(released.folder / TABLE)
+    template, kept = (after[after["head"] == head].reset_index() for head in ("template", "kept"))
     compared = ["montage", "n_channels", "M", "MFC", "MFC_low"]
-    for head in ("template", "kept"):
-        rows = after[after["head"] == head].reset_index()
-        pd.testing.assert_frame_equal(rows[compared], before[compared], rtol=1e-4)
+    pd.testing.assert_frame_equal(kept[compared], template[compared], rtol=1e-4)
+    pd.testing.assert_frame_equal(template[compared[:2]], before[compared[:2]])
+    for metric in ("M", "MFC"):  # The release drew the same parcels, but other signals.
+        assert template[metric].between(before[f"{metric}_low"], before[f"{metric}_high"]).all()
     assert set(before.columns) <= set(after.columns)
 
 
