@@ -13,17 +13,24 @@ from numba import njit
 from scipy.special import hyp2f1
 
 from neomontage.montecarlo.signals import COUPLING_TURN, SAMPLES
+from neomontage.montecarlo.thresholds import IPLV_STEPS
 
-IPLV_STEPS = 10_000  # iPLVs are stored rounded up to 1/10,000: exact for a threshold on that grid.
 _TINY = np.float32(1e-30)
 _TABLE_STEPS = 2**15
 
 
-@njit(cache=True, error_model="numpy")
 def phasors_with(signals: np.ndarray, weights: np.ndarray, change: np.ndarray) -> np.ndarray:
     """Unit phasors of `signals + outer(weights, change)`, in one pass over memory."""
-    half = signals.shape[1] // 2
     result = np.empty_like(signals)
+    _fill_phasors(signals, weights, change, result)
+    return result
+
+
+@njit(cache=True, error_model="numpy")
+def _fill_phasors(
+    signals: np.ndarray, weights: np.ndarray, change: np.ndarray, result: np.ndarray
+) -> None:
+    half = signals.shape[1] // 2
     real_change, imaginary_change = change[:half], change[half:]
     for row in range(len(signals)):
         real, imaginary, weight = signals[row, :half], signals[row, half:], weights[row]
@@ -33,7 +40,6 @@ def phasors_with(signals: np.ndarray, weights: np.ndarray, change: np.ndarray) -
             b = imaginary[t] + weight * imaginary_change[t]
             scale = np.float32(1) / np.sqrt(a * a + b * b + _TINY)
             real_out[t], imaginary_out[t] = a * scale, b * scale
-    return result
 
 
 def phasors(signals: np.ndarray) -> np.ndarray:
@@ -60,7 +66,7 @@ def sorted_imaginary_plv(unit: np.ndarray, expected: np.ndarray | None = None) -
     products = unit[:, half:] @ unit[:, :half].T
     if expected is not None:
         products += expected * ((1 - kept) / kept * half / 2)  # It enters once from each side.
-    return _sorted_steps(products, IPLV_STEPS * kept / half)
+    return _sorted_steps(products, IPLV_STEPS * kept / half, IPLV_STEPS)
 
 
 def expected_imaginary_plv(mixing: np.ndarray, leader: int, follower: int) -> np.ndarray:
@@ -76,14 +82,14 @@ def expected_imaginary_plv(mixing: np.ndarray, leader: int, follower: int) -> np
 
 
 @njit(cache=True)
-def _sorted_steps(products: np.ndarray, scale: float) -> np.ndarray:
+def _sorted_steps(products: np.ndarray, scale: float, most: int) -> np.ndarray:
     size = len(products)
-    counts = np.zeros(IPLV_STEPS + 1, np.int32)
+    counts = np.zeros(most + 1, np.int32)
     largest = 0
     for a in range(size):
         for b in range(a):
             step = int(np.ceil(abs(products[a, b] - products[b, a]) * scale))
-            step = min(max(step, 1), IPLV_STEPS)
+            step = min(max(step, 1), most)
             counts[step] += 1
             largest = max(largest, step)
     # Mark where each run of equal values starts, then sum: no branch depends on the data.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from neomontage.montecarlo.phase_locking import IPLV_STEPS
 from neomontage.statistics.intervals import Estimate
 
+IPLV_STEPS = 10_000  # iPLVs are stored rounded up to 1/10,000: exact for a threshold on that grid.
 BLOCK = 50  # Iterations held in memory at once.
 QUANTILES = np.array([0.95, 0.99, 0.995, 0.999, 0.9999, 0.99999])
 _RESAMPLES = 400
