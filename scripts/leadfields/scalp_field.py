@@ -1,19 +1,14 @@
 from neomontage.anatomy.head import read_head, read_sources
-from neomontage.forward.bem.files import read_source_terms, read_transfer
-from neomontage.forward.bem.solver import BemConductivities, scalp_potentials
+from neomontage.forward.bem.files import read_transfer
+from neomontage.forward.bem.solver import BemConductivities, scalp_potentials, source_terms
 from neomontage.forward.scalp_field import ScalpField, refuse_outliers, write_scalp_field
 from neomontage.job import job
 
 with job(snakemake):
-    head = read_head(snakemake.input.head)
-    potentials = scalp_potentials(
-        head.scalp,
-        read_transfer(snakemake.input.transfer),
-        read_source_terms(snakemake.input.terms),
-    )
-    field = ScalpField(
-        head.scalp, potentials.astype("float32"), read_sources(snakemake.input.sources)
-    )
+    head, sources = read_head(snakemake.input.head), read_sources(snakemake.input.sources)
+    terms = source_terms(head.shells, sources.positions, sources.normals)
+    potentials = scalp_potentials(head.scalp, read_transfer(snakemake.input.transfer), terms)
+    field = ScalpField(head.scalp, potentials.astype("float32"), sources)
     refuse_outliers(field, snakemake.wildcards.head)
     settings = {
         "head": head.description,

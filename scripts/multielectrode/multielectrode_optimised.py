@@ -1,7 +1,8 @@
 from neomontage.anatomy.head import read_head, read_sources
 from neomontage.electrodes.sets import read_placed_set
 from neomontage.files.tables import write_table
-from neomontage.forward.bem.files import read_source_terms, read_transfer
+from neomontage.forward.bem.files import read_transfer
+from neomontage.forward.bem.solver import source_terms
 from neomontage.job import job
 from neomontage.report.section import write_section
 from neomontage.report.style import save_figure
@@ -16,10 +17,10 @@ with job(snakemake):
     inputs, output = snakemake.input, snakemake.output
     head, placed = read_head(inputs.head), read_placed_set(inputs.placed)
     target = locate_target(head, placed, entry)
-    gains = target_gains(
-        target, head, read_transfer(inputs.transfer), read_source_terms(inputs.terms)
-    )
-    result = optimise(target, *gains, read_sources(inputs.sources), entry, snakemake.params.seed)
+    cortex = read_sources(inputs.sources)
+    terms = source_terms(head.shells, cortex.positions, cortex.normals)
+    gains = target_gains(target, head, read_transfer(inputs.transfer), terms)
+    result = optimise(target, *gains, cortex, entry, snakemake.params.seed)
     write_table(output.table, result.table)
     write_weights(output.weights, placed.members.names, target.good.names, result.weights)
     vertices = len(head.scalp.vertices)

@@ -101,11 +101,8 @@ def test_stored_stages_give_the_same_potentials(tmp_path, values):
 
     with open_store(stored("assembly", blocks), "assembly") as store:
         transfer = bem.scalp_transfer(store, conductivities)
-    found = bem.scalp_potentials(
-        shells[2],
-        stages.read_transfer(stored("transfer", {"transfer": transfer})),
-        stages.read_source_terms(stored("source terms", {"terms": terms})),
-    )
+    transfer = stages.read_transfer(stored("transfer", {"transfer": transfer}))
+    found = bem.scalp_potentials(shells[2], transfer, terms)
     errors = np.linalg.norm(found - exact, axis=0) / np.linalg.norm(exact, axis=0)
     assert errors.max() < 1e-4  # A hundredth of the BEM's own error at full size.
 

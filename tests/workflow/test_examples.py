@@ -38,7 +38,7 @@ def test_aeeg_and_then_dense_nets_on_the_same_bem(run_example):
     assert table.loc[("aeeg", "aeeg"), "M"] <= 2 < table.loc[("19", "average"), "M"]
 
     table, printed = run_example("dense_nets.yaml")
-    assert not re.search(r"rule (assemble_bem|solve_bem|source_terms|scalp_field):", printed)
+    assert not re.search(r"rule (assemble_bem|solve_bem|scalp_field):", printed)
     found = table.pivot(index="n_electrodes", columns="montage", values="M")
     assert found.shape == (3, 4)
     assert found.loc[256, "average"] > found.loc[19, "average"]

@@ -52,32 +52,11 @@ rule solve_bem:
         "../../scripts/leadfields/solve_bem.py"
 
 
-rule source_terms:
-    input:
-        head=paths.HEAD,
-        sources=paths.SOURCES,
-        verdict=judge("source_terms"),
-    output:
-        paths.SOURCE_TERMS,
-    log:
-        "results/logs/source_terms/{head}/{sources}.log",
-    benchmark:
-        "results/benchmarks/source_terms/{head}/{sources}.tsv"
-    resources:
-        mem_mb=more_on_retry(heads.source_memory_mb),
-        runtime=more_on_retry(heads.bem_minutes),
-    params:
-        **tracked("source_terms"),
-    script:
-        "../../scripts/leadfields/source_terms.py"
-
-
 rule scalp_field:
     input:
         head=paths.HEAD,
         sources=paths.SOURCES,
         transfer=paths.TRANSFER,
-        terms=paths.SOURCE_TERMS,
         verdict=judge("scalp_field"),
     output:
         paths.SCALP_FIELD,
@@ -85,7 +64,7 @@ rule scalp_field:
         "results/logs/scalp_field/{head}/{sources}_skull-{skull}.log",
     resources:
         mem_mb=more_on_retry(heads.source_memory_mb),
-        runtime=more_on_retry(10),
+        runtime=more_on_retry(heads.bem_minutes),
     params:
         **tracked("scalp_field", conductivities=lambda w: heads.conductivities(w.head, w.skull)),
     script:

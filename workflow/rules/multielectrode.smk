@@ -90,7 +90,6 @@ rule multielectrode_optimised:
         placed=leads.head_file(paths.PLACED_SET),
         sources=leads.head_file(paths.SOURCES),
         transfer=leads.head_file(paths.TRANSFER),
-        terms=leads.head_file(paths.SOURCE_TERMS),
         verdict=judge("multielectrode_optimised"),
     output:
         table="results/multielectrode/optimised/{name}/leads.csv",

@@ -24,7 +24,7 @@ def typical_seconds(settings: Settings) -> dict[str, float]:
         "population_score": 26,
         "assemble_bem": 20 * bem**2,
         "solve_bem": 1.5 + 0.7 * bem**3,
-        "source_terms": 5 * bem,
+        "scalp_field": 5 * bem,
         "simulate": 3 + 0.11 * settings.synchrony.iterations,
         "synchrony_figures": 30,
         "plan_layouts": 30,

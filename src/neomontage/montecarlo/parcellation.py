@@ -3,7 +3,7 @@
 A new parcellation is drawn in every iteration, and scikit-learn's would take longer than all the
 rest. Here a source is compared only with the few centres that could beat its own.
 
-The compiled loops are handed their arrays: each NumPy call inside one would add to its compile time.
+The compiled loops are handed their arrays: a NumPy call inside one is slow to compile.
 """
 
 import numpy as np
@@ -146,7 +146,7 @@ def _find_rivals(
     for i in range(len(points)):
         parcel = labels[i]
         if moved[parcel]:
-            own[i] = _squared(points, i, centres, np.intp(parcel))
+            own[i] = _squared(points, i, centres, int(parcel))
             reach[parcel] = max(reach[parcel], 4 * own[i])
     for parcel in range(len(centres)):
         for other in range(parcel):
@@ -176,7 +176,7 @@ def _reassign(
         old = new = labels[i]
         least = own[i]
         for rank in range(n_rivals[old]):
-            distance = _squared(points, i, centres, np.intp(rivals[old, rank]))
+            distance = _squared(points, i, centres, int(rivals[old, rank]))
             if distance < least:
                 new, least = rivals[old, rank], distance
         if new != old and counts[old] > 1:

@@ -25,9 +25,3 @@ def read_transfer(path: str | Path) -> np.ndarray:
     """The result of `bem.scalp_transfer`."""
     with open_store(path, "transfer") as store:
         return store["transfer"].astype(float)[:]
-
-
-def read_source_terms(path: str | Path) -> np.ndarray:
-    """The result of `bem.source_terms`."""
-    with open_store(path, "source terms") as store:
-        return store["terms"].astype(float)[:]
