@@ -37,14 +37,14 @@ def unit_vectors(rng, count):
 def ours(shells, sources, electrodes):
     with timed("ours", "assembly"):
         blocks = bem.assemble(shells)
-    with timed("ours", "sources"):
-        terms = {name: bem.source_terms(shells, *dipoles) for name, dipoles in sources.items()}
     gains = {}
-    with timed("ours", "solve"):
-        for skull, names in MODELS.items():
+    for skull, names in MODELS.items():
+        with timed("ours", "solve"):
             transfer = bem.scalp_transfer(blocks, bem.BemConductivities(1.79, skull, 0.43))
-            for name in names:
-                potentials = bem.scalp_potentials(shells[2], transfer, terms[name])
+        for name in names:
+            with timed("ours", "sources"):
+                terms = bem.source_terms(shells, *sources[name])
+                potentials = bem.scalp_potentials(shells[2], transfer, terms)
                 gains[skull, name] = shells[2].interpolation(electrodes) @ potentials
     return gains
 
