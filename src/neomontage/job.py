@@ -24,7 +24,7 @@ FAULT = "This is a fault in neomontage. Please report it, with this log."
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # From glibc's malloc.h.
 
 
-def _reuse_freed_memory() -> None:
+def reuse_freed_memory() -> None:
     """glibc hands freed arrays back to the system, and pays a page fault to use each page again."""
     if platform.libc_ver()[0] == "glibc":
         mallopt = ctypes.CDLL(None).mallopt
@@ -43,7 +43,7 @@ def job(context: Any) -> Iterator[logging.Logger]:
     _logger.propagate = False
     # The variables reach libraries that load later; threadpoolctl, those already loaded.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(context.threads)))
-    _reuse_freed_memory()
+    reuse_freed_memory()
     gc.freeze()  # What the imports made will never be garbage.
     try:
         with threadpool_limits(context.threads):

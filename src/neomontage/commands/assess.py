@@ -22,6 +22,7 @@ from neomontage.errors import InputError
 from neomontage.files.atomic import atomic_path, write_json
 from neomontage.files.fingerprint import content_hash, files_fingerprint, fingerprint
 from neomontage.files.text import read_json
+from neomontage.job import reuse_freed_memory
 from neomontage.recordings.reader import is_recording
 
 HOME = Path("results", "assess")
@@ -82,6 +83,7 @@ def assess(
 ) -> None:
     """Print the verdict on a recording, a cap file or an archive."""
     count = core_count(cores)
+    reuse_freed_memory()
     configs = [*filter(os.path.exists, ["config/config.yaml"]), *filter(None, [config])]
     asked = asked_for(configs, head_circumference, band, area, region)
     name, sources, is_archive = find_sources(paths)

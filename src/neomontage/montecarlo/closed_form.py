@@ -8,13 +8,17 @@ from neomontage.montecarlo.signals import SAMPLES
 
 _CORRELATIONS = np.linspace(0, 1, 2001)
 _RPLVS = expected_real_plv(_CORRELATIONS)
+_RISES = np.diff(_RPLVS)
 _SQUARES = _CORRELATIONS[1:-1] ** 2
 # The variance of cos Δφ, from the mean of cos 2Δφ for circular Gaussian signals.
 _VARIANCES = 1 + (1 - _SQUARES) * np.log1p(-_SQUARES) / (2 * _SQUARES) - _RPLVS[1:-1] ** 2
 
 
 def rplv_of(power_share: np.ndarray) -> np.ndarray:
-    return np.interp(np.sqrt(power_share), _CORRELATIONS, _RPLVS)
+    """Interpolated on the even grid, without the search that `np.interp` would make."""
+    places = np.sqrt(power_share) * (len(_RPLVS) - 1)
+    below = np.minimum(places.astype(np.intp), len(_RPLVS) - 2)
+    return _RPLVS[below] + (places - below) * _RISES[below]
 
 
 def pass_chance(power_shares: np.ndarray, rplv_threshold: float) -> np.ndarray:
@@ -35,8 +39,11 @@ def expected_metrics(
 
     `noise` is each electrode's RMS, in the gains' unit.
     """
-    shares = np.square(matrix @ gains)
-    shares /= (shares.sum(axis=2) + noise**2 * np.square(matrix).sum(axis=1) + 1e-300)[..., None]
+    mixing = matrix @ gains  # In float64, for CSD cancels most digits.
+    totals = np.vecdot(mixing, mixing) + noise**2 * np.square(matrix).sum(axis=1) + 1e-300
+    shares = np.empty(mixing.shape, np.float32)
+    np.multiply(mixing, totals[..., None] ** -0.5, out=shares)
+    shares *= shares
     count = expected_count(shares.max(axis=1), rplv_threshold)
     shares.partition(-2, axis=2)
     second, first = rplv_of(shares[..., -2:]).mean(axis=1).T

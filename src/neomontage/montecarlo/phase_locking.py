@@ -44,8 +44,9 @@ def _fill_phasors(
 
 def phasors(signals: np.ndarray) -> np.ndarray:
     """Each sample divided by its magnitude."""
-    rows, columns = signals.shape
-    return phasors_with(signals, np.zeros(rows, np.float32), np.zeros(columns, np.float32))
+    rows = signals.reshape(-1, signals.shape[-1])
+    weights, change = (np.zeros(size, np.float32) for size in rows.shape)
+    return phasors_with(rows, weights, change).reshape(signals.shape)
 
 
 def real_plv(first: np.ndarray, second: np.ndarray, correlations: np.ndarray) -> np.ndarray:
@@ -56,39 +57,40 @@ def real_plv(first: np.ndarray, second: np.ndarray, correlations: np.ndarray) ->
     return np.abs((first @ second.T) * (kept / half) + expected * (1 - kept))
 
 
-def sorted_imaginary_plv(unit: np.ndarray, expected: np.ndarray | None = None) -> np.ndarray:
-    """|Im PLV| of all pairs of rows, largest first, in steps from 1 to `IPLV_STEPS`.
-
-    `expected` is the expectation of Im PLV (rows, rows), unless that is zero.
-    """
-    half = unit.shape[1] // 2
+def imaginary_plv(unit: np.ndarray, expected: np.ndarray | None = None) -> np.ndarray:
+    """Im PLV (…, rows, rows) of rows of phasors. Its expectation is `expected`, or else 0."""
+    half = unit.shape[-1] // 2
     kept = (half / SAMPLES) ** 0.5
-    products = unit[:, half:] @ unit[:, :half].T
-    if expected is not None:
-        products += expected * ((1 - kept) / kept * half / 2)  # It enters once from each side.
-    return _sorted_steps(products, IPLV_STEPS * kept / half, IPLV_STEPS)
+    products = unit[..., half:] @ unit[..., :half].mT
+    drawn = (products - products.mT) * (kept / half)
+    return drawn if expected is None else drawn + expected * (1 - kept)
+
+
+def sorted_imaginary_plv(unit: np.ndarray, expected: np.ndarray | None = None) -> np.ndarray:
+    """|Im PLV| of all pairs of rows, largest first, in steps from 1 to `IPLV_STEPS`."""
+    return _sorted_steps(imaginary_plv(unit, expected), IPLV_STEPS)
 
 
 def expected_imaginary_plv(mixing: np.ndarray, leader: int, follower: int) -> np.ndarray:
-    """Im PLV (channels, channels) where one of the mixed signals is a lagged copy of another."""
+    """Im PLV (…, channels, channels) where one of the mixed signals is a lagged copy of another."""
     # The leader's weight becomes complex. Its imaginary part takes the follower's column.
     weights = mixing.copy()
-    weights[:, leader] += COUPLING_TURN.real * mixing[:, follower]
-    weights[:, follower] *= COUPLING_TURN.imag
-    weights /= np.sqrt(np.vecdot(weights, weights) + _TINY)[:, None]
-    lagging = weights[:, follower, None] * weights[:, leader]
-    real, imaginary = weights @ weights.T, lagging - lagging.T
+    weights[..., leader] += COUPLING_TURN.real * mixing[..., follower]
+    weights[..., follower] *= COUPLING_TURN.imag
+    weights /= np.sqrt(np.vecdot(weights, weights) + _TINY)[..., None]
+    lagging = weights[..., follower, None] * weights[..., None, :, leader]
+    real, imaginary = weights @ weights.mT, lagging - lagging.mT
     return imaginary * _plv_over_coherence(real**2 + imaginary**2)
 
 
 @njit(cache=True)
-def _sorted_steps(products: np.ndarray, scale: float, most: int) -> np.ndarray:
-    size = len(products)
+def _sorted_steps(plvs: np.ndarray, most: int) -> np.ndarray:
+    size = len(plvs)
     counts = np.zeros(most + 1, np.int32)
     largest = 0
     for a in range(size):
         for b in range(a):
-            step = int(np.ceil(abs(products[a, b] - products[b, a]) * scale))
+            step = int(np.ceil(abs(plvs[a, b]) * most))
             step = min(max(step, 1), most)
             counts[step] += 1
             largest = max(largest, step)

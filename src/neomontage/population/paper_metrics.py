@@ -11,14 +11,15 @@ import numpy as np
 from neomontage.electrodes.sets import Electrodes
 from neomontage.montecarlo.cells import pooled_sites
 from neomontage.montecarlo.closed_form import ceiling, expected_metrics
-from neomontage.montecarlo.phase_locking import phasors, sorted_imaginary_plv
+from neomontage.montecarlo.phase_locking import expected_imaginary_plv, imaginary_plv, phasors
 from neomontage.montecarlo.settings import Thresholds
-from neomontage.montecarlo.signals import direct_signals, lagged
-from neomontage.montecarlo.thresholds import as_steps
+from neomontage.montecarlo.signals import SHORT_SAMPLES, direct_signals, lagged
 from neomontage.population.montages import SizedMontage, electrodes_of
 from neomontage.population.parcels import Pool
 from neomontage.population.scores import PaperScores
 from neomontage.population.solved_head import Gains, SolvedHead
+
+_AT_ONCE = 8  # Iterations.
 
 
 def score_parcels(
@@ -41,13 +42,15 @@ def score_parcels(
         if isinstance(subject, SizedMontage)
     }
     singles = [[(m / np.abs(m).max()).astype(np.float32) for m in own] for own in matrices.values()]
-    steps, coupled = as_steps(np.array(thresholds.iplv_thresholds)), [rows[at] for at in matrices]
+    iplvs, coupled = np.array(thresholds.iplv_thresholds), [rows[at] for at in matrices]
     noises = [solved.stream(f"noise {name}") for name in sites.names]
     counts = [
-        _coupled_pairs(solved, noises, gains, singles, coupled, steps, iteration)
-        for iteration in range(iterations)
+        _coupled_pairs(solved, noises, gains, singles, coupled, iplvs, some)
+        for some in (
+            range(at, min(at + _AT_ONCE, iterations)) for at in range(0, iterations, _AT_ONCE)
+        )
     ]
-    significant = dict(zip(matrices, np.stack(counts, axis=2), strict=True))
+    significant = dict(zip(matrices, np.concatenate(counts, axis=2), strict=True))
     found: list[Sequence[np.ndarray]] = []
     for at, own in enumerate(rows):
         by_key = [gain[:, own] for gain in gains.values()]
@@ -67,26 +70,31 @@ def _coupled_pairs(
     gains: Gains,
     matrices: Sequence[Sequence[np.ndarray]],
     rows: Sequence[Sequence[int]],
-    steps: np.ndarray,
-    iteration: int,
+    thresholds: np.ndarray,
+    iterations: range,
 ) -> np.ndarray:
-    """(Montages, keys, thresholds): one iteration, in which one parcel follows another.
-
-    `noises` are the sites' streams. All parcellations take the first rows of the same signals.
-    """
-    noise = np.vstack([direct_signals(1, rng) for rng in noises]) * np.float32(solved.noise)
-    most = direct_signals(max(n for _, n in gains), solved.stream(f"signals {iteration}"))
-    counts = np.empty((len(matrices), len(gains), len(steps)), np.int32)
+    """(Montages, keys, iterations, thresholds): the pairs of channels that seem coupled, when one
+    parcel follows another. `noises` are the sites' streams."""
+    level, most = np.float32(solved.noise), max(n_parcels for _, n_parcels in gains)
+    noise = level * np.stack([direct_signals(len(iterations), r, SHORT_SAMPLES) for r in noises], 1)
+    streams = (solved.stream(f"signals {iteration}") for iteration in iterations)
+    signals = np.array([direct_signals(most, rng, SHORT_SAMPLES) for rng in streams])
+    signals[:, 1] = [lagged(own[0]) for own in signals]
+    counts = np.empty((len(matrices), len(gains), len(iterations), len(thresholds)), np.int32)
     for at, ((kind, n_parcels), drawn) in enumerate(gains.items()):
-        rng = solved.stream(f"pair {kind} {n_parcels} {iteration}")
-        signals, gain = most[:n_parcels].copy(), drawn[iteration % len(drawn)]
-        leader, follower = rng.choice(n_parcels, 2, replace=False)
-        signals[follower] = lagged(signals[leader])
-        recorded = {
-            own: gain[list(own)].astype(np.float32) @ signals + noise[list(own)]
-            for own in set(map(tuple, rows))
-        }
-        for index, (by_key, own) in enumerate(zip(matrices, rows, strict=True)):
-            iplv = sorted_imaginary_plv(phasors(by_key[at] @ recorded[tuple(own)]))
-            counts[index, at] = len(iplv) - np.searchsorted(iplv[::-1], steps, "right")
+        # Shuffled, so that the two coupled signals go to any two parcels.
+        shuffles = (solved.stream(f"pair {kind} {n_parcels} {n}") for n in iterations)
+        each = zip(iterations, shuffles, strict=True)
+        gain = np.array([rng.permutation(drawn[n % len(drawn)], axis=1) for n, rng in each], "f4")
+        caps = {own: gain[:, own] for own in set(map(tuple, rows))}
+        recorded = {own: caps[own] @ signals[:, :n_parcels] + noise[:, own] for own in caps}
+        for index, (by_key, own) in enumerate(zip(matrices, map(tuple, rows), strict=True)):
+            matrix = by_key[at]
+            of_noise = np.broadcast_to(level * matrix, (len(gain), *matrix.shape))
+            mixing = np.concatenate([matrix @ caps[own], of_noise], axis=2)
+            expected = expected_imaginary_plv(mixing, leader=0, follower=1)
+            iplvs = imaginary_plv(phasors(matrix @ recorded[own]), expected)
+            # Of a pair's two entries, one is positive.
+            passed = iplvs.reshape(len(gain), 1, -1) > thresholds[:, None].astype(np.float32)
+            counts[index, at] = np.count_nonzero(passed, axis=2)
     return counts
