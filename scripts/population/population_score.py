@@ -8,9 +8,10 @@ from neomontage.files.array_cache import ArrayCache
 from neomontage.files.text import read_json
 from neomontage.job import job
 from neomontage.population.heads import PARCELS, REGIONS
+from neomontage.population.montages import HeldOutMontages
 from neomontage.population.parcels import read_pool
 from neomontage.population.regions import read_masks, ten_twenty_on
-from neomontage.population.scorer import HeadScorer, held_out_montages
+from neomontage.population.scorer import HeadScorer
 from neomontage.population.scores import write_baby_scores, write_scores
 from neomontage.workers import each
 
@@ -21,10 +22,14 @@ with job(snakemake):
     ten_twenty = {name: ten_twenty_on(read_head(paths.HEAD.format(head=name))) for name in sets}
     pools = {name: read_pool(PARCELS.format(head=name)) for name in sets}
     masks = {name: read_masks(REGIONS.format(head=name)) for name in sets}
+    made = {
+        name: {cap: HeldOutMontages(own[cap], params.montages, designs[cap]) for cap in own}
+        for name, own in sets.items()
+    }
 
     def score(head):
         own = head.head
-        montages = held_out_montages(head, cells, sets[own], params.montages, designs)
+        montages = {(cap, n): made[own][cap].without(head.individual, n) for cap, n in cells}
         cache = ArrayCache(Path(outputs.paper).with_name(f"{head.name}.memory.h5"))
         scorer = HeadScorer(head, params.seed, cache, params.code)
         found = (

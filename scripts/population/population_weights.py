@@ -4,21 +4,20 @@ from neomontage.files.atomic import write_json
 from neomontage.files.tables import write_table
 from neomontage.files.text import read_json
 from neomontage.job import job
-from neomontage.population.montages import sized_montage, weights_table
+from neomontage.params.montages import sized_montage, weights_table
 from neomontage.rules.audit import stamp
 
 with job(snakemake):
-    population, inputs = snakemake.params.population, snakemake.input
+    params, inputs = snakemake.params, snakemake.input
     sets = {placed.name: placed for placed in map(read_placed_set, inputs.sets)}
     designs, stamps = read_designs(inputs.design), {}
     for cap, name in read_json(inputs.cells)["pairs"]:
-        if name in population.unrecordable:
+        if (cap, name) not in params.files:
             continue
-        montage = sized_montage(sets[cap], name, population.montages[name], designs[cap])
-        for path, size in population.weights_files(cap, name).items():
-            write_table(
-                path, weights_table(montage.at(size)), digits=15
-            )  # CSD cancels most digits.
+        montage = sized_montage(sets[cap], name, params.montages[name], designs[cap])
+        for path, size in params.files[cap, name].items():
+            # CSD cancels most digits.
+            write_table(path, weights_table(montage.at(size)), digits=15)
             if path not in snakemake.output:  # Snakemake watches those, and touches them.
                 stamps[path] = stamp(path)
-    write_json(snakemake.output.receipt, {"stamps": stamps, "audit": snakemake.params.audit})
+    write_json(snakemake.output.receipt, {"stamps": stamps, "audit": params.audit})

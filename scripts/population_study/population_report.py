@@ -3,6 +3,8 @@ import gc
 
 gc.disable()  # The search for garbage took a tenth of this short job, mostly in its imports.
 
+from functools import partial
+
 from neomontage.anatomy.head import read_head, read_sources
 from neomontage.electrodes.sets import read_placed_set
 from neomontage.files.atomic import write_text
@@ -13,7 +15,11 @@ from neomontage.population.scores import read_baby_scores
 from neomontage.report.section import write_section
 from neomontage.studies.population.report.blind_spots import blind_spots
 from neomontage.studies.population.report.results import TEXT_COLUMNS, PopulationResults
-from neomontage.studies.population.report.section import advised_caps_picture, population_section
+from neomontage.studies.population.report.section import (
+    advised_caps_picture,
+    draw_figures,
+    population_section,
+)
 
 with job(snakemake):
     params = snakemake.params
@@ -24,7 +30,9 @@ with job(snakemake):
     results = PopulationResults(tables, scores, params.population, params.asked)
     cortices = {head: read_sources(path).positions for head, path in params.cortices.items()}
     caps = {head: list(map(read_placed_set, paths)) for head, paths in params.caps.items()}
-    section = population_section(results, blind_spots(results, cortices, caps), params.figures)
+    blind = partial(blind_spots, cortices=cortices, caps=caps)
+    draw_figures(results, blind, params.figures, snakemake.threads)
+    section = population_section(results, params.figures)
     picture = advised_caps_picture(results, read_head(snakemake.input.head), caps)
     write_text(snakemake.output.area, picture.svg)
     section.answer_picture = [snakemake.output.area, picture.caption]

@@ -16,6 +16,7 @@ from neomontage.errors import InputError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+CAN_FORK = sys.platform == "linux"  # Elsewhere a fork is unsafe.
 _work: dict[str, Any] = {}  # Of a worker process.
 
 
@@ -57,7 +58,7 @@ def each(function: Callable[[Item], Result], items: Sequence[Item], cores: int) 
     with threadpool_limits(1):
         if count < 2 or current_process().daemon:
             yield from map(function, items)
-        elif sys.platform == "linux":  # Elsewhere a fork is unsafe.
+        elif CAN_FORK:
             yield from _forked(function, items, count)
         else:
             with ThreadPoolExecutor(count) as pool:

@@ -17,7 +17,7 @@ from scipy import stats
 from neomontage import apply_montage
 from neomontage.electrodes.sets import read_placed_set
 from neomontage.population.design import design_arrays, design_of, sample_head
-from neomontage.population.scorer import held_out_montages
+from neomontage.population.montages import HeldOutMontages
 from neomontage.population.solved_head import read_solved_head
 from neomontage.settings import load_settings
 
@@ -169,9 +169,9 @@ def test_no_head_is_scored_with_weights_that_were_made_from_it(project):
     ]
 
     def matrices(name):
-        designs, cell = {"19": design_of(heads, design_arrays(heads, samples), [3])}, ("19", name)
-        each = (held_out_montages(h, [cell], sets, population.montages, designs) for h in heads)
-        return [montages[cell].at(3).matrix for montages in each]
+        design = design_of(heads, design_arrays(heads, samples), [3])
+        montages = HeldOutMontages(sets["19"], population.montages, design)
+        return [montages.without(head.individual, name).at(3).matrix for head in heads]
 
     before = matrices("designed"), matrices("matched")
     samples[1] = samples[1]._replace(covariance=np.eye(19), background=np.eye(19))

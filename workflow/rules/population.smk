@@ -191,7 +191,8 @@ rule population_weights:
     params:
         **tracked(
             "population_weights",
-            population=population,
+            montages=population.montages,
+            files=population_jobs.weights_files,
             audit=auditor(population_rules.WEIGHTS_RECEIPT),
         ),
     script:

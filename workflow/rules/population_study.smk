@@ -60,6 +60,7 @@ rule population_report:
         "results/logs/population_report.log",
     benchmark:
         "results/benchmarks/population_report.tsv"
+    threads: min(2, population_rules.threads_for(population.heads))
     resources:
         mem_mb=more_on_retry(2000),
         runtime=more_on_retry(10),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,7 @@ from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.errors import InputError
 from neomontage.population.answer import OWN
 from neomontage.population.design import HeadSample, design_arrays, design_of
-from neomontage.population.montages import SizedMontage, sized_montage
+from neomontage.population.montages import HeldOutMontages, SizedMontage
 from neomontage.population.population import Population, matched_sizes
 
 _ROUNDING = 1e-6
@@ -48,7 +48,6 @@ class WornCap:
     rows: Sequence[int]
     samples: Sequence[HeadSample]
     population: Population
-    _made: dict[tuple[str, str, str], SizedMontage | None] = field(default_factory=dict)
 
     @property
     def member_rows(self) -> Sequence[int]:
@@ -73,21 +72,19 @@ class WornCap:
             Montage(tuple(self.request.own), electrodes, own_matrix(self.request))
         )
 
+    @cached_property
+    def _made(self) -> dict[str, HeldOutMontages]:
+        """By anatomy."""
+        bare = {name: replace(p, spare=p.members.take([])) for name, p in self.placed.items()}
+        specs = self.population.montages
+        return {name: HeldOutMontages(own, specs, self._design) for name, own in bare.items()}
+
     def _montage(self, anatomy: str, name: str, without: str) -> SizedMontage | None:
         """None if it cannot be recorded on these electrodes, whichever sets it was defined for."""
-        spec = self.population.montages[name]
-        if spec.type == "matched":  # A half of the heads share it.
-            halves = (each.left_out for each in self._design.matchings if without in each.left_out)
-            without = next(halves, [""])[0]
-        elif not spec.from_population and spec.type != "rest":
-            without = ""
-        if (key := (anatomy, name, without)) not in self._made:
-            self._made[key] = None
-            bare = replace(self.placed[anatomy], spare=self.placed[anatomy].members.take([]))
-            with suppress(InputError):
-                montage = sized_montage(bare, name, spec, self._design, without)
-                self._made[key] = montage if montage.any_size.recordable else None
-        return self._made[key]
+        with suppress(InputError):
+            montage = self._made[anatomy].without(without, name)
+            return montage if montage.any_size.recordable else None
+        return None
 
     @cached_property
     def _names(self) -> list[str]:

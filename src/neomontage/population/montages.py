@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -33,7 +34,7 @@ class SizedMontage:
     def electrodes(self) -> Electrodes:
         return self.any_size.electrodes
 
-    @property
+    @cached_property
     def digest(self) -> str:
         matrices = [montage.matrix for montage in self.by_size.values()]
         sites = self.electrodes
@@ -58,6 +59,28 @@ def sized_montage(
             if spec.area_cm in (None, size)
         }
     )
+
+
+class HeldOutMontages:
+    """A cap's montages on one anatomy. Heads that may share weights do."""
+
+    def __init__(
+        self, placed: PlacedSet, specs: Mapping[str, MontageSettings], design: MontageDesign
+    ) -> None:
+        self._placed, self._specs, self._design = placed, specs, design
+        self._made: dict[tuple[str, str], SizedMontage] = {}
+
+    def without(self, individual: str, name: str) -> SizedMontage:
+        """With no weight made from that individual."""
+        spec = self._specs[name]
+        if spec.type == "matched":
+            halves = (each.left_out for each in self._design.matchings)
+            individual = next((half[0] for half in halves if individual in half), "")
+        elif not spec.from_population and spec.type != "rest":
+            individual = ""
+        if (key := (name, individual)) not in self._made:
+            self._made[key] = sized_montage(self._placed, name, spec, self._design, individual)
+        return self._made[key]
 
 
 def weights_table(montage: Montage) -> pd.DataFrame:

@@ -8,8 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from neomontage.electrodes.montages.designs import MontageDesign
-from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.files.array_cache import ArrayCache
 from neomontage.files.fingerprint import fingerprint
@@ -17,7 +15,7 @@ from neomontage.files.store import stored_settings
 from neomontage.montecarlo.settings import Thresholds
 from neomontage.population.areas import Areas, areas_of
 from neomontage.population.heads import SimulatedHead
-from neomontage.population.montages import SizedMontage, sized_montage
+from neomontage.population.montages import SizedMontage
 from neomontage.population.paper_metrics import score_parcels
 from neomontage.population.parcels import Pool, share_of_pool
 from neomontage.population.question import SOURCES, Question
@@ -34,20 +32,6 @@ from neomontage.population.scoring import score_sizes
 from neomontage.population.solved_head import SolvedHead, read_solved_head
 
 _logger = logging.getLogger(__name__)
-
-
-def held_out_montages(
-    head: SimulatedHead,
-    cells: Sequence[Cell],
-    sets: Mapping[str, PlacedSet],
-    specs: Mapping[str, MontageSettings],
-    designs: Mapping[str, MontageDesign],
-) -> dict[Cell, SizedMontage]:
-    """With no weight made from this head's individual."""
-    return {
-        (cap, name): sized_montage(sets[cap], name, specs[name], designs[cap], head.individual)
-        for cap, name in cells
-    }
 
 
 def _digest(subject: SizedMontage | Electrodes) -> str:

@@ -51,6 +51,13 @@ class PopulationJobs:
         return len(spec.labels or spec.pick or ()) or _UNKNOWN_CAP_SIZE
 
     @property
+    def weights_files(self) -> dict[tuple[str, str], dict[str, float]]:
+        """By electrode set and montage that can be recorded."""
+        population = self._population
+        names = [name for name in population.montages if name not in population.unrecordable]
+        return {(cap, n): population.weights_files(cap, n) for cap in self._sizes for n in names}
+
+    @property
     def computed_weights(self) -> list[str]:
         """The tables of the montages that are made from the population, which are targets too."""
         files: list[str] = []

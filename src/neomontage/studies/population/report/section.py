@@ -1,6 +1,6 @@
 """The population's part of the report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from matplotlib.figure import Figure
 
@@ -12,6 +12,9 @@ from neomontage.report.section import ReportSection
 from neomontage.report.style import add_footnote, save_figure
 from neomontage.studies.population.report import comparisons, figures, methods, text
 from neomontage.studies.population.report.results import PopulationResults
+from neomontage.workers import CAN_FORK, each
+
+_FIGURES = ("study", "answer", "factors", "blind", "overview", "metrics")
 
 
 def advised_caps_picture(
@@ -20,31 +23,36 @@ def advised_caps_picture(
     """`head` is the first group's first anatomy, which gets the size of that group's median."""
     name, heads = results.population.first_head(results.group), results.tables["heads"]
     own = heads[(heads["group"] == results.group) & (heads["anatomy"] == name)]
-    placed = {each.name: each.members.positions for each in caps[name]}
+    placed = {cap.name: cap.members.positions for cap in caps[name]}
     shown = [placed[row["electrode_set"]] for row in results.advised]
     return area_picture(head, shown, results.area_cm, own["head_circumference_cm"].median())
 
 
-def population_section(
-    results: PopulationResults, blind_spots: Figure, figure_paths: Mapping[str, Sequence[str]]
-) -> ReportSection:
-    """Draws the figures too."""
-    population, asked = results.population, results.asked
-    drawn = {
-        "study": figures.study(results),
-        "answer": figures.answer(results),
-        "factors": figures.factors(results),
-        "blind": blind_spots,
-        "overview": figures.overview(results),
-        "metrics": figures.metrics(results),
-    }
+def draw_figures(
+    results: PopulationResults,
+    blind_spots: Callable[[PopulationResults], Figure],
+    paths: Mapping[str, Sequence[str]],
+    cores: int,
+) -> None:
+    population = results.population
     assumed = (
         f"Simulated at {band_words(population.question)}; an area's strength is an assumption."
     )
-    for name, figure in drawn.items():
+
+    def draw(name: str) -> None:
+        figure = blind_spots(results) if name == "blind" else getattr(figures, name)(results)
         note = "The paper's model." if name == "metrics" else assumed
         add_footnote(figure, f"{population.preview} {note}".strip())
-        save_figure(figure, figure_paths[name], editable=name == "study")
+        save_figure(figure, paths[name], editable=name == "study")
+
+    # Matplotlib is not safe in threads.
+    list(each(draw, _FIGURES, cores if CAN_FORK else 1))
+
+
+def population_section(
+    results: PopulationResults, figure_paths: Mapping[str, Sequence[str]]
+) -> ReportSection:
+    population, asked = results.population, results.asked
     confound = list(comparisons.group_confound(results))
     answers = results.answers(asked.region)
     return ReportSection(
@@ -70,7 +78,7 @@ def population_section(
             asked.region or {"groups", "couplings"} & population.settings.model_fields_set
         ),
         preview=population.preview,
-        figures={figure_paths[name][0]: text.CAPTIONS[name] for name in drawn},
+        figures={figure_paths[name][0]: text.CAPTIONS[name] for name in _FIGURES},
         tables=[],
         methods=methods.methods(results),
         citations=methods.citations(population),
