@@ -40,6 +40,10 @@ def cpu_seconds(checkout: Path, folder: Path, arguments: list[str]) -> float:
     return usage.ru_utime + usage.ru_stime
 
 
+def disk_gb(folder: Path) -> float:
+    return sum(path.stat().st_size for path in (folder / "results").rglob("*")) / 1e9
+
+
 def changed_tables(old: Path, new: Path) -> list[str]:
     """The old run's tables in which a column differs by a digit. New columns may follow."""
     import pandas as pd
@@ -62,9 +66,8 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.work) - set(WORK):
         parser.error(f"no such work: {', '.join(unknown)}")
-    print(
-        "| work | release, CPU s | now, CPU s | ratio | tables that differ |\n" + "|---" * 5 + "|"
-    )
+    print("| work | release, CPU s | now, CPU s | ratio | GB | tables that differ |")
+    print("|---" * 6 + "|")
     for name in options.work or WORK:
         with tempfile.TemporaryDirectory() as scratch:
             old, new = (
@@ -74,7 +77,8 @@ def main() -> None:
             with ThreadPoolExecutor() as pool:
                 before, after = pool.map(work, (options.release.resolve(), HERE), (old, new))
             changed = ", ".join(changed_tables(old, new)) or "none"
-            print(f"| {name} | {before:.0f} | {after:.0f} | {after / before:.2f} | {changed} |")
+            cpu = f"{before:.0f} | {after:.0f} | {after / before:.2f}"
+            print(f"| {name} | {cpu} | {disk_gb(old):.2f}, now {disk_gb(new):.2f} | {changed} |")
 
 
 if __name__ == "__main__":
