@@ -43,7 +43,7 @@ def read_forward(
     """
     path = Path(path).expanduser()
     if not path.is_file():
-        raise InputError(f"{path}: there is no such file. `snakemake leadfields` writes them.")
+        raise InputError(f"{path}: there is no such file. `neomontage run leadfields` writes them.")
     if stored_kind(path) != KIND:
         raise InputError(
             f"{path} is no lead field of neomontage, or is damaged. Give an .h5 file under "
@@ -108,7 +108,7 @@ def _rows(path: Path, names: Sequence[str], stored: Sequence[str]) -> list[int]:
         if row is None:
             raise InputError(
                 f"{path} has no electrode '{name}'. {did_you_mean(name, stored)} Leave it out, or "
-                "add your cap to synchrony.electrode_sets and run `snakemake leadfields` again."
+                "add your cap to synchrony.electrode_sets and run `neomontage run leadfields` again."
             )
         if row in rows:
             raise InputError(
