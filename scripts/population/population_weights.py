@@ -4,7 +4,7 @@ from neomontage.files.atomic import write_json
 from neomontage.files.tables import write_table
 from neomontage.files.text import read_json
 from neomontage.job import job
-from neomontage.params.montages import sized_montage, weights_table
+from neomontage.population.montages import sized_montage, weights_table
 from neomontage.rules.audit import stamp
 
 with job(snakemake):

@@ -9,26 +9,28 @@ from statistics import fmean
 from typing import NamedTuple
 
 from neomontage.locations import WORKFLOW_ROOT
+from neomontage.rules.population import BATCH
 from neomontage.settings import Settings
 
-_SMALL_JOB_SECONDS = 3.5
+_SMALL_JOB_SECONDS = 2.5
 _TRUST_SECONDS = 30.0  # The typical times count for as much as this much measured work.
 
 
 def typical_seconds(settings: Settings) -> dict[str, float]:
     """A first guess at one job of each long rule, on one core. Only the time left uses it."""
     bem, fem = settings.bem.vertices / 642, settings.fem.vertices / 642
+    batch = min(settings.population.n_heads, BATCH)
     return {
-        "population_solve": 2 + 6 * fem**2,
-        "population_design": 10,
-        "population_score": 26,
+        "population_solve": 2 + 5 * fem**2,
+        "population_design": 0.4 * batch,
+        "population_score": 3 * batch,
         "assemble_bem": 20 * bem**2,
         "solve_bem": 1.5 + 0.7 * bem**3,
         "scalp_field": 5 * bem,
-        "simulate": 3 + 0.11 * settings.synchrony.iterations,
-        "synchrony_figures": 30,
-        "plan_layouts": 30,
-        "connectivity_simulate": 3 + 2.4 * settings.source_connectivity.simulation.subjects,
+        "simulate": 2 + 0.035 * settings.synchrony.iterations,
+        "synchrony_figures": 20,
+        "plan_layouts": 17,
+        "connectivity_simulate": 3 + 1.7 * settings.source_connectivity.simulation.subjects,
     }
 
 

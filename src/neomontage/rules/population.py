@@ -16,13 +16,13 @@ CELLS = "results/population/montages.json"
 SCORES = "results/population/scores/{batch}.h5"
 BABY_SCORES = "results/population/scores/{batch}_by_size.h5"
 WEIGHTS_RECEIPT = "results/population/weights.json"
-_BATCH = 16  # Heads a job, since starting Python takes as long as scoring one.
+BATCH = 16  # Heads a job, since starting Python takes as long as scoring one.
 _HEADS_A_CORE = 4
 _UNKNOWN_CAP_SIZE = 512
 
 
 def threads_for(heads: Sequence[SimulatedHead]) -> int:
-    return math.ceil(min(len(heads), _BATCH) / _HEADS_A_CORE)
+    return math.ceil(min(len(heads), BATCH) / _HEADS_A_CORE)
 
 
 class PopulationJobs:
@@ -34,7 +34,7 @@ class PopulationJobs:
         self._population, self._defined = population, defined
         self._heads, sets = population.heads, population.electrode_sets
         self.first_sets = placed_sets(self._heads[0].head, sets)
-        batches = range(1, math.ceil(len(self._heads) / _BATCH) + 1)
+        batches = range(1, math.ceil(len(self._heads) / BATCH) + 1)
         self.scores = [SCORES.format(batch=batch) for batch in batches]
         self.baby_scores = [BABY_SCORES.format(batch=batch) for batch in batches]
         designed_for = dict.fromkeys([*sets, *also_designed_for])
@@ -79,7 +79,7 @@ class PopulationJobs:
         population, settings = self._population, self._population.settings
         cells = len(population.montages) * len(population.n_parcels)
         products = cells * sum(size**2 for size in self._sizes.values())
-        return 10 + _BATCH * (settings.iterations + settings.parcellations) * products / 2e7
+        return 10 + BATCH * (settings.iterations + settings.parcellations) * products / 2e7
 
     def _family(self, wildcards: Wildcards) -> Family:
         families = [*self._population.families, *self._population.design_families]
@@ -105,8 +105,8 @@ class PopulationJobs:
         return draw_factors(self._anatomy(wildcards), seed, wildcards.head, number)
 
     def batch(self, wildcards: Wildcards) -> list[SimulatedHead]:
-        start = _BATCH * (int(wildcards.batch) - 1)
-        return self._heads[start : start + _BATCH]
+        start = BATCH * (int(wildcards.batch) - 1)
+        return self._heads[start : start + BATCH]
 
     def batch_sets(self, wildcards: Wildcards) -> dict[str, list[str]]:
         sets = self._population.electrode_sets
