@@ -176,7 +176,7 @@ def test_biosemis_pause_is_a_break(make_raw, save):
 @pytest.mark.parametrize(
     ("factors", "expected"),
     [
-        ([1e3, 1e3, 1e3], "Too large for EEG, at about 1e+04 µV: Cz, Pz, Oz."),
+        ([1e3, 1e3, 1e3], "Too large for EEG, at about 10000 µV: Cz, Pz, Oz."),
         ([1e-3, 1e-3, 1e-3], "Too small for EEG, at about 0.01 µV: Cz, Pz, Oz."),
         ([1, 1e6, 1], "Too large for EEG, at about 1e+07 µV: Pz."),
         ([1e-4, 1, 1], None),  # The reference.

@@ -22,6 +22,7 @@ from neomontage.files.records import RECORDS, VERDICTS, Record, job_name, read_r
 from neomontage.rules.tracking import Wildcards
 
 _COARSEST_DATE_NS = 2 * 10**9  # As FAT keeps dates.
+_FINE_DATE_NS = 10**7
 
 
 class _Wildcards(dict[str, str]):
@@ -118,7 +119,11 @@ class Judge:
             for file in (file for file in written if written[file] == 0):
                 set_date(file, _COARSEST_DATE_NS)
                 written[file] = _COARSEST_DATE_NS
-            date = max(written.values()) + _COARSEST_DATE_NS
+            # No later than needed: with `--touch`, a date in the future would be an error.
+            date = max(written.values()) + _FINE_DATE_NS
+            os.utime(path, ns=(date, date))
+            if path.stat().st_mtime_ns <= max(written.values()):  # The disk has rounded it.
+                date += _COARSEST_DATE_NS
             self._outdated.append((rule, wildcards, written))
         os.utime(path, ns=(date, date))
         return path.as_posix()

@@ -35,5 +35,6 @@ class PopulationStudyJobs:
         self.cortices = {h: paths.FEM_SOURCES.format(head=h, sources="smooth") for h in mapped}
         self.caps = {head: placed_sets(head, sets) for head in mapped}
         self.pictured_head = paths.HEAD.format(head=next(iter(mapped)))
-        results = [paths.SECTION.format(study="population"), *weights, *chain(*FIGURES.values())]
+        pictures = [*chain(*FIGURES.values()), AREA_PICTURE]
+        results = [paths.SECTION.format(study="population"), *weights, *pictures]
         self.targets = [REFUSAL] if population.why_not else results
