@@ -14,6 +14,7 @@ from neomontage.forward.fem.mesh import PrismMesh
 
 _DEGREE = 4
 _NEIGHBOURS = 50  # Twice the polynomials.
+_POINTS_AT_ONCE = 128  # Their polynomials stay in the processor's cache.
 _RIDGE = 1e-4  # On the curved ones only, which a stencil at the brain's surface may not tell apart.
 
 
@@ -24,19 +25,27 @@ def dipole_slopes(mesh: PrismMesh, points: np.ndarray, moments: np.ndarray) -> s
     """
     unknowns, positions = _even_brain_nodes(mesh)
     distances, near = KDTree(positions).query(points, _NEIGHBOURS)
-    reach = distances[:, -1:]
-    basis = _harmonics((positions[near] - points[:, None]) / reach[..., None])
-    weighted = basis * (1.05 - (distances / reach)[..., None] ** 2) ** 3
-    terms = basis.shape[-1]
-    gram = basis.mT @ weighted + _RIDGE * np.diag(np.arange(terms) > 3)
-    slopes = np.zeros((len(near), terms, moments.shape[1]))
-    slopes[:, 1:4] = moments.mT / reach[..., None]
-    weights = (weighted @ np.linalg.solve(gram, slopes)).mT.astype(np.float32)
+    blocks = [slice(at, at + _POINTS_AT_ONCE) for at in range(0, len(points), _POINTS_AT_ONCE)]
+    weights = np.concatenate(
+        [_weights(positions[near[b]] - points[b, None], distances[b], moments[b]) for b in blocks]
+    )
     near = np.repeat(near, moments.shape[1], axis=0)
     return sparse.csr_array(
         (weights.ravel(), unknowns[near].ravel(), _NEIGHBOURS * np.arange(len(near) + 1)),
         shape=(len(near), len(mesh.directions) * mesh.column),
     )
+
+
+def _weights(offsets: np.ndarray, distances: np.ndarray, moments: np.ndarray) -> np.ndarray:
+    """(Points, moments, neighbours), from the neighbours' offsets (points, neighbours, 3)."""
+    reach = distances[:, -1:]
+    basis = _harmonics(offsets / reach[..., None])
+    weighted = basis * (1.05 - (distances / reach)[..., None] ** 2) ** 3
+    terms = basis.shape[-1]
+    gram = basis.mT @ weighted + _RIDGE * np.diag(np.arange(terms) > 3)
+    slopes = np.zeros((len(offsets), terms, moments.shape[1]))
+    slopes[:, 1:4] = moments.mT / reach[..., None]
+    return (weighted @ np.linalg.solve(gram, slopes)).mT.astype(np.float32)
 
 
 def _even_brain_nodes(mesh: PrismMesh) -> tuple[np.ndarray, np.ndarray]:

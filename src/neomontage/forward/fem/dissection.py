@@ -31,14 +31,14 @@ def factorise(
     positive definite. The elimination has their precision.
     """
     uses, centres = np.bincount(triangles.ravel()), positions[triangles].mean(axis=1)
-    fronts = []
 
-    def condense(patch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    # It refers to itself and so is freed late. It must not enclose the fronts, which are large.
+    def condense(patch: np.ndarray, fronts: list[Front]) -> tuple[np.ndarray, np.ndarray]:
         """The rim of a patch of triangles, and the Schur complement on it."""
         if len(patch) <= _LEAF_TRIANGLES:
             parts = list(zip(triangles[patch], stiffness(patch), strict=True))
         else:
-            parts = [condense(half) for half in _halves(patch, centres[patch])]
+            parts = [condense(half, fronts) for half in _halves(patch, centres[patch])]
         nodes = np.unique(np.concatenate([part_nodes for part_nodes, _ in parts]))
         inside = np.bincount(triangles[patch].ravel())[nodes] == uses[nodes]
         own, rim = nodes[inside], nodes[~inside]
@@ -55,7 +55,8 @@ def factorise(
             fronts.append(Front(own, rim, *solved))
         return rim, rest.reshape(len(rim), column, len(rim), column)
 
-    condense(np.arange(len(triangles)))
+    fronts: list[Front] = []
+    condense(np.arange(len(triangles)), fronts)
     return fronts
 
 

@@ -60,8 +60,9 @@ def solve(
             substitute(fronts, values)
             for field, reader in zip(fields, readers, strict=True):
                 field[driven] = (reader @ values.reshape(-1, len(driven))).T
+        shares = (scalp.vertex_areas / scalp.vertex_areas.sum()).astype(np.float32)
         for field in fields:
-            field -= scalp.vertex_areas @ field / scalp.vertex_areas.sum()
+            field -= shares @ field
     return [QuadraticField(scalp, *pair) for pair in zip(fields, spaces, strict=True)]
 
 
