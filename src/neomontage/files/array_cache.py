@@ -58,4 +58,7 @@ class ArrayCache:
         # In one piece: a dataset for each array would take longer than many take to compute.
         with create_store(self._path, "memory", seed, {}) as store:
             for name, data in (("index", json.dumps(index).encode()), ("bytes", packed)):
-                store.create_dataset(name, data=np.frombuffer(data, np.uint8), fletcher32=True)
+                array = np.frombuffer(data, np.uint8)
+                store.create_dataset(
+                    name, data=array, fletcher32=True, compression="gzip", compression_opts=1
+                )
