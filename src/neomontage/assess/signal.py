@@ -11,7 +11,7 @@ from neomontage.recordings.montage import RecordedMontage
 from neomontage.recordings.recording import Recording
 from neomontage.recordings.samples import clean_windows, read_block
 
-_BLOCK_SAMPLES = 2**21  # Of all channels together.
+_BLOCK_SAMPLES = 2**20  # Of all channels together.
 _LEAST_BLOCK_PIECES = 5
 _FLAT_PARTS = 8  # A piece is flat if it stands still in one of so many parts.
 _FAINT = 0.03  # Of the typical channel's amplitude. An unplugged channel still has some noise.

@@ -105,9 +105,10 @@ def assess(
     else:
         # Imported late: an unchanged file needs neither the heads nor any picture.
         from neomontage.assess.assessment import assess_sources
-        from neomontage.assess.outputs import write_outputs
 
         found = assess_sources(name, sources, reader, asked, count, partial(print, flush=True))
+        from neomontage.assess.outputs import write_outputs  # After the peak of memory.
+
         with cache.lock(folder.name):
             write_outputs(found, folder)
             write_json(folder / _RECEIPT, _hashes(folder))
