@@ -44,7 +44,10 @@ def as_on_a_terminal(printed: str) -> str:
     warned = [at for at, line in enumerate(lines) if line.startswith("Warning:")]
     if len(warned) > 2 * _WARNINGS:  # As from `apply`, for every recording.
         lines[warned[_WARNINGS] : warned[-1] + 1] = ["…"]
-    wrapped = [line if "  " in line else textwrap.fill(line, _LINE) for line in lines]
+    wrapped = [
+        line if "  " in line else textwrap.fill(line, _LINE, break_on_hyphens=False)
+        for line in lines
+    ]
     return "\n".join(wrapped).strip("\n") + "\n"
 
 

@@ -42,10 +42,14 @@ def _is_whole(folder: Path) -> bool:
 
 def _show(folder: Path, is_archive: bool, to_apply: list[str]) -> None:
     width = min(shutil.get_terminal_size().columns, 100)
+    # A path stays in one piece.
+    wrapper = textwrap.TextWrapper(
+        width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
     print()
     for line in (folder / "verdict.txt").read_text("utf-8").splitlines():
         wraps = sys.stdout.isatty() and "  " not in line  # A table's rows stay whole.
-        print(textwrap.fill(line, width, subsequent_indent="  ") if wraps else line)
+        print(wrapper.fill(line) if wraps else line)
     weights, own = folder / "weights.csv", folder / "montages" / "_recorded.csv"
     print(f"\nPage:    {folder / 'page.html'}")
     if is_archive:

@@ -97,7 +97,7 @@ def caps_against_sizes(
         f"Visible: the area's rhythm, at {band_words(question)}, stands out from the background "
         "EEG in some channel.\n"
         f"Smallest area: the size from which {first.share:.0%} are visible; brackets hold "
-        f"{brackets}.\nBest montage: for {asked_cm:g} cm.{computed}",
+        f"{brackets}.\nBest montage: for areas of {asked_cm:g} cm.{computed}",
         asked_column=1 + sizes.index(asked_cm),
         reached=reached,
         reached_means=f"{first.share:.0%} or more",
