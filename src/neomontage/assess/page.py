@@ -45,7 +45,7 @@ def _methods(population: Population, has_signal: bool) -> str:
             f"as noisy if the error of its prediction from the others had {NOISY_RATIO} times the "
             "power that was usual in that recording. No weights were fitted to the recording."
         )
-    times = "" if question.area_strength == 1 else f"{question.area_strength:g} times "
+    times = wording.strength_words(question)
     return (
         f"With neomontage {__version__} (seed {population.seed}), the electrodes were placed on "
         f"{' and '.join(heads)}. Each head was modelled as "

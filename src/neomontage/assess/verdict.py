@@ -140,11 +140,9 @@ class Verdict:
     def advice(self) -> str:
         """The answer's two sentences."""
         best, medians = self.best, self.ranking.set_index("montage")["median"]
-        shown = wording.percent(self.answer, best["median"])
+        shown = f"{wording.percent(self.answer, best['median'])} of them"
         if best["montage"] != OWN and OWN in medians:
-            shown += f" of them, against {medians[OWN]:.0f}% as recorded"
-        else:
-            shown += " of them"
+            shown += f", against {medians[OWN]:.0f}% as recorded"
         return (
             f"{wording.unsimulated(self.answer, self.asked.area_cm)}For "
             f"{wording.areas_asked(self.size, self.asked.region)}, use "

@@ -99,8 +99,8 @@ def _apply_to_folder(source: Path, out: Path, options: ApplyOptions, overwrite: 
                 bar.set_description_str(f"{number} of {len(output.recordings)}")
                 try:
                     new, warnings = output.write(path, _advance(bar, number))
-                    names = path.relative_to(source), new.relative_to(out)
-                    rows.append((names[0], "ok", "", names[1], " ".join(warnings)))
+                    written, said = new.relative_to(out), " ".join(warnings)
+                    rows.append((path.relative_to(source), "ok", "", written, said))
                     for text in dict.fromkeys(warnings):
                         warned[text].append(path)
                 except InputError as error:

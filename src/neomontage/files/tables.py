@@ -34,7 +34,9 @@ def _cells(column: pd.Series, form: str) -> pd.Series:
 def write_table(path: str | Path, table: pd.DataFrame, digits: int = 6, sep: str = ",") -> None:
     """Write UTF-8 with `digits` significant digits."""
     form = f"%.{digits}g"
-    safe = pd.DataFrame({at: _cells(own, form) for at, (_, own) in enumerate(table.items())})
+    safe = pd.DataFrame(
+        {at: _cells(own.infer_objects(), form) for at, (_, own) in enumerate(table.items())}
+    )
     safe.columns = table.columns.map(_as_text)
     write_text(path, safe.to_csv(index=False, sep=sep, lineterminator="\n"))
 

@@ -1,5 +1,6 @@
 """Each source's potential over the whole scalp, from which any cap's lead field is read off."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -42,16 +43,21 @@ class ScalpField(ForwardModel):
         """The (positions, scalp vertices) matrix that reads `potentials` at the closest points."""
         return self.scalp.interpolation(positions)
 
-    def narrowed(self, reader: sparse.csr_array) -> tuple[sparse.csr_array, np.ndarray]:
-        """An `interpolation` and the potentials, on only those vertices that it reads."""
+    def gains_through(self, reader: sparse.csr_array, placements: int) -> Iterator[np.ndarray]:
+        """Each placement's (electrodes, sources), from an `interpolation` of all their positions.
+
+        Only the vertices that it reads are unpacked, and those once.
+        """
         vertices, columns = np.unique(reader.indices, return_inverse=True)
         shape = reader.shape[0], len(vertices)
         narrow = sparse.csr_array((reader.data, columns, reader.indptr), shape)
-        return narrow, self.potentials[vertices]
+        potentials, count = self.potentials[vertices], reader.shape[0] // placements
+        for at in range(placements):
+            yield narrow[at * count : (at + 1) * count] @ potentials
 
     def gain_at(self, positions: np.ndarray) -> np.ndarray:
-        reader, potentials = self.narrowed(self.interpolation(positions))
-        return (reader @ potentials).astype(float, copy=False)
+        (gain,) = self.gains_through(self.interpolation(positions), 1)
+        return gain.astype(float, copy=False)
 
     def typical_gain(self, most: int) -> np.ndarray:
         """The scalp above the ears and the nasion."""

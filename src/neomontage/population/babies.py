@@ -63,10 +63,8 @@ class Babies:
     def source_gains(self, sources: str) -> list[np.ndarray]:
         """Each baby's (sources, sites), reference-free."""
         if sources not in self._gains:
-            readers, potentials = self._solved.fields[sources].narrowed(self._readers)
-            count = len(self._keys)
-            each = (readers[baby * count : (baby + 1) * count] for baby in range(self._count))
-            self._gains[sources] = [np.ascontiguousarray((own @ potentials).T) for own in each]
+            gains = self._solved.fields[sources].gains_through(self._readers, self._count)
+            self._gains[sources] = [np.ascontiguousarray(gain.T) for gain in gains]
         return self._gains[sources]
 
     def area_gains(self, sources: str, areas: Areas, strength: float) -> AreaGains:

@@ -72,18 +72,15 @@ class SolvedHead:
             draws,
         )
         gains = {key: np.empty((draws, len(electrodes.names), key[1])) for key in pool}
-        readers, count = any_field.interpolation(moved.reshape(-1, 3)), len(electrodes.names)
+        reader = any_field.interpolation(moved.reshape(-1, 3))
         for kind, own_field in self.fields.items():
-            narrow, potentials = own_field.narrowed(readers)
-            for draw in range(draws):
-                rows = np.ascontiguousarray(
-                    (narrow[draw * count : (draw + 1) * count] @ potentials).T
-                )
-                for key in (key for key in pool if key[0] == kind):
-                    gains[key][draw] = parcel_sums(rows, pool[key][draw], key[1]).T
-        for (kind, n_parcels), labels in pool.items():
-            for gain, own in zip(gains[kind, n_parcels], labels, strict=True):
-                gain /= imperfections.noise_level(self.typical_rows[kind], own, n_parcels, snr=1)
+            typical, counts = self.typical_rows[kind], [n for own, n in pool if own == kind]
+            for draw, gain in enumerate(own_field.gains_through(reader, draws)):
+                rows = np.ascontiguousarray(gain.T)
+                for count in counts:
+                    labels = pool[kind, count][draw]
+                    level = imperfections.noise_level(typical, labels, count, snr=1)
+                    gains[kind, count][draw] = parcel_sums(rows, labels, count).T / level
         return gains
 
     def diameters_mm(self, pool: Pool) -> np.ndarray:

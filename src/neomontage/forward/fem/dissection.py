@@ -94,7 +94,6 @@ def substitute(fronts: list[Front], values: np.ndarray) -> None:
             loads = values[own].reshape(-1, cases)
             values[rim] -= (coupling.T @ loads).reshape(-1, column, cases)
             values[own] = (inverse @ loads).reshape(-1, column, cases)
-            loaded[own] = loaded[rim] = True
+            loaded[rim] = True
     for own, rim, _, coupling in reversed(fronts):
-        change = (coupling @ values[rim].reshape(-1, cases)).reshape(-1, column, cases)
-        values[own] = np.subtract(values[own] if loaded[own[0]] else 0, change, out=change)
+        values[own] -= (coupling @ values[rim].reshape(-1, cases)).reshape(-1, column, cases)

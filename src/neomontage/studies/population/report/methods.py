@@ -15,7 +15,7 @@ from neomontage.population.question import BABIES
 from neomontage.population.ranges import CHARTS_END_WEEKS, TERM_CM, fitted_background
 from neomontage.population.settings import PER_HEAD_ITERATIONS
 from neomontage.population.visibility import visible_snr
-from neomontage.population.wording import band_words, cap_name
+from neomontage.population.wording import band_words, cap_name, strength_words
 from neomontage.studies.population.report.results import PopulationResults
 
 _MOST_WEIGHTS = 30
@@ -98,7 +98,7 @@ def _measure(results: PopulationResults) -> Iterator[str]:
             "So few channels cannot tell local activity from noise, and no dense newborn recording "
             "was at hand, so the split between those two is an assumption."
         )
-    times = "" if question.area_strength == 1 else f"{question.area_strength:g} times "
+    times = strength_words(question)
     sizes = in_prose(f"{size:g}" for size in results.answer.sizes_cm)
     yield (
         f"The cortex was cut by k-means into areas with mean diameters of {sizes} cm, about "

@@ -14,8 +14,6 @@ from neomontage.studies.population.report import comparisons, figures, methods, 
 from neomontage.studies.population.report.results import PopulationResults
 from neomontage.workers import CAN_FORK, each
 
-_FIGURES = ("study", "answer", "factors", "blind", "overview", "metrics")
-
 
 def advised_caps_picture(
     results: PopulationResults, head: Head, caps: Mapping[str, Sequence[PlacedSet]]
@@ -39,14 +37,23 @@ def draw_figures(
         f"Simulated at {band_words(population.question)}; an area's strength is an assumption."
     )
 
+    makers = {
+        "study": figures.study,
+        "answer": figures.answer,
+        "factors": figures.factors,
+        "blind": blind_spots,
+        "overview": figures.overview,
+        "metrics": figures.metrics,
+    }
+
     def draw(name: str) -> None:
-        figure = blind_spots(results) if name == "blind" else getattr(figures, name)(results)
+        figure = makers[name](results)
         note = "The paper's model." if name == "metrics" else assumed
         add_footnote(figure, f"{population.preview} {note}".strip())
         save_figure(figure, paths[name], editable=name == "study")
 
     # Matplotlib is not safe in threads.
-    list(each(draw, _FIGURES, cores if CAN_FORK else 1))
+    list(each(draw, list(makers), cores if CAN_FORK else 1))
 
 
 def population_section(
@@ -78,7 +85,7 @@ def population_section(
             asked.region or {"groups", "couplings"} & population.settings.model_fields_set
         ),
         preview=population.preview,
-        figures={figure_paths[name][0]: text.CAPTIONS[name] for name in _FIGURES},
+        figures={figure_paths[name][0]: caption for name, caption in text.CAPTIONS.items()},
         tables=[],
         methods=methods.methods(results),
         citations=methods.citations(population),

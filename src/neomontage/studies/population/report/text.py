@@ -14,17 +14,17 @@ from neomontage.population.wording import ranged
 from neomontage.studies.population.report.results import PopulationResults
 from neomontage.studies.population.tables import BETTER
 
-CAPTIONS = {
+CAPTIONS = {  # In the page's order.
+    "study": (
+        "For a grant or a paper; its PDF lies beside it. Dots are the median baby, and bars hold 9 "
+        "of 10 babies."
+    ),
     "answer": "Dots are the median baby, in each cap's best montage. Bars hold 9 of 10 babies.",
     "factors": (
         "Each bar is what one factor changes over its whole range, with its 95% interval. The "
         "longest bars matter most. The sensor SNR is the EEG's amplitude over an electrode's "
         "noise. Local activity is the part of the background that comes from small patches of "
         "cortex. Unevenness is how much an amplitude differs from place to place."
-    ),
-    "study": (
-        "For a grant or a paper; its PDF lies beside it. Dots are the median baby, and bars hold 9 "
-        "of 10 babies."
     ),
     "blind": (
         "The cortex from above, flattened, with the nose up and its underside at the rim. Where it "
