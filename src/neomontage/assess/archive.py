@@ -141,7 +141,7 @@ class ArchiveVerdict:
         if others := [each.file for each in self.recordings if each.file not in shared.served]:
             found.append(
                 "The archive's montage needs electrodes or pairs that are missing or faulty in "
-                f"{listing(others, 3)}. Apply to those the weights that archive.csv names."
+                f"{listing(others, 3)}. For those, use the weights that archive.csv names."
             )
         return found
 

@@ -130,7 +130,7 @@ class Verdict:
         larger = (answer.best(file, size) for size in answer.sizes_cm if size > self.size)
         row = next((row for row in larger if row["median"] >= wanted), None)
         if row is None:
-            return f"At no larger size, up to {answer.sizes_cm[-1]:g} cm, are {aim} visible."
+            return f"No larger size, up to {answer.sizes_cm[-1]:g} cm, reaches {aim}."
         return (
             f"To see {aim}, study areas of {row['area_cm']:g} cm: --area {row['area_cm']:g} gives "
             "the montage for those."

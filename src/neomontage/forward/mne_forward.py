@@ -108,7 +108,7 @@ def _rows(path: Path, names: Sequence[str], stored: Sequence[str]) -> list[int]:
         if row is None:
             raise InputError(
                 f"{path} has no electrode '{name}'. {did_you_mean(name, stored)} Leave it out, or "
-                "add your cap to synchrony.electrode_sets. Then do `neomontage run leadfields`."
+                "add your cap to synchrony.electrode_sets and repeat `neomontage run leadfields`."
             )
         if row in rows:
             raise InputError(
