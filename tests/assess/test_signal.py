@@ -65,6 +65,14 @@ def test_dead_electrodes_are_named_and_cost_no_seconds(eeg):
     assert (len(reading.request.members), reading.signal.seconds) == (16, 40)
 
 
+def test_two_unplugged_channels_are_dead_though_they_pick_up_a_little(eeg):
+    raw = eeg()
+    for name in ("F4", "O1", "Fz"):
+        raw[name, :] = 0.07 * raw.get_data(name)
+    assert read(raw).faults == dict.fromkeys(["F4", "O1"], DEAD)  # Fz may be by the reference.
+    assert read(eeg(**dict.fromkeys(TEN_TWENTY[:10], 15))).faults == {}
+
+
 def test_a_flat_channel_is_the_reference_only_where_references_are(eeg):
     unknown, against_cz = eeg(), eeg().set_eeg_reference(["Cz"], verbose="error")
     for raw, reference in ((unknown, "unknown"), (against_cz, "Cz")):
@@ -109,6 +117,32 @@ def test_noise_makes_no_channel_look_much_quieter(simulated, powers):
     assert (np.diag(pairs @ noisy @ pairs.T) > 0.8 * np.diag(pairs @ clean @ pairs.T)).all()
 
 
+@given(st.integers(0, 18), st.floats(0.01, 4))
+def test_one_electrode_hardly_moves_the_scale(simulated, at, power):
+    sizes = np.where(np.arange(19) % 2, 1.5, 1)  # The median channel is the loudest quiet one.
+    clean = simulated[0] * np.outer(sizes, sizes)
+    before, after = (
+        noise.on_simulated_scale(each, simulated, AVERAGE, AVERAGE)[0]
+        for each in (clean, clean + power * np.diag(np.arange(19) == at))
+    )
+    pair = np.eye(19)[at - 1] - np.eye(19)[at - 9]
+    assert pair @ after @ pair > 0.88 * pair @ before @ pair
+
+
+def test_noise_on_a_bridged_electrode_never_makes_the_pair_quieter(simulated):
+    mixing, pair = np.eye(19), np.eye(19)[0] - np.eye(19)[1]
+    mixing[:2, :2] = [[0.55, 0.45], [0.45, 0.55]]
+    bridged = mixing @ simulated[0] @ mixing.T
+    found = [
+        noise.on_simulated_scale(bridged + np.diag(power * pair**2), simulated, AVERAGE, AVERAGE)
+        for power in (0, 0.01, 0.03, 0.1, 0.3)
+    ]
+    assert [each.bridges for each in found] == [[(0, 1)], [], [], [], []]
+    powers = np.array([pair @ each.covariance @ pair for each in found])
+    assert powers[0] > 10 * pair @ bridged @ pair
+    assert (np.diff(powers) > -1e-6).all()
+
+
 def test_noise_does_not_raise_the_scale_of_an_eeg_with_a_strong_artefact(simulated):
     blinks = np.outer(*[np.arange(19) < 2] * 2) * 10 + simulated[0]
     noisy = blinks + np.diag(np.arange(19) % 2 == 0) * 8 * median_power(blinks)
@@ -135,9 +169,9 @@ def test_neither_a_bridge_nor_an_interpolated_electrode_gives_a_silent_channel(s
     mixing[:2, :2], mixing[9] = 0.5, np.isin(range(19), [4, 8, 10, 14]) / 4
     found = noise.on_simulated_scale(mixing @ simulated[0] @ mixing.T, simulated, AVERAGE, AVERAGE)
     assert (found.bridges, found.empty) == ([(0, 1)], 1)
-    for channel in (np.eye(19)[0] - np.eye(19)[1], np.eye(19)[9] - mixing[9]):
+    for channel, share in ((np.eye(19)[0] - np.eye(19)[1], 0.25), (np.eye(19)[9] - mixing[9], 1)):
         usual = channel @ simulated.mean(axis=0) @ channel
-        assert channel @ found.covariance @ channel == pytest.approx(usual, rel=0.3)
+        assert channel @ found.covariance @ channel == pytest.approx(share * usual, rel=0.3)
 
 
 @pytest.mark.parametrize(

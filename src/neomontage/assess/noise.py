@@ -19,7 +19,9 @@ _HIDDEN = 6
 _ROUNDING = 1e-6
 # Of the simulated power. Hardly any simulated baby has a pair of electrodes that agree so well.
 _BRIDGED, _ABSENT = 0.04, 0.001
+_QUIETEST_PAIR = 0.25
 _RARE = 0.01
+_TRIMMED = 0.15  # Of the channels, at each end.
 
 
 def _inverse(covariances: np.ndarray, seen: np.ndarray) -> np.ndarray:
@@ -31,8 +33,19 @@ def _powers(covariances: np.ndarray, channels: np.ndarray) -> np.ndarray:
     return ((channels @ covariances) * channels).sum(axis=-1)
 
 
-def _median_power(covariances: np.ndarray, channels: np.ndarray) -> np.ndarray:
-    return np.median(_powers(covariances, channels), axis=-1)
+def _middle(values: np.ndarray) -> np.ndarray:
+    cut = int(_TRIMMED * values.shape[-1])
+    return np.sort(values)[..., cut : values.shape[-1] - cut]
+
+
+def _typical_power(covariances: np.ndarray, channels: np.ndarray) -> np.ndarray:
+    """The geometric mean of the middle channels' power.
+
+    The median would rest on one channel, and a little noise there would make all others look quiet.
+    """
+    powers = _powers(covariances, channels)
+    least = _ROUNDING * powers.max(axis=-1, keepdims=True)
+    return np.exp(np.log(np.maximum(_middle(powers), least)).mean(axis=-1))
 
 
 def _without(precision: np.ndarray, electrodes: Sequence[int]) -> np.ndarray:
@@ -71,25 +84,31 @@ def noisy_electrodes(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarr
     return [at for at, misses in zip(suspects, alone, strict=True) if misses[at] > NOISY_RATIO]
 
 
-def _unbridged(
-    measured: np.ndarray, usual: np.ndarray, seen: np.ndarray
-) -> tuple[np.ndarray, list[tuple[int, int]]]:
-    """With the simulated difference between electrodes that all but agree, and those pairs.
+def _pair_powers(covariances: np.ndarray) -> np.ndarray:
+    powers = covariances.diagonal(axis1=-2, axis2=-1)
+    return powers[..., :, None] + powers[..., None, :] - 2 * covariances
 
-    A bridge shorts an area's rhythm too. Its quiet channel would else seem to show every area.
+
+def _pair_ratios(covariances: np.ndarray, usual: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """The power of each pair's difference, over the simulated one. 1 where that is no pair."""
+    is_pair = np.triu(np.abs(_pair_powers(seen) - 2) < _ROUNDING, 1)
+    ones = np.ones(covariances.shape)
+    return np.divide(_pair_powers(covariances), _pair_powers(usual), out=ones, where=is_pair)
+
+
+def _with_no_pair_under(
+    least: float, measured: np.ndarray, usual: np.ndarray, seen: np.ndarray
+) -> np.ndarray:
+    """With simulated power added to each pair whose ratio is under `least`, up to that.
+
+    A bridge shorts an area's rhythm too, so its quiet channel must not seem to show every area.
+    This is a floor and no switch, since noise could turn a switch off.
     """
-
-    def pair_powers(covariance: np.ndarray) -> np.ndarray:
-        return covariance.diagonal()[:, None] + covariance.diagonal() - 2 * covariance
-
-    is_pair = np.triu(np.isclose(pair_powers(seen), 2), 1)
-    expected, bridges = np.where(is_pair, pair_powers(usual), 1), []
-    while (ratios := np.where(is_pair, pair_powers(measured) / expected, 1)).min() < _BRIDGED:
+    while (ratios := _pair_ratios(measured, usual, seen)).min() < least - _ROUNDING:
         first, second = divmod(int(ratios.argmin()), len(seen))
-        pattern = usual[first] - usual[second]
-        measured = measured + np.outer(pattern, pattern) / expected[first, second]
-        bridges.append((first, second))
-    return measured, bridges
+        pattern, lack = usual[first] - usual[second], least - ratios[first, second]
+        measured = measured + lack * np.outer(pattern, pattern) / (pattern[first] - pattern[second])
+    return measured
 
 
 def _filled(measured: np.ndarray, usual: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, int]:
@@ -112,15 +131,14 @@ def _brain_share(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray) 
     precision = _inverse(simulated.mean(axis=0), seen)
     to_noise = np.linalg.pinv(precision * precision, 1e-9) @ (seen * seen)
 
-    def shared_power(covariances: np.ndarray) -> np.ndarray:
-        own = _powers(covariances, precision) @ to_noise
-        return np.median(_powers(covariances, seen) - own, axis=-1)
+    def shared(covariances: np.ndarray) -> np.ndarray:
+        powers = _powers(covariances, seen) - _powers(covariances, precision) @ to_noise
+        return _middle(powers).mean(axis=-1) / _typical_power(covariances, seen)
 
-    shares = shared_power(simulated) / _median_power(simulated, seen)
-    least, middle = np.quantile(shares, [_RARE, 0.5])
+    least, middle = np.quantile(shared(simulated), [_RARE, 0.5])
     if least < max(middle / 4, _ROUNDING):
         return 1  # A few electrodes share nothing that their own noise could not give.
-    return float(np.clip(shared_power(measured) / _median_power(measured, seen) / least, 0.01, 1))
+    return float(np.clip(shared(measured) / least, 0.01, 1))
 
 
 def with_left_out(usual: np.ndarray, seen: np.ndarray) -> np.ndarray:
@@ -142,18 +160,21 @@ class Background(NamedTuple):
 def on_simulated_scale(
     covariance: np.ndarray, simulated: np.ndarray, seen: np.ndarray, channels: np.ndarray
 ) -> Background:
-    """With the power that the simulated background has in the median of some `channels`.
+    """With the typical power that the simulated background has in some `channels`.
 
-    From `with_left_out`, those keep their median when an electrode is lost. `covariance` may
+    From `with_left_out`, those keep that power when an electrode is lost. `covariance` may
     go on to references that are no members.
     """
-    members, power = (slice(len(seen)),) * 2, np.median(_median_power(simulated, channels))
-    scaled = covariance * power / max(_median_power(covariance[members], channels), 1e-12)
+    members, power = (slice(len(seen)),) * 2, np.median(_typical_power(simulated, channels))
+    scaled = covariance * power / _typical_power(covariance[members], channels)
     share, usual = _brain_share(scaled[members], simulated, seen), simulated.mean(axis=0)
     scaled /= share
-    unbridged, bridges = _unbridged(scaled[members], seen @ usual @ seen, seen)
-    scaled[members], empty = _filled(unbridged, usual, seen)
-    return Background(scaled, bridges, empty, share)
+    bridges = np.argwhere(_pair_ratios(scaled[members], usual, seen) < _BRIDGED)
+    # Among many electrodes, even a sound recording has a very quiet pair.
+    least = min(np.median(_pair_ratios(simulated, usual, seen).min(axis=(1, 2))), _QUIETEST_PAIR)
+    floored = _with_no_pair_under(least, scaled[members], seen @ usual @ seen, seen)
+    scaled[members], empty = _filled(floored, usual, seen)
+    return Background(scaled, [*map(tuple, bridges)], empty, share)
 
 
 def doubts_about(background: Background, names: Sequence[str]) -> Iterator[str]:
@@ -162,8 +183,8 @@ def doubts_about(background: Background, names: Sequence[str]) -> Iterator[str]:
             [f"{names[first]} and {names[second]}" for first, second in background.bridges]
         )
         yield (
-            f"These electrodes record almost the same signal, as if bridged: {pairs}. A simulated "
-            "background was used for their difference. Consider leaving one of each pair out with "
+            f"These electrodes record almost the same signal, as if bridged: {pairs}. Simulated "
+            "background was added to their difference. Consider leaving one of each pair out with "
             "--bad."
         )
     if background.empty:

@@ -31,6 +31,7 @@ Source = Path | Instance
 LEAST_SECONDS = 20
 DEAD, NOISY = "flat or clipped", "noisy"
 _DEAD_SHARE = 0.3  # Of the pieces. Beyond it, dropping the electrode loses less than dropping them.
+_FAINT = 0.15  # Of `Signal.amplitudes`. Only a channel beside the reference may be so small.
 _READ_BYTES = 20_000_000  # A larger file is known by its size and dates, without reading it.
 _USUAL_REFERENCES = {"Cz", "FCz", "Fz", "AFz", "Fpz", "CPz", "TP9", "TP10", "T9", "T10"}
 _BAND_ROOM = 2.5  # The least sampling rate, over the band's upper end.
@@ -112,8 +113,12 @@ class Reader:
     def _dead(self, recording: Recording, montage: RecordedMontage, signal: Signal) -> list[str]:
         """A flat channel is the reference's only where references usually are."""
         names = {label: name for name, label in recording.labels.items()}
-        shares = zip(montage.labels, signal.faulty_shares, strict=True)
-        dead = [names[label] for label, share in shares if share > _DEAD_SHARE]
+        channels = zip(montage.labels, signal.faulty_shares, signal.amplitudes, strict=True)
+        dead = [
+            names[label]
+            for label, share, amplitude in channels
+            if share > _DEAD_SHARE or (amplitude < _FAINT and _is_far(names[label], montage))
+        ]
         if montage.reference and montage.reference.basis == "its channel is flat":
             site = ten_five_label(montage.reference.name)
             if site and site not in _USUAL_REFERENCES:
@@ -150,6 +155,14 @@ class Reader:
             why = f"it has {signal.seconds:g} s of clean signal, and {LEAST_SECONDS} are needed"
             return replace(reading, signal=None, why_no_signal=why)
         return reading
+
+
+def _is_far(electrode: str, montage: RecordedMontage) -> bool:
+    """From any likely reference."""
+    site = ten_five_label(electrode)
+    if not site or not montage.reference or electrode in montage.reference.electrodes:
+        return False
+    return site not in _USUAL_REFERENCES
 
 
 def _works(function: Callable[..., object], *arguments: object) -> bool:

@@ -25,6 +25,7 @@ class Signal(NamedTuple):
     seconds: float  # That went into it.
     # For each of the montage's channels, the share of pieces that are flat, clipped or no numbers.
     faulty_shares: np.ndarray
+    amplitudes: np.ndarray  # Of those channels, over their lower quartile. NaN if not measured.
 
 
 def own_matrix(request: Request) -> np.ndarray:
@@ -117,4 +118,7 @@ def measure_signal(
         total += np.tensordot(1 / traces[differ], covariances[differ], 1)
         used += differ.sum()
     covariance = to_potentials @ total @ to_potentials.T / max(used, 1)
-    return Signal(covariance, float(PIECE_SECONDS * used), faults / max(judged, 1))
+    amplitudes = np.full(len(montage.labels), np.nan)
+    if quartile := np.quantile(total.diagonal(), 0.25):
+        amplitudes[rows] = np.sqrt(total.diagonal() / quartile)
+    return Signal(covariance, float(PIECE_SECONDS * used), faults / max(judged, 1), amplitudes)
