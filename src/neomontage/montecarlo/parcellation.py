@@ -1,7 +1,7 @@
 """Parcels of neighbouring sources: k-means++ with one start, run to convergence.
 
 A new parcellation is drawn in every iteration, and scikit-learn's would take longer than all the
-rest. Here a source is compared only with the few centres that could beat its own.
+rest. Here a box of sources is compared only with the few centres that could beat their own.
 
 The compiled loops are handed their arrays: a NumPy call inside one is slow to compile.
 """
@@ -13,15 +13,18 @@ from neomontage.errors import InputError
 
 _GRID_STEPS = 20_000  # Squared distances on this grid are exact in int32, on any processor.
 _MAX_PASSES = 300
+_BOXES = 4  # Along each axis.
 
 
 def _on_grid(positions: np.ndarray) -> np.ndarray:
-    shifted = positions - positions.min(axis=0)
+    """(3, sources)"""
+    shifted = positions.T.copy()
+    shifted -= shifted.min(axis=1, keepdims=True)
     return np.rint(shifted * (_GRID_STEPS / shifted.max())).astype(np.int32)
 
 
 def check_parcel_count(positions: np.ndarray, n_parcels: int, section: str) -> None:
-    distinct = len(np.unique(_on_grid(positions), axis=0))
+    distinct = len(np.unique(_on_grid(positions).T, axis=0))
     if n_parcels > distinct:
         raise InputError(
             f"{section}.n_parcels: {n_parcels} parcels cannot be made of a head with {distinct} "
@@ -33,10 +36,10 @@ def parcellate(positions: np.ndarray, n_parcels: int, rng: np.random.Generator) 
     """The parcel of each source. No parcel is empty."""
     grid = _on_grid(positions)
     draws = rng.random((n_parcels, 2 + int(np.log(n_parcels))))
-    x, y, z = np.ascontiguousarray(grid.T)
+    x, y, z = grid
     labels, nearest = np.zeros(len(x), np.int32), np.full(len(x), 2**31 - 1, np.int32)
     _seed_parcels(x, y, z, draws, labels, nearest, np.empty(len(x), np.int64))
-    _lloyd(grid.astype(np.float64), labels, n_parcels)
+    _lloyd(grid, labels, n_parcels)
     return labels
 
 
@@ -110,80 +113,72 @@ def _seed_parcels(
             nearest[i] = min(nearest[i], distance)
 
 
-def _lloyd(points: np.ndarray, labels: np.ndarray, n_parcels: int) -> None:
+def _lloyd(grid: np.ndarray, labels: np.ndarray, n_parcels: int) -> None:
     """Move each source to the nearest centre, until none moves."""
-    sums, counts = parcel_sums(points, labels, n_parcels), np.bincount(labels, minlength=n_parcels)
-    own, reach, moved = np.zeros(len(points)), np.zeros(n_parcels), np.ones(n_parcels, bool)
-    rivals = np.empty((n_parcels, n_parcels), np.int32)
+    steps = (grid // (_GRID_STEPS // _BOXES + 1)).astype(np.uint8)
+    boxes = (steps[0] * _BOXES + steps[1]) * _BOXES + steps[2]
+    order = np.argsort(boxes, kind="stable")
+    edges = np.flatnonzero(np.diff(boxes[order].astype(int), prepend=-1, append=-1))
+    points, own = grid.take(order, axis=1).astype(float), labels[order].astype(np.int64)
+    lows, highs = (end.reduceat(points, edges[:-1], axis=1) for end in (np.minimum, np.maximum))
+    sums = np.array([np.bincount(own, along, n_parcels) for along in points])
+    counts, nearest, least = np.bincount(own, minlength=n_parcels), own.copy(), np.empty(len(own))
     for _ in range(_MAX_PASSES):
-        centres, n_rivals = sums / np.maximum(counts, 1)[:, None], np.zeros(n_parcels, np.int32)
-        reach[moved] = 0
-        _find_rivals(points, labels, centres, moved, own, reach, rivals, n_rivals)
-        moved[:] = False
-        _reassign(points, labels, centres, moved, own, rivals, n_rivals, sums, counts)
-        if not moved.any():
+        _find_nearest(points, edges, lows, highs, sums / np.maximum(counts, 1), nearest, least)
+        if not _reassign(points, own, nearest, sums, counts):
             break
+    labels[order] = own
 
 
 @njit(cache=True)
-def _squared(first: np.ndarray, i: int, second: np.ndarray, j: int) -> float:
-    dx, dy, dz = first[i, 0] - second[j, 0], first[i, 1] - second[j, 1], first[i, 2] - second[j, 2]
-    return dx * dx + dy * dy + dz * dz
-
-
-@njit(cache=True)
-def _find_rivals(
+def _find_nearest(
     points: np.ndarray,
-    labels: np.ndarray,
+    edges: np.ndarray,
+    lows: np.ndarray,
+    highs: np.ndarray,
     centres: np.ndarray,
-    moved: np.ndarray,
-    own: np.ndarray,
-    reach: np.ndarray,
-    rivals: np.ndarray,
-    n_rivals: np.ndarray,
+    nearest: np.ndarray,
+    least: np.ndarray,
 ) -> None:
-    """A rival centre is nearer than twice the parcel's radius, and one of the two has moved."""
-    for i in range(len(points)):
-        parcel = labels[i]
-        if moved[parcel]:
-            own[i] = _squared(points, i, centres, int(parcel))
-            reach[parcel] = max(reach[parcel], 4 * own[i])
-    for parcel in range(len(centres)):
-        for other in range(parcel):
-            if moved[parcel] or moved[other]:
-                gap = _squared(centres, parcel, centres, other)
-                if gap < reach[parcel]:
-                    rivals[parcel, n_rivals[parcel]] = other
-                    n_rivals[parcel] += 1
-                if gap < reach[other]:
-                    rivals[other, n_rivals[other]] = parcel
-                    n_rivals[other] += 1
+    """Improve on `nearest`. Points and centres are (3, n), and each box runs between two edges."""
+    for box in range(len(edges) - 1):
+        start, stop = edges[box], edges[box + 1]
+        x, y, z = points[0][start:stop], points[1][start:stop], points[2][start:stop]
+        found, distances, reach = nearest[start:stop], least[start:stop], 0.0
+        for i in range(len(x)):
+            cx, cy, cz = centres[0, found[i]], centres[1, found[i]], centres[2, found[i]]
+            distances[i] = (x[i] - cx) ** 2 + (y[i] - cy) ** 2 + (z[i] - cz) ** 2
+            reach = max(reach, distances[i])
+        for parcel in range(centres.shape[1]):
+            gap = 0.0
+            for axis in range(3):
+                at = centres[axis, parcel]
+                gap += max(lows[axis, box] - at, at - highs[axis, box], 0.0) ** 2
+            if gap < reach:
+                cx, cy, cz = centres[0, parcel], centres[1, parcel], centres[2, parcel]
+                for i in range(len(x)):  # Without a branch, the processor takes several at once.
+                    distance = (x[i] - cx) ** 2 + (y[i] - cy) ** 2 + (z[i] - cz) ** 2
+                    found[i] = parcel if distance < distances[i] else found[i]
+                    distances[i] = min(distance, distances[i])
 
 
 @njit(cache=True)
 def _reassign(
     points: np.ndarray,
     labels: np.ndarray,
-    centres: np.ndarray,
-    moved: np.ndarray,
-    own: np.ndarray,
-    rivals: np.ndarray,
-    n_rivals: np.ndarray,
+    nearest: np.ndarray,
     sums: np.ndarray,
     counts: np.ndarray,
-) -> None:
-    for i in range(len(points)):
-        old = new = labels[i]
-        least = own[i]
-        for rank in range(n_rivals[old]):
-            distance = _squared(points, i, centres, int(rivals[old, rank]))
-            if distance < least:
-                new, least = rivals[old, rank], distance
+) -> bool:
+    """Whether any source moved. The last of a parcel stays."""
+    moved = False
+    for i in range(len(labels)):
+        old, new = labels[i], nearest[i]
         if new != old and counts[old] > 1:
-            labels[i] = new
+            labels[i], moved = new, True
             counts[old] -= 1
             counts[new] += 1
-            moved[old] = moved[new] = True
             for axis in range(3):
-                sums[old, axis] -= points[i, axis]
-                sums[new, axis] += points[i, axis]
+                sums[axis, old] -= points[axis, i]
+                sums[axis, new] += points[axis, i]
+    return moved
