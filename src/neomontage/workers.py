@@ -63,3 +63,8 @@ def each(function: Callable[[Item], Result], items: Sequence[Item], cores: int) 
         else:
             with ThreadPoolExecutor(count) as pool:
                 yield from pool.map(function, items)
+
+
+def run_all(jobs: Sequence[Callable[[], object]], cores: int) -> None:
+    """For the files that they write, since what a worker changes in memory is lost."""
+    list(each(lambda job: job(), jobs, cores))

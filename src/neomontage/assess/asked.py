@@ -35,10 +35,11 @@ class Asked:
 
     @cached_property
     def population(self) -> Population:
-        """The report's, without the regions and couplings that nobody asks about here."""
+        """The report's, without what nobody asks about here."""
         whole = self.settings.simulated_population()
         regions = [self.region] if self.region else []
-        return replace(whole, question=replace(whole.question, regions=regions, couplings=()))
+        question = replace(whole.question, regions=regions, couplings=(), in_detail=False)
+        return replace(whole, question=question)
 
 
 def _length_cm(option: str, given: float | str, ends: tuple[float, float]) -> float:

@@ -156,7 +156,7 @@ class Assessor:
                 "minute or more. Later calls reuse it, in any folder."
             )
         if readings:
-            self.heads.prepare()
+            self.heads.prepare(self.cores)
         files = {reading.request.digest: file for file, reading in readings.items()}
         placed = self._each(
             lambda file: self._place(readings[file].request), [*files.values()], "Placing"

@@ -2,8 +2,10 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
+
+import numpy as np
 
 from neomontage.anatomy.fontanelles import layered_of
 from neomontage.anatomy.head import (
@@ -15,7 +17,6 @@ from neomontage.anatomy.head import (
     write_sources,
 )
 from neomontage.anatomy.settings import Shape, Sources
-from neomontage.anatomy.variation.reshaping import check_room
 from neomontage.assess import cache
 from neomontage.config.user_paths import user_files
 from neomontage.electrodes.sets import Electrodes
@@ -24,6 +25,7 @@ from neomontage.files.array_cache import ArrayCache
 from neomontage.files.fingerprint import code_fingerprint, files_fingerprint, fingerprint
 from neomontage.files.store import create_store, open_store, stored_settings
 from neomontage.locations import PACKAGE
+from neomontage.montecarlo.parcellation import typical_diameter
 from neomontage.population.background import Cortex
 from neomontage.population.design import design_pool
 from neomontage.population.draws import draw_factors
@@ -34,6 +36,7 @@ from neomontage.population.question import SOURCES
 from neomontage.population.regions import Masks, region_masks, ten_twenty_on
 from neomontage.population.scorer import HeadScorer
 from neomontage.settings import Settings
+from neomontage.workers import run_all
 
 _SOLVING_CODE = ("anatomy/shells/build.py", "anatomy/sources/spaces.py", "population/solving.py")
 
@@ -47,6 +50,11 @@ def solving_code() -> str:
             pass
 
     return stored_settings(cache.entry(f"code-{cache.package_digest()}", note) / "code.h5")
+
+
+def _compile() -> None:
+    """Start Numba and have it compile or load the parcels' loops, so that no worker has to."""
+    typical_diameter(np.eye(3), 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +95,11 @@ class StoredHeads:
             space = layered_sources(layered_of(head, None), head.cortex, kind, given.part(Sources))
             write_sources(folder / f"{kind}.h5", space, seed, {})
 
+    def _anatomy_folder(self, name: str) -> Path:
+        return cache.entry(f"anatomy-{self._keys[name]}", partial(self._build, name))
+
     def _anatomy(self, name: str) -> CachedAnatomy:
-        folder = cache.entry(f"anatomy-{self._keys[name]}", lambda new: self._build(name, new))
+        folder = self._anatomy_folder(name)
         spaces = {kind: read_sources(folder / f"{kind}.h5") for kind in SOURCES}
         return CachedAnatomy(read_head(folder / "head.h5"), spaces)
 
@@ -98,6 +109,8 @@ class StoredHeads:
         found = {name: self._anatomy(name) for name in self._keys}
         for head in self.everyone:
             if not head.drawn and head.number == 1:
+                from neomontage.anatomy.variation.reshaping import check_room
+
                 thickest = {name: high for name, (_, high) in self._bounds(head).items()}
                 check_room(layered_of(found[head.head].head, None), thickest)
         return found
@@ -108,8 +121,13 @@ class StoredHeads:
         regions = {name: self.population.regions[name] for name in self.population.question.regions}
         return {n: region_masks(a.head, a.spaces, regions, ()) for n, a in self.anatomies.items()}
 
-    def prepare(self) -> None:
+    def prepare(self, cores: int) -> None:
         """What all heads share, before the work is handed out."""
+        if self.unsolved:
+            run_all(
+                [*(partial(self._anatomy_folder, name) for name in self._keys), _compile], cores
+            )
+        _compile()
         _ = self.masks, [anatomy.ten_twenty for anatomy in self.anatomies.values()]
 
     def _bounds(self, head: SimulatedHead) -> Bounds:

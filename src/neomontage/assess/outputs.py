@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,7 @@ from neomontage.population.question import SOURCES
 from neomontage.report.area_picture import area_picture
 from neomontage.report.electrode_quality import electrode_figure
 from neomontage.report.style import save_figure
+from neomontage.workers import CAN_FORK, run_all
 
 OWN_TABLE = "_recorded"  # Among the montages' tables.
 _DIGITS = 15  # Of weights: a CSD cancels most of them.
@@ -69,18 +71,17 @@ def _own_weights(words: ArchiveVerdict, folder: Path) -> dict[str, str]:
     return paths
 
 
-def write_outputs(found: Assessment, folder: Path) -> None:
+def _write_tables(found: Assessment, folder: Path) -> None:
     words, table = found.words, found.table
     if isinstance(words, ArchiveVerdict):
-        montages, placed, figure = words.shared.montages, words.shared.placed, archive_figure(words)
+        montages = words.shared.montages
         own = table["file"].map(_own_weights(words, folder))
         table = table.assign(
             weights=own.mask(table["file"].isin(words.shared.served), "weights.csv"),
             own_weights=own,
         )
-        placed = replace(placed, name=words.name)
     else:
-        montages, placed, figure = words.scored.montages, words.scored.placed, shares_figure(words)
+        montages = words.scored.montages
         write_table(folder / "areas.csv", pd.DataFrame(_areas(words)), digits=4)
         write_table(folder / "shares.csv", _shares(words), digits=4)
     write_table(folder / "archive.csv", table, digits=6)
@@ -88,10 +89,24 @@ def write_outputs(found: Assessment, folder: Path) -> None:
     _write_weights(folder / "weights.csv", found.montage)
     for name, montage in montages.items():
         _write_weights(folder / "montages" / f"{OWN_TABLE if name == OWN else name}.csv", montage)
-    name, anatomy = next(iter(found.heads.anatomies.items()))
+
+
+def write_outputs(found: Assessment, folder: Path, cores: int) -> None:
+    words, (name, anatomy) = found.words, next(iter(found.heads.anatomies.items()))
+    if isinstance(words, ArchiveVerdict):
+        placed, shares = (
+            replace(words.shared.placed, name=words.name),
+            partial(archive_figure, words),
+        )
+    else:
+        placed, shares = words.scored.placed, partial(shares_figure, words)
     pictures = [folder / "shares.png", folder / "electrodes.png"]
-    save_figure(figure, pictures[0])
-    save_figure(electrode_figure(name, anatomy.head, placed), pictures[1])
+    jobs = [
+        lambda: save_figure(electrode_figure(name, anatomy.head, placed), pictures[1]),
+        lambda: save_figure(shares(), pictures[0]),
+        lambda: _write_tables(found, folder),
+    ]
+    run_all(jobs, cores if CAN_FORK else 1)  # Matplotlib must not draw in two threads.
     # Drawn heads have the usual size of their family, and not the template's.
     ends = words.asked.population.families[0].bounds.get("head_circumference_cm")
     around_cm = sum(ends) / 2 if ends else None

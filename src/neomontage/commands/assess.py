@@ -114,7 +114,7 @@ def assess(
         from neomontage.assess.outputs import write_outputs  # After the peak of memory.
 
         with cache.lock(folder.name):
-            write_outputs(found, folder)
+            write_outputs(found, folder, count)
             write_json(folder / _RECEIPT, _hashes(folder))
     with cache.lock(fingerprint(stem)), atomic_path(HOME / f"{stem}_weights.csv") as latest:
         shutil.copyfile(folder / "weights.csv", latest)

@@ -20,24 +20,22 @@ def _as_text(cell: Any) -> Any:
     return f"'{cell}" if is_formula else cell
 
 
-def _cells(column: pd.Series, form: str) -> pd.Series:
+def _cells(column: pd.Series, form: str) -> np.ndarray:
     """Each distinct value is formatted once: pandas takes ten times as long over all of them."""
     if column.dtype.kind == "f":
         codes, numbers = pd.factorize(column.to_numpy(float, na_value=np.nan).view(np.int64))
         texts = ["" if math.isnan(n) else form % n for n in numbers.view(float).tolist()]
-        return pd.Series(np.array(texts, object)[codes], column.index, object)
+        return np.array(texts, object)[codes]
     if is_numeric_dtype(column) or all(_as_text(cell) is cell for cell in column.unique()):
-        return column
-    return column.map(_as_text)
+        return column.to_numpy(object)
+    return column.map(_as_text).to_numpy(object)
 
 
 def write_table(path: str | Path, table: pd.DataFrame, digits: int = 6, sep: str = ",") -> None:
     """Write UTF-8 with `digits` significant digits."""
     form = f"%.{digits}g"
-    safe = pd.DataFrame(
-        {at: _cells(own.infer_objects(), form) for at, (_, own) in enumerate(table.items())}
-    )
-    safe.columns = table.columns.map(_as_text)
+    cells = [_cells(own.infer_objects(), form) for _, own in table.items()]
+    safe = pd.DataFrame(np.column_stack(cells), columns=table.columns.map(_as_text), dtype=object)
     write_text(path, safe.to_csv(index=False, sep=sep, lineterminator="\n"))
 
 

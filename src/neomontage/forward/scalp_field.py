@@ -44,16 +44,16 @@ class ScalpField(ForwardModel):
         return self.scalp.interpolation(positions)
 
     def gains_through(self, reader: sparse.csr_array, placements: int) -> Iterator[np.ndarray]:
-        """Each placement's (electrodes, sources), from an `interpolation` of all their positions.
-
-        Only the vertices that it reads are unpacked, and those once.
-        """
-        vertices, columns = np.unique(reader.indices, return_inverse=True)
-        shape = reader.shape[0], len(vertices)
-        narrow = sparse.csr_array((reader.data, columns, reader.indptr), shape)
-        potentials, count = self.potentials[vertices], reader.shape[0] // placements
+        """Each placement's (electrodes, sources), from an `interpolation` of all positions."""
+        count = reader.shape[0] // placements
         for at in range(placements):
-            yield narrow[at * count : (at + 1) * count] @ potentials
+            own = reader[at * count : (at + 1) * count]
+            if isinstance(self.potentials, CompactPotentials):
+                from neomontage.forward.unpacking import read_through
+
+                yield read_through(own, self.potentials)
+            else:
+                yield own @ self.potentials
 
     def gain_at(self, positions: np.ndarray) -> np.ndarray:
         (gain,) = self.gains_through(self.interpolation(positions), 1)

@@ -60,12 +60,13 @@ def typical_diameter(positions: np.ndarray, n_parcels: int) -> float:
 def parcel_sums(values: np.ndarray, labels: np.ndarray, n_parcels: int) -> np.ndarray:
     """Add up the rows of `values` (sources, any) within each parcel."""
     sums = np.zeros((n_parcels, values.shape[1]))
-    _add_rows(values, labels, sums)
+    add_rows(values, labels, sums)
     return sums
 
 
 @njit(cache=True)
-def _add_rows(values: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> None:
+def add_rows(values: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> None:
+    """Add each row of `values` to the row of `sums` that its label names."""
     for source in range(len(labels)):
         total, row = sums[labels[source]], values[source]
         for column in range(len(row)):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from neomontage.montecarlo.parcellation import parcel_sums, parcellate, typical_diameter
+from neomontage.montecarlo.parcellation import add_rows, parcellate, typical_diameter
 from neomontage.montecarlo.settings import MAX_PARCELS
 from neomontage.population.couplings import AreaPairs
 
@@ -45,11 +45,14 @@ class Areas:
 
     def sums(self, values: np.ndarray) -> np.ndarray:
         """(Areas, any): the rows of `values` (sources, any), added up within each area."""
-        sums, counts = [], iter(self.counts.tolist())
+        sums = np.zeros((self.counts.sum(), values.shape[1]), values.dtype)
+        starts = iter(self.starts.tolist())
         for pieces, few in self._pieces:
-            by_piece = parcel_sums(values, pieces, few.shape[1])
-            sums += [parcel_sums(by_piece, labels, next(counts)) for labels in few]
-        return np.concatenate(sums)
+            by_piece = np.zeros((few.shape[1], values.shape[1]), values.dtype)
+            add_rows(values, pieces, by_piece)
+            for labels in few:
+                add_rows(by_piece, labels, sums[next(starts) :])
+        return sums
 
     def shares_in(self, regions: np.ndarray) -> np.ndarray:
         """(Regions, areas): each area's share in each of some masks (regions, sources)."""

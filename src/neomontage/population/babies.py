@@ -20,7 +20,7 @@ Parts = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 class AreaGains(NamedTuple):
-    gains: np.ndarray  # (Babies, sites, areas)
+    gains: np.ndarray  # (Babies, sites, areas), stored area by area.
     paper_noise: np.ndarray  # (Babies,): each electrode's noise power, in the paper's model.
 
 
@@ -70,7 +70,7 @@ class Babies:
     def area_gains(self, sources: str, areas: Areas, strength: float) -> AreaGains:
         """At a strength of 1, all areas of a parcellation would together give the median
         channel unit power, as the paper assumes."""
-        gains = np.array([areas.sums(own).T for own in self.source_gains(sources)], np.float32)
+        gains = np.array([areas.sums(own) for own in self.source_gains(sources)], np.float32).mT
         usual = gains[:, self.ten_twenty].astype(float)
         scales = strength * len(areas.counts) / median_power(usual @ usual.mT)
         typical = np.square(areas.sums(self._solved.typical_rows[sources])).sum(axis=0).mean()

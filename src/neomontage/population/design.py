@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg.lapack import dsyevr
 from scipy.spatial.distance import cdist
 
@@ -52,6 +53,16 @@ def _covariances(solved: SolvedHead, caps: Sequence[Electrodes]) -> list[np.ndar
     return [(gains[:, own] @ gains[:, own].mT).mean(axis=0) for own in rows]
 
 
+def _disc_gains(inside: np.ndarray, gain: np.ndarray) -> np.ndarray:
+    """(Sizes, sites, discs), from masks (sizes, discs, sources) and a gain (sources, sites)."""
+    sizes, discs, sources = inside.shape
+    where = np.flatnonzero(inside)
+    masks = sparse.csr_array(
+        (np.ones(len(where), gain.dtype), np.divmod(where, sources)), (sizes * discs, sources)
+    )
+    return (masks @ gain).reshape(sizes, discs, -1).mT
+
+
 def sample_head(
     solved: SolvedHead,
     ten_twenty: Electrodes,
@@ -63,14 +74,12 @@ def sample_head(
     centres = solved.stream("discs").choice(sources.positions, _DISCS)
     radii = np.array(sizes_cm)[:, None, None] / 200
     inside = np.split((cdist(centres, sources.positions) <= radii), _BABIES, axis=1)
-    masks = [own.astype(np.float32) for own in inside]
-    gains = [own.T for own in babies.source_gains("smooth")]
+    discs = np.concatenate(list(map(_disc_gains, inside, babies.source_gains("smooth"))), axis=2)
     samples = []
     for cap, rows, covariance in zip(caps, babies.rows, _covariances(solved, caps), strict=True):
-        discs = [gain[rows] @ mask.mT for gain, mask in zip(gains, masks, strict=True)]
         distances = cdist(cap.positions * solved.stretch, centres).astype(np.float32)
         background = babies.backgrounds(rows).mean(axis=0)
-        samples.append(HeadSample(covariance, background, np.concatenate(discs, axis=2), distances))
+        samples.append(HeadSample(covariance, background, discs[:, rows], distances))
     return samples
 
 

@@ -21,6 +21,7 @@ class Question:
     coherence: float
     rplv_threshold: float
     n_areas: int  # Of each size, on each head. Gyrated sources get a quarter of them.
+    in_detail: bool = True  # Whether the asked size is also scored by source and by noise share.
 
     @property
     def sizes_cm(self) -> list[float]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
+from numba import njit
 
 from neomontage.electrodes.sets import Electrodes
 from neomontage.montecarlo.closed_form import pass_chance
@@ -76,20 +77,45 @@ class _Channels:
     """A montage on a head's babies, scaled so that each channel's background has unit power."""
 
     def __init__(self, matrix: np.ndarray, backgrounds: np.ndarray) -> None:
-        covariances = matrix @ backgrounds @ matrix.T
-        scales = 1 / np.sqrt(covariances.diagonal(axis1=1, axis2=2))[..., None]
-        self.matrix, self.weights = matrix, (matrix * scales).astype(np.float32)
-        self.noise_gains = np.square(matrix).sum(axis=1) * scales[..., 0] ** 2
-        self.correlations = (covariances * scales * scales.mT).astype(np.float32)
+        self.matrix, self._spread = matrix, matrix @ backgrounds
+        self._scales = 1 / np.sqrt(np.einsum("bce,ce->bc", self._spread, matrix))[..., None]
+        self.weights = (matrix * self._scales).astype(np.float32)
+        noise_gains = np.square(matrix).sum(axis=1) * self._scales[..., 0] ** 2
+        self.noise_gains = noise_gains.astype(np.float32)
+
+    @cached_property
+    def correlations(self) -> np.ndarray:
+        return (self._spread @ self.matrix.T * self._scales * self._scales.mT).astype(np.float32)
 
 
-def _paper_shares(powers: np.ndarray, noise: np.ndarray, areas: Areas) -> np.ndarray:
-    """(Babies, areas): each area's greatest share in a channel's power, if the other areas are its
-    background. `powers` are (babies, channels, areas), and `noise` (babies, channels)."""
-    totals = np.add.reduceat(powers, areas.starts, axis=2) + noise[..., None].astype(np.float32)
-    shares = np.repeat(1 / totals, areas.counts, axis=2)
-    shares *= powers
-    return shares.max(axis=1)
+@njit(cache=True, error_model="numpy")
+def _read_best_channels(
+    signals: np.ndarray,
+    totals: np.ndarray,
+    counts: np.ndarray,
+    snrs: np.ndarray,
+    shares: np.ndarray,
+) -> None:
+    """Fill in each area's greatest power, and its greatest share in a channel's power if the other
+    areas are its background. `signals` are (babies, areas, channels), and `totals` (babies,
+    parcellations, channels) begin as the noise. NumPy would pass through them six times."""
+    for baby in range(len(signals)):
+        stop = 0
+        for parcellation in range(len(counts)):
+            start, stop, total = stop, stop + counts[parcellation], totals[baby, parcellation]
+            for area in range(start, stop):
+                row = signals[baby, area]
+                for channel in range(len(row)):
+                    total[channel] += row[channel] * row[channel]
+            for area in range(start, stop):
+                # Positive floats rank as their bits do, and integers are quicker to compare.
+                row, snr, share = signals[baby, area], np.int32(0), np.int32(0)
+                for channel in range(len(row)):
+                    power = row[channel] * row[channel]
+                    snr = max(snr, np.float32(power).view(np.int32))
+                    share = max(share, np.float32(power / total[channel]).view(np.int32))
+                snrs[baby, area] = np.int32(snr).view(np.float32)
+                shares[baby, area] = np.int32(share).view(np.float32)
 
 
 class _Scorer:
@@ -135,7 +161,7 @@ class _Scorer:
     def score(self, sources: str, size: float, weighted: WeightedAreas) -> None:
         question, areas = self._question, weighted.areas
         pooled, noise = self._babies.area_gains(sources, areas, question.area_strength)
-        gains = {rows: pooled[:, rows] for rows in self._backgrounds}
+        gains = {rows: pooled.mT.take(rows, axis=2).mT for rows in self._backgrounds}
         pairs = self._pairs(sources, size, weighted)
         readings: dict[int, list[PairReadings]] = {coupling: [] for coupling in pairs}
         snrs, shares = np.zeros((2, len(self._subjects), *pooled[:, 0].shape), np.float32)
@@ -144,19 +170,19 @@ class _Scorer:
                 snrs[at] = visibility.ceiling_snrs(gains[rows], self._whitened[at])
                 continue
             channels = self._channels_of(at, size)
-            signals = channels.weights @ gains[rows]
+            signals = gains[rows].mT @ channels.weights.mT
             for coupling, own in pairs.items():
-                readings[coupling].append(read_pairs(signals, channels.correlations, own))
-            powers = np.square(signals, out=signals)
-            snrs[at] = powers.max(axis=1)
-            shares[at] = _paper_shares(powers, noise[:, None] * channels.noise_gains, areas)
+                readings[coupling].append(read_pairs(signals.mT, channels.correlations, own))
+            floor = noise.astype(np.float32)[:, None, None] * channels.noise_gains[:, None]
+            totals = np.repeat(floor, len(areas.counts), axis=1)
+            _read_best_channels(signals, totals, areas.counts, snrs[at], shares[at])
         cell = slice(None), SOURCES.index(sources), question.sizes_cm.index(size)
         self._put_metrics(cell, weighted, snrs, shares)
         for coupling, read in readings.items():
             found = coupling_scores(read, question.coherence) if read else ()
             for at, values in zip(self._montages, found, strict=True):
                 self.scores[at].couplings[*cell, coupling] = values
-        if (sources, size) == ("smooth", question.area_cm):
+        if question.in_detail and (sources, size) == ("smooth", question.area_cm):
             self._put_asked_size(areas, gains, snrs)
 
     def _put_metrics(

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from neomontage.anatomy.variation.reshaping import Factors
 from neomontage.electrodes.sets import Electrodes
 from neomontage.files.store import stored_settings
 from neomontage.forward.fem.field import QuadraticField
@@ -42,12 +41,12 @@ class SolvedHead:
         twins = f"{self.head.head}-{self.head.number}"
         return random_stream(self.seed, wide_key(twins), wide_key(purpose))
 
-    def baby_factors(self, baby: int) -> Factors:
+    def baby_factors(self, baby: int) -> dict[str, float]:
         """What enters after the solve, for one of the babies who share this head, from 0."""
         return draw_factors(self.head.recording, self.seed, self.head.head, self.head.number, baby)
 
     @cached_property
-    def recording(self) -> Factors:
+    def recording(self) -> dict[str, float]:
         """The first baby's, whose noise and misplacement serve the paper's model."""
         return self.baby_factors(0)
 
@@ -58,7 +57,9 @@ class SolvedHead:
 
     @cached_property
     def typical_rows(self) -> dict[str, np.ndarray]:
-        return {kind: imperfections.typical_rows(own) for kind, own in self.fields.items()}
+        return {
+            k: imperfections.typical_rows(own).astype(np.float32) for k, own in self.fields.items()
+        }
 
     def gains(self, electrodes: Electrodes, pool: Pool) -> Gains:
         """Reference-free, in units of the EEG's typical RMS. Each draw has its own misplacement."""

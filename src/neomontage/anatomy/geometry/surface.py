@@ -36,8 +36,12 @@ class Surface:
     faces: np.ndarray
 
     @cached_property
+    def _corners(self) -> np.ndarray:
+        return self.vertices[self.faces]
+
+    @cached_property
     def _area_vectors(self) -> np.ndarray:
-        a, b, c = self.vertices[self.faces].transpose(1, 0, 2)
+        a, b, c = self._corners.transpose(1, 0, 2)
         return np.cross(b - a, c - a) / 2
 
     @cached_property
@@ -60,7 +64,13 @@ class Surface:
 
     @cached_property
     def _face_tree(self) -> KDTree:
-        return KDTree(self.vertices[self.faces].mean(axis=1))
+        return KDTree(self._corners.mean(axis=1))
+
+    @cached_property
+    def _face_radii(self) -> np.ndarray:
+        """From each face's centre to its farthest corner."""
+        spokes = self._corners - self._face_tree.data[:, None]
+        return np.sqrt(_dot(spokes, spokes).max(axis=1))
 
     def project(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The closest points on the surface and the faces that hold them.
@@ -72,8 +82,15 @@ class Surface:
         faces = np.empty(len(points), dtype=int)
         for start in range(0, len(points), _POINTS_AT_ONCE):
             part = slice(start, start + _POINTS_AT_ONCE)
-            candidates = self._face_tree.query(points[part], count)[1].reshape(-1, count)
-            found = _closest_points(self.vertices[self.faces[candidates]], points[part, None])
+            distances, candidates = self._face_tree.query(points[part], range(1, count + 1))
+            found = np.full((*candidates.shape, 3), np.inf)
+            found[:, 0] = _closest_points(self._corners[candidates[:, 0]], points[part])
+            # Most of the others lie wholly farther away than the first.
+            reach = np.linalg.norm(found[:, 0] - points[part], axis=1, keepdims=True)
+            near = distances - self._face_radii[candidates] <= reach
+            near[:, 0] = False
+            at = points[part][near.nonzero()[0]]
+            found[near] = _closest_points(self._corners[candidates[near]], at)
             best = np.linalg.norm(found - points[part, None], axis=2).argmin(axis=1)
             rows = np.arange(len(best))
             closest[part], faces[part] = found[rows, best], candidates[rows, best]

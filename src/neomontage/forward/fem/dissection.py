@@ -85,15 +85,14 @@ def _halves(patch: np.ndarray, centres: np.ndarray) -> list[np.ndarray]:
 def substitute(fronts: list[Front], values: np.ndarray) -> None:
     """Turn loads (nodes, column, cases) into solutions, in place.
 
-    Cases that load neighbouring nodes are quickest: most fronts then have nothing to pass on.
+    It is quickest if neighbouring cases load neighbouring nodes: a front then passes on only a few.
     """
     _, column, cases = values.shape
-    loaded = np.asarray(values.any(axis=(1, 2)))
     for own, rim, inverse, coupling in fronts:
-        if loaded[own].any():
-            loads = values[own].reshape(-1, cases)
-            values[rim] -= (coupling.T @ loads).reshape(-1, column, cases)
-            values[own] = (inverse @ loads).reshape(-1, column, cases)
-            loaded[rim] = True
+        if len(loaded := np.flatnonzero(values[own].any(axis=(0, 1)))):
+            span = slice(loaded[0], loaded[-1] + 1)
+            loads = values[own, :, span].reshape(len(inverse), -1)
+            values[rim, :, span] -= (coupling.T @ loads).reshape(len(rim), column, loads.shape[1])
+            values[own, :, span] = (inverse @ loads).reshape(len(own), column, -1)
     for own, rim, _, coupling in reversed(fronts):
         values[own] -= (coupling @ values[rim].reshape(-1, cases)).reshape(-1, column, cases)

@@ -23,7 +23,7 @@ from neomontage.forward.fem.elements import prism_quadrature, prism_slopes
 from neomontage.forward.fem.field import QuadraticField
 from neomontage.forward.fem.mesh import PrismMesh, gap_shares, mesh_head
 
-_NODES_AT_ONCE = 256
+_NODES_AT_ONCE = 260
 # float32 halves the time. Its rounding leaks current, which tells beside a near insulator.
 _FLOAT32_CONTRAST = 1000
 
@@ -53,8 +53,7 @@ def solve(
         nodes, scalp = len(mesh.directions), mesh.scalp
         fields = [np.empty((nodes, reader.shape[0]), np.float32) for reader in readers]
         order = np.concatenate([front.own for front in fronts])
-        for start in range(0, nodes, _NODES_AT_ONCE):
-            driven = order[start : start + _NODES_AT_ONCE]
+        for driven in np.array_split(order, -(-nodes // _NODES_AT_ONCE)):
             values = np.zeros((nodes, mesh.column, len(driven)), np.float32)
             values[driven, -1, np.arange(len(driven))] = 1
             substitute(fronts, values)
