@@ -30,7 +30,7 @@ def factorise(
     `stiffness` maps m triangles' indices to their matrices (m, k, column, k, column), whose sum is
     positive definite. The elimination has their precision.
     """
-    uses, centres = np.bincount(triangles.ravel()), positions[triangles].mean(axis=1)
+    uses = np.bincount(triangles.ravel())
 
     # It refers to itself and so is freed late. It must not enclose the fronts, which are large.
     def condense(patch: np.ndarray, fronts: list[Front]) -> tuple[np.ndarray, np.ndarray]:
@@ -38,7 +38,7 @@ def factorise(
         if len(patch) <= _LEAF_TRIANGLES:
             parts = list(zip(triangles[patch], stiffness(patch), strict=True))
         else:
-            parts = [condense(half, fronts) for half in _halves(patch, centres[patch])]
+            parts = [condense(patch[half], fronts) for half in _halves(triangles[patch], positions)]
         nodes = np.unique(np.concatenate([part_nodes for part_nodes, _ in parts]))
         inside = np.bincount(triangles[patch].ravel())[nodes] == uses[nodes]
         own, rim = nodes[inside], nodes[~inside]
@@ -76,10 +76,20 @@ def _summed(parts: list[tuple[np.ndarray, np.ndarray]], nodes: np.ndarray) -> np
     return matrix.reshape(len(nodes) * column, -1)
 
 
-def _halves(patch: np.ndarray, centres: np.ndarray) -> list[np.ndarray]:
-    """Cut across the longest extent, for a short rim."""
-    axis = np.linalg.eigh(np.cov(centres.T))[1][:, -1]
-    return np.array_split(patch[np.argsort(centres @ axis, kind="stable")], 2)
+def _halves(triangles: np.ndarray, positions: np.ndarray) -> list[np.ndarray]:
+    """The triangles' indices on either side of a cut across their longest extent.
+
+    The work goes with the square of the cuts' nodes. So a triangle lies where its farthest node
+    does, which leaves no teeth, and the cut moves off the middle to where it is shorter.
+    """
+    points, count = positions[triangles], len(triangles)
+    axis = np.linalg.eigh(np.cov(points.mean(axis=1).T))[1][:, -1]
+    order = np.argsort((points @ axis).max(axis=1), kind="stable")
+    nodes, per_triangle = triangles[order].ravel(), triangles.shape[1]
+    first, from_end = (np.unique(n, return_index=True)[1] // per_triangle for n in (nodes, nodes[::-1]))
+    met, left = (np.bincount(at, minlength=count) for at in (first, count - 1 - from_end))
+    on_cut, before = np.cumsum(met - left)[:-1], np.arange(1, count)
+    return np.split(order, [1 + np.argmin(on_cut / (before * (count - before)))])
 
 
 def substitute(fronts: list[Front], values: np.ndarray) -> None:

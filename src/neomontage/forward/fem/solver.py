@@ -53,12 +53,14 @@ def solve(
         nodes, scalp = len(mesh.directions), mesh.scalp
         fields = [np.empty((nodes, reader.shape[0]), np.float32) for reader in readers]
         order = np.concatenate([front.own for front in fronts])
-        for driven in np.array_split(order, -(-nodes // _NODES_AT_ONCE)):
-            values = np.zeros((nodes, mesh.column, len(driven)), np.float32)
+        blocks = np.array_split(order, -(-nodes // _NODES_AT_ONCE))
+        values = np.empty((nodes, mesh.column, len(blocks[0])), np.float32)
+        for driven in blocks:
+            values.fill(0)
             values[driven, -1, np.arange(len(driven))] = 1
             substitute(fronts, values)
             for field, reader in zip(fields, readers, strict=True):
-                field[driven] = (reader @ values.reshape(-1, len(driven))).T
+                field[driven] = (reader @ values.reshape(nodes * mesh.column, -1)).T[: len(driven)]
         shares = (scalp.vertex_areas / scalp.vertex_areas.sum()).astype(np.float32)
         for field in fields:
             field -= shares @ field
