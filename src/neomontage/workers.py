@@ -16,6 +16,7 @@ from neomontage.errors import InputError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Job = Callable[[], object]
 CAN_FORK = sys.platform == "linux"  # Elsewhere a fork is unsafe.
 _work: dict[str, Any] = {}  # Of a worker process.
 
@@ -37,11 +38,16 @@ def _do(at: int) -> Any:
     return _work["function"](_work["items"][at])
 
 
-def _forked(function: Callable[[Item], Result], items: Sequence[Item], n: int) -> Iterator[Result]:
+def _forked(
+    function: Callable[[Item], Result], items: Sequence[Item], n: int, meanwhile: Job | None
+) -> Iterator[Result]:
     others = set(active_children())
     with ProcessPoolExecutor(n, get_context("fork"), _start, (function, items)) as pool:
         try:
-            yield from pool.map(_do, range(len(items)))
+            results = pool.map(_do, range(len(items)))
+            if meanwhile:
+                meanwhile()
+            yield from results
         except BrokenProcessPool as error:
             raise InputError(
                 "A process was killed, most likely for lack of memory. Give fewer --cores."
@@ -52,19 +58,28 @@ def _forked(function: Callable[[Item], Result], items: Sequence[Item], n: int) -
             raise
 
 
-def each(function: Callable[[Item], Result], items: Sequence[Item], cores: int) -> Iterator[Result]:
-    """In the items' order. BLAS has one thread, since it rounds differently on more."""
+def each(
+    function: Callable[[Item], Result],
+    items: Sequence[Item],
+    cores: int,
+    meanwhile: Job | None = None,
+) -> Iterator[Result]:
+    """In the items' order. BLAS has one thread, since it rounds differently on more.
+
+    If a core is spare, this process may use it for `meanwhile`, such as imports that come later.
+    """
     count = min(cores, len(items))
+    meanwhile = meanwhile if CAN_FORK and 0 < count < cores else None
     with threadpool_limits(1):
-        if count < 2 or current_process().daemon:
+        if (count < 2 and not meanwhile) or current_process().daemon:
             yield from map(function, items)
         elif CAN_FORK:
-            yield from _forked(function, items, count)
+            yield from _forked(function, items, count, meanwhile)
         else:
             with ThreadPoolExecutor(count) as pool:
                 yield from pool.map(function, items)
 
 
-def run_all(jobs: Sequence[Callable[[], object]], cores: int) -> None:
+def run_all(jobs: Sequence[Job], cores: int) -> None:
     """For the files that they write, since what a worker changes in memory is lost."""
     list(each(lambda job: job(), jobs, cores))

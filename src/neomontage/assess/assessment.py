@@ -25,6 +25,7 @@ from neomontage.errors import InputError
 from neomontage.population.answer import answer_table
 from neomontage.population.montages import weights_table
 from neomontage.population.scores import CEILING
+from neomontage.workers import Job
 
 _logger = logging.getLogger(__name__)
 
@@ -87,9 +88,10 @@ def assess_sources(
     asked: Asked,
     cores: int,
     say: Callable[[str], object],
+    meanwhile: Job | None = None,
 ) -> Assessment:
     heads = StoredHeads(asked.settings, asked.population)
-    found, shared = Assessor(sources, reader, asked, heads, cores, say).run()
+    found, shared = Assessor(sources, reader, asked, heads, cores, say).run(meanwhile)
     cache.trim()
     recordings = [each for each in found if isinstance(each, Scored)]
     if not recordings:

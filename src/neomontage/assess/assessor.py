@@ -24,7 +24,7 @@ from neomontage.electrodes.names import ten_five_label
 from neomontage.errors import InputError, counted
 from neomontage.montecarlo.cells import pooled_sites
 from neomontage.population.regions import TEN_TWENTY
-from neomontage.workers import each
+from neomontage.workers import Job, each
 
 T = TypeVar("T")
 _SITES_AT_ONCE = 200  # Memory grows with their square.
@@ -65,9 +65,13 @@ class Assessor:
             return Skipped(file, f"{error!r}. This is a fault in neomontage. Please report it.")
 
     def _each(
-        self, function: Callable[[str], T], files: list[str], what: str
+        self,
+        function: Callable[[str], T],
+        files: list[str],
+        what: str,
+        meanwhile: Job | None = None,
     ) -> dict[str, T | Skipped]:
-        found = each(partial(self._tried, function), files, self.cores)
+        found = each(partial(self._tried, function), files, self.cores, meanwhile)
         shown = tqdm(found, what, len(files), leave=False, disable=None, delay=2)
         return dict(zip(files, list(shown), strict=True))
 
@@ -163,10 +167,15 @@ class Assessor:
         )
         return {digest: placed[file] for digest, file in files.items()}
 
-    def run(self) -> tuple[list[Scored | Skipped], SharedMontage | None]:
-        """In the sources' order; and for an archive, its one montage."""
+    def run(
+        self, meanwhile: Job | None = None
+    ) -> tuple[list[Scored | Skipped], SharedMontage | None]:
+        """In the sources' order; and for an archive, its one montage. `meanwhile` may be called
+        while they are read."""
         files = list(self.sources)
-        read = self._each(lambda file: self.reader.read(self.sources[file]), files, "Reading")
+        read = self._each(
+            lambda file: self.reader.read(self.sources[file]), files, "Reading", meanwhile
+        )
         readings = {file: own for file, own in read.items() if isinstance(own, Reading)}
         found: dict[str, Scored | Skipped]
         found = {file: own for file, own in read.items() if isinstance(own, Skipped)}

@@ -52,7 +52,7 @@ def solving_code() -> str:
     return stored_settings(cache.entry(f"code-{cache.package_digest()}", note) / "code.h5")
 
 
-def _compile() -> None:
+def compile_loops() -> None:
     """Start Numba and have it compile or load the parcels' loops, so that no worker has to."""
     typical_diameter(np.eye(3), 2)
 
@@ -125,9 +125,10 @@ class StoredHeads:
         """What all heads share, before the work is handed out."""
         if self.unsolved:
             run_all(
-                [*(partial(self._anatomy_folder, name) for name in self._keys), _compile], cores
+                [*(partial(self._anatomy_folder, name) for name in self._keys), compile_loops],
+                cores,
             )
-        _compile()
+        compile_loops()
         _ = self.masks, [anatomy.ten_twenty for anatomy in self.anatomies.values()]
 
     def _bounds(self, head: SimulatedHead) -> Bounds:

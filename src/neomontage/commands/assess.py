@@ -9,6 +9,7 @@ import textwrap
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from itertools import chain
 from pathlib import Path
 
@@ -73,6 +74,11 @@ def _to_apply(paths: Sequence[Path], stem: str, is_archive: bool) -> list[str]:
     return [str(path), f"{stem}_derived{'.edf' if path.suffix.lower() == '.edf' else '_raw.fif'}"]
 
 
+def _load_the_rest() -> None:
+    import_module("neomontage.assess.outputs")
+    import_module("neomontage.assess.heads").compile_loops()
+
+
 def assess(
     paths: Sequence[Path],
     bad: Sequence[Sequence[str]] = (),
@@ -110,8 +116,9 @@ def assess(
         # Imported late: an unchanged file needs neither the heads nor any picture.
         from neomontage.assess.assessment import assess_sources
 
-        found = assess_sources(name, sources, reader, asked, count, partial(print, flush=True))
-        from neomontage.assess.outputs import write_outputs  # After the peak of memory.
+        say = partial(print, flush=True)
+        found = assess_sources(name, sources, reader, asked, count, say, _load_the_rest)
+        from neomontage.assess.outputs import write_outputs
 
         with cache.lock(folder.name):
             write_outputs(found, folder, count)

@@ -96,7 +96,7 @@ class Babies:
 
     def _parts(self, rows: Sequence[int]) -> list[np.ndarray]:
         broad, local = (gains[:, rows] for gains in self._patch_gains)
-        broad = broad @ self._cortex.broad_root
+        broad = (broad.astype(np.float32) @ self._cortex.broad_root).astype(float)
         return [broad @ broad.mT, local @ local.mT]
 
     @cached_property

@@ -34,7 +34,7 @@ class Cortex:
         )
         centres = parcel_sums(positions, broad, counts[1]) / np.bincount(broad)[:, None]
         root = np.linalg.cholesky(np.exp(-cdist(centres, centres) / BROAD_REACH))
-        return cls(positions, local, broad, root)
+        return cls(positions, local, broad, root.astype(np.float32))
 
     def patch_gains(
         self, gain: np.ndarray, uneven: float, rng: np.random.Generator

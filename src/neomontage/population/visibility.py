@@ -6,7 +6,6 @@ Gains are (…, electrodes, areas) and backgrounds (…, electrodes, electrodes)
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
 
 from neomontage.montecarlo.phase_locking import expected_real_plv
 
@@ -14,7 +13,8 @@ from neomontage.montecarlo.phase_locking import expected_real_plv
 @cache
 def visible_snr(rplv_threshold: float) -> float:
     """The power SNR at which a channel's rPLV with the area reaches the threshold."""
-    correlation = brentq(lambda rho: expected_real_plv(np.array(rho)) - rplv_threshold, 0, 1)
+    correlations = np.linspace(0, 1, 4096, endpoint=False)
+    correlation = float(np.interp(rplv_threshold, expected_real_plv(correlations), correlations))
     return correlation**2 / (1 - correlation**2)
 
 
