@@ -3,7 +3,7 @@
     git worktree add ../release aa822f3
     python benchmarks/assess_speed.py ../release
 
-It takes about 8 minutes, and 4 GB of the temporary folder.
+Each comparison is run three times in turn, and gives its medians. It takes about 15 minutes, and 4 GB of the temporary folder.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -25,6 +26,8 @@ from neomontage.population.regions import TEN_TWENTY
 
 HERE = Path(__file__).resolve().parents[1]
 RATE_HZ = 256
+TURNS = 3
+CAPS = {32: "biosemi32", 64: "biosemi64", 128: "GSN-HydroCel-128"}
 
 
 def write_recording(path: Path, minutes: int, seed: int) -> None:
@@ -66,6 +69,24 @@ def assess(checkout: Path, folder: Path, source: Path, scratch: Path) -> tuple[f
     return time.perf_counter() - start, sum(os.times()[2:4]) - cpu, peak / 1e9
 
 
+def one_turn(release: Path, data: Path, is_last: bool) -> Iterator[tuple[str, list[float]]]:
+    """From empty caches. The release keeps its heads, since it stays in one folder."""
+    work = {"the first call": "archive/0.edf", "a new recording of 10 minutes": "archive/1.edf"}
+    for count, standard in CAPS.items():
+        write_cap(data / f"{count}.sfp", standard)
+        work[f"a new cap of {count} electrodes"] = f"{count}.sfp"
+    alone = {"100 recordings": "archive", "one of 24 hours": "day.edf"} if is_last else {}
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        for words, source in (work | alone).items():
+            seconds, cpu, peak = assess(HERE, scratch / words, data / source, scratch)
+            left = sum(path.stat().st_size for path in (scratch / words).rglob("*")) / 1e6
+            old = old_cpu = 0.0
+            if words in work:
+                old, old_cpu, _ = assess(release, scratch / "old", data / source, scratch)
+            yield words, [old, old_cpu, seconds, cpu, seconds / (old or np.inf), peak, left]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("release", type=Path, help="the other checkout")
@@ -79,26 +100,15 @@ def main() -> None:
         for seed in range(100):
             write_recording(scratch / "archive" / f"{seed}.edf", 10, seed)
         write_recording(scratch / "day.edf", 24 * 60, 0)
-        write_cap(scratch / "32.sfp", "biosemi32")
-        write_cap(scratch / "128.sfp", "GSN-HydroCel-128")
-        work = {
-            "the first call": ("archive/0.edf", True),
-            "a new cap of 32 electrodes": ("32.sfp", True),
-            "a new cap of 128": ("128.sfp", True),
-            "a new recording of 10 minutes": ("archive/1.edf", True),
-            "100 of them": ("archive", False),
-            "one of 24 hours": ("day.edf", False),
-        }
-        for words, (source, compared) in work.items():
-            # The release keeps its heads, since it stays in one folder.
-            seconds, cpu, peak = assess(HERE, scratch / words, scratch / source, scratch)
-            left = sum(path.stat().st_size for path in (scratch / words).rglob("*")) / 1e6
-            before = ratio = ""
-            if compared:
-                old, old_cpu, _ = assess(release, scratch / "old", scratch / source, scratch)
-                before, ratio = f"{old:.0f} ({old_cpu:.0f})", f"{seconds / old:.2f}"
-            now = f"{seconds:.0f} ({cpu:.0f})"
-            print(f"| {words} | {before} | {now} | {ratio} | {peak:.2f} | {left:.1f} |", flush=True)
+        runs: dict[str, list[list[float]]] = {}
+        for turn in range(TURNS):
+            for words, figures in one_turn(release, scratch, is_last=turn == TURNS - 1):
+                runs.setdefault(words, []).append(figures)
+        for words, figures in runs.items():
+            old, old_cpu, seconds, cpu, ratio, peak, left = np.median(figures, axis=0)
+            before, times = (f"{old:.0f} ({old_cpu:.0f})", f"{ratio:.2f}") if old else ("", "")
+            now = f"{seconds:.1f} ({cpu:.0f})"
+            print(f"| {words} | {before} | {now} | {times} | {peak:.2f} | {left:.1f} |")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """How well `assess` names faulty electrodes in real babies' EEG, and what noise does to a verdict.
 
-The threshold is twice the highest value in the 12 newborns. The method was chosen with all these
-recordings in view, so new ones may fare worse.
+The threshold is twice the highest value in the 12 newborns. The method was chosen with the first
+30 s of all these recordings in view, so new ones may fare worse.
 """
 
 from functools import cache, partial
@@ -21,13 +21,14 @@ from validation import newborn_eeg
 from validation.runs import DATA
 
 BAND_HZ, AREA_CM = (4, 8), 4
+MILD_POWERS, _REPEATS = (0.1, 0.3, 1, 3), 4
 
 
-def _noise(rng, data, rate, count, power):
+def _noise(rng, data, rate, count, power, band_hz=BAND_HZ):
     """White noise on some electrodes. `power` is in the band, over that of the median channel."""
 
     def in_band(samples):
-        filtered = mne.filter.filter_data(samples, rate, *BAND_HZ, verbose="error")
+        filtered = mne.filter.filter_data(samples, rate, *band_hz, verbose="error")
         return np.median(filtered.var(axis=1))
 
     rows = rng.choice(len(data), count, replace=False)
@@ -55,21 +56,37 @@ FAULTS = {
 }
 
 
+def _raw(data, rate):
+    return mne.io.RawArray(data, mne.create_info(TEN_TWENTY, rate, "eeg"), verbose="error")
+
+
 @cache
-def recordings():
-    """By group, baby and fault: 30 s as a Raw, and the electrodes that have the fault."""
-    groups = {
+def _groups():
+    return {
         "12 newborns": newborn_eeg.newborns(DATA),
         "11 others": newborn_eeg.infants(DATA) + newborn_eeg.another_newborn(DATA),
     }
+
+
+def _assessed(raws, band_hz=BAND_HZ):
+    """Each one's visible share in its best montage, and the electrodes that were left out."""
+    asked = asked_for([], band=band_hz, area=AREA_CM)
+    sources = {str(at): raw for at, raw in enumerate(raws)}
+    reader = Reader((), None, (), {}, band_hz, in_archive=True)
+    heads = StoredHeads(asked.settings, asked.population)
+    found, _ = Assessor(sources, reader, asked, heads, core_count(None), print).run()
+    return [(Verdict(each, asked).best["median"], set(each.reading.faults)) for each in found]
+
+
+def recordings():
+    """By group, baby and fault: 30 s as a Raw, and the electrodes that have the fault."""
     rng, found = np.random.default_rng(0), {}
-    for group, babies in groups.items():
+    for group, babies in _groups().items():
         for baby, (whole, rate) in enumerate(babies):
             for fault, add in FAULTS.items():
                 data = whole[:, : round(newborn_eeg.CLIP_SECONDS * rate)].copy()
                 faulty = {TEN_TWENTY[row] for row in add(rng, data, rate)}
-                info = mne.create_info(TEN_TWENTY, rate, "eeg")
-                found[group, baby, fault] = mne.io.RawArray(data, info, verbose="error"), faulty
+                found[group, baby, fault] = _raw(data, rate), faulty
     return found
 
 
@@ -80,19 +97,15 @@ def by_lof(raw):
 
 
 def noisy_electrodes():
-    asked = asked_for([], band=BAND_HZ, area=AREA_CM)
-    sources = {str(key): raw for key, (raw, _) in recordings().items()}
-    reader = Reader((), None, (), {}, BAND_HZ, in_archive=True)
-    heads = StoredHeads(asked.settings, asked.population)
-    found, _ = Assessor(sources, reader, asked, heads, core_count(None), print).run()
-    rows = []
-    for ((group, baby, fault), (raw, faulty)), scored in zip(
-        recordings().items(), found, strict=True
+    made, rows = recordings(), []
+    found = _assessed(raw for raw, _ in made.values())
+    for ((group, baby, fault), (raw, faulty)), (visible, ours) in zip(
+        made.items(), found, strict=True
     ):
         row = {"group": group, "baby": baby, "fault": fault, "faulty": len(faulty)}
-        for method, named in (("ours", set(scored.reading.faults)), ("lof", by_lof(raw))):
+        for method, named in (("ours", ours), ("lof", by_lof(raw))):
             row |= {f"{method} hits": len(named & faulty), f"{method} wrong": bool(named - faulty)}
-        rows.append(row | {"visible": Verdict(scored, asked).best["median"]})
+        rows.append(row | {"visible": visible})
     cases = pd.DataFrame(rows)
     cases["change"] = cases["visible"] - cases.groupby(["group", "baby"])["visible"].transform(
         "first"
@@ -105,4 +118,43 @@ def noisy_electrodes():
             row[f"recordings with a sound one named by {words}"] = own[f"{method} wrong"].sum()
         change = f"{own['change'].median():+.1f} ({own['change'].max():+.1f})"
         table.append(row | {"change in visible_percent: median (highest)": change if total else ""})
+    return pd.DataFrame(table)
+
+
+def _with_one_fault(rng, data, rate, band_hz):
+    """The recording, and then copies of it with one electrode noisy or dead."""
+    yield _raw(data, rate)
+    noises = [partial(_noise, count=1, power=power, band_hz=band_hz) for power in MILD_POWERS]
+    for add in [*noises, _dead] * _REPEATS:
+        faulty = data.copy()
+        add(rng, faulty, rate)
+        yield _raw(faulty, rate)
+
+
+def mild_faults():
+    """On the last 30 s, which in the longer recordings had no part in choosing the method."""
+    rng, table = np.random.default_rng(1), []
+    clips = [
+        (whole[:, -round(newborn_eeg.CLIP_SECONDS * rate) :], rate)
+        for babies in _groups().values()
+        for whole, rate in babies
+    ]
+    for band_hz in newborn_eeg.BANDS_HZ:
+        raws = [raw for clip in clips for raw in _with_one_fault(rng, *clip, band_hz)]
+        visible, named = (
+            np.reshape(part, (len(clips), -1))
+            for part in zip(*_assessed(raws, band_hz), strict=True)
+        )
+        changes, is_same = visible[:, 1:] - visible[:, :1], named[:, 1:] == named[:, :1]
+        for words, own in (("the same", changes[is_same]), ("others", changes[~is_same])):
+            table.append(
+                {
+                    "band, Hz": "{} to {}".format(*band_hz),
+                    "electrodes used": words,
+                    "trials": len(own),
+                    "median change": f"{np.median(own):+.1f}",
+                    "rises of over 1 point": (own > 1).sum(),
+                    "highest": f"{own.max():+.1f}",
+                }
+            )
     return pd.DataFrame(table)

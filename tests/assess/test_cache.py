@@ -50,6 +50,11 @@ def test_a_damaged_entry_is_made_again(make, damage):
     assert make.calls == 2
 
 
+def test_an_entry_that_was_checked_is_still_made_again_if_it_vanished(make):
+    shutil.rmtree(cache.entry(NAME, make))
+    assert (cache.entry(NAME, make, was_checked=True) / "a.h5").is_file()
+
+
 def test_a_kill_leaves_neither_a_lock_nor_half_an_entry(make):
     def die(folder):
         (folder / "a.h5").write_bytes(b"half")

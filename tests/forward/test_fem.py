@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 from scipy.spatial.transform import Rotation
 from threadpoolctl import threadpool_limits
 
@@ -15,6 +16,7 @@ from neomontage.anatomy.layered import LayeredHead
 from neomontage.anatomy.settings import Shape
 from neomontage.anatomy.shells.build import build_head
 from neomontage.errors import InputError
+from neomontage.forward.compact import CompactPotentials
 from neomontage.forward.fem.elements import prism_quadrature
 from neomontage.forward.fem.mesh import gap_shares, mesh_head
 from neomontage.forward.fem.solver import Conductivities, solve
@@ -22,6 +24,7 @@ from neomontage.forward.reading import read_forward_model
 from neomontage.forward.scalp_field import write_scalp_field
 from neomontage.forward.settings import FULL_FEM_VERTICES as VERTICES
 from neomontage.forward.spheres.series import ConcentricSpheres, fibonacci_lattice
+from neomontage.forward.unpacking import read_through
 
 RADII = np.array([0.051, 0.053, 0.055, 0.057])
 TISSUES = Conductivities(0.33, 1.79, 0.2, 0.43, 0.43)
@@ -216,3 +219,12 @@ def test_a_source_outside_the_brain_is_refused():
     sources = SourceSpace(np.array([[0, 0, 0.05], [0, 0, 0.052]]), OUTWARD[:2])
     with pytest.raises(InputError, match=r"1 of 2 sources .* outside the brain.*\(0, 0, 52\) mm"):
         solve(spheres(), TISSUES, 162, [sources])
+
+
+@given(st.integers(0, 1000), st.integers(1, 40))
+def test_compact_potentials_read_as_if_unpacked(seed, electrodes):
+    rng = np.random.default_rng(seed)
+    packed = CompactPotentials.of(rng.standard_normal((30, 50)) * rng.lognormal(size=50))
+    weights = rng.standard_normal((electrodes, 30)) * (rng.random((electrodes, 30)) < 0.2)
+    found = read_through(sparse.csr_array(weights), packed)
+    np.testing.assert_allclose(found, weights @ packed[:], atol=1e-5 * np.abs(packed[:]).max())

@@ -13,7 +13,7 @@ from neomontage.population.areas import Areas, areas_of, draw_pairs
 from neomontage.population.background import median_power
 from neomontage.population.design import HeadSample, area_patterns
 from neomontage.population.measured import background_of, piece_covariances
-from neomontage.population.scoring import WeightedAreas
+from neomontage.population.scoring import WeightedAreas, _read_best_channels
 
 seeds = st.integers(0, 1000)
 
@@ -172,3 +172,16 @@ def test_a_measured_background_ignores_the_reference_bursts_and_other_bands():
     expected = average_matrix(6) @ root @ root.T @ average_matrix(6)
     assert median_power(found) == pytest.approx(1)
     np.testing.assert_allclose(found, expected / np.median(np.diag(expected)), 0.12, 0.05)
+
+
+@given(seeds, st.integers(1, 40))
+def test_an_areas_best_channel_is_found_against_noise_and_against_the_other_areas(seed, channels):
+    rng, counts = np.random.default_rng(seed), np.array([2, 7, 3])
+    signals = rng.standard_normal((2, 12, channels), np.float32)
+    floors = rng.random((2, 3, channels), np.float32)
+    snrs, shares = np.empty((2, 2, 12), np.float32)
+    _read_best_channels(signals, floors.copy(), counts, snrs, shares)
+    parts = np.split(signals**2, [2, 9], axis=1)
+    expected = [own / (own.sum(axis=1) + floors[:, at])[:, None] for at, own in enumerate(parts)]
+    np.testing.assert_array_equal(snrs, (signals**2).max(axis=2))
+    np.testing.assert_allclose(shares, np.hstack(expected).max(axis=2), rtol=1e-5)

@@ -172,9 +172,16 @@ class Assessor:
     ) -> tuple[list[Scored | Skipped], SharedMontage | None]:
         """In the sources' order; and for an archive, its one montage. `meanwhile` may be called
         while they are read."""
+
+        def get_ahead() -> None:
+            if not self.heads.unsolved:
+                self.heads.load()
+            if meanwhile:
+                meanwhile()
+
         files = list(self.sources)
         read = self._each(
-            lambda file: self.reader.read(self.sources[file]), files, "Reading", meanwhile
+            lambda file: self.reader.read(self.sources[file]), files, "Reading", get_ahead
         )
         readings = {file: own for file, own in read.items() if isinstance(own, Reading)}
         found: dict[str, Scored | Skipped]

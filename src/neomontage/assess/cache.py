@@ -68,13 +68,13 @@ def has_entry(name: str) -> bool:
     return (cache_folder() / "entries" / name / _CHECKSUM).is_file()
 
 
-def entry(name: str, make: Callable[[Path], object]) -> Path:
+def entry(name: str, make: Callable[[Path], object], was_checked: bool = False) -> Path:
     """The folder of that name, which ends in a digest. `make` fills it if it is not whole, and
-    asks for no other entry."""
+    asks for no other entry. If it `was_checked` a moment ago, its files are not read again."""
     folder = cache_folder() / "entries" / name
     try:
         with lock(name):
-            if not _is_whole(folder):
+            if not (has_entry(name) if was_checked else _is_whole(folder)):
                 shutil.rmtree(folder, ignore_errors=True)
                 folder.mkdir(parents=True)
                 make(folder)

@@ -52,7 +52,7 @@ def solving_code() -> str:
     return stored_settings(cache.entry(f"code-{cache.package_digest()}", note) / "code.h5")
 
 
-def compile_loops() -> None:
+def _compile_loops() -> None:
     """Start Numba and have it compile or load the parcels' loops, so that no worker has to."""
     typical_diameter(np.eye(3), 2)
 
@@ -76,9 +76,9 @@ class StoredHeads:
         self.everyone = [*{h.name: h for h in population.heads + population.design_heads}.values()]
         self.names = [head.name for head in self.everyone]
         code = solving_code()
-        self._keys = {}
+        self._given, self._keys = settings.every_head, {}
         for name in dict.fromkeys(family.head for family in self._families):
-            given = settings.every_head[name]
+            given = self._given[name]
             parts = given.part(Shape), given.part(Sources), settings.bem.vertices
             self._keys[name] = fingerprint(code, parts, files_fingerprint(user_files(given)))
 
@@ -87,7 +87,7 @@ class StoredHeads:
         from neomontage.anatomy.shells.build import build_head
         from neomontage.anatomy.sources.spaces import layered_sources
 
-        given, seed = self._settings.every_head[name], self._settings.seed
+        given, seed = self._given[name], self._settings.seed
         built = build_head(name, given.part(Shape), self._settings.bem.vertices)
         write_head(folder / "head.h5", built, seed, {})
         head = read_head(folder / "head.h5")
@@ -125,10 +125,14 @@ class StoredHeads:
         """What all heads share, before the work is handed out."""
         if self.unsolved:
             run_all(
-                [*(partial(self._anatomy_folder, name) for name in self._keys), compile_loops],
+                [*(partial(self._anatomy_folder, name) for name in self._keys), _compile_loops],
                 cores,
             )
-        compile_loops()
+        self.load()
+
+    def load(self) -> None:
+        """The part of `prepare` that is quick once the heads are solved."""
+        _compile_loops()
         _ = self.masks, [anatomy.ten_twenty for anatomy in self.anatomies.values()]
 
     def _bounds(self, head: SimulatedHead) -> Bounds:
@@ -143,8 +147,7 @@ class StoredHeads:
         }
 
     def _scalp_conductivity(self, head: SimulatedHead) -> float:
-        given = self._settings.every_head[head.head]
-        return given.scalp_conductivity or self._settings.bem.scalp_conductivity
+        return self._given[head.head].scalp_conductivity or self._settings.bem.scalp_conductivity
 
     def entry_name(self, head: SimulatedHead) -> str:
         solve = self._factors[head.name], self._settings.fem, self._scalp_conductivity(head)
@@ -154,7 +157,7 @@ class StoredHeads:
     def unsolved(self) -> list[SimulatedHead]:
         return [head for head in self.everyone if not cache.has_entry(self.entry_name(head))]
 
-    def solved_folder(self, head: SimulatedHead) -> Path:
+    def solved_folder(self, head: SimulatedHead, was_checked: bool = False) -> Path:
         anatomy, settings = self.anatomies[head.head], self._settings
 
         def solve(folder: Path) -> None:
@@ -170,24 +173,24 @@ class StoredHeads:
                 {kind: str(folder / path) for kind, path in head.fields.items()},
             )
 
-        return cache.entry(self.entry_name(head), solve)
+        return cache.entry(self.entry_name(head), solve, was_checked)
 
-    def scorer(self, head: SimulatedHead) -> HeadScorer:
+    def scorer(self, head: SimulatedHead, was_checked: bool = False) -> HeadScorer:
         """Its areas and parcels come from the cache, since they are the same under every cap."""
-        folder, question = self.solved_folder(head), self.population.question
+        folder, question = self.solved_folder(head, was_checked), self.population.question
         seed, code = self._settings.seed, cache.package_digest()
 
         def draw(new: Path) -> None:
             scorer = HeadScorer(head, seed, ArrayCache(new / "areas.h5"), code, folder)
             scorer.areas(question)
-            scorer.cache.save(seed)
+            scorer.cache.save(seed, compression=None)
             design_pool(scorer.solved)
             Cortex.of(scorer.solved)
             with create_store(new / "parcels.h5", "parcels", seed, {}) as store:
                 store.update(scorer.solved.drawn)
 
         key = fingerprint(self.entry_name(head), code, seed, question.sizes_cm, question.n_areas)
-        drawn = cache.entry(f"areas-{key}", draw)
+        drawn = cache.entry(f"areas-{key}", draw, was_checked)
         scorer = HeadScorer(head, seed, ArrayCache(drawn / "areas.h5"), code, folder)
         with suppress(InputError), open_store(drawn / "parcels.h5", "parcels") as store:
             scorer.solved.drawn.update({purpose: rows[:] for purpose, rows in store.items()})

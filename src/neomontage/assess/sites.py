@@ -128,7 +128,7 @@ class PooledSites:
                 for key, cap in named.items()
                 for name, montage in cap.held_out(head.head, head.individual).items()
             }
-            return heads.scorer(head).by_size(
+            return heads.scorer(head, was_checked=True).by_size(
                 montages,
                 {key: cap.placed[head.head] for key, cap in named.items()},
                 heads.anatomies[head.head].ten_twenty,

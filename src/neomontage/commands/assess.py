@@ -74,11 +74,6 @@ def _to_apply(paths: Sequence[Path], stem: str, is_archive: bool) -> list[str]:
     return [str(path), f"{stem}_derived{'.edf' if path.suffix.lower() == '.edf' else '_raw.fif'}"]
 
 
-def _load_the_rest() -> None:
-    import_module("neomontage.assess.outputs")
-    import_module("neomontage.assess.heads").compile_loops()
-
-
 def assess(
     paths: Sequence[Path],
     bad: Sequence[Sequence[str]] = (),
@@ -117,7 +112,8 @@ def assess(
         from neomontage.assess.assessment import assess_sources
 
         say = partial(print, flush=True)
-        found = assess_sources(name, sources, reader, asked, count, say, _load_the_rest)
+        meanwhile = partial(import_module, "neomontage.assess.outputs")
+        found = assess_sources(name, sources, reader, asked, count, say, meanwhile)
         from neomontage.assess.outputs import write_outputs
 
         with cache.lock(folder.name):

@@ -48,7 +48,7 @@ class ArrayCache:
         self._used.update(keys)
         return [self._arrays[key] for key in keys]
 
-    def save(self, seed: int) -> None:
+    def save(self, seed: int, compression: str | None = "gzip") -> None:
         """Keeps what was asked for."""
         if self._used == self._stored:
             return
@@ -59,6 +59,11 @@ class ArrayCache:
         with create_store(self._path, "memory", seed, {}) as store:
             for name, data in (("index", json.dumps(index).encode()), ("bytes", packed)):
                 array = np.frombuffer(data, np.uint8)
+                level = 1 if compression else None
                 store.create_dataset(
-                    name, data=array, fletcher32=True, compression="gzip", compression_opts=1
+                    name,
+                    data=array,
+                    fletcher32=True,
+                    compression=compression,
+                    compression_opts=level,
                 )

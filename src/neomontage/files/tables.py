@@ -35,7 +35,8 @@ def write_table(path: str | Path, table: pd.DataFrame, digits: int = 6, sep: str
     """Write UTF-8 with `digits` significant digits."""
     form = f"%.{digits}g"
     cells = [_cells(own.infer_objects(), form) for _, own in table.items()]
-    safe = pd.DataFrame(np.column_stack(cells), columns=table.columns.map(_as_text), dtype=object)
+    rows = np.array(cells, object).reshape(table.shape[::-1]).T
+    safe = pd.DataFrame(rows, columns=table.columns.map(_as_text), dtype=object)
     write_text(path, safe.to_csv(index=False, sep=sep, lineterminator="\n"))
 
 

@@ -39,8 +39,9 @@ class Areas:
         for start in range(0, len(self.labels), _CUT_TOGETHER):
             few = self.labels[start : start + _CUT_TOGETHER]
             keys = np.ravel_multi_index(tuple(few), [MAX_PARCELS] * len(few))
-            _, first, pieces = np.unique(keys, return_index=True, return_inverse=True)
-            found.append((pieces.astype(few.dtype), np.ascontiguousarray(few[:, first])))
+            distinct, pieces = np.unique(keys, return_inverse=True)
+            areas = np.unravel_index(distinct, [MAX_PARCELS] * len(few))
+            found.append((pieces.astype(few.dtype), np.array(areas, few.dtype)))
         return found
 
     def sums(self, values: np.ndarray) -> np.ndarray:

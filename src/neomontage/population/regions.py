@@ -47,6 +47,8 @@ def region_masks(
     couplings: Sequence[Sequence[str]],
 ) -> Masks:
     """Refuses a region without cortex, and coupled regions that overlap."""
+    if not regions:
+        return {kind: np.zeros((0, len(space.positions)), bool) for kind, space in spaces.items()}
     sites, size = ten_five_positions(head), size_of(head)
     position = dict(zip(sites.names, sites.positions, strict=True))
     masks = {}
