@@ -3,7 +3,8 @@
     git worktree add ../release aa822f3
     python benchmarks/assess_speed.py ../release
 
-Each comparison is run three times in turn, and gives its medians. It takes about 15 minutes, and 4 GB of the temporary folder.
+Each comparison is run three times in turn, and gives its medians. It takes about 15
+minutes, and 4 GB of the temporary folder.
 """
 
 import argparse

@@ -11,12 +11,16 @@ import numpy as np
 import pandas as pd
 
 from neomontage.assess.asked import asked_for
-from neomontage.assess.assessor import Assessor
+from neomontage.assess.assessor import Assessor, own_background
 from neomontage.assess.heads import StoredHeads
+from neomontage.assess.placing import place_request
 from neomontage.assess.reading import Reader
+from neomontage.assess.sites import PooledSites
 from neomontage.assess.sources import core_count
 from neomontage.assess.verdict import Verdict
+from neomontage.population.question import BABIES
 from neomontage.population.regions import TEN_TWENTY
+from neomontage.population.visibility import area_snrs, visible_snr
 from validation import newborn_eeg
 from validation.runs import DATA
 
@@ -157,4 +161,27 @@ def mild_faults():
                     "highest": f"{own.max():+.1f}",
                 }
             )
+    return pd.DataFrame(table)
+
+
+def scale():
+    """Each simulated baby's background is taken for a recording's, on the baby's own head."""
+    asked = asked_for([], band=BAND_HZ, area=AREA_CM)
+    heads, table = StoredHeads(asked.settings, asked.population), []
+    least = visible_snr(asked.population.question.rplv_threshold)
+    sources = _raw(*_groups()["12 newborns"][0]), DATA / "electrodes/0_2AverageNet128_v1.sfp"
+    for source in sources:
+        request = Reader((), None, (), {}, BAND_HZ).read(source).request
+        placed = {name: place_request(request, own.head) for name, own in heads.anatomies.items()}
+        sites = PooledSites(heads, {request.digest: placed}, True, core_count(None))
+        cap, changes = sites.cap(request), []
+        matrix, simulated = cap.montages["matched"].at(AREA_CM).matrix, sites.backgrounds(cap)
+        for at, background in enumerate(simulated):
+            head = sites.gains[at // BABIES]
+            both = np.array([background, own_background(sites, cap, background).covariance])
+            snrs = area_snrs(matrix, head.gains["smooth", AREA_CM][cap.member_rows], both)
+            changes += [*np.diff(100 * (snrs >= least).mean(axis=1))]
+        ends = ("5%", "median", "95%"), np.percentile(changes, [5, 50, 95])
+        row = {name: f"{value:+.1f}" for name, value in zip(*ends, strict=True)}
+        table.append({"electrodes": len(request.members)} | row)
     return pd.DataFrame(table)

@@ -33,7 +33,7 @@ _BEYOND_NEWBORNS = 0.99
 _MOST_PREDICTED = 4  # Of the 10-20 set, on which the scale rests.
 
 
-def _own_background(sites: PooledSites, cap: WornCap, covariance: np.ndarray) -> noise.Background:
+def own_background(sites: PooledSites, cap: WornCap, covariance: np.ndarray) -> noise.Background:
     seen = channels = seen_differences(cap.request)
     present = set(map(ten_five_label, cap.request.members))
     lacking = [name for name in TEN_TWENTY if name not in present]
@@ -117,7 +117,7 @@ class Assessor:
         scored = self._scored(file, reading, cap)
         if not reading.signal:
             return scored
-        measured = _own_background(sites, cap, reading.signal.covariance)
+        measured = own_background(sites, cap, reading.signal.covariance)
         scored.doubts = list(noise.doubts_about(measured, reading.request.members))
         background = measured.covariance
         scorer = OwnScorer(sites, cap)

@@ -124,10 +124,8 @@ class StoredHeads:
     def prepare(self, cores: int) -> None:
         """What all heads share, before the work is handed out."""
         if self.unsolved:
-            run_all(
-                [*(partial(self._anatomy_folder, name) for name in self._keys), _compile_loops],
-                cores,
-            )
+            builds = [partial(self._anatomy_folder, name) for name in self._keys]
+            run_all([*builds, _compile_loops], cores)
         self.load()
 
     def load(self) -> None:

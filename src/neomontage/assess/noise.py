@@ -11,6 +11,7 @@ import numpy as np
 from neomontage.electrodes.montages.derivations import average_matrix
 from neomontage.electrodes.rows import listing
 from neomontage.errors import counted
+from neomontage.population.question import BABIES
 
 # An electrode is noisy if the others fail to predict it by this many times the usual power.
 NOISY_RATIO = 8  # Twice the highest in 12 real newborns.
@@ -22,6 +23,7 @@ _BRIDGED, _ABSENT = 0.04, 0.001
 _QUIETEST_PAIR = 0.25
 _RARE = 0.01
 _TRIMMED = 0.15  # Of the channels, at each end.
+_MOST_MIDDLE = 15  # So many are steady enough, and stay near the median.
 
 
 def _inverse(covariances: np.ndarray, seen: np.ndarray) -> np.ndarray:
@@ -34,8 +36,9 @@ def _powers(covariances: np.ndarray, channels: np.ndarray) -> np.ndarray:
 
 
 def _middle(values: np.ndarray) -> np.ndarray:
-    cut = int(_TRIMMED * values.shape[-1])
-    return np.sort(values)[..., cut : values.shape[-1] - cut]
+    count = values.shape[-1]
+    cut = max(int(_TRIMMED * count), (count - _MOST_MIDDLE) // 2)
+    return np.sort(values)[..., cut : count - cut]
 
 
 def _typical_power(covariances: np.ndarray, channels: np.ndarray) -> np.ndarray:
@@ -94,6 +97,13 @@ def _pair_ratios(covariances: np.ndarray, usual: np.ndarray, seen: np.ndarray) -
     is_pair = np.triu(np.abs(_pair_powers(seen) - 2) < _ROUNDING, 1)
     ones = np.ones(covariances.shape)
     return np.divide(_pair_powers(covariances), _pair_powers(usual), out=ones, where=is_pair)
+
+
+def _least_ratio(simulated: np.ndarray, seen: np.ndarray) -> float:
+    """That of the median baby's quietest pair, which is lower among many electrodes."""
+    usual, parts = simulated.mean(axis=0), np.array_split(simulated, BABIES)  # To spare memory.
+    quietest = [_pair_ratios(part, usual, seen).min(axis=(1, 2)) for part in parts]
+    return min(float(np.median(np.concatenate(quietest))), _QUIETEST_PAIR)
 
 
 def _with_no_pair_under(
@@ -170,9 +180,9 @@ def on_simulated_scale(
     share, usual = _brain_share(scaled[members], simulated, seen), simulated.mean(axis=0)
     scaled /= share
     bridges = np.argwhere(_pair_ratios(scaled[members], usual, seen) < _BRIDGED)
-    # Among many electrodes, even a sound recording has a very quiet pair.
-    least = min(np.median(_pair_ratios(simulated, usual, seen).min(axis=(1, 2))), _QUIETEST_PAIR)
-    floored = _with_no_pair_under(least, scaled[members], seen @ usual @ seen, seen)
+    floored = _with_no_pair_under(
+        _least_ratio(simulated, seen), scaled[members], seen @ usual @ seen, seen
+    )
     scaled[members], empty = _filled(floored, usual, seen)
     return Background(scaled, [*map(tuple, bridges)], empty, share)
 
