@@ -181,7 +181,7 @@ def scale():
             both = np.array([background, own_background(sites, cap, background).covariance])
             snrs = area_snrs(matrix, head.gains["smooth", AREA_CM][cap.member_rows], both)
             changes += [*np.diff(100 * (snrs >= least).mean(axis=1))]
-        ends = ("5%", "median", "95%"), np.percentile(changes, [5, 50, 95])
+        ends = ("5th percentile", "median", "95th percentile"), np.percentile(changes, [5, 50, 95])
         row = {name: f"{value:+.1f}" for name, value in zip(*ends, strict=True)}
         table.append({"electrodes": len(request.members)} | row)
     return pd.DataFrame(table)

@@ -156,8 +156,8 @@ class Assessor:
         """By digest: files with the same electrodes are placed once."""
         if readings and (unsolved := self.heads.unsolved):
             self.say(
-                f"Computing a population of {counted(len(unsolved), 'head')} first, which takes a "
-                "minute or more. Later calls reuse it, in any folder."
+                f"Computing a population of {counted(len(unsolved), 'head')} first, which can take "
+                "a minute or more. Later calls reuse it, in any folder."
             )
         if readings:
             self.heads.prepare(self.cores)
