@@ -2,7 +2,9 @@
 
 import argparse
 import gc
+import io
 import logging
+import os
 import re
 import sys
 from collections.abc import Callable
@@ -70,7 +72,12 @@ def _parser() -> argparse.ArgumentParser:
 
     about = "write a recording in a montage"
     add = commands.add_parser("apply", help=about, description=about).add_argument
-    add("weights", type=Path, metavar="WEIGHTS", help="a weights table, as assess writes one")
+    add(
+        "weights",
+        type=Path,
+        metavar="WEIGHTS",
+        help="a weights table, as assess writes one; or for a folder, its archive.csv",
+    )
     add(
         "source",
         type=Path,
@@ -84,6 +91,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A file's name may be in any encoding.
     gc.set_threshold(100_000)  # At Python's 700, the search for garbage is a tenth of a short call.
     try:
         if sys.argv[1:2] == ["run"]:
@@ -101,5 +110,7 @@ def main() -> None:
         sys.exit(f"Error: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
+    except BrokenPipeError:  # As after `| head`.
+        os._exit(141)
     finally:
         gc.freeze()  # Spares Python one more search as it ends.

@@ -1,9 +1,11 @@
 """The verdict on an archive: a row for each recording, and what holds for them all."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import median
 
 import pandas as pd
 
@@ -21,14 +23,17 @@ from neomontage.report.section import Table
 COLUMNS = (
     *("file", "status", "reason", "age_months", "n_electrodes", "reference", "seconds_used"),
     *("noisy_electrodes", "best_montage", "smallest_area_cm", "visible_percent"),
-    *("visible_low", "visible_high", "area_cm", "background", "better_than_percent", "warnings"),
+    *("visible_low", "visible_high", "area_cm", "background", "better_than_percent"),
+    *("archive_visible_percent", "warnings"),
 )
 _MOST_CAPS = 6  # In the answer's table.
+_MOST_NAMED = 6
 
 
-def _row(verdict: Verdict) -> dict[str, object]:
+def _row(verdict: Verdict, shared: SharedMontage | None) -> dict[str, object]:
     scored, best = verdict.scored, verdict.best
     reading = scored.reading
+    served = shared.served.get(scored.file) if shared else None
     reference = "bipolar" if reading.request.is_bipolar else ""
     if reading.montage and reading.montage.reference:
         reference = reading.montage.reference.name.removeprefix("the ")
@@ -49,13 +54,14 @@ def _row(verdict: Verdict) -> dict[str, object]:
         "area_cm": verdict.size,
         "background": "own" if reading.signal else "simulated",
         "better_than_percent": 100 * scored.standing,
+        "archive_visible_percent": served.visible_percent if served else math.nan,
         "warnings": " ".join(verdict.warnings),
     }
 
 
-def archive_table(found: Sequence[Verdict | Skipped]) -> pd.DataFrame:
+def archive_table(found: Sequence[Verdict | Skipped], shared: SharedMontage | None) -> pd.DataFrame:
     rows = [
-        _row(each) if isinstance(each, Verdict) else {"status": "skipped", **each._asdict()}
+        _row(each, shared) if isinstance(each, Verdict) else {"status": "skipped", **each._asdict()}
         for each in found
     ]
     table = pd.DataFrame(rows, columns=COLUMNS)
@@ -66,6 +72,18 @@ def archive_table(found: Sequence[Verdict | Skipped]) -> pd.DataFrame:
 def _spread(values: pd.Series, unit: str) -> str:
     low, middle, high = (f"{value:.0f}" for value in values.quantile([0, 0.5, 1]))
     return f"{middle}{unit}" if low == high else f"{middle}{unit} (from {low} to {high})"
+
+
+def _how_often(names: Iterable[str]) -> str:
+    """As "T7 (3 recordings), O1 (1)"."""
+    (first, most), *others = Counter(names).most_common()
+    rest = (f"{name} ({count})" for name, count in others)
+    return listing([f"{first} ({counted(most, 'recording')})", *rest], _MOST_NAMED)
+
+
+def _measured(verdicts: Sequence[Verdict]) -> Sequence[Verdict]:
+    """Those with a background of their own, if any has. The others say nothing of the archive."""
+    return [verdict for verdict in verdicts if verdict.scored.background] or verdicts
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +111,8 @@ class ArchiveVerdict:
             )
         if others := len(self.usable) - len(own):
             yield f"{others} had too little signal, and got the answer for simulated babies."
-        faults = Counter(name for each in self.recordings for name in each.reading.faults)
-        if faults:
-            names = [f"{name} in {counted(n, 'recording')}" for name, n in faults.most_common()]
-            yield f"Left out as noisy, flat or clipped: {listing(names)}."
+        if faults := [name for each in self.recordings for name in each.reading.faults]:
+            yield f"Left out as faulty: {_how_often(faults)}."
         elif len(own):
             yield "No noisy or dead electrode was found."
 
@@ -117,16 +133,18 @@ class ArchiveVerdict:
     def advice(self) -> str:
         """The answer's two sentences."""
         shared, caps, count = self.shared, self.caps, len(self.usable)
-        usual = caps.best(caps.scores["electrode_set"].iloc[0], self.size)
-        served = "every recording"
+        served = _measured([each for each in self.verdicts if each.scored.file in shared.served])
+        serves = "every recording"
         if len(shared.served) < count:
-            served = f"{len(shared.served)} of the {count} recordings"
+            serves = f"{len(shared.served)} of the {count} recordings"
+        if percents := [shared.served[each.scored.file].visible_percent for each in served]:
+            shown = wording.percent(caps, median(percents))
+            serves += f", and shows {shown} of those areas in the median one"
         return (
             f"{wording.unsimulated(caps, self.asked.area_cm)}For "
             f"{wording.areas_asked(self.size, self.asked.region)}, use "
-            f"{montage_words(shared.name)} on {len(shared.placed.members.names)} electrodes, which "
-            f"serves {served}. The median recording with {usual['n_electrodes']} electrodes shows "
-            f"{wording.percent(caps, usual['median'])} of those areas."
+            f"{montage_words(shared.name)} on {len(shared.placed.members.names)} electrodes. It "
+            f"serves {serves}."
         )
 
     @property
@@ -138,23 +156,30 @@ class ArchiveVerdict:
                 f"The archive's montage leaves out {listing(shared.given_up)}, which some "
                 "recordings lack or cannot use."
             )
+        if shared.n_predicting:
+            found.append(
+                f"In {counted(shared.n_predicting, 'recording')}, electrodes of that montage are "
+                "missing or faulty. To have them predicted from the others, give archive.csv to "
+                "apply in place of weights.csv."
+            )
         if others := [each.file for each in self.recordings if each.file not in shared.served]:
             found.append(
-                "The archive's montage needs electrodes or pairs that are missing or faulty in "
-                f"{listing(others, 3)}. For those, use the weights that archive.csv names."
+                f"Too many of its electrodes or pairs are missing or faulty in {listing(others, 3)}"
+                ". For each of those, archive.csv names another montage, under own_weights."
             )
         return found
 
     @cached_property
     def caps(self) -> Answer:
         """The median recording of each of the most usual caps, with the range of them all."""
-        by_cap: dict[tuple[int, bool], list[pd.DataFrame]] = defaultdict(list)
+        by_cap: dict[tuple[int, bool], list[Verdict]] = defaultdict(list)
         for verdict in self.verdicts:
             reading = verdict.scored.reading
             worn = verdict.best["n_electrodes"] + len(reading.faults)
-            by_cap[worn, reading.request.is_bipolar].append(verdict.answer.scores)
+            by_cap[worn, reading.request.is_bipolar].append(verdict)
         parts = []
-        for (worn, is_bipolar), scores in sorted(by_cap.items(), key=lambda cap: -len(cap[1])):
+        for (worn, is_bipolar), own in sorted(by_cap.items(), key=lambda cap: -len(cap[1])):
+            scores = [verdict.answer.scores for verdict in _measured(own)]
             cells = pd.concat(scores).dropna(subset="share_best").groupby(["montage", "area_cm"])
             rows = cells["median"].agg(median="median", low="min", high="max", files="size")
             # Montages can be compared only on the same recordings.
@@ -212,7 +237,7 @@ class ArchiveVerdict:
             found.append(f"{len(skipped) - 5} more were skipped: archive.csv says why.")
         if warned := sum(bool(each.warnings) for each in self.recordings):
             text = f"archive.csv has the warnings of {counted(warned, 'recording')}."
-            if bridged := sum(any("bridged" in t for t in r.doubts) for r in self.recordings):
-                text += f" In {bridged} of them, some electrodes seem to be bridged."
+            if bridges := [pair for each in self.recordings for pair in each.bridges]:
+                text += f" These electrodes seem to be bridged: {_how_often(bridges)}."
             found.append(text)
         return found

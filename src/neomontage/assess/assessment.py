@@ -101,7 +101,8 @@ def assess_sources(
         if isinstance(source := sources[scored.file], Path):
             scored.age_months = age_months(source)
     judged = [Verdict(each, asked) if isinstance(each, Scored) else each for each in found]
-    table, verdicts = archive_table(judged), [each for each in judged if isinstance(each, Verdict)]
+    table = archive_table(judged, shared)
+    verdicts = [each for each in judged if isinstance(each, Verdict)]
     words = ArchiveVerdict(name, verdicts, table, shared, asked) if shared else verdicts[0]
     return Assessment(words, recordings, heads, table)
 

@@ -14,7 +14,7 @@ from neomontage.assess.caps import WornCap, with_references
 from neomontage.assess.heads import StoredHeads
 from neomontage.assess.own_scores import OwnScorer
 from neomontage.assess.placing import place_request
-from neomontage.assess.reading import NOISY, Reader, Reading, Source
+from neomontage.assess.reading import NOISY, UNPLUGGED, Reader, Reading, Source
 from neomontage.assess.request import Request
 from neomontage.assess.scored import Scored, Skipped, answer_of, scores_table
 from neomontage.assess.sharing import SharedMontage, shared_montage, usual_request
@@ -29,7 +29,6 @@ from neomontage.workers import Job, each
 T = TypeVar("T")
 _SITES_AT_ONCE = 200  # Memory grows with their square.
 _CAPS_AT_ONCE = 16
-_BEYOND_NEWBORNS = 0.99
 _MOST_PREDICTED = 4  # Of the 10-20 set, on which the scale rests.
 
 
@@ -92,46 +91,51 @@ class Assessor:
             batch[digest] = placed
         yield batch
 
-    def _without_noisy(self, sites: PooledSites, file: str, first: Reading) -> Reading:
+    def _without(self, file: str, reading: Reading, rows: list[int], fault: str) -> Reading:
+        """Read again without some of its members, if that leaves two."""
+        members = reading.request.members
+        if not 0 < len(rows) <= len(members) - 2:
+            return reading
+        faults = {**reading.faults, **{members[at]: fault for at in rows}}
+        return self.reader.read(self.sources[file], faults, among=reading.request.electrodes)
+
+    def _screened(
+        self, sites: PooledSites, file: str, first: Reading
+    ) -> tuple[Reading, noise.Background | None]:
+        """Without its noisy electrodes, and then without those that seem unplugged."""
+
+        def background_of(reading: Reading) -> noise.Background | None:
+            cap = sites.cap(first.request, reading.request)
+            return own_background(sites, cap, reading.signal.covariance) if reading.signal else None
+
         if not first.signal:
-            return first
+            return first, None
         request, members = first.request, slice(len(first.request.members))
         simulated = sites.backgrounds(sites.cap(request))
         measured, seen = first.signal.covariance[members, members], seen_differences(request)
-        noisy = [request.members[at] for at in noise.noisy_electrodes(measured, simulated, seen)]
-        if not noisy:
-            return first
-        faults = {**first.faults, **dict.fromkeys(noisy, NOISY)}
-        return self.reader.read(self.sources[file], faults, among=request.electrodes)
-
-    def _scored(self, file: str, reading: Reading, cap: WornCap) -> Scored:
-        montages = {name: each.at(self.asked.area_cm) for name, each in cap.montages.items()}
-        placed = next(iter(cap.placed.values()))
-        return Scored(file, reading, placed, montages, cap.derivable, None)
+        kept = self._without(file, first, noise.noisy_electrodes(measured, simulated, seen), NOISY)
+        if (background := background_of(kept)) and background.unplugged:
+            kept = self._without(file, kept, background.unplugged, UNPLUGGED)
+            background = background_of(kept)
+        return kept, background
 
     def _on_own_background(
         self, sites: PooledSites, readings: Mapping[str, Reading], file: str
     ) -> Scored:
-        reading = self._without_noisy(sites, file, readings[file])
+        reading, measured = self._screened(sites, file, readings[file])
         cap = sites.cap(readings[file].request, reading.request)
-        scored = self._scored(file, reading, cap)
-        if not reading.signal:
+        montages = {name: each.at(self.asked.area_cm) for name, each in cap.montages.items()}
+        placed = next(iter(cap.placed.values()))
+        scored = Scored(file, reading, placed, montages, cap.derivable, measured)
+        if not (measured and reading.signal):
             return scored
-        measured = own_background(sites, cap, reading.signal.covariance)
-        scored.doubts = list(noise.doubts_about(measured, reading.request.members))
-        background = measured.covariance
         scorer = OwnScorer(sites, cap)
-        heads = scorer.scores(background, reading.signal.seconds)
+        heads = scorer.scores(measured.covariance, reading.signal.seconds)
         scored.own = scores_table(self.asked.population, heads, file)
         answer = answer_of(scored.own, self.asked)
         size = answer.nearest_size(self.asked.area_cm)
         best = answer.best(file, size)["montage"]
-        scored.standing = scorer.standing(background, best, size)
-        if scored.standing > _BEYOND_NEWBORNS:
-            scored.doubts.append(
-                "More is visible here than in nearly any simulated baby. Check that this is "
-                "a newborn's EEG, and that it was not smoothed over the scalp."
-            )
+        scored.standing = scorer.standing(measured.covariance, best, size)
         if self.reader.in_archive:  # A dense cap's montages would fill the memory.
             scored.montages = {best: scored.montages[best]}
         return scored
@@ -200,9 +204,8 @@ class Assessor:
         placements[usual.digest] = placements.pop(usual.digest)
         for batch in self._batches(placements):
             own = [file for file, reading in readings.items() if reading.request.digest in batch]
-            sites = PooledSites(
-                self.heads, batch, any(readings[file].signal for file in own), self.cores
-            )
+            with_gains = self.reader.in_archive or any(readings[file].signal for file in own)
+            sites = PooledSites(self.heads, batch, with_gains, self.cores)
             scored = self._each(partial(self._on_own_background, sites, readings), own, "Scoring")
             self._simulate(sites, readings, [s for s in scored.values() if isinstance(s, Scored)])
             found |= scored

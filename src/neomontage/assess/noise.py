@@ -3,13 +3,13 @@
 `measured` is (n, n) and `simulated` (babies, n, n). `seen` projects onto what the file holds.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from neomontage.electrodes.montages.derivations import average_matrix
-from neomontage.electrodes.rows import listing
 from neomontage.errors import counted
 from neomontage.population.question import BABIES
 
@@ -24,6 +24,9 @@ _QUIETEST_PAIR = 0.25
 _RARE = 0.01
 _TRIMMED = 0.15  # Of the channels, at each end.
 _MOST_MIDDLE = 15  # So many are steady enough, and stay near the median.
+_BROAD_PATTERNS = 5  # More would let one electrode's noise in.
+_UNEVEN = 0.25  # Of the simulated babies. A rarer bound would let a mild artefact pass for EEG.
+_MOST_TWINS = 2  # Of one electrode. A bridge seldom joins more, but unplugged inputs do.
 
 
 def _inverse(covariances: np.ndarray, seen: np.ndarray) -> np.ndarray:
@@ -151,6 +154,26 @@ def _brain_share(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray) 
     return float(np.clip(shared(measured) / least, 0.01, 1))
 
 
+def _even_share(covariances: np.ndarray, simulated: np.ndarray, channels: np.ndarray) -> np.ndarray:
+    """The most of their power that can be EEG, by how evenly it fills the broadest patterns.
+
+    An ECG or the eyes add a pattern that a montage can cancel. It must not raise the scale, so the
+    strongest pattern does not count here. It is 1 for 3 in 4 simulated babies.
+    """
+    powers, patterns = np.linalg.eigh(channels @ simulated.mean(axis=0) @ channels.T)
+    broadest = np.flatnonzero(powers > _ROUNDING * powers[-1])[-_BROAD_PATTERNS:]
+    if len(broadest) < 3:
+        return np.ones(covariances.shape[:-2])
+    filters = (patterns[:, broadest] / np.sqrt(powers[broadest])).T @ channels
+
+    def evenness(own: np.ndarray) -> np.ndarray:
+        ranked = np.linalg.eigvalsh(filters @ own @ filters.T)
+        weaker = np.maximum(ranked[..., :-1], _ROUNDING * ranked[..., -1:])
+        return np.exp(np.log(weaker).mean(axis=-1)) / _typical_power(own, channels)
+
+    return np.clip(evenness(covariances) / np.quantile(evenness(simulated), _UNEVEN), 0.01, 1)
+
+
 def with_left_out(usual: np.ndarray, seen: np.ndarray) -> np.ndarray:
     """(All electrodes, the file's): the average reference of more electrodes than the file has.
 
@@ -165,6 +188,13 @@ class Background(NamedTuple):
     bridges: list[tuple[int, int]]
     empty: int  # Further dimensions that have no power, as after interpolation or ICA.
     brain_share: float
+    even_share: float
+
+    @property
+    def unplugged(self) -> list[int]:
+        """The electrodes that record the same as too many others."""
+        twins = Counter(at for pair in self.bridges for at in pair)
+        return sorted(at for at, count in twins.items() if count > _MOST_TWINS)
 
 
 def on_simulated_scale(
@@ -175,35 +205,34 @@ def on_simulated_scale(
     From `with_left_out`, those keep that power when an electrode is lost. `covariance` may
     go on to references that are no members.
     """
-    members, power = (slice(len(seen)),) * 2, np.median(_typical_power(simulated, channels))
-    scaled = covariance * power / _typical_power(covariance[members], channels)
-    share, usual = _brain_share(scaled[members], simulated, seen), simulated.mean(axis=0)
-    scaled /= share
+    members, usual = (slice(len(seen)),) * 2, simulated.mean(axis=0)
+    powers = _typical_power(simulated, channels) * _even_share(simulated, simulated, channels)
+    scaled = covariance * np.median(powers) / _typical_power(covariance[members], channels)
+    share = _brain_share(scaled[members], simulated, seen)
+    even = float(_even_share(scaled[members], simulated, channels))
+    scaled /= min(share, even)
     bridges = np.argwhere(_pair_ratios(scaled[members], usual, seen) < _BRIDGED)
     floored = _with_no_pair_under(
         _least_ratio(simulated, seen), scaled[members], seen @ usual @ seen, seen
     )
     scaled[members], empty = _filled(floored, usual, seen)
-    return Background(scaled, [*map(tuple, bridges)], empty, share)
+    return Background(scaled, [*map(tuple, bridges)], empty, share, even)
 
 
-def doubts_about(background: Background, names: Sequence[str]) -> Iterator[str]:
-    if background.bridges:
-        pairs = listing(
-            [f"{names[first]} and {names[second]}" for first, second in background.bridges]
-        )
-        yield (
-            f"These electrodes record almost the same signal, as if bridged: {pairs}. Simulated "
-            "background was added to their difference. Consider leaving one of each pair out with "
-            "--bad."
-        )
+def doubts_about(background: Background) -> Iterator[str]:
     if background.empty:
         yield (
             f"The EEG lacks {counted(background.empty, 'dimension')}: some channels are mixtures "
             "of the others, as after interpolation or ICA. A simulated background was used for "
             "what is missing."
         )
-    if background.brain_share < 0.75:
+    if background.even_share < min(0.5, background.brain_share):
+        yield (
+            "One pattern over the scalp is far stronger than in EEG, as with an artefact from the "
+            f"heart, the eyes or movement. At most {background.even_share:.0%} of the power was "
+            "taken to be EEG."
+        )
+    elif background.brain_share < 0.75:
         yield (
             "Many electrodes seem to be noisy, because they have less signal in common than EEG "
             f"does. At most {background.brain_share:.0%} of the power was taken to be EEG."

@@ -1,6 +1,6 @@
 """The files of an assessment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -58,27 +58,27 @@ def _shares(verdict: Verdict) -> pd.DataFrame:
     return table.assign(**{end: rows[end] / 100 for end in ("median", "low", "high")})
 
 
-def _own_weights(words: ArchiveVerdict, folder: Path) -> dict[str, str]:
-    """Each recording's best montage on its own electrodes. Those that are alike share a table."""
-    paths: dict[str, str] = {}
-    for verdict in words.verdicts:
-        montage = verdict.scored.montages[verdict.best["montage"]]
-        digest = fingerprint(montage.channels, montage.electrodes.names, montage.matrix)
-        path = f"recordings/{digest[:8]}.csv"
-        if path not in paths.values():
-            _write_weights(folder / path, montage)
-        paths[verdict.scored.file] = path
+def _write_each(montages: Mapping[str, Montage], folder: Path) -> dict[str, str]:
+    """The path of each recording's weights. Those that are alike share a table."""
+    paths = {
+        file: f"recordings/{fingerprint(own.channels, own.electrodes.names, own.matrix)[:8]}.csv"
+        for file, own in montages.items()
+    }
+    for path, file in {path: file for file, path in paths.items()}.items():
+        _write_weights(folder / path, montages[file])
     return paths
 
 
 def _write_tables(found: Assessment, folder: Path) -> None:
     words, table = found.words, found.table
     if isinstance(words, ArchiveVerdict):
-        montages = words.shared.montages
-        own = table["file"].map(_own_weights(words, folder))
+        montages, served = words.shared.montages, words.shared.served
+        predicting = {file: each.predicting for file, each in served.items() if each.predicting}
+        shared = dict.fromkeys(served, "weights.csv") | _write_each(predicting, folder)
+        best = {v.scored.file: v.scored.montages[v.best["montage"]] for v in words.verdicts}
         table = table.assign(
-            weights=own.mask(table["file"].isin(words.shared.served), "weights.csv"),
-            own_weights=own,
+            weights=table["file"].map(shared),
+            own_weights=table["file"].map(_write_each(best, folder)),
         )
     else:
         montages = words.scored.montages

@@ -71,13 +71,32 @@ class OwnScorer:
             )
         ]
 
+    def _percents(
+        self, matrices: np.ndarray, size: float, background: np.ndarray | None
+    ) -> np.ndarray:
+        """(Heads, backgrounds): the visible share of the asked region, against one background or
+        else against each simulated baby's."""
+        found, count = [], matrices.shape[2]
+        rows = self._cap.rows[:count]
+        for head, matrix in zip(self._sites.gains, matrices, strict=True):
+            if background is None:
+                backgrounds = head.backgrounds[:, rows][:, :, rows]
+            else:
+                backgrounds = background[None, :count, :count]
+            snrs = visibility.area_snrs(matrix, head.gains["smooth", size][rows], backgrounds)
+            percents, _ = head.areas["smooth", size].percent(snrs >= self._least_snr)
+            found.append(percents[:, -1])
+        return np.array(found)
+
     def standing(self, background: np.ndarray, name: str, size: float) -> float:
         """The share of the simulated babies in whom a montage shows less, on the same head."""
-        shares = []
-        for head, matrix in zip(self._sites.gains, self._matrices(name, size), strict=True):
-            rows, count = self._cap.rows[: matrix.shape[1]], matrix.shape[1]
-            every = np.r_[background[None, :count, :count], head.backgrounds[:, rows][:, :, rows]]
-            snrs = visibility.area_snrs(matrix, head.gains["smooth", size][rows], every)
-            own, *others = (snrs >= self._least_snr) @ head.areas["smooth", size].weights[-1]
-            shares.append((1 + np.sign(own - np.array(others)).mean()) / 2)
-        return float(np.mean(shares))
+        matrices = self._matrices(name, size)
+        own, others = (self._percents(matrices, size, each) for each in (background, None))
+        return float((1 + np.sign(np.round(own - others, 6)).mean()) / 2)
+
+    def median_percent(
+        self, name: str, size: float, prediction: np.ndarray, background: np.ndarray | None
+    ) -> float:
+        """A montage's visible share, if its electrodes are read through `prediction`."""
+        matrices = self._matrices(name, size) @ prediction
+        return float(np.median(self._percents(matrices, size, background)))

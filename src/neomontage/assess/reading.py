@@ -1,7 +1,7 @@
 """One of the user's files or MNE objects: its electrodes, and its signal."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,7 +12,6 @@ from neomontage.assess.signal import Signal, measure_signal
 from neomontage.electrodes.names import ten_five_label
 from neomontage.electrodes.settings import SetSettings
 from neomontage.electrodes.sidecars import CapPath
-from neomontage.errors import InputError
 from neomontage.files.fingerprint import files_fingerprint, fingerprint
 from neomontage.files.store import create_store, open_store
 from neomontage.recordings.files import recording_files
@@ -20,6 +19,7 @@ from neomontage.recordings.montage import RecordedMontage, recorded_montage
 from neomontage.recordings.positions import electrode_positions
 from neomontage.recordings.reader import (
     Instance,
+    is_folder,
     is_recording,
     open_recording,
     recording_of,
@@ -29,7 +29,7 @@ from neomontage.recordings.recording import Recording
 
 Source = Path | Instance
 LEAST_SECONDS = 20
-DEAD, NOISY = "flat or clipped", "noisy"
+DEAD, NOISY, UNPLUGGED = "flat or clipped", "noisy", "unplugged or bridged"
 _DEAD_SHARE = 0.3  # Of the pieces. Beyond it, dropping the electrode loses less than dropping them.
 _FAINT = 0.15  # Of `Signal.amplitudes`. Only a channel beside the reference may be so small.
 _READ_BYTES = 20_000_000  # A larger file is known by its size and dates, without reading it.
@@ -44,6 +44,10 @@ class Reading:
     signal: Signal | None = None  # None unless it is enough to score on.
     why_no_signal: str = "a cap file has no signal"
     faults: Mapping[str, str] = field(default_factory=dict)  # Electrode or pair → what ails it.
+
+
+def _is_cap_file(path: Path) -> bool:
+    return is_saved_montage(path) if is_recording(path) else not is_folder(path)
 
 
 def source_digest(path: Path) -> str:
@@ -75,23 +79,7 @@ class Reader:
             recording = recording_of(source)
             rename_channels(recording, self.rename)
             return recording
-        rename = self.rename
-        if self.in_archive and rename:
-            rename = [text for text in rename if _works(open_recording, source, False, [text])]
-        return open_recording(source, False, rename)
-
-    def _montage(self, recording: Recording, left_out: Sequence[str]) -> RecordedMontage:
-        bad, reference = self.bad, self.reference
-        if self.in_archive and (bad or reference):
-            warnings = list(recording.warnings)
-            if not recorded_montage(recording).reference:
-                reference = None
-            bad = [text for text in bad if _works(recorded_montage, recording, None, [text])]
-            recording.warnings[:] = warnings
-            for text in self.bad:
-                if text not in bad:
-                    recording.warn(f"This recording has no '{text}' to leave out.")
-        return recorded_montage(recording, reference, [*bad, *left_out], warn_of_flat=False)
+        return open_recording(source, False, self.rename, self.in_archive)
 
     def _signal(
         self, source: Source, recording: Recording, montage: RecordedMontage, request: Request
@@ -133,10 +121,11 @@ class Reader:
     ) -> Reading:
         """Without the electrodes of `faults`, nor those that turn out to be dead. If any are given,
         it keeps to those `among`."""
-        if isinstance(source, Path) and (not is_recording(source) or is_saved_montage(source)):
+        if isinstance(source, Path) and _is_cap_file(source):
             return Reading(find_request(source, self.reference, self.bad, self.sets, self.rename))
         faults, recording = dict(faults or {}), self._open(source)
-        montage = self._montage(recording, list(faults))
+        bad = [*self.bad, *faults]
+        montage = recorded_montage(recording, self.reference, bad, warn_of_flat=False)
         positions = electrode_positions(recording, montage.electrodes)
         marked = replace(montage, bad=tuple(name for name in montage.bad if name not in faults))
         request = request_for(recording.path, marked, positions, recording.warnings)
@@ -163,11 +152,3 @@ def _is_far(electrode: str, montage: RecordedMontage) -> bool:
     if not site or not montage.reference or electrode in montage.reference.electrodes:
         return False
     return site not in _USUAL_REFERENCES
-
-
-def _works(function: Callable[..., object], *arguments: object) -> bool:
-    try:
-        function(*arguments)
-    except InputError:
-        return False
-    return True

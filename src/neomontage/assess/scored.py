@@ -1,7 +1,7 @@
 """All that was found of one recording or cap."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,14 +9,18 @@ import numpy as np
 import pandas as pd
 
 from neomontage.assess.asked import Asked
+from neomontage.assess.noise import Background, doubts_about
 from neomontage.assess.reading import Reading
 from neomontage.electrodes.montages.build import Montage
+from neomontage.electrodes.rows import listing
 from neomontage.electrodes.sets import PlacedSet
 from neomontage.population.answer import CITED, Answer
 from neomontage.population.population import Population
 from neomontage.population.question import SOURCES
 from neomontage.population.scores import BabyScores
 from neomontage.population.summary import GroupSummary
+
+_BEYOND_NEWBORNS = 0.99
 
 
 class Skipped(NamedTuple):
@@ -63,14 +67,12 @@ class Scored:
     placed: PlacedSet  # On the first anatomy.
     montages: dict[str, Montage]  # For the asked size, and made from all heads.
     derivable: list[str]
+    background: Background | None  # Its own.
     # Tables as `scores_table` gives them. Either may be None.
-    own: pd.DataFrame | None
+    own: pd.DataFrame | None = None
     simulated: pd.DataFrame | None = None
-    standing: float = (
-        np.nan
-    )  # The share of the simulated babies in whom the best montage shows less.
+    standing: float = np.nan  # The share of simulated babies in whom the best montage shows less.
     age_months: float | None = None
-    doubts: list[str] = field(default_factory=list)  # About its signal.
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -83,7 +85,29 @@ class Scored:
         )
 
     @property
+    def bridges(self) -> list[str]:
+        """As "F3 and Fz"."""
+        names = self.reading.request.members
+        pairs = self.background.bridges if self.background else []
+        return [f"{names[first]} and {names[second]}" for first, second in pairs]
+
+    def _doubts(self) -> Iterator[str]:
+        """About its signal."""
+        if self.bridges:
+            yield (
+                "These electrodes record almost the same signal, as if bridged: "
+                f"{listing(self.bridges)}. Simulated background was added to their difference. "
+                "Consider leaving one of each pair out with --bad."
+            )
+        if self.background:
+            yield from doubts_about(self.background)
+        if self.standing > _BEYOND_NEWBORNS:
+            yield (
+                "More is visible here than in nearly any simulated baby. Check that this is "
+                "a newborn's EEG, and that it was not smoothed over the scalp."
+            )
+
+    @property
     def warnings(self) -> list[str]:
-        return list(
-            dict.fromkeys([*self.doubts, *self.reading.request.warnings, *self.placed.warnings])
-        )
+        found = [*self._doubts(), *self.reading.request.warnings, *self.placed.warnings]
+        return list(dict.fromkeys(found))

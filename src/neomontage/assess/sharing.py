@@ -2,25 +2,37 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from neomontage.assess.asked import Asked
+from neomontage.assess.caps import WornCap
+from neomontage.assess.noise import with_left_out
+from neomontage.assess.own_scores import OwnScorer
 from neomontage.assess.reading import Reading
 from neomontage.assess.request import Request
 from neomontage.assess.scored import Scored, answer_of
 from neomontage.assess.signal import seen_differences
 from neomontage.assess.sites import PooledSites
 from neomontage.electrodes.montages.build import Montage
+from neomontage.electrodes.montages.derivations import average_matrix
 from neomontage.electrodes.names import is_lettered, net_size
 from neomontage.electrodes.sets import PlacedSet
 from neomontage.population.answer import OWN, Answer
 
-_MOST_GIVEN_UP = 1 / 4  # Of the usual electrodes.
-# Of the recordings, for all to do without an electrode. `apply` can still use a faulty one.
+_MOST_GIVEN_UP = 1 / 4  # Of the usual electrodes. As many may be predicted.
+# Of the recordings, for all to do without an electrode. In fewer, it is predicted.
 _SHARE_LACKING, _SHARE_FAULTY = 1 / 20, 1 / 5
+
+
+class Served(NamedTuple):
+    """One recording in the archive's montage."""
+
+    predicting: Montage | None  # If it needs weights that predict some electrodes from the others.
+    visible_percent: float
 
 
 class SharedMontage(NamedTuple):
@@ -28,11 +40,15 @@ class SharedMontage(NamedTuple):
     montages: dict[str, Montage]  # All that these electrodes allow.
     placed: PlacedSet
     given_up: list[str]  # Of the usual electrodes, since some recordings lack them.
-    served: list[str]  # Files.
+    served: dict[str, Served]  # By file.
 
     @property
     def montage(self) -> Montage:
         return self.montages[self.name]
+
+    @property
+    def n_predicting(self) -> int:
+        return sum(bool(each.predicting) for each in self.served.values())
 
 
 def _same_cap(first: Request, second: Request) -> bool:
@@ -64,6 +80,10 @@ def electrodes_to_give_up(usual: Request, readings: Sequence[Reading]) -> set[st
         if _same_cap(usual, request) and not is_bipolar and len(gap) <= most:
             gaps.append(gap)
             counts.update((name, name in reading.faults) for name in gap)
+
+    if not gaps:  # The montage must serve one recording at least.
+        alike = (each.request for each in readings if _same_cap(usual, each.request))
+        return min(({*usual.members} - {*request.members} for request in alike), key=len)
 
     def is_common(name: str) -> bool:
         lacking, faulty = counts[name, False] / len(gaps), counts[name, True] / len(gaps)
@@ -105,6 +125,49 @@ def _best(names: Sequence[str], voters: Sequence[Scored], asked: Asked) -> str:
     return Answer(table, asked.population.standard, asked.share).best("", 1)["montage"]
 
 
+def _prediction(sites: PooledSites, cap: WornCap, montage: Montage, request: Request) -> np.ndarray:
+    """(The montage's electrodes, the same): each one as it is, or predicted from the others if the
+    recording lacks it. If it lacks too many, none is predicted."""
+    names = list(montage.electrodes.names)
+    kept = [at for at, name in enumerate(names) if name in request.members]
+    lost = [at for at in range(len(names)) if at not in kept]
+    prediction = np.eye(len(names))
+    if names == cap.request.members and 0 < len(lost) <= _MOST_GIVEN_UP * len(names):
+        usual = sites.backgrounds(cap).mean(axis=0)[np.ix_(kept + lost, kept + lost)]
+        against_mean = with_left_out(usual, average_matrix(len(kept)))
+        # The first electrode is as it is, so this undoes the change of reference.
+        found = against_mean - against_mean[0] + np.eye(len(kept))[0]
+        prediction[lost] = 0
+        prediction[np.ix_(lost, kept)] = found[len(kept) :]
+    return prediction
+
+
+def _background_on(montage: Montage, scored: Scored) -> np.ndarray | None:
+    """A recording's own, among a montage's electrodes. It is 0 at those that it lacks."""
+    if not scored.background:
+        return None
+    picks = np.equal.outer(montage.electrodes.names, scored.reading.request.electrodes)
+    return picks @ scored.background.covariance @ picks.T
+
+
+def _served(
+    sites: PooledSites, cap: WornCap, name: str, scored: Scored, asked: Asked
+) -> Served | None:
+    request, whole = scored.reading.request, cap.montages[name].at(asked.area_cm)
+    prediction = _prediction(sites, cap, whole, request)
+    montage = replace(whole, matrix=whole.matrix @ prediction)
+    if not _can_give(request, cap.request, name, montage):
+        return None
+    answer = answer_of(scored.scores, asked)
+    size = answer.nearest_size(asked.area_cm)
+    if request.digest == cap.request.digest:
+        percent = answer.ranking(scored.file, size).set_index("montage").at[name, "median"]
+    else:
+        background = _background_on(whole, scored)
+        percent = OwnScorer(sites, cap).median_percent(name, size, prediction, background)
+    return Served(None if np.array_equal(montage.matrix, whole.matrix) else montage, percent)
+
+
 def shared_montage(
     sites: PooledSites, usual: Request, recordings: Sequence[Scored], asked: Asked
 ) -> SharedMontage:
@@ -119,13 +182,11 @@ def shared_montage(
     has_one_own = len({each.reading.request.own_words for each in voters}) < 2
     names = [name for name in montages if name != OWN or has_one_own or len(montages) == 1]
     name = _best(names, voters or recordings, asked)
-    served = [
-        each for each in recordings if _can_give(each.reading.request, shared, name, montages[name])
-    ]
+    served = {each.file: _served(sites, cap, name, each, asked) for each in recordings}
     return SharedMontage(
         name,
         montages,
         next(iter(cap.placed.values())),
         [name for name in usual.members if name in given_up],
-        [each.file for each in served],
+        {file: own for file, own in served.items() if own},
     )

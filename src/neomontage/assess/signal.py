@@ -104,13 +104,14 @@ def measure_signal(
     sole = montage.reference.electrodes if montage.reference else ()
     is_checked = np.array([(montage.electrodes[at],) != sole for at in rows] if sole else True)
     total, faults = np.zeros((len(rows), len(rows))), np.zeros(len(montage.labels))
-    used = judged = 0
+    used, judged, ever_sound = 0, 0, np.zeros(len(rows), bool)
     for block in _blocks(recording, [montage.labels[at] for at in rows]):
         pieces, faulty = _sound_pieces(block, recording.raw.info["sfreq"], band_hz)
         faulty &= is_checked
         live = faulty.mean(axis=1) <= 0.5  # Where most channels fail, no electrode is to blame.
         faults[rows] += faulty[live].sum(axis=0)
         judged += live.sum()
+        ever_sound |= ~faulty.all(axis=0)
         pieces = pieces[~faulty.any(axis=1)]
         covariances = pieces @ pieces.mT
         traces = np.einsum("pij,ij->p", covariances, seen.T @ seen)
@@ -118,7 +119,10 @@ def measure_signal(
         total += np.tensordot(1 / traces[differ], covariances[differ], 1)
         used += differ.sum()
     covariance = to_potentials @ total @ to_potentials.T / max(used, 1)
+    shares = faults / max(judged, 1)
+    if (ever_sound & is_checked).sum() >= 2:  # As when most inputs of a full cap were unused.
+        shares[rows[~ever_sound]] = 1
     amplitudes = np.full(len(montage.labels), np.nan)
     if quartile := np.quantile(total.diagonal(), 0.25):
         amplitudes[rows] = np.sqrt(total.diagonal() / quartile)
-    return Signal(covariance, float(PIECE_SECONDS * used), faults / max(judged, 1), amplitudes)
+    return Signal(covariance, float(PIECE_SECONDS * used), shares, amplitudes)

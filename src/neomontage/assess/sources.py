@@ -11,8 +11,9 @@ import psutil
 
 from neomontage.assess.reading import Source
 from neomontage.errors import InputError
+from neomontage.files.atomic import printable
 from neomontage.recordings.archive import find_recordings
-from neomontage.recordings.reader import is_recording
+from neomontage.recordings.reader import is_folder
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Given: TypeAlias = AnyPath | Sequence[AnyPath] | mne.io.BaseRaw | mne.BaseEpochs
@@ -38,12 +39,13 @@ def find_sources(given: Given) -> tuple[str, dict[str, Source], bool]:
     if not listed or not all(isinstance(each, str | os.PathLike) for each in listed):
         raise InputError(f"Give a path, some paths, a Raw or Epochs, not {type(given).__name__}.")
     paths = [Path(each).expanduser() for each in listed]
-    if len(paths) == 1 and (not paths[0].is_dir() or is_recording(paths[0])):
+    if len(paths) == 1 and not is_folder(paths[0]):
         if not paths[0].exists():
             raise InputError(
                 f"{paths[0]} does not exist. Give a recording, a folder or a cap file."
             )
-        return paths[0].name, {paths[0].name: paths[0]}, False
+        name = printable(paths[0].name)
+        return name, {name: paths[0]}, False
     found = find_recordings(paths)
     if len(found) > MAX_RECORDINGS:
         raise InputError(
@@ -51,6 +53,6 @@ def find_sources(given: Given) -> tuple[str, dict[str, Source], bool]:
             "Assess them in parts."
         )
     if len(paths) == 1:
-        names = [path.relative_to(paths[0]).as_posix() for path in found]
-        return paths[0].resolve().name, dict(zip(names, found, strict=True)), True
-    return "archive", {path.as_posix(): path for path in found}, True
+        names = [printable(path.relative_to(paths[0]).as_posix()) for path in found]
+        return printable(paths[0].resolve().name), dict(zip(names, found, strict=True)), True
+    return "archive", {printable(path.as_posix()): path for path in found}, True

@@ -17,8 +17,9 @@ from neomontage.errors import InputError
 from neomontage.files.exclusive import staging_folder
 from neomontage.files.tables import write_table
 from neomontage.recordings.files import recording_files
-from neomontage.recordings.reader import is_recording
-from neomontage.recordings.weights import read_weights
+from neomontage.recordings.reader import is_folder, is_recording
+from neomontage.recordings.weights import WeightsTable, read_weights
+from neomontage.recordings.writing.assessed import AssessedArchive, read_archive
 from neomontage.recordings.writing.edf import is_edf
 from neomontage.recordings.writing.file import (
     ApplyOptions,
@@ -50,14 +51,14 @@ def _advance(bar: tqdm, limit: int) -> Callable[[float], object]:
 
 
 def _apply_to_file(
-    weights: Path, source: Path, out: Path, options: ApplyOptions, overwrite: bool
+    weights: WeightsTable, source: Path, out: Path, options: ApplyOptions, overwrite: bool
 ) -> None:
     if not (is_edf(out) or out.name.endswith((".fif", ".fif.gz"))):
         raise InputError(f"{out} must end in .edf or .fif.")
-    check_output(out, [str(weights), *recording_files(source)], overwrite)
-    montage, remontage = open_in_montage(source, options)
+    check_output(out, [weights.source, *recording_files(source)], overwrite)
+    montage, remontage = open_in_montage(source, weights, options)
     with _progress(1) as bar:
-        write_recording(out, remontage, [str(weights)], overwrite, _advance(bar, 1))
+        write_recording(out, remontage, [weights.source], overwrite, _advance(bar, 1))
     print(
         f"Wrote {out}: {len(remontage.channels)} derived channels and {len(remontage.kept)} others."
     )
@@ -85,7 +86,13 @@ def _say_once(warned: Mapping[str, Sequence[Path]], summary: Path) -> None:
         _logger.warning("%s has %d more warnings.", summary, len(warned) - _MOST_WARNINGS)
 
 
-def _apply_to_folder(source: Path, out: Path, options: ApplyOptions, overwrite: bool) -> None:
+def _apply_to_folder(
+    weights: WeightsTable | AssessedArchive,
+    source: Path,
+    out: Path,
+    options: ApplyOptions,
+    overwrite: bool,
+) -> None:
     if is_recording(out):
         raise InputError(f"{source} is a folder, so {out} must be one too. Give it no ending.")
     if out.is_file() or source.resolve().is_relative_to(out.resolve()):
@@ -93,7 +100,7 @@ def _apply_to_folder(source: Path, out: Path, options: ApplyOptions, overwrite: 
     rows: list[tuple[object, ...]] = []
     warned: dict[str, list[Path]] = defaultdict(list)
     with staging_folder(out / "recordings"), _without_warnings():  # The first is for its lock.
-        output = FolderOutput(source, out, options, overwrite)
+        output = FolderOutput(source, out, weights, options, overwrite)
         with _progress(len(output.recordings)) as bar:
             for number, path in enumerate(output.recordings, 1):
                 bar.set_description_str(f"{number} of {len(output.recordings)}")
@@ -129,9 +136,15 @@ def apply(
     """Write the recording `source`, or each one in that folder, in the weights' montage."""
     if is_recording(weights):
         raise InputError(f"{weights} is a recording. Give the weights first, then the recording.")
-    options = ApplyOptions(read_weights(weights), reference, list(chain(*bad)), rename)
-    if source.is_dir() and not is_recording(source):
-        _apply_to_folder(source, out, options, overwrite)
+    table = read_archive(weights) or read_weights(weights)
+    options = ApplyOptions(reference, list(chain(*bad)), rename)
+    if is_folder(source):
+        _apply_to_folder(table, source, out, options, overwrite)
+    elif isinstance(table, WeightsTable):
+        _apply_to_file(table, source, out, options, overwrite)
     else:
-        _apply_to_file(weights, source, out, options, overwrite)
+        raise InputError(
+            f"{weights} is for a folder of recordings, and {source} is none. For one recording, "
+            "give the table that its row names under weights."
+        )
     print(_NOT_CLINICAL)

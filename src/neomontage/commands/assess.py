@@ -22,9 +22,11 @@ from neomontage.config.user_paths import user_files
 from neomontage.errors import InputError
 from neomontage.files.atomic import atomic_path, write_json
 from neomontage.files.fingerprint import content_hash, files_fingerprint, fingerprint
+from neomontage.files.tables import write_table
 from neomontage.files.text import read_json
 from neomontage.job import reuse_freed_memory
-from neomontage.recordings.reader import is_recording
+from neomontage.recordings.reader import is_folder, is_recording
+from neomontage.recordings.writing.assessed import read_archive_table
 
 HOME = Path("results", "assess")
 _RECEIPT = "receipt.json"  # Each file's hash. It is written last.
@@ -39,6 +41,17 @@ def _is_whole(folder: Path) -> bool:
     with suppress(InputError, OSError, AttributeError):
         return read_json(folder / _RECEIPT).items() <= _hashes(folder).items()
     return False
+
+
+def _keep_as_latest(folder: Path, stem: str, is_archive: bool) -> None:
+    """Under names that a script can know."""
+    with cache.lock(fingerprint(stem)):
+        with atomic_path(HOME / f"{stem}_weights.csv") as latest:
+            shutil.copyfile(folder / "weights.csv", latest)
+        if is_archive and (table := read_archive_table(folder / "archive.csv")) is not None:
+            paths = ["weights", "own_weights"]
+            table[paths] = table[paths].map(lambda path: path and f"{folder.name}/{path}")
+            write_table(HOME / f"{stem}_archive.csv", table)
 
 
 def _show(folder: Path, is_archive: bool, to_apply: list[str]) -> None:
@@ -57,21 +70,21 @@ def _show(folder: Path, is_archive: bool, to_apply: list[str]) -> None:
         print(f"Table:   {folder / 'archive.csv'}")
     print(f"Weights: {weights}")
     if is_archive or not own.exists() or own.read_bytes() != weights.read_bytes():
-        print(f"Apply:   neomontage apply {shlex.join([str(weights), *to_apply])}")
+        print(f"Apply:   neomontage apply {shlex.join(to_apply)}")
 
 
-def _to_apply(paths: Sequence[Path], stem: str, is_archive: bool) -> list[str]:
-    """The files that `apply` takes after the weights."""
-    path = paths[0]
-    if len(paths) > 1 or not (is_archive or is_recording(path)):
-        return ["RECORDING", "OUT.fif"]
-    if is_archive:
-        is_inside = Path.cwd().is_relative_to(path.resolve())
-        return [
-            str(path),
-            str(path.resolve().parent / f"{stem}_derived") if is_inside else f"{stem}_derived",
-        ]
-    return [str(path), f"{stem}_derived{'.edf' if path.suffix.lower() == '.edf' else '_raw.fif'}"]
+def _to_apply(folder: Path, paths: Sequence[Path], stem: str) -> list[Path | str]:
+    """The files that `apply` takes."""
+    weights, path, out = folder / "weights.csv", paths[0], f"{stem}_derived"
+    if len(paths) > 1 or not (is_folder(path) or is_recording(path)):
+        return [weights, "RECORDING", "OUT.fif"]
+    if not is_folder(path):
+        return [weights, path, out + (".edf" if path.suffix.lower() == ".edf" else "_raw.fif")]
+    table = read_archive_table(folder / "archive.csv")
+    if table is not None and set(table["weights"]) - {"", "weights.csv"}:
+        weights = folder / "archive.csv"  # Some recordings need weights of their own.
+    is_inside = Path.cwd().is_relative_to(path.resolve())
+    return [weights, path, path.resolve().parent / out if is_inside else out]
 
 
 def assess(
@@ -119,9 +132,8 @@ def assess(
         with cache.lock(folder.name):
             write_outputs(found, folder, count)
             write_json(folder / _RECEIPT, _hashes(folder))
-    with cache.lock(fingerprint(stem)), atomic_path(HOME / f"{stem}_weights.csv") as latest:
-        shutil.copyfile(folder / "weights.csv", latest)
+    _keep_as_latest(folder, stem, is_archive)
     options = [word for text in rename for word in ("--rename", text)]
     options += ["--reference", reference] if reference else []
-    options += ["--bad", ",".join(reader.bad)] if reader.bad and not is_archive else []
-    _show(folder, is_archive, [*_to_apply(paths, stem, is_archive), *options])
+    options += ["--bad", ",".join(reader.bad)] if reader.bad else []
+    _show(folder, is_archive, [*map(str, _to_apply(folder, paths, stem)), *options])

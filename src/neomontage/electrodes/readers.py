@@ -40,7 +40,7 @@ _READERS = {
     ),
 }
 # Nicolet, Natus, Micromed, Cadwell and others, and tables of samples, which come compressed.
-_OTHER_RECORDINGS = re.compile(
+OTHER_RECORDINGS = re.compile(
     r"\.(e|erd|ent|trc|ezdata|gdf|xdf|nwb|ncs|ns\d|cdt|rec|(csv|tsv|txt|edf)\.(xz|gz|bz2|zip))$",
     re.IGNORECASE,
 )
@@ -59,7 +59,7 @@ def read_points(spec: SetSettings) -> Digitisation:
         raise InputError(f"{path} does not exist, or is a folder. Give a file of electrodes.")
     readers = {ending: name for name, ends in _READERS.items() for ending in ends.split()}
     if not (ending := next(filter(path.name.lower().endswith, readers), None)):
-        if _OTHER_RECORDINGS.search(path.name):
+        if OTHER_RECORDINGS.search(path.name):
             raise InputError(f"{path} {LOOKS_RECORDED}")
         endings = ", ".join(readers)
         raise InputError(f"{path} is not a known kind of electrode file. Give one of: {endings}.")

@@ -30,9 +30,14 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
             partial.unlink()
 
 
+def printable(text: str) -> str:
+    """A file's name from an old disk may hold bytes that are no UTF-8. They are spelled out."""
+    return text.encode("utf-8", "backslashreplace").decode()
+
+
 def write_text(path: str | Path, text: str) -> None:
     with atomic_path(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline="\n")
+        partial.write_text(printable(text), encoding="utf-8", newline="\n")
 
 
 def write_json(path: str | Path, content: Any) -> None:

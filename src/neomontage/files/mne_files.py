@@ -5,6 +5,7 @@ import logging
 import warnings
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,10 @@ _logger = logging.getLogger(__name__)
 _HARMLESS = ("naming conventions", "head radius", "boundary", "Unknown types", "preloaded")
 
 
-def read_with_mne(reader: Callable[[Path], Any], path: Path) -> Any:
-    """Call a reader. Its warnings go to the log, and what it prints goes nowhere."""
+def read_with_mne(
+    reader: Callable[[Path], Any], path: Path, warn: Callable[[str], object] | None = None
+) -> Any:
+    """Call a reader. Its warnings go to `warn` or the log, and what it prints goes nowhere."""
     with (
         warnings.catch_warnings(record=True) as caught,
         mne.use_log_level("warning"),
@@ -34,7 +37,8 @@ def read_with_mne(reader: Callable[[Path], Any], path: Path) -> Any:
                 f"{path} cannot be read ({str(error)[:300] or type(error).__name__}). Check that "
                 "it is whole, with its companion files beside it, or export it again."
             ) from error
-    for warning in caught:
-        if not any(text in str(warning.message) for text in _HARMLESS):
-            _logger.warning("%s: %s", path, warning.message)
+    warn = warn or partial(_logger.warning, "%s: %s", path)
+    for text in (" ".join(str(warning.message).split()) for warning in caught):
+        if not any(words in text for words in _HARMLESS):
+            warn(text)
     return content

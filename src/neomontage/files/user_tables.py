@@ -43,6 +43,11 @@ def is_missing(cell: str) -> bool:
     return cell.casefold() in _MISSING
 
 
+def unguarded(name: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running a name as a formula."""
+    return re.sub(r"^'(?='*[-=+@])", "", name)
+
+
 def _splittings(path: str | Path) -> Iterator[Rows]:
     """The rows that hold anything, under each separator in turn."""
     if Path(path).suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):

@@ -128,9 +128,7 @@ def _bad_names(
         if (at := next((at for at in places if at is not None), None)) is not None:
             found.add(names[at])
         elif find_name(text, recording.raw.ch_names) is None:
-            raise InputError(
-                f"{recording.path} has no '{text}' to leave out. {did_you_mean(text, names)}"
-            )
+            recording.lacks(text, "leave out", names)
     return found
 
 
@@ -226,7 +224,7 @@ def recorded_montage(
     is_shared, stated = _shared_reference(channels)
     if is_shared:
         montage = _referential(recording, channels, stated, reference, bad)
-    elif reference is None:
+    elif reference is None or recording.in_archive:
         montage = _bipolar(recording, channels, bad)
     else:
         raise InputError(

@@ -1,6 +1,7 @@
 """The one reader of recordings."""
 
 import logging
+import os
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from copy import copy
@@ -13,7 +14,7 @@ from mne.io.constants import FIFF
 
 from neomontage.electrodes.names import find_name
 from neomontage.electrodes.rows import listing
-from neomontage.errors import InputError, did_you_mean
+from neomontage.errors import InputError
 from neomontage.files.mne_files import read_with_mne
 from neomontage.recordings import marks, samples
 from neomontage.recordings.bids import apply_sidecars
@@ -48,8 +49,19 @@ def is_recording(path: Path) -> bool:
     return path.name.lower().endswith(tuple(_READERS))
 
 
+def is_folder(path: Path) -> bool:
+    """Of recordings. An .mff is a folder too, but one recording."""
+    return os.path.isdir(path) and path.suffix.lower() != ".mff"
+
+
 def _reader_of(path: Path) -> Callable[[Path], Recording]:
     ending = next(filter(path.name.lower().endswith, _READERS), None)
+    if os.path.islink(path) and not os.path.exists(path):
+        raise InputError(
+            f"{path} is a link to a file that is absent. Fetch that, such as with datalad get."
+        )
+    if os.path.exists(path) and not os.access(path, os.R_OK):
+        raise InputError(f"{path} may not be read. Check its permissions.")
     if not (path.is_dir() if ending == ".mff" else path.is_file()):
         wrong = "is not a folder, as an .mff is" if ending == ".mff" else "is a folder"
         raise InputError(f"{path} does not exist, or {wrong}. Check the path.")
@@ -70,8 +82,8 @@ def rename_channels(recording: Recording, texts: Collection[str]) -> None:
         if not (old and name):
             raise InputError(f"--rename is '{text}'. Give LABEL=NAME, such as 'EEG Cross=P3-P4'.")
         if (at := find_name(old, labels)) is None:
-            hint = did_you_mean(old, labels)
-            raise InputError(f"{recording.path} has no channel '{old}' to rename. {hint}")
+            recording.lacks(old, "rename", labels)
+            continue
         if is_eeg_channel(name) and recording.raw.info["chs"][at]["unit"] != FIFF.FIFF_UNIT_V:
             raise InputError(f"{recording.path}: '{old}' is no voltage, so it cannot be {name}.")
         new[labels[at]] = name
@@ -101,7 +113,7 @@ def _restore_codes(recording: Recording, voltages: list[str]) -> None:
 
 
 def open_recording(
-    path: str | Path, triggers: bool = True, rename: Collection[str] = ()
+    path: str | Path, triggers: bool = True, rename: Collection[str] = (), in_archive: bool = False
 ) -> Recording:
     """Every channel under the file's own label, with its type, unit and marks put right.
 
@@ -109,8 +121,11 @@ def open_recording(
     With `triggers`, the codes of a trigger channel become annotations too.
     """
     path = Path(path)
-    recording = read_with_mne(_reader_of(path), path)
-    raw = recording.raw
+    doubts: list[str] = []
+    recording = read_with_mne(_reader_of(path), path, doubts.append)
+    raw, recording.in_archive = recording.raw, in_archive
+    for text in doubts:
+        recording.warn(text)
     if not (_RATES_HZ[0] <= raw.info["sfreq"] <= _RATES_HZ[1] and raw.n_times > 0):
         raise InputError(
             f"{path} states {raw.n_times} samples at {raw.info['sfreq']:g} Hz, which is no EEG. "

@@ -8,6 +8,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from neomontage.errors import InputError, did_you_mean
 from neomontage.recordings.marks import Annotation, add_marks
 from neomontage.recordings.timeline import Timeline
 
@@ -29,6 +30,7 @@ class Recording:
     labels: dict[str, str] = field(default_factory=dict)  # By electrode, once its montage is known.
     set_names: Sequence[str] = ()  # Of a study's electrode set, which may hold its reference.
     is_bipolar: bool = False
+    in_archive: bool = False  # If so, it need not have all that the user's options name.
     # By label: the least and the greatest value that the file can hold, where it says.
     limits: dict[str, tuple[float, float]] = field(default_factory=dict)
     # Of an epoched file, whose epochs lie end to end: their first and last time, in s.
@@ -44,6 +46,14 @@ class Recording:
     def warn(self, text: str) -> None:
         _logger.warning("%s: %s", self.path, text)
         self.warnings.append(text)
+
+    def lacks(self, text: str, purpose: str, names: Sequence[str]) -> None:
+        """An option names a channel that is none of `names`."""
+        if not self.in_archive:
+            raise InputError(
+                f"{self.path} has no '{text}' to {purpose}. {did_you_mean(text, names)}"
+            )
+        self.warn(f"This recording has no '{text}' to {purpose}.")
 
     @property
     def eeg_labels(self) -> list[str]:

@@ -37,17 +37,13 @@ def split_chain(chain: str | Sequence[str], names: Sequence[str]) -> list[str]:
     return readings[0] if readings else parts
 
 
-def _unguarded(name: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running a name as a formula."""
-    return re.sub(r"^'(?='*[-=+@])", "", name)
-
-
 @lru_cache(maxsize=16)
 def _read_weights(path: str, modified: int) -> Weights:
-    from neomontage.files.user_tables import TOTAL, number_columns, read_user_table  # Needs pandas.
+    # Imported late, since they need pandas.
+    from neomontage.files.user_tables import TOTAL, number_columns, read_user_table, unguarded
 
-    table = read_user_table(path, ["channel"], _unguarded, any_names=True)
-    channels = table.pop("channel").map(_unguarded)
+    table = read_user_table(path, ["channel"], unguarded, any_names=True)
+    channels = table.pop("channel").map(unguarded)
     table = table.drop(columns=[name for name in table.columns if _REMARKS.fullmatch(name)])
     if table.columns.empty:
         raise InputError(f"{path} has only the column 'channel'. Add one for each electrode.")

@@ -25,25 +25,26 @@ _LARGE_WEIGHT = 100  # A CSD's are in 1/m², and run to thousands.
 
 @dataclass(frozen=True, eq=False)
 class ApplyOptions:
-    """The weights, and the user's words about the channels."""
+    """The user's words about the channels."""
 
-    weights: WeightsTable
     reference: str | None = None
     bad: Collection[str] = ()
     rename: Collection[str] = ()
 
 
-def open_in_montage(source: Path, options: ApplyOptions) -> tuple[RecordedMontage, Remontage]:
-    recording = open_recording(source, triggers=False, rename=options.rename)
+def open_in_montage(
+    source: Path, weights: WeightsTable, options: ApplyOptions, in_archive: bool = False
+) -> tuple[RecordedMontage, Remontage]:
+    recording = open_recording(source, False, options.rename, in_archive)
     if source.suffix.lower() == ".gz":  # Each block would be unpacked from the file's start.
         samples.load(recording)
     montage = recorded_montage(recording, options.reference, options.bad)
     samples.check_amplitudes(recording)
-    if np.abs(options.weights.matrix).max() > _LARGE_WEIGHT:
+    if np.abs(weights.matrix).max() > _LARGE_WEIGHT:
         recording.warn(
             "The weights are large, as a CSD's are: its values are V/m², stored as volts."
         )
-    return montage, remontage_of(recording, montage, options.weights)
+    return montage, remontage_of(recording, montage, weights)
 
 
 def check_output(out: Path, inputs: list[str], overwrite: bool) -> None:

@@ -13,7 +13,10 @@ from neomontage.files.fingerprint import fingerprint
 from neomontage.files.text import read_json
 from neomontage.recordings.archive import find_recordings
 from neomontage.recordings.files import recording_files
+from neomontage.recordings.reader import is_folder
+from neomontage.recordings.weights import WeightsTable
 from neomontage.recordings.writing import derivative
+from neomontage.recordings.writing.assessed import AssessedArchive
 from neomontage.recordings.writing.edf import is_edf
 from neomontage.recordings.writing.file import (
     ApplyOptions,
@@ -25,24 +28,32 @@ from neomontage.recordings.writing.file import (
 _RECEIPTS = ".neomontage"  # Holds, for each recording, what its output was made from.
 
 
+def _digest(weights: WeightsTable, options: ApplyOptions) -> str:
+    table = weights.channels, weights.electrodes, weights.matrix.tolist()
+    return fingerprint(*table, options.reference, sorted(options.bad), sorted(options.rename))
+
+
 class FolderOutput:
-    def __init__(self, source: Path, out: Path, options: ApplyOptions, overwrite: bool) -> None:
+    def __init__(
+        self,
+        source: Path,
+        out: Path,
+        weights: WeightsTable | AssessedArchive,
+        options: ApplyOptions,
+        overwrite: bool,
+    ) -> None:
         self.source, self.out, self.options, self.overwrite = source, out, options, overwrite
+        self.weights = weights
         self.is_bids = (source / derivative.DESCRIPTION).is_file()
         found = [
             p for p in find_recordings([source]) if not p.resolve().is_relative_to(out.resolve())
         ]
-        self.recordings = [path for path in found if not self.is_bids or "_eeg." in path.name]
+        self.recordings = [
+            p for p in found if not self.is_bids or "_eeg." in p.name or is_folder(p)
+        ]
         self.namesakes = Counter(map(self._stem, self.recordings))
-        weights = options.weights
-        self.settings = fingerprint(
-            weights.channels,
-            weights.electrodes,
-            weights.matrix.tolist(),
-            options.reference,
-            sorted(options.bad),
-            sorted(options.rename),
-        )
+        tables = [weights] if isinstance(weights, WeightsTable) else weights.weights.values()
+        self.settings = fingerprint(sorted(_digest(table, options) for table in tables))
         self._check_earlier_calls()
         if self.is_bids:
             derivative.describe_data_set(source, out)
@@ -80,11 +91,20 @@ class FolderOutput:
             else stem.with_name(name + ("-epo.fif" if has_epochs else "_raw.fif"))
         )
 
+    def _treatment(self, file: Path) -> tuple[WeightsTable, ApplyOptions]:
+        if isinstance(self.weights, WeightsTable):
+            return self.weights, self.options
+        bad = [*self.options.bad, *self.weights.faulty_in(file)]
+        return self.weights.weights_of(file), replace(self.options, bad=bad)
+
     def write(self, path: Path, advance: Callable[[float], object]) -> tuple[Path, list[str]]:
         """One recording's output and warnings. It is left as it is if nothing has changed."""
+        weights, options = self._treatment(path.relative_to(self.source))
         receipt = self.out / _RECEIPTS / f"{fingerprint(str(path.relative_to(self.source)))}.json"
-        states = [os.stat(file) for file in recording_files(path)]
-        made_from = fingerprint(self.settings, [(s.st_size, s.st_mtime_ns) for s in states])
+        states = [os.stat(file) for file in recording_files(path) if os.path.exists(file)]
+        made_from = fingerprint(
+            _digest(weights, options), [(s.st_size, s.st_mtime_ns) for s in states]
+        )
         earlier = read_json(receipt) if receipt.is_file() else {}
         if earlier:
             out = self.out / earlier["output"]
@@ -93,7 +113,7 @@ class FolderOutput:
             for file in recording_files(out) if out.is_file() else ():  # They are out of date.
                 if Path(file).suffix == out.suffix:
                     os.remove(file)
-        _, remontage = open_in_montage(path, self.options)
+        _, remontage = open_in_montage(path, weights, options, in_archive=True)
         remontage = replace(remontage, has_sidecars=self.is_bids)
         out = self._output(path, bool(remontage.recording.epoch_span))
         check_output(out, [], self.overwrite)
