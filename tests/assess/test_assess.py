@@ -1,5 +1,6 @@
 """Whole assessments, on tiny heads."""
 
+import os
 import re
 import shlex
 from pathlib import Path
@@ -162,11 +163,16 @@ def test_an_archive(command, eeg, monkeypatch):
     assert table["background"].tolist() == ["", "own", "own", "own", "simulated", "own"]
     assert "leaves out O2" in printed["text"]
     assert "serves 4 of the 5 recordings" in printed["text"]
-    assert re.findall(r"^(\d+ \(.*?\))  ", printed["text"], re.M) == ["4 (1 file)", "19 (4 files)"]
+    assert re.findall(r"^(\d+ \(.*?\))  ", printed["text"], re.M) == ["4 (1 file)", "19 (3 files)"]
     assert "=torn.edf" in Path(printed["Page"]).read_text("utf-8")
-    assert (table["weights"] == "weights.csv").tolist() == [False, *[True] * 4, False]
+    assert table["weights"].tolist() == ["", *["weights.csv"] * 4, ""]
     for name, raw in files.items():
-        apply_montage(raw, Path(printed["Table"]).parent / table.at[f"{name}_raw.fif", "weights"])
+        own = table.at[f"{name}_raw.fif", "own_weights"]
+        apply_montage(raw, Path(printed["Table"]).parent / own)
+    shares = table.loc["a_raw.fif":"short_raw.fif", ["visible_percent", "archive_visible_percent"]]
+    own, shared = shares.astype(float).to_numpy().T
+    assert (shared[:2] < own[:2]).all()  # They do without O2.
+    assert shared[2] == pytest.approx(own[2], abs=1)
 
     for name in ("=torn.edf", "short_raw.fif", "sparse_raw.fif"):
         Path("ward", name).unlink()
@@ -187,13 +193,68 @@ def test_an_archive(command, eeg, monkeypatch):
     assert len([*Path("ward_derived").glob("*.fif")]) == 3
 
 
-def test_one_noisy_recording_in_many_costs_the_others_no_electrode(assessed, eeg, tmp_path):
+def test_a_rare_faulty_electrode_is_predicted_and_costs_the_others_nothing(command, eeg):
+    Path("ward").mkdir()
     for seed in range(6):
-        eeg(seed=seed, C4=0 if seed else 5).save(tmp_path / f"{seed}_raw.fif")
+        eeg(seed=seed, C4=0 if seed else 30).save(f"ward/={seed}_raw.fif")
+    eeg().pick(["C3", "C4", "P3", "P4"]).save("ward/sparse_raw.fif")
+    printed = command("assess", "ward", "--cores", "1")
+    assert "serves 6 of the 7 recordings" in printed["text"]
+    assert "In 1 recording, electrodes of that montage are missing or faulty" in printed["text"]
+    assert shlex.split(printed["Apply"])[2] == printed["Table"]
+
+    command("apply", "results/assess/ward_archive.csv", "ward", "out")
+    applied = pd.read_csv("out/applied.csv", index_col="file")
+    assert "own_weights" in applied.at["sparse_raw.fif", "reason"]
+    clean = [apply_montage(eeg(seed=seed), printed["Weights"]).get_data() for seed in (0, 1)]
+    mended, other = (mne.io.read_raw(f"out/={seed}_raw.fif").get_data("eeg") for seed in (0, 1))
+    np.testing.assert_allclose(other, clean[1], atol=1e-5 * clean[1].std())
+    # As if C4 had been sound, but for what the others cannot know of it.
+    assert 0.01 < np.var(mended - clean[0]) / np.var(clean[0]) < 0.15
+
+    with pytest.raises(InputError, match="is for a folder"):
+        command("apply", printed["Table"], "ward/=1_raw.fif", "one_raw.fif")
+    eeg().save("ward/new_raw.fif")
+    command(*shlex.split(printed["Apply"])[1:])
+    assert "Assess its folder again" in Path("ward_derived/applied.csv").read_text()
+
+
+def test_the_share_in_the_archives_montage_is_that_of_those_electrodes(assessed, eeg, tmp_path):
+    """The second file's digest differs by its order, so its share is computed in another way."""
+    eeg().save(tmp_path / "a_raw.fif")
+    eeg().reorder_channels(TEN_TWENTY[::-1]).save(tmp_path / "b_raw.fif")
+    first, second = assessed(tmp_path).table["archive_visible_percent"]
+    assert 0 < first == pytest.approx(second, abs=0.01)
+
+
+def test_a_recording_without_signal_does_not_move_an_archives_answer(assessed, eeg, tmp_path):
+    eeg().save(tmp_path / "a_raw.fif")
+    for name in "bc":
+        eeg().apply_function(lambda samples: 0 * samples).save(tmp_path / f"{name}_raw.fif")
     found = assessed(tmp_path)
-    assert "C4" in found.weights
-    assert "serves 5 of the 6 recordings" in found.verdict
-    assert "missing or faulty in 0_raw.fif" in found.verdict
+    own, simulated, _ = found.table["archive_visible_percent"].round()
+    assert own != simulated
+    assert f"shows {own:.0f}% of those areas" in found.verdict
+    assert "19 (1 file)" in found.verdict
+
+
+def test_options_need_not_fit_every_recording_of_a_folder(command, eeg, caplog):
+    caplog.set_level("ERROR", "neomontage")  # pytest cannot report such a name.
+    Path("ward").mkdir()
+    eeg().rename_channels({"O1": "Left"}).save("ward/a_raw.fif")
+    eeg(seed=1).save("b_raw.fif")
+    os.rename(b"b_raw.fif", b"ward/S\xe4ugling_raw.fif")
+    printed = command("assess", "ward", "--rename", "Left=O1", "--cores", "1")
+    assert "has no channel 'Left' to rename" in Path(printed["Table"]).read_text("utf-8")
+    assert "holds 2 of the 2" in command(*shlex.split(printed["Apply"])[1:])["text"]
+
+
+def test_unplugged_inputs_count_as_absent(assessed, eeg):
+    raw, unplugged = eeg(), ["F7", "F3", "F4", "F8", "P7", "P3", "Pz", "P4", "P8", "Fz"]
+    raw[unplugged, :] = np.tile(eeg(seed=1).get_data("Cz"), (10, 1))
+    found, expected = assessed(raw), assessed(eeg(), bad=unplugged)
+    assert "Left out as unplugged or bridged" in found.verdict
+    pd.testing.assert_frame_equal(found.scores, expected.scores, atol=1e-3)
 
 
 def test_an_archive_with_nothing_to_read_is_an_error(assessed, tmp_path):

@@ -73,6 +73,13 @@ def test_two_unplugged_channels_are_dead_though_they_pick_up_a_little(eeg):
     assert read(eeg(**dict.fromkeys(TEN_TWENTY[:10], 15))).faults == {}
 
 
+def test_dead_electrodes_are_named_even_if_most_are(eeg):
+    raw, dead = eeg(), [name for name in TEN_TWENTY if "z" not in name][:12]
+    raw[dead, :] = 0
+    reading = read(raw)
+    assert (set(reading.faults), reading.signal.seconds) == (set(dead), 40)
+
+
 def test_a_flat_channel_is_the_reference_only_where_references_are(eeg):
     unknown, against_cz = eeg(), eeg().set_eeg_reference(["Cz"], verbose="error")
     for raw, reference in ((unknown, "unknown"), (against_cz, "Cz")):
@@ -153,6 +160,22 @@ def test_noise_does_not_raise_the_scale_of_an_eeg_with_a_strong_artefact(simulat
     assert pair @ after @ pair > 0.8 * pair @ before @ pair
 
 
+@given(st.integers(0, 2), st.floats(0.1, 100))
+def test_an_artefact_all_over_the_scalp_hardly_moves_the_scale(simulated, axis, power):
+    places = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
+    slope = AVERAGE @ [places[name][axis] for name in TEN_TWENTY]
+    slope /= np.sqrt(np.median(slope**2))
+    clean = simulated[0] / median_power(simulated[0])
+    before, after = (
+        noise.on_simulated_scale(each, simulated, AVERAGE, AVERAGE)
+        for each in (clean, clean + power * np.outer(slope, slope))
+    )
+    blind = AVERAGE - np.outer(slope, slope) / (slope @ slope)  # Channels that cancel it.
+    assert np.trace(blind @ after.covariance) > 0.8 * np.trace(blind @ before.covariance)
+    assert not list(noise.doubts_about(before))
+    assert power < 2 or "One pattern" in next(noise.doubts_about(after))
+
+
 @given(st.integers(0, 18))
 def test_an_electrode_that_is_left_out_is_predicted_from_the_others(simulated, gone):
     order = [*np.delete(np.arange(19), gone), gone]
@@ -186,6 +209,20 @@ def test_neither_a_bridge_nor_an_interpolated_electrode_gives_a_silent_channel(s
                 "participants.json": '{"age": {"Units": "weeks", "Description": "Postmenstrual"}}',
             },
             0,
+        ),
+        (
+            {
+                "participants.tsv": "participant_id\tage\nsub-1\t0.5",
+                "participants.json": '{"age": {"Description": "Age on the day of recording"}}',
+            },
+            6,
+        ),
+        (
+            {
+                "participants.tsv": "participant_id\tage\nsub-1\t3",
+                "participants.json": '{"age": {"Units": "mo"}}',
+            },
+            3,
         ),
         (
             {

@@ -70,3 +70,15 @@ def test_recordings_are_found_once_in_folders_and_data_sets(make_raw, save, tmp_
         (tmp_path / name).touch()
     assert find_recordings([tmp_path, brainvision]) == [brainvision, *map(tmp_path.joinpath, found)]
     assert find_recordings([tmp_path / "bids"]) == [tmp_path / found[1]]
+
+
+def test_no_recording_in_a_folder_is_passed_over_in_silence(tmp_path):
+    for name in ("in/raw.data/a.edf", "in/b.TRC", "in/x_physio.tsv.gz", "elsewhere/c.edf"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    for name, target in {"linked": "../elsewhere", "loop": ".", "absent.edf": "annex"}.items():
+        (tmp_path / "in" / name).symlink_to(target)
+    found = [path.relative_to(tmp_path / "in") for path in find_recordings([tmp_path / "in"])]
+    assert list(map(str, found)) == ["absent.edf", "b.TRC", "linked/c.edf", "raw.data/a.edf"]
+    with pytest.raises(InputError, match="a link to a file that is absent"):
+        open_recording(tmp_path / "in/absent.edf")

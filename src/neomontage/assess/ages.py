@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from neomontage.files.user_tables import as_number, is_number, read_user_table
 
 NEWBORN_MONTHS = 1
 _MONTHS_IN = {"year": 12, "month": 1, "week": 7 / 30.4375, "day": 1 / 30.4375, "hour": 1 / 730.5}
+_SHORT = {"mo": "month", "wk": "week", "wks": "week", "w": "week", "d": "day", "h": "hour"}
 _TERM_MONTHS = 40 * _MONTHS_IN["week"]
 _AGE = re.compile(
     r"age(_acq_time|_at_(scan|recording|visit))?(_in)?(_(year|month|week|day|hour)s?)?"
@@ -47,28 +49,42 @@ def _rows(recording: Path) -> Iterator[tuple[Path, str, str, Path]]:
 
 def _months(value: float, column: str, table: Path, root: Path) -> float:
     """In years, as BIDS has it, unless the column's name or its description says otherwise."""
-    unit, about = column.lower(), ""
+    unit, about = "", ""
     for sidecar in (root / f"{table.stem.split('_')[-1]}.json", table.with_suffix(".json")):
         with suppress(InputError, OSError, LookupError, TypeError, AttributeError):
             said = read_json(sidecar)[column]
             about = str(said.get("Description", "")).lower()
-            unit = f"{said.get('Units', '')} {column} {about}".lower()
-    named = re.search("|".join(_MONTHS_IN), unit)
-    months = value * _MONTHS_IN[named[0] if named else "year"]
-    if named and named[0] == "week" and re.search("gestation|menstrual|conception", about):
+            unit = str(said.get("Units", "")).lower()
+    units = "|".join(_MONTHS_IN)
+    # In a description, "on the day of the recording" names no unit.
+    named = re.search(f"({units})", f"{_SHORT.get(unit, unit)} {column.lower()}")
+    named = named or re.search(rf"\b({units})s\b", about)
+    months = value * _MONTHS_IN[named[1] if named else "year"]
+    if named and named[1] == "week" and re.search("gestation|menstrual|conception", about):
         return months - _TERM_MONTHS
     return months
+
+
+@lru_cache(maxsize=8)
+def _ages(path: Path, key: str, modified: int) -> dict[str, tuple[str, float]]:
+    """By the `key` column: the first age in that row, and its column. All recordings ask."""
+    table = read_user_table(path, [key])
+    columns = [name for name in table if _AGE.fullmatch(name.lower())]
+    found: dict[str, tuple[str, float]] = {}
+    for column in columns:
+        for own, cell in zip(table[key], table[column], strict=True):
+            if is_number(cell):
+                found.setdefault(own, (column, as_number(cell)))
+    return found
 
 
 def age_months(recording: Path) -> float | None:
     """Since birth, or since term if the age is a postmenstrual one."""
     for path, key, own, root in _rows(recording):
         with suppress(InputError, OSError):
-            table = read_user_table(path, [key])
-            for _, row in table[table[key] == own].iterrows():
-                for column, cell in row.items():
-                    if _AGE.fullmatch(str(column).lower()) and is_number(cell):
-                        return round(_months(as_number(cell), str(column), path, root), 2)
+            if found := _ages(path, key, path.stat().st_mtime_ns).get(own):
+                column, value = found
+                return round(_months(value, column, path, root), 2)
     return None
 
 

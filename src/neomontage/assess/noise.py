@@ -226,7 +226,7 @@ def doubts_about(background: Background) -> Iterator[str]:
             "of the others, as after interpolation or ICA. A simulated background was used for "
             "what is missing."
         )
-    if background.even_share < min(0.5, background.brain_share):
+    if background.even_share < min(0.6, background.brain_share):
         yield (
             "One pattern over the scalp is far stronger than in EEG, as with an artefact from the "
             f"heart, the eyes or movement. At most {background.even_share:.0%} of the power was "

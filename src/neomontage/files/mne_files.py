@@ -15,7 +15,14 @@ from neomontage.errors import InputError
 
 _logger = logging.getLogger(__name__)
 # Warnings about what we settle ourselves.
-_HARMLESS = ("naming conventions", "head radius", "boundary", "Unknown types", "preloaded")
+_HARMLESS = (
+    "naming conventions",
+    "head radius",
+    "boundary",
+    "Unknown types",
+    "preloaded",
+    "No PNT",
+)
 
 
 def read_with_mne(

@@ -128,7 +128,7 @@ def _bad_names(
         if (at := next((at for at in places if at is not None), None)) is not None:
             found.add(names[at])
         elif find_name(text, recording.raw.ch_names) is None:
-            recording.lacks(text, "leave out", names)
+            recording.lacks(f"'{text}' to leave out", did_you_mean(text, names))
     return found
 
 

@@ -14,7 +14,7 @@ from mne.io.constants import FIFF
 
 from neomontage.electrodes.names import find_name
 from neomontage.electrodes.rows import listing
-from neomontage.errors import InputError
+from neomontage.errors import InputError, did_you_mean
 from neomontage.files.mne_files import read_with_mne
 from neomontage.recordings import marks, samples
 from neomontage.recordings.bids import apply_sidecars
@@ -82,7 +82,7 @@ def rename_channels(recording: Recording, texts: Collection[str]) -> None:
         if not (old and name):
             raise InputError(f"--rename is '{text}'. Give LABEL=NAME, such as 'EEG Cross=P3-P4'.")
         if (at := find_name(old, labels)) is None:
-            recording.lacks(old, "rename", labels)
+            recording.lacks(f"channel '{old}' to rename", did_you_mean(old, labels))
             continue
         if is_eeg_channel(name) and recording.raw.info["chs"][at]["unit"] != FIFF.FIFF_UNIT_V:
             raise InputError(f"{recording.path}: '{old}' is no voltage, so it cannot be {name}.")

@@ -8,7 +8,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from neomontage.errors import InputError, did_you_mean
+from neomontage.errors import InputError
 from neomontage.recordings.marks import Annotation, add_marks
 from neomontage.recordings.timeline import Timeline
 
@@ -47,13 +47,11 @@ class Recording:
         _logger.warning("%s: %s", self.path, text)
         self.warnings.append(text)
 
-    def lacks(self, text: str, purpose: str, names: Sequence[str]) -> None:
-        """An option names a channel that is none of `names`."""
+    def lacks(self, what: str, hint: str) -> None:
+        """An option names something that it does not have."""
         if not self.in_archive:
-            raise InputError(
-                f"{self.path} has no '{text}' to {purpose}. {did_you_mean(text, names)}"
-            )
-        self.warn(f"This recording has no '{text}' to {purpose}.")
+            raise InputError(f"{self.path} has no {what}. {hint}")
+        self.warn(f"This recording has no {what}.")
 
     @property
     def eeg_labels(self) -> list[str]:
