@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import mne
@@ -12,7 +13,7 @@ import pytest
 import yaml
 
 from neomontage import apply_montage, assess_recording, cli
-from neomontage.assess import reading
+from neomontage.assess import cache, reading
 from neomontage.errors import InputError
 from neomontage.population.answer import OWN
 from neomontage.population.regions import TEN_TWENTY
@@ -177,18 +178,24 @@ def test_an_archive(command, eeg, monkeypatch):
     for name in ("=torn.edf", "short_raw.fif", "sparse_raw.fif"):
         Path("ward", name).unlink()
     eeg(30).save("ward/a_raw.fif", overwrite=True)
-    measured, measure = [], reading.measure_signal
+    opened, open_recording = [], reading.open_recording
     monkeypatch.setattr(
         reading,
-        "measure_signal",
-        lambda *given: measured.append(given[0].path.name) or measure(*given),
+        "open_recording",
+        lambda *given: opened.append(given[0].name) or open_recording(*given),
     )
     printed = command("assess", "ward", "--cores", "1")
     again = pd.read_csv(printed["Table"], index_col="file")
-    assert (measured, again.at["a_raw.fif", "seconds_used"]) == (["a_raw.fif"], 30)
+    assert (opened, again.at["a_raw.fif", "seconds_used"]) == (["a_raw.fif"], 30)
     assert again.at["b_raw.fif", "visible_percent"] == float(
         table.at["b_raw.fif", "visible_percent"]
     )
+    assert "2 of these were assessed before" in printed["text"]
+    first = Path(printed["Table"]).read_text()
+    for folder in ("results", *cache.cache_folder().glob("entries/result-*")):
+        shutil.rmtree(folder)
+    printed = command("assess", "ward", "--cores", "2")
+    assert Path(printed["Table"]).read_text() == first
     command(*shlex.split(printed["Apply"])[1:])
     assert len([*Path("ward_derived").glob("*.fif")]) == 3
 

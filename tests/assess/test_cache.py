@@ -6,6 +6,7 @@ import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 from multiprocessing import get_context
+from types import SimpleNamespace
 
 import pytest
 
@@ -65,6 +66,18 @@ def test_a_kill_leaves_neither_a_lock_nor_half_an_entry(make):
     process.join()
     assert process.exitcode == -signal.SIGKILL
     assert (cache.entry(NAME, make) / "a.h5").stat().st_size == 100_000
+
+
+def test_a_result_is_recalled_only_if_it_is_whole_and_our_own(make, monkeypatch):
+    assert cache.recall("a") is None
+    cache.keep("a", [1, 2])
+    assert cache.recall("a") == [1, 2]
+    (file,) = cache.cache_folder().rglob("*.pickle")
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fstat", lambda _: SimpleNamespace(st_uid=os.getuid() + 1))
+        assert cache.recall("a") is None
+    file.write_bytes(file.read_bytes().replace(b"\x02", b"\x03"))
+    assert cache.recall("a") is None
 
 
 def test_over_its_limit_it_drops_what_was_unused_the_longest(make):

@@ -7,7 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from neomontage.assess import cache
+from neomontage.config.user_paths import user_files
 from neomontage.errors import InputError, did_you_mean
+from neomontage.files.fingerprint import files_fingerprint, fingerprint
 from neomontage.population.population import Population
 from neomontage.population.settings import FITTED_HZ
 from neomontage.settings import Settings, load_settings
@@ -40,6 +43,17 @@ class Asked:
         regions = [self.region] if self.region else []
         question = replace(whole.question, regions=regions, couplings=(), in_detail=False)
         return replace(whole, question=question)
+
+    @cached_property
+    def digest(self) -> str:
+        """Of all that an answer rests on but the recording: these settings, and our code."""
+        settings, population = self.settings, self.population
+        heads = {family.head: settings.every_head[family.head] for family in population.families}
+        return fingerprint(
+            cache.package_digest(),
+            [population, settings.report, heads, settings.bem, settings.fem],
+            files_fingerprint(user_files([heads, population.montages])),
+        )
 
 
 def _length_cm(option: str, given: float | str, ends: tuple[float, float]) -> float:

@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 from tqdm import tqdm
 
-from neomontage.assess import noise
+from neomontage.assess import cache, noise
 from neomontage.assess.asked import Asked
 from neomontage.assess.caps import WornCap, with_references
 from neomontage.assess.heads import StoredHeads
 from neomontage.assess.own_scores import OwnScorer
 from neomontage.assess.placing import place_request
-from neomontage.assess.reading import NOISY, UNPLUGGED, Reader, Reading, Source
+from neomontage.assess.reading import NOISY, UNPLUGGED, Reader, Reading, Source, source_digest
 from neomontage.assess.request import Request
 from neomontage.assess.scored import Scored, Skipped, answer_of, scores_table
 from neomontage.assess.sharing import SharedMontage, shared_montage, usual_request
@@ -22,6 +24,7 @@ from neomontage.assess.signal import seen_differences
 from neomontage.assess.sites import Placements, PooledSites
 from neomontage.electrodes.names import ten_five_label
 from neomontage.errors import InputError, counted
+from neomontage.files.fingerprint import fingerprint
 from neomontage.montecarlo.cells import pooled_sites
 from neomontage.population.regions import TEN_TWENTY
 from neomontage.workers import Job, each
@@ -123,10 +126,10 @@ class Assessor:
         self, sites: PooledSites, readings: Mapping[str, Reading], file: str
     ) -> Scored:
         reading, measured = self._screened(sites, file, readings[file])
-        cap = sites.cap(readings[file].request, reading.request)
+        cap = sites.cap(worn := readings[file].request, reading.request)
         montages = {name: each.at(self.asked.area_cm) for name, each in cap.montages.items()}
         placed = next(iter(cap.placed.values()))
-        scored = Scored(file, reading, placed, montages, cap.derivable, measured)
+        scored = Scored(file, worn, reading, placed, montages, cap.derivable, measured)
         if not (measured and reading.signal):
             return scored
         scorer = OwnScorer(sites, cap)
@@ -140,15 +143,11 @@ class Assessor:
             scored.montages = {best: scored.montages[best]}
         return scored
 
-    def _simulate(
-        self, sites: PooledSites, readings: Mapping[str, Reading], found: Iterable[Scored]
-    ) -> None:
+    def _simulate(self, sites: PooledSites, found: Iterable[Scored]) -> None:
         """Gives the population's scores to a lone file, and to those without a signal."""
         wanting = [each for each in found if each.own is None or not self.reader.in_archive]
         caps = {
-            each.reading.request.digest: sites.cap(
-                readings[each.file].request, each.reading.request
-            )
+            each.reading.request.digest: sites.cap(each.worn, each.reading.request)
             for each in wanting
         }
         scores = dict(zip(caps, sites.simulated_scores([*caps.values()]), strict=True))
@@ -156,40 +155,73 @@ class Assessor:
             heads = scores[scored.reading.request.digest]
             scored.simulated = scores_table(self.asked.population, heads, scored.file)
 
-    def _placements(self, readings: Mapping[str, Reading]) -> Mapping[str, Placements | Skipped]:
-        """By digest: files with the same electrodes are placed once."""
-        if readings and (unsolved := self.heads.unsolved):
+    def _prepare_heads(self) -> None:
+        if unsolved := self.heads.unsolved:
             self.say(
                 f"Computing a population of {counted(len(unsolved), 'head')} first, which can take "
                 "a minute or more. Later calls reuse it, in any folder."
             )
-        if readings:
-            self.heads.prepare(self.cores)
+        self.heads.prepare(self.cores)
+
+    def _placements(self, readings: Mapping[str, Reading]) -> Mapping[str, Placements | Skipped]:
+        """By digest: files with the same electrodes are placed once."""
         files = {reading.request.digest: file for file, reading in readings.items()}
         placed = self._each(
             lambda file: self._place(readings[file].request), [*files.values()], "Placing"
         )
         return {digest: placed[file] for digest, file in files.items()}
 
-    def run(
-        self, meanwhile: Job | None = None
-    ) -> tuple[list[Scored | Skipped], SharedMontage | None]:
-        """In the sources' order; and for an archive, its one montage. `meanwhile` may be called
-        while they are read."""
+    @cached_property
+    def _keys(self) -> dict[str, str]:
+        """What an archive's recordings are kept under in the cache."""
+        if not self.reader.in_archive:
+            return {}
+        common = fingerprint(self.asked.digest, self.reader, np.__version__, pd.__version__)
+        paths = {file: path for file, path in self.sources.items() if isinstance(path, Path)}
+        return {file: fingerprint(common, file, source_digest(p)) for file, p in paths.items()}
 
+    def _unchanged(self) -> dict[str, Scored]:
+        found = {file: kept for file, key in self._keys.items() if (kept := cache.recall(key))}
+        if found:
+            self.say(f"{len(found)} of these were assessed before, and have not changed.")
+        return found
+
+    def _read(self, files: list[str], meanwhile: Job | None) -> dict[str, Reading | Skipped]:
         def get_ahead() -> None:
             if not self.heads.unsolved:
                 self.heads.load()
             if meanwhile:
                 meanwhile()
 
-        files = list(self.sources)
-        read = self._each(
+        return self._each(
             lambda file: self.reader.read(self.sources[file]), files, "Reading", get_ahead
         )
+
+    def _score(
+        self, sites: PooledSites, readings: Mapping[str, Reading]
+    ) -> dict[str, Scored | Skipped]:
+        found = self._each(
+            partial(self._on_own_background, sites, readings), [*readings], "Scoring"
+        )
+        usable = [each for each in found.values() if isinstance(each, Scored)]
+        self._simulate(sites, usable)
+        for scored in usable:
+            if key := self._keys.get(scored.file):
+                cache.keep(key, scored)
+        return found
+
+    def run(
+        self, meanwhile: Job | None = None
+    ) -> tuple[list[Scored | Skipped], SharedMontage | None]:
+        """In the sources' order; and for an archive, its one montage. `meanwhile` may be called
+        while they are read."""
+        unchanged = self._unchanged()
+        read = self._read([file for file in self.sources if file not in unchanged], meanwhile)
         readings = {file: own for file, own in read.items() if isinstance(own, Reading)}
-        found: dict[str, Scored | Skipped]
-        found = {file: own for file, own in read.items() if isinstance(own, Skipped)}
+        found: dict[str, Scored | Skipped] = dict(unchanged)
+        found |= {file: own for file, own in read.items() if isinstance(own, Skipped)}
+        if readings or unchanged:
+            self._prepare_heads()
         placed, placements = self._placements(readings), {}
         for file, reading in list(readings.items()):
             if isinstance(placement := placed[reading.request.digest], Skipped):
@@ -197,19 +229,19 @@ class Assessor:
                 del readings[file]
             else:
                 placements[reading.request.digest] = placement
-        if not readings:
-            return [found[file] for file in files], None
+        worn = {file: scored.worn for file, scored in unchanged.items()}
+        worn |= {file: reading.request for file, reading in readings.items()}
+        if not worn:
+            return [found[file] for file in self.sources], None
         # The usual electrodes come last, since the archive's montage is made on them.
-        usual = usual_request([reading.request for reading in readings.values()])
-        placements[usual.digest] = placements.pop(usual.digest)
+        usual = usual_request([worn[file] for file in self.sources if file in worn])
+        placements[usual.digest] = placements.pop(usual.digest, {}) or self._place(usual)
         for batch in self._batches(placements):
-            own = [file for file, reading in readings.items() if reading.request.digest in batch]
-            with_gains = self.reader.in_archive or any(readings[file].signal for file in own)
+            own = {file: each for file, each in readings.items() if each.request.digest in batch}
+            with_gains = self.reader.in_archive or any(each.signal for each in own.values())
             sites = PooledSites(self.heads, batch, with_gains, self.cores)
-            scored = self._each(partial(self._on_own_background, sites, readings), own, "Scoring")
-            self._simulate(sites, readings, [s for s in scored.values() if isinstance(s, Scored)])
-            found |= scored
-        results = [found[file] for file in files]
+            found |= self._score(sites, own)
+        results = [found[file] for file in self.sources]
         usable = [each for each in results if isinstance(each, Scored)]
         if self.reader.in_archive and usable:
             return results, shared_montage(sites, usual, usable, self.asked)

@@ -1,6 +1,7 @@
 """The user's cache: folders that are made once, checked before use, and may vanish at any time."""
 
 import os
+import pickle
 import re
 import shutil
 import time
@@ -9,17 +10,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 from platformdirs import user_cache_dir
 
 from neomontage.errors import InputError
-from neomontage.files.fingerprint import files_fingerprint
+from neomontage.files.fingerprint import files_fingerprint, fingerprint
 from neomontage.locations import PACKAGE, PAGE_TEMPLATES
 
 LIMIT_GB = 4  # About ten default populations.
 _IN_USE_SECONDS = 3600  # What was used since then may be another call's, and is never removed.
 _CHECKSUM = "checksum.txt"  # Written last. Its time is that of the entry's last use.
+_PICKLE = "result.pickle"
 
 
 def cache_folder() -> Path:
@@ -40,7 +43,7 @@ def package_digest() -> str:
 
 def _checksum(folder: Path) -> str:
     lines = []
-    for path in sorted(folder.rglob("*.h5")):
+    for path in sorted(p for p in folder.rglob("*") if p.is_file() and p.name != _CHECKSUM):
         value = 0
         with path.open("rb") as file:
             while block := file.read(2**18):
@@ -86,6 +89,31 @@ def entry(name: str, make: Callable[[Path], object], was_checked: bool = False) 
             "NEOMONTAGE_CACHE to a folder that you can write to."
         ) from error
     return folder
+
+
+def _own(name: str) -> str:
+    return f"result-{fingerprint(name, os.getuid())}"
+
+
+def keep(name: str, result: object) -> None:
+    """For `recall`. Nobody else may read or change its file."""
+
+    def write(folder: Path) -> None:
+        (folder / _PICKLE).touch(0o600)
+        (folder / _PICKLE).write_bytes(pickle.dumps(result))
+
+    entry(_own(name), write)
+
+
+def recall(name: str) -> Any:
+    """What this user has kept under that name, or None. To load a pickle is to run code, so
+    another user's is never loaded."""
+    folder = cache_folder() / "entries" / _own(name)
+    with suppress(OSError), (folder / _PICKLE).open("rb") as file:
+        if os.fstat(file.fileno()).st_uid == os.getuid() and _is_whole(folder):
+            os.utime(folder / _CHECKSUM)
+            return pickle.load(file)
+    return None
 
 
 def trim(limit_gb: float = LIMIT_GB) -> None:

@@ -1,6 +1,6 @@
 """The files of an assessment."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,6 @@ from neomontage.assess.scored import answer_of
 from neomontage.assess.verdict import Verdict
 from neomontage.electrodes.montages.build import Montage
 from neomontage.files.atomic import write_text
-from neomontage.files.fingerprint import fingerprint
 from neomontage.files.tables import write_table
 from neomontage.population.answer import OWN
 from neomontage.population.montages import weights_table
@@ -58,28 +57,29 @@ def _shares(verdict: Verdict) -> pd.DataFrame:
     return table.assign(**{end: rows[end] / 100 for end in ("median", "low", "high")})
 
 
-def _write_each(montages: Mapping[str, Montage], folder: Path) -> dict[str, str]:
-    """The path of each recording's weights. Those that are alike share a table."""
-    paths = {
-        file: f"recordings/{fingerprint(own.channels, own.electrodes.names, own.matrix)[:8]}.csv"
-        for file, own in montages.items()
-    }
-    for path, file in {path: file for file, path in paths.items()}.items():
-        _write_weights(folder / path, montages[file])
-    return paths
+def _write_each(words: ArchiveVerdict, folder: Path) -> pd.DataFrame:
+    """By file, the paths of its weights. Recordings with the same electrodes share a table."""
+    montages, rows = {}, {}
+    for verdict in words.verdicts:
+        scored, best = verdict.scored, verdict.best["montage"]
+        stem = f"recordings/{scored.reading.request.digest[:8]}"
+        own, shared = f"{stem}_{OWN_TABLE if best == OWN else best}.csv", ""
+        montages[own] = scored.montages[best]
+        if served := words.shared.served.get(scored.file):
+            shared = "weights.csv"
+            if served.predicting:
+                shared = f"{stem}.csv"
+                montages[shared] = served.predicting
+        rows[scored.file] = {"weights": shared, "own_weights": own}
+    for path, montage in montages.items():
+        _write_weights(folder / path, montage)
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def _write_tables(found: Assessment, folder: Path) -> None:
     words, table = found.words, found.table
     if isinstance(words, ArchiveVerdict):
-        montages, served = words.shared.montages, words.shared.served
-        predicting = {file: each.predicting for file, each in served.items() if each.predicting}
-        shared = dict.fromkeys(served, "weights.csv") | _write_each(predicting, folder)
-        best = {v.scored.file: v.scored.montages[v.best["montage"]] for v in words.verdicts}
-        table = table.assign(
-            weights=table["file"].map(shared),
-            own_weights=table["file"].map(_write_each(best, folder)),
-        )
+        montages, table = words.shared.montages, table.join(_write_each(words, folder), "file")
     else:
         montages = words.scored.montages
         write_table(folder / "areas.csv", pd.DataFrame(_areas(words)), digits=4)

@@ -11,6 +11,7 @@ import pandas as pd
 from neomontage.assess.asked import Asked
 from neomontage.assess.noise import Background, doubts_about
 from neomontage.assess.reading import Reading
+from neomontage.assess.request import Request
 from neomontage.electrodes.montages.build import Montage
 from neomontage.electrodes.rows import listing
 from neomontage.electrodes.sets import PlacedSet
@@ -63,6 +64,7 @@ def answer_of(
 @dataclass(eq=False)
 class Scored:
     file: str  # As the user would find it.
+    worn: Request  # With its noisy electrodes.
     reading: Reading
     placed: PlacedSet  # On the first anatomy.
     montages: dict[str, Montage]  # For the asked size, and made from all heads.

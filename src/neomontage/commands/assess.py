@@ -18,10 +18,9 @@ from neomontage.assess.ages import age_months
 from neomontage.assess.asked import asked_for
 from neomontage.assess.reading import Reader, source_digest
 from neomontage.assess.sources import core_count, find_sources
-from neomontage.config.user_paths import user_files
 from neomontage.errors import InputError
 from neomontage.files.atomic import atomic_path, write_json
-from neomontage.files.fingerprint import content_hash, files_fingerprint, fingerprint
+from neomontage.files.fingerprint import content_hash, fingerprint
 from neomontage.files.tables import write_table
 from neomontage.files.text import read_json
 from neomontage.job import reuse_freed_memory
@@ -107,15 +106,9 @@ def assess(
     name, sources, is_archive = find_sources(paths)
     sets, band_hz = asked.settings.electrode_sets, asked.population.question.band_hz
     reader = Reader(list(chain(*bad)), reference, rename, sets, band_hz, is_archive)
-    settings = asked.settings
-    heads = {f.head: settings.every_head[f.head] for f in asked.population.families}
     files = {file: path for file, path in sources.items() if isinstance(path, Path)}
-    digest = fingerprint(
-        cache.package_digest(),
-        [[file, source_digest(path), age_months(path)] for file, path in files.items()],
-        [reader, asked.population, settings.report, heads, settings.bem, settings.fem],
-        files_fingerprint(user_files([heads, asked.population.montages])),
-    )
+    states = [[file, source_digest(path), age_months(path)] for file, path in files.items()]
+    digest = fingerprint(asked.digest, reader, states)
     stem = re.sub(r"[^\w-]+", "_", name.split(".")[0]).strip("_-")[:40] or "file"
     folder = HOME / f"{stem}-{digest[:8]}"
     if _is_whole(folder):

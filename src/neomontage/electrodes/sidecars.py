@@ -1,9 +1,14 @@
 """The BIDS files that go with a file of electrodes or a recording. Light to import."""
 
 import os
+import time
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from neomontage.config.user_paths import UserPath
+
+_DATE_STEP = 2  # In s. On some disks, a second change within it leaves the date as it is.
 
 
 def _levels(path: Path, entities: set[str]) -> list[Path]:
@@ -15,6 +20,20 @@ def _levels(path: Path, entities: set[str]) -> list[Path]:
     return [path.parent]
 
 
+@lru_cache(maxsize=64)
+def _listed(folder: Path, ending: str, state: object) -> list[Path]:
+    return list(folder.glob(f"*{ending}"))
+
+
+def _ending_in(folder: Path, ending: str) -> list[Path]:
+    """Each recording asks about the data set's folder, which may hold thousands of subjects."""
+    with suppress(OSError):
+        status = folder.stat()
+        if time.time() - status.st_ctime > _DATE_STEP:
+            return _listed(folder, ending, (status.st_dev, status.st_ino, status.st_ctime_ns))
+    return list(folder.glob(f"*{ending}"))
+
+
 def bids_sidecars(path: str | Path, ending: str, any_space: bool = False) -> list[Path]:
     """The files such as `sub-01_coordsystem.json` that apply to `sub-01_run-1_electrodes.tsv`.
 
@@ -24,7 +43,7 @@ def bids_sidecars(path: str | Path, ending: str, any_space: bool = False) -> lis
     path = Path(path)
     entities, ranked = set(path.name.split("_")[:-1]), []
     for level, folder in enumerate(_levels(path, entities)):
-        for other in folder.glob(f"*{ending}"):
+        for other in _ending_in(folder, ending):
             *named, last = other.name.split("_")
             spaces = {part for part in named if any_space and part.startswith("space-")}
             if last == ending and (own := set(named) - spaces) <= entities:

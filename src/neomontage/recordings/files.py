@@ -2,6 +2,7 @@
 
 import glob
 import os
+from itertools import count, takewhile
 from pathlib import Path, PureWindowsPath
 
 from neomontage.config.user_paths import UserPath
@@ -45,9 +46,9 @@ def _companions(path: Path) -> list[Path | None]:
     if ending == ".set":
         return [companion(path, ".fdt"), *(folder / name for name in named_data_files(path))]
     if ending == ".fif":
-        numbered = folder.glob(f"{glob.escape(path.stem)}-[0-9]*.fif")
+        numbered = takewhile(os.path.isfile, (folder / f"{path.stem}-{n}.fif" for n in count(1)))
         split = folder.glob(glob.escape(path.name).replace("split-01", "split-*"))
-        return [*sorted(numbered), *sorted(split)]
+        return [*numbered, *sorted(split)]
     if ending == ".mff":
         return [*sorted(path.glob("[!.]*.xml")), *sorted(path.glob("[!.]*.bin"))]
     endings = {".eeg": NIHON_KOHDEN_COMPANIONS, ".data": (".head",)}.get(ending, ())
