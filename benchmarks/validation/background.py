@@ -63,7 +63,7 @@ class TenTwentyHead:
         positions, gains = solved.fields["smooth"].sources.positions, {}
         for size in (GAIN_CM, VISIBLE_CM):
             areas = areas_of(positions, size, n_areas, lambda n: solved.stream(f"fit {n}"))
-            gains[size] = babies.area_gains("smooth", areas, 1).gains
+            gains[size] = next(babies.area_gains("smooth", [areas], 1)).gains
         return cls(babies.background_parts(babies.rows[0]), babies.factors["uneven_cortex"], gains)
 
     def draw(self, bounds, rng):

@@ -106,7 +106,7 @@ def central_pairs(solved, ten_twenty, masks):
     positions = solved.fields["smooth"].sources.positions
     areas = areas_of(positions, AREA_CM, 512, lambda n: solved.stream(f"real {n}"))
     pairs = draw_pairs(areas, *areas.shares_in(masks), solved.stream("real pairs"))
-    (gains,) = Babies(solved, ten_twenty, [], 1).area_gains("smooth", areas, 1).gains
+    (gains,) = next(Babies(solved, ten_twenty, [], 1).area_gains("smooth", [areas], 1)).gains
     return np.array([gains[:, own[:, 0]] for own in pairs[:2]], float)
 
 

@@ -104,7 +104,7 @@ def test_the_minutes_give_the_stated_power_and_false_alarms():
 
 @given(seeds)
 def test_pairs_lie_in_their_regions_and_in_one_parcellation(seed):
-    areas = Areas(np.array([np.arange(60) % 6, np.arange(60) % 5], np.uint16))
+    areas = Areas.of(np.array([np.arange(60) % 6, np.arange(60) % 5], np.uint16))
     first, second = np.zeros((2, 11))
     first[[0, 1, 6]], second[[1, 2, 7]] = [1, 0.5, 1], [0.5, 1, 1]
     pairs = draw_pairs(areas, first, second, np.random.default_rng(seed))
@@ -152,12 +152,12 @@ def test_an_areas_gain_is_the_sum_of_its_sources(seed):
     labels = np.array([rng.permutation(90) % count for count in rng.integers(2, 9, 12)], np.uint16)
     values = rng.standard_normal((90, 3))
     expected = [values[own == area].sum(axis=0) for own in labels for area in np.unique(own)]
-    np.testing.assert_allclose(Areas(labels).sums(values), expected, atol=1e-12)
+    np.testing.assert_allclose(Areas.of(labels).sums(values), expected, atol=1e-12)
 
 
 def test_an_area_counts_in_a_region_by_its_share():
     labels = np.tile(np.repeat([0, 1, 2], 4), (4, 1)).astype(np.uint16)
-    weighted = WeightedAreas(Areas(labels), (np.arange(12) < 5)[None])
+    weighted = WeightedAreas(Areas.of(labels), (np.arange(12) < 5)[None])
     share, error = weighted.percent(np.tile([0, 1, 1], 4)[None])
     np.testing.assert_allclose([share[0], error[0]], [[200 / 3, 20], [0, 0]], atol=1e-9)
     np.testing.assert_allclose(weighted.median_db(np.tile([1.0, 10, 100], 4)[None]), [[10, 0]])

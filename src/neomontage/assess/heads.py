@@ -1,6 +1,6 @@
 """The population's heads, as the workflow makes them, but kept in the user's cache."""
 
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -20,19 +20,18 @@ from neomontage.anatomy.settings import Shape, Sources
 from neomontage.assess import cache
 from neomontage.config.user_paths import user_files
 from neomontage.electrodes.sets import Electrodes
-from neomontage.errors import InputError
-from neomontage.files.array_cache import ArrayCache
+from neomontage.files.array_cache import ArrayCache, read_arrays, write_arrays
 from neomontage.files.fingerprint import code_fingerprint, files_fingerprint, fingerprint
-from neomontage.files.store import create_store, open_store, stored_settings
+from neomontage.files.store import create_store, stored_settings
 from neomontage.locations import PACKAGE
 from neomontage.montecarlo.parcellation import typical_diameter
-from neomontage.population.background import Cortex
-from neomontage.population.design import design_pool
+from neomontage.population.background import Cortex, amplitude_map
+from neomontage.population.design import design_pool, disc_rings
 from neomontage.population.draws import draw_factors
 from neomontage.population.factors import OF_RECORDING, Bounds
 from neomontage.population.heads import SimulatedHead
-from neomontage.population.population import Population
-from neomontage.population.question import SOURCES
+from neomontage.population.population import Population, matched_sizes
+from neomontage.population.question import BABIES, SOURCES, Question
 from neomontage.population.regions import Masks, region_masks, ten_twenty_on
 from neomontage.population.scorer import HeadScorer
 from neomontage.settings import Settings
@@ -55,6 +54,20 @@ def solving_code() -> str:
 def _compile_loops() -> None:
     """Start Numba and have it compile or load the parcels' loops, so that no worker has to."""
     typical_diameter(np.eye(3), 2)
+
+
+def _draw_ahead(scorer: HeadScorer, question: Question, sizes_cm: Sequence[float]) -> None:
+    """All that scoring asks a head for only `once`."""
+    solved = scorer.solved
+    for (sources, _), areas in scorer.areas(question).items():
+        solved.typical_rms(sources, areas.labels)
+    for (sources, _), labels in design_pool(solved).items():
+        solved.typical_rms(sources, labels)
+    for baby in range(BABIES):
+        solved.baby_factors(baby)
+        amplitude_map(solved, baby)
+    disc_rings(solved, sizes_cm)
+    Cortex.of(solved)
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,22 +187,19 @@ class StoredHeads:
         return cache.entry(self.entry_name(head), solve, was_checked)
 
     def scorer(self, head: SimulatedHead, was_checked: bool = False) -> HeadScorer:
-        """Its areas and parcels come from the cache, since they are the same under every cap."""
+        """What is the same under every cap comes from the cache."""
         folder, question = self.solved_folder(head, was_checked), self.population.question
         seed, code = self._settings.seed, cache.package_digest()
+        sizes = matched_sizes(question, self.population.montages.values())
 
         def draw(new: Path) -> None:
             scorer = HeadScorer(head, seed, ArrayCache(new / "areas.h5"), code, folder)
-            scorer.areas(question)
-            scorer.cache.save(seed, compression=None)
-            design_pool(scorer.solved)
-            Cortex.of(scorer.solved)
-            with create_store(new / "parcels.h5", "parcels", seed, {}) as store:
-                store.update(scorer.solved.drawn)
+            _draw_ahead(scorer, question, sizes)
+            scorer.cache.save(seed, compress=False)
+            write_arrays(new / "kept.h5", scorer.solved.kept, seed, compress=False)
 
-        key = fingerprint(self.entry_name(head), code, seed, question.sizes_cm, question.n_areas)
+        key = fingerprint(self.entry_name(head), code, seed, sizes, question.n_areas)
         drawn = cache.entry(f"areas-{key}", draw, was_checked)
         scorer = HeadScorer(head, seed, ArrayCache(drawn / "areas.h5"), code, folder)
-        with suppress(InputError), open_store(drawn / "parcels.h5", "parcels") as store:
-            scorer.solved.drawn.update({purpose: rows[:] for purpose, rows in store.items()})
+        scorer.solved.kept.update(read_arrays(drawn / "kept.h5"))
         return scorer

@@ -13,6 +13,7 @@ from neomontage.assess.heads import StoredHeads
 from neomontage.assess.request import Request
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.montecarlo.cells import pooled_sites
+from neomontage.population.areas import of_space
 from neomontage.population.babies import Babies
 from neomontage.population.design import HeadSample, sample_head
 from neomontage.population.heads import SimulatedHead
@@ -30,9 +31,7 @@ class HeadGains(NamedTuple):
     """What a recording's own background is scored with, on one head."""
 
     areas: dict[tuple[str, float], WeightedAreas]  # By source space and size.
-    gains: dict[
-        tuple[str, float], np.ndarray
-    ]  # (Sites, areas), with its first baby's misplacement.
+    gains: dict[tuple[str, float], np.ndarray]  # (Sites, areas), on its first baby.
     backgrounds: np.ndarray  # (Babies, sites, sites), and after the sites the 10-20 set.
 
     def counts(self, sizes_cm: Sequence[float]) -> np.ndarray:
@@ -41,6 +40,12 @@ class HeadGains(NamedTuple):
         return np.array(
             [[means.get((kind, size), np.nan) for size in sizes_cm] for kind in SOURCES]
         )
+
+
+class _Look(NamedTuple):
+    sample: HeadSample
+    kept: Mapping[str, Sequence[np.ndarray]]  # For `SolvedHead.once`, when the head is scored.
+    gains: HeadGains | None
 
 
 class PooledSites:
@@ -59,8 +64,9 @@ class PooledSites:
         self.scored_heads = [head for head in population.heads if head.group == first.group]
         self._with_gains = with_gains
         found = dict(zip(heads.names, each(self._look, heads.everyone, cores), strict=True))
-        self._samples = [found[head.name][0] for head in population.design_heads]
-        self.gains = [gains for head in self.scored_heads if (gains := found[head.name][1])]
+        self._samples = [found[head.name].sample for head in population.design_heads]
+        self._kept = {name: look.kept for name, look in found.items()}
+        self.gains = [gains for head in self.scored_heads if (gains := found[head.name].gains)]
         self._caps: dict[tuple[str, str], WornCap] = {}
 
     def _on(self, anatomy: str, names: tuple[str, ...]) -> Electrodes:
@@ -69,23 +75,25 @@ class PooledSites:
             positions[self._rows[digest]] = with_references(placed[anatomy]).positions
         return Electrodes(names, positions)
 
-    def _look(self, head: SimulatedHead) -> tuple[HeadSample, HeadGains | None]:
+    def _look(self, head: SimulatedHead) -> _Look:
         scorer, question = self._heads.scorer(head), self.population.question
         ten_twenty, sites = self._heads.anatomies[head.head].ten_twenty, self._sites[head.head]
-        sizes = matched_sizes(question, self.population.montages.values())
-        (sample,) = sample_head(scorer.solved, ten_twenty, [sites], sizes)
+        solved, sizes = scorer.solved, matched_sizes(question, self.population.montages.values())
+        stored, babies = set(solved.kept), Babies(solved, ten_twenty, [sites])
+        (sample,) = sample_head(solved, ten_twenty, [sites], sizes, babies)
+        kept = {purpose: arrays for purpose, arrays in solved.kept.items() if purpose not in stored}
         if not self._with_gains or head not in self.scored_heads:
-            return sample, None
-        babies = Babies(scorer.solved, ten_twenty, [sites])
-        first = Babies(scorer.solved, ten_twenty, [sites], count=1)
-        (rows,), masks = babies.rows, self._heads.masks[head.head]
-        areas, gains = {}, {}
-        for (sources, size), own in scorer.areas(question).items():
-            areas[sources, size] = WeightedAreas(own, masks[sources])
-            gains[sources, size] = first.area_gains(sources, own, question.area_strength).gains[
-                0, rows
-            ]
-        return sample, HeadGains(areas, gains, babies.backgrounds(rows + babies.ten_twenty))
+            return _Look(sample, kept, None)
+        (rows,), masks, areas = babies.rows, self._heads.masks[head.head], scorer.areas(question)
+        gains = {}
+        for sources in SOURCES:
+            by_size = of_space(areas, sources)
+            each = babies.area_gains(sources, [*by_size.values()], question.area_strength, count=1)
+            for size, own in zip(by_size, each, strict=True):
+                gains[sources, size] = own.gains[0, rows]
+        weighted = {key: WeightedAreas(own, masks[key[0]]) for key, own in areas.items()}
+        backgrounds = babies.backgrounds(rows + babies.ten_twenty)
+        return _Look(sample, kept, HeadGains(weighted, gains, backgrounds))
 
     @cached_property
     def stacked_gains(self) -> dict[tuple[str, float], np.ndarray]:
@@ -128,7 +136,9 @@ class PooledSites:
                 for key, cap in named.items()
                 for name, montage in cap.held_out(head.head, head.individual).items()
             }
-            return heads.scorer(head, was_checked=True).by_size(
+            scorer = heads.scorer(head, was_checked=True)
+            scorer.solved.kept.update(self._kept[head.name])
+            return scorer.by_size(
                 montages,
                 {key: cap.placed[head.head] for key, cap in named.items()},
                 heads.anatomies[head.head].ten_twenty,

@@ -1,8 +1,7 @@
 """Results that outlive their job, so that its next run computes only what is new."""
 
 import json
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
@@ -16,9 +15,28 @@ from neomontage.files.store import create_store, open_store
 T = TypeVar("T")
 
 
-def _unpacked(packed: BytesIO, dtype: str, shape: list[int]) -> np.ndarray:
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    return np.frombuffer(bytearray(packed.read(size)), dtype).reshape(shape)
+def read_arrays(path: Path) -> dict[str, Sequence[np.ndarray]]:
+    """Nothing, if the file is absent or damaged."""
+    found: dict[str, Sequence[np.ndarray]] = {}
+    with suppress(InputError), open_store(path, "memory") as store:
+        packed = BytesIO(store["bytes"][:])
+        for key, layouts in json.loads(store["index"][:].tobytes()).items():
+            found[key] = [np.empty(shape, dtype) for dtype, shape in layouts]
+            for array in found[key]:
+                packed.readinto(array.reshape(-1).view(np.uint8).data)
+    return found
+
+
+def write_arrays(
+    path: Path, arrays: Mapping[str, Sequence[np.ndarray]], seed: int, compress: bool
+) -> None:
+    """In one piece: a dataset for each array would take longer than many take to compute."""
+    index = {key: [(a.dtype.str, a.shape) for a in own] for key, own in arrays.items()}
+    packed = b"".join(array.tobytes() for own in arrays.values() for array in own)
+    filters = {"fletcher32": True, "compression": "gzip", "compression_opts": 1} if compress else {}
+    with create_store(path, "memory", seed, {}) as store:
+        for name, data in (("index", json.dumps(index).encode()), ("bytes", packed)):
+            store.create_dataset(name, data=np.frombuffer(data, np.uint8), **filters)
 
 
 class ArrayCache:
@@ -29,11 +47,7 @@ class ArrayCache:
 
     def __init__(self, path: Path) -> None:
         self._path, self._used = path, set[str]()
-        self._arrays: dict[str, Sequence[np.ndarray]] = {}
-        with suppress(InputError), open_store(path, "memory") as store:
-            packed = BytesIO(store["bytes"][:].tobytes())
-            for key, layouts in json.loads(store["index"][:].tobytes()).items():
-                self._arrays[key] = [_unpacked(packed, *layout) for layout in layouts]
+        self._arrays = read_arrays(path)
         self._stored = set(self._arrays)
 
     def each(
@@ -48,22 +62,8 @@ class ArrayCache:
         self._used.update(keys)
         return [self._arrays[key] for key in keys]
 
-    def save(self, seed: int, compression: str | None = "gzip") -> None:
+    def save(self, seed: int, compress: bool = True) -> None:
         """Keeps what was asked for."""
-        if self._used == self._stored:
-            return
-        kept = {key: self._arrays[key] for key in sorted(self._used)}
-        index = {key: [(a.dtype.str, a.shape) for a in arrays] for key, arrays in kept.items()}
-        packed = b"".join(array.tobytes() for arrays in kept.values() for array in arrays)
-        # In one piece: a dataset for each array would take longer than many take to compute.
-        with create_store(self._path, "memory", seed, {}) as store:
-            for name, data in (("index", json.dumps(index).encode()), ("bytes", packed)):
-                array = np.frombuffer(data, np.uint8)
-                level = 1 if compression else None
-                store.create_dataset(
-                    name,
-                    data=array,
-                    fletcher32=True,
-                    compression=compression,
-                    compression_opts=level,
-                )
+        if self._used != self._stored:
+            kept = {key: self._arrays[key] for key in sorted(self._used)}
+            write_arrays(self._path, kept, seed, compress)

@@ -1,6 +1,6 @@
 """Cortical areas of a given diameter on one head: the parcels of many parcellations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,6 +20,20 @@ _ROUNDING = 1e-9
 @dataclass(frozen=True, eq=False)
 class Areas:
     labels: np.ndarray  # (Parcellations, sources)
+    # A few parcellations cut the cortex into far fewer pieces than it has sources.
+    pieces: np.ndarray  # (Fews, sources)
+    piece_labels: Sequence[np.ndarray]  # For each few, (parcellations, pieces): their areas.
+
+    @classmethod
+    def of(cls, labels: np.ndarray) -> "Areas":
+        pieces, piece_labels = [], []
+        for start in range(0, len(labels), _CUT_TOGETHER):
+            few = labels[start : start + _CUT_TOGETHER]
+            keys = np.ravel_multi_index(tuple(few), [MAX_PARCELS] * len(few))
+            _, first, own = np.unique(keys, return_index=True, return_inverse=True)
+            pieces.append(own)
+            piece_labels.append(few.take(first, axis=1))
+        return cls(labels, np.array(pieces, labels.dtype), piece_labels)
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -31,24 +45,11 @@ class Areas:
         """(Parcellations,): where each one's areas start among all."""
         return np.cumsum(self.counts) - self.counts
 
-    @cached_property
-    def _pieces(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """A few parcellations cut the cortex into far fewer pieces than it has sources. For each
-        few: the sources' pieces, and (parcellations, pieces) the pieces' areas."""
-        found = []
-        for start in range(0, len(self.labels), _CUT_TOGETHER):
-            few = self.labels[start : start + _CUT_TOGETHER]
-            keys = np.ravel_multi_index(tuple(few), [MAX_PARCELS] * len(few))
-            distinct, pieces = np.unique(keys, return_inverse=True)
-            areas = np.unravel_index(distinct, [MAX_PARCELS] * len(few))
-            found.append((pieces.astype(few.dtype), np.array(areas, few.dtype)))
-        return found
-
     def sums(self, values: np.ndarray) -> np.ndarray:
         """(Areas, any): the rows of `values` (sources, any), added up within each area."""
         sums = np.zeros((self.counts.sum(), values.shape[1]), values.dtype)
         starts = iter(self.starts.tolist())
-        for pieces, few in self._pieces:
+        for pieces, few in zip(self.pieces, self.piece_labels, strict=True):
             by_piece = np.zeros((few.shape[1], values.shape[1]), values.dtype)
             add_rows(values, pieces, by_piece)
             for labels in few:
@@ -81,7 +82,12 @@ def areas_of(
     draws = max(_FEWEST_PARCELLATIONS, round(wanted / count))
     counts = np.diff(np.rint(count * np.arange(draws + 1))).astype(int)
     labels = [parcellate(positions, own, streams(at)) for at, own in enumerate(counts)]
-    return Areas(np.array(labels, np.uint16))
+    return Areas.of(np.array(labels, np.uint16))
+
+
+def of_space(areas: Mapping[tuple[str, float], Areas], sources: str) -> dict[float, Areas]:
+    """By size, from areas by source space and size."""
+    return {size: own for (kind, size), own in areas.items() if kind == sources}
 
 
 def draw_pairs(

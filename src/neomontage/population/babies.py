@@ -1,6 +1,6 @@
 """The babies who share a solved head: each has their own background and misplaced electrodes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,10 +9,11 @@ from scipy import sparse
 
 from neomontage.electrodes.names import name_key
 from neomontage.electrodes.sets import Electrodes
+from neomontage.files.fingerprint import fingerprint
 from neomontage.montecarlo import imperfections
 from neomontage.montecarlo.cells import pooled_sites
 from neomontage.population.areas import Areas
-from neomontage.population.background import Cortex, median_power, mixed
+from neomontage.population.background import Cortex, amplitude_map, median_power, mixed
 from neomontage.population.question import BABIES
 from neomontage.population.solved_head import SolvedHead
 
@@ -46,37 +47,53 @@ class Babies:
         self._gains: dict[str, list[np.ndarray]] = {}
         self._background_parts: dict[tuple[int, ...], Parts] = {}
 
+    def _key(self, purpose: str, rows: Sequence[int]) -> str:
+        sites = self._sites.take(rows)
+        digest = fingerprint(self._count, self._solved.head.recording, sites.names, sites.positions)
+        return f"{purpose} {digest}"
+
     @cached_property
     def _readers(self) -> sparse.csr_array:
-        field = self._solved.fields["smooth"]
-        positions = self._sites.positions * self._solved.stretch
-        moved = imperfections.misplaced(
-            field,
-            self._keys,
-            positions,
-            self.factors["placement_error_mm"][:, None, None] / 1000,
-            lambda purpose: self._solved.stream(f"babies {purpose}"),
-            self._count,
-        )
-        return field.interpolation(moved.reshape(-1, 3))
+        field, count = self._solved.fields["smooth"], len(self._keys)
 
-    def source_gains(self, sources: str) -> list[np.ndarray]:
-        """Each baby's (sources, sites), reference-free."""
-        if sources not in self._gains:
-            gains = self._solved.fields[sources].gains_through(self._readers, self._count)
+        def place() -> list[np.ndarray]:
+            moved = imperfections.misplaced(
+                field,
+                self._keys,
+                self._sites.positions * self._solved.stretch,
+                self.factors["placement_error_mm"][:, None, None] / 1000,
+                lambda purpose: self._solved.stream(f"babies {purpose}"),
+                self._count,
+            )
+            readers = field.interpolation(moved.reshape(-1, 3))
+            return [readers.data, readers.indices, readers.indptr]
+
+        parts = self._solved.once(self._key("readers", range(count)), place)
+        return sparse.csr_array(tuple(parts), (self._count * count, len(field.scalp.vertices)))
+
+    def source_gains(self, sources: str, count: int | None = None) -> list[np.ndarray]:
+        """Each baby's (sources, sites), reference-free; or only those of the first few."""
+        count = count or self._count
+        if len(self._gains.get(sources, ())) < count:
+            readers = self._readers[: count * len(self._keys)]
+            gains = self._solved.fields[sources].gains_through(readers, count)
             self._gains[sources] = [np.ascontiguousarray(gain.T) for gain in gains]
-        return self._gains[sources]
+        return self._gains[sources][:count]
 
-    def area_gains(self, sources: str, areas: Areas, strength: float) -> AreaGains:
-        """At a strength of 1, all areas of a parcellation would together give the median
-        channel unit power, as the paper assumes."""
-        gains = np.array([areas.sums(own) for own in self.source_gains(sources)], np.float32).mT
-        usual = gains[:, self.ten_twenty].astype(float)
-        scales = strength * len(areas.counts) / median_power(usual @ usual.mT)
-        typical = np.square(areas.sums(self._solved.typical_rows[sources])).sum(axis=0).mean()
-        noise = scales * typical / len(areas.counts) / self.factors["sensor_snr"] ** 2
-        gains *= np.sqrt(scales).astype(np.float32)[:, None, None]
-        return AreaGains(gains, noise)
+    def area_gains(
+        self, sources: str, by_size: Sequence[Areas], strength: float, count: int | None = None
+    ) -> Iterator[AreaGains]:
+        """For each size. At a strength of 1, all areas of a parcellation would together give the
+        median channel unit power, as the paper assumes."""
+        # Baby by baby, so that the sources' gains stay in the processor's cache.
+        sums = [[areas.sums(own) for areas in by_size] for own in self.source_gains(sources, count)]
+        for areas in by_size:
+            gains = np.array([own.pop(0) for own in sums], np.float32).mT
+            usual = gains[:, self.ten_twenty].astype(float)
+            scales = strength * len(areas.counts) / median_power(usual @ usual.mT)
+            typical = np.square(self._solved.typical_rms(sources, areas.labels)).mean()
+            gains *= np.sqrt(scales).astype(np.float32)[:, None, None]
+            yield AreaGains(gains, scales * typical / self.factors["sensor_snr"][:count] ** 2)
 
     @cached_property
     def _cortex(self) -> Cortex:
@@ -87,7 +104,7 @@ class Babies:
         """The broad and the local patches' gains, each (babies, sites, patches)."""
         gains = self.source_gains("smooth")
         each = [
-            self._cortex.patch_gains(gain, uneven, self._solved.stream(f"amplitude {baby}"))
+            self._cortex.patch_gains(gain, uneven * amplitude_map(self._solved, baby))
             for baby, (gain, uneven) in enumerate(
                 zip(gains, self.factors["uneven_cortex"].tolist(), strict=True)
             )
@@ -128,4 +145,5 @@ class Babies:
 
     def backgrounds(self, rows: Sequence[int]) -> np.ndarray:
         """(Babies, rows, rows): the covariances of the reference-free potentials."""
-        return self._mixed(rows, self.factors)
+        key = self._key("backgrounds", rows)
+        return self._solved.once(key, lambda: [self._mixed(rows, self.factors)])[0]

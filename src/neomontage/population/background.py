@@ -20,33 +20,45 @@ _WAVES = 64
 class Cortex:
     """The smooth sources of a head, in the patches that carry its background."""
 
-    positions: np.ndarray
     local: np.ndarray  # Each source's patch. These are independent.
     broad: np.ndarray
     broad_root: np.ndarray  # (Patches, patches): a root of their correlations.
 
     @classmethod
     def of(cls, solved: SolvedHead) -> "Cortex":
-        positions, rng = solved.fields["smooth"].sources.positions, solved.stream("patches")
-        counts = [min(count, len(positions) // 2) for count in (_LOCAL_PATCHES, _BROAD_PATCHES)]
-        local, broad = solved.labels(
-            "patches", lambda: [parcellate(positions, count, rng) for count in counts]
-        )
-        centres = parcel_sums(positions, broad, counts[1]) / np.bincount(broad)[:, None]
-        root = np.linalg.cholesky(np.exp(-cdist(centres, centres) / BROAD_REACH))
-        return cls(positions, local, broad, root.astype(np.float32))
+        def draw() -> list[np.ndarray]:
+            positions, rng = solved.fields["smooth"].sources.positions, solved.stream("patches")
+            counts = [min(n, len(positions) // 2) for n in (_LOCAL_PATCHES, _BROAD_PATCHES)]
+            local, broad = (parcellate(positions, count, rng) for count in counts)
+            centres = parcel_sums(positions, broad, counts[1]) / np.bincount(broad)[:, None]
+            root = np.linalg.cholesky(np.exp(-cdist(centres, centres) / BROAD_REACH))
+            return [local, broad, root.astype(np.float32)]
+
+        return cls(*solved.once("patches", draw))
 
     def patch_gains(
-        self, gain: np.ndarray, uneven: float, rng: np.random.Generator
+        self, gain: np.ndarray, log_amplitudes: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The broad and the local patches' gains (patches, sites), from the sources' (sources,
-        sites). Their amplitude is a smooth log-normal map of σ `uneven`."""
-        waves = rng.standard_normal((3, _WAVES)) / _UNEVEN_REACH
-        phases = (self.positions @ waves + rng.uniform(0, 2 * np.pi, _WAVES)).astype(np.float32)
-        field = np.cos(phases).sum(axis=1) * np.float32(np.sqrt(2 / _WAVES))
-        gain = gain * np.exp(uneven * field)[:, None]
+        sites)."""
+        gain = gain * np.exp(log_amplitudes)[:, None]
         broad, local = (parcel_sums(gain, own, own.max() + 1) for own in (self.broad, self.local))
         return broad, local
+
+
+def amplitude_map(solved: SolvedHead, baby: int) -> np.ndarray:
+    """(Sources,): a smooth standard normal map, for the log of the cortex's amplitude."""
+
+    def draw() -> list[np.ndarray]:
+        positions, rng = (
+            solved.fields["smooth"].sources.positions,
+            solved.stream(f"amplitude {baby}"),
+        )
+        waves = rng.standard_normal((3, _WAVES)) / _UNEVEN_REACH
+        phases = (positions @ waves + rng.uniform(0, 2 * np.pi, _WAVES)).astype(np.float32)
+        return [np.cos(phases).sum(axis=1) * np.float32(np.sqrt(2 / _WAVES))]
+
+    return solved.once(f"amplitude {baby}", draw)[0]
 
 
 def median_power(covariances: np.ndarray) -> np.ndarray:

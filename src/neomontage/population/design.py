@@ -43,7 +43,8 @@ def design_pool(solved: SolvedHead) -> Pool:
         streams = (solved.stream(f"design {kind} {n}") for n in range(_DRAWS))
         return [parcellate(solved.fields[kind].sources.positions, count, rng) for rng in streams]
 
-    return {(k, count): solved.labels(f"design {k}", partial(draw, k)) for k in solved.fields}
+    drawn = {kind: solved.once(f"design {kind}", partial(draw, kind)) for kind in solved.fields}
+    return {(kind, count): np.array(labels) for kind, labels in drawn.items()}
 
 
 def _covariances(solved: SolvedHead, caps: Sequence[Electrodes]) -> list[np.ndarray]:
@@ -53,14 +54,27 @@ def _covariances(solved: SolvedHead, caps: Sequence[Electrodes]) -> list[np.ndar
     return [(gains[:, own] @ gains[:, own].mT).mean(axis=0) for own in rows]
 
 
-def _disc_gains(inside: np.ndarray, gain: np.ndarray) -> np.ndarray:
-    """(Sizes, sites, discs), from masks (sizes, discs, sources) and a gain (sources, sites)."""
-    sizes, discs, sources = inside.shape
-    where = np.flatnonzero(inside)
-    masks = sparse.csr_array(
-        (np.ones(len(where), gain.dtype), np.divmod(where, sources)), (sizes * discs, sources)
+def disc_rings(solved: SolvedHead, sizes_cm: Sequence[float]) -> Sequence[np.ndarray]:
+    """The discs' centres (discs, 3), and (discs, sources) the first of the rising sizes at which
+    each disc holds each source."""
+
+    def draw() -> list[np.ndarray]:
+        positions = solved.fields["smooth"].sources.positions
+        centres = solved.stream("discs").choice(positions, _DISCS)
+        rings = np.searchsorted(np.array(sizes_cm) / 200, cdist(centres, positions))
+        return [centres, rings.astype(np.min_scalar_type(len(sizes_cm)))]
+
+    return solved.once(f"discs {sizes_cm}", draw)
+
+
+def _disc_gains(rings: np.ndarray, gain: np.ndarray, n_sizes: int) -> np.ndarray:
+    """(Sizes, sites, discs), from `disc_rings` and a gain (sources, sites)."""
+    discs, sources = np.divmod(where := np.flatnonzero(rings < n_sizes), len(gain))
+    rows = rings.take(where).astype(int) * len(rings) + discs
+    masks = sparse.coo_array(
+        (np.ones(len(where), gain.dtype), (rows, sources)), (n_sizes * len(rings), len(gain))
     )
-    return (masks @ gain).reshape(sizes, discs, -1).mT
+    return (masks @ gain).reshape(n_sizes, len(rings), -1).cumsum(axis=0).mT
 
 
 def sample_head(
@@ -68,17 +82,20 @@ def sample_head(
     ten_twenty: Electrodes,
     caps: Sequence[Electrodes],
     sizes_cm: Sequence[float],
+    babies: Babies | None = None,
 ) -> list[HeadSample]:
-    """For each cap. The discs are shared among a few babies, each with their own misplacement."""
-    babies, sources = Babies(solved, ten_twenty, caps, _BABIES), solved.fields["smooth"].sources
-    centres = solved.stream("discs").choice(sources.positions, _DISCS)
-    radii = np.array(sizes_cm)[:, None, None] / 200
-    inside = np.split((cdist(centres, sources.positions) <= radii), _BABIES, axis=1)
-    discs = np.concatenate(list(map(_disc_gains, inside, babies.source_gains("smooth"))), axis=2)
+    """For each cap. The discs are shared among a few babies, each with their own misplacement.
+
+    They are the first of `babies`, if the caller has those under these caps already.
+    """
+    babies = babies or Babies(solved, ten_twenty, caps, _BABIES)
+    centres, rings = disc_rings(solved, sizes_cm)
+    each = zip(np.split(rings, _BABIES), babies.source_gains("smooth", _BABIES), strict=True)
+    discs = np.concatenate([_disc_gains(own, gain, len(sizes_cm)) for own, gain in each], axis=2)
     samples = []
     for cap, rows, covariance in zip(caps, babies.rows, _covariances(solved, caps), strict=True):
         distances = cdist(cap.positions * solved.stretch, centres).astype(np.float32)
-        background = babies.backgrounds(rows).mean(axis=0)
+        background = babies.backgrounds(rows)[:_BABIES].mean(axis=0)
         samples.append(HeadSample(covariance, background, discs[:, rows], distances))
     return samples
 

@@ -3,6 +3,7 @@
 More heads keep the earlier ones, and a new factor keeps the earlier factors.
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -48,13 +49,22 @@ def _block(seed: int, *keys: int | str) -> dict[str, np.ndarray]:
     return places
 
 
-def draw_factors(
-    bounds: Bounds, seed: int, family: str, number: int, baby: int = 0
-) -> dict[str, float]:
-    """The factors of a family's head `number`, from 1. None depends on the others' bounds.
+def draw_places(seed: int, family: str, number: int, baby: int = 0) -> list[float]:
+    """Where each of `FACTORS` lies in its range, for a family's head `number`, from 1.
 
     The babies who share that head, from 0, each have a draw of their own.
     """
     block, row = divmod(number - 1, _BLOCK)
-    places = _block(seed, family, block, baby)
-    return {name: FACTORS[name].at(float(places[name][row]), *bounds[name]) for name in bounds}
+    return [float(places[row]) for places in _block(seed, family, block, baby).values()]
+
+
+def factors_at(places: Sequence[float], bounds: Bounds) -> dict[str, float]:
+    """None depends on the others' bounds."""
+    by_name = dict(zip(FACTORS, places, strict=True))
+    return {name: FACTORS[name].at(by_name[name], *bounds[name]) for name in bounds}
+
+
+def draw_factors(
+    bounds: Bounds, seed: int, family: str, number: int, baby: int = 0
+) -> dict[str, float]:
+    return factors_at(draw_places(seed, family, number, baby), bounds)

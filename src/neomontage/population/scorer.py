@@ -63,21 +63,21 @@ class HeadScorer:
     def areas(self, question: Question) -> dict[tuple[str, float], Areas]:
         """By source space and size, for the sizes that this head can hold."""
 
-        def labels(sources: str, size: float) -> list[np.ndarray]:
+        def arrays(sources: str, size: float) -> list[np.ndarray]:
             found = areas_of(
                 self.solved.fields[sources].sources.positions,
                 size,
                 question.n_areas if sources == "smooth" else question.n_areas // 4,
                 lambda draw: self.solved.stream(f"areas {sources} {size:g} {draw}"),
             )
-            return [found.labels] if found else []
+            return [found.labels, found.pieces, *found.piece_labels] if found else []
 
         wanted = [(sources, size) for sources in SOURCES for size in question.sizes_cm]
         positions = [field.sources.positions for field in self.solved.fields.values()]
         common = fingerprint(self.code, self.seed, self.head.name, question.n_areas, *positions)
         keys = [fingerprint(common, each) for each in wanted]
-        found = self.cache.each(keys, wanted, lambda new: [labels(*each) for each in new])
-        return {key: Areas(*arrays) for key, arrays in zip(wanted, found, strict=True) if arrays}
+        found = self.cache.each(keys, wanted, lambda new: [arrays(*each) for each in new])
+        return {key: Areas(a[0], a[1], a[2:]) for key, a in zip(wanted, found, strict=True) if a}
 
     def by_size(
         self,

@@ -11,7 +11,7 @@ from neomontage.electrodes.sets import Electrodes
 from neomontage.montecarlo.closed_form import pass_chance
 from neomontage.population import visibility
 from neomontage.population.answer import PAPERS
-from neomontage.population.areas import Areas, draw_pairs
+from neomontage.population.areas import Areas, draw_pairs, of_space
 from neomontage.population.babies import Babies
 from neomontage.population.couplings import (
     AreaPairs,
@@ -138,16 +138,16 @@ class _Scorer:
             for at, rows in enumerate(self._rows)
             if at not in self._montages
         }
-        self._channels: dict[int, _Channels] = {}
+        self._channels: dict[tuple[int, int], _Channels] = {}
         self._least_snr = visibility.visible_snr(question.rplv_threshold)
         n_sources = len(solved.fields["smooth"].sources.positions)
         self.scores = [SizeScores.empty(question, n_sources) for _ in subjects]
 
     def _channels_of(self, at: int, size: float) -> _Channels:
         matrix = self._montages[at].at(size).matrix
-        if at not in self._channels or self._channels[at].matrix is not matrix:
-            self._channels[at] = _Channels(matrix, self._backgrounds[self._rows[at]])
-        return self._channels[at]
+        if (key := (at, id(matrix))) not in self._channels:
+            self._channels[key] = _Channels(matrix, self._backgrounds[self._rows[at]])
+        return self._channels[key]
 
     def _pairs(self, sources: str, size: float, weighted: WeightedAreas) -> dict[int, AreaPairs]:
         """By coupling, for those that areas of this size can have."""
@@ -158,9 +158,20 @@ class _Scorer:
                 found[at] = pairs
         return found
 
-    def score(self, sources: str, size: float, weighted: WeightedAreas) -> None:
+    def score(self, sources: str, by_size: Mapping[float, Areas], masks: np.ndarray) -> None:
+        each = self._babies.area_gains(sources, [*by_size.values()], self._question.area_strength)
+        for (size, areas), gains in zip(by_size.items(), each, strict=True):
+            self._score_size(sources, size, WeightedAreas(areas, masks), *gains)
+
+    def _score_size(
+        self,
+        sources: str,
+        size: float,
+        weighted: WeightedAreas,
+        pooled: np.ndarray,
+        noise: np.ndarray,
+    ) -> None:
         question, areas = self._question, weighted.areas
-        pooled, noise = self._babies.area_gains(sources, areas, question.area_strength)
         gains = {rows: pooled.mT.take(rows, axis=2).mT for rows in self._backgrounds}
         pairs = self._pairs(sources, size, weighted)
         readings: dict[int, list[PairReadings]] = {coupling: [] for coupling in pairs}
@@ -228,6 +239,6 @@ def score_sizes(
     """Each montage's scores, and for bare electrodes their ceiling. `areas` are by source space and
     size. The subjects share their draws but no matrix product, so none moves another's numbers."""
     scorer = _Scorer(solved, ten_twenty, subjects, question)
-    for (sources, size), own in areas.items():
-        scorer.score(sources, size, WeightedAreas(own, masks[sources]))
+    for sources in SOURCES:
+        scorer.score(sources, of_space(areas, sources), masks[sources])
     return scorer.scores

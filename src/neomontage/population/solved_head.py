@@ -1,19 +1,21 @@
 """One solved head under a cap: its parcels' gains at electrodes that slip."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from neomontage.electrodes.sets import Electrodes
+from neomontage.files.fingerprint import fingerprint
 from neomontage.files.store import stored_settings
 from neomontage.forward.fem.field import QuadraticField
 from neomontage.montecarlo import imperfections
 from neomontage.montecarlo.parcellation import mean_parcel_diameter, parcel_sums
 from neomontage.montecarlo.signals import wide_key
-from neomontage.population.draws import draw_factors
+from neomontage.population.draws import draw_places, factors_at
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.parcels import Pool
 from neomontage.statistics.streams import random_stream
@@ -27,14 +29,16 @@ class SolvedHead:
     stretch: np.ndarray  # (3,): a cap stretches with the scalp, from its family's first head.
     head: SimulatedHead
     seed: int
-    # Parcellations that are the same under every cap, by purpose. `assess` keeps them on disk.
-    drawn: dict[str, np.ndarray] = field(default_factory=dict)
+    # By purpose, what has been computed `once`. `assess` fills it from the user's cache.
+    kept: dict[str, Sequence[np.ndarray]] = field(default_factory=dict)
 
-    def labels(self, purpose: str, draw: Callable[[], Sequence[np.ndarray]]) -> np.ndarray:
-        """(Parcellations, sources), which are drawn only once."""
-        if purpose not in self.drawn:
-            self.drawn[purpose] = np.array(draw())
-        return self.drawn[purpose]
+    def once(
+        self, purpose: str, compute: Callable[[], Iterable[ArrayLike]]
+    ) -> Sequence[np.ndarray]:
+        """`purpose` must name all that the arrays depend on, beside this head."""
+        if purpose not in self.kept:
+            self.kept[purpose] = [np.asarray(part) for part in compute()]
+        return self.kept[purpose]
 
     def stream(self, purpose: str) -> np.random.Generator:
         """The same for a head's twins in other groups, so that groups differ by less chance."""
@@ -43,7 +47,9 @@ class SolvedHead:
 
     def baby_factors(self, baby: int) -> dict[str, float]:
         """What enters after the solve, for one of the babies who share this head, from 0."""
-        return draw_factors(self.head.recording, self.seed, self.head.head, self.head.number, baby)
+        who = self.seed, self.head.head, self.head.number, baby
+        (places,) = self.once(f"factors {baby}", lambda: [draw_places(*who)])
+        return factors_at(places.tolist(), self.head.recording)
 
     @cached_property
     def recording(self) -> dict[str, float]:
@@ -56,10 +62,19 @@ class SolvedHead:
         return 1 / self.recording["sensor_snr"]
 
     @cached_property
-    def typical_rows(self) -> dict[str, np.ndarray]:
+    def _typical_rows(self) -> dict[str, np.ndarray]:
         return {
             k: imperfections.typical_rows(own).astype(np.float32) for k, own in self.fields.items()
         }
+
+    def typical_rms(self, sources: str, labels: np.ndarray) -> np.ndarray:
+        """The EEG's, for each row of `labels`, if its parcels have unit power."""
+
+        def compute() -> list[list[float]]:
+            rows = self._typical_rows[sources]
+            return [[imperfections.noise_level(rows, own, own.max() + 1, snr=1) for own in labels]]
+
+        return self.once(f"typical {sources} {fingerprint(labels)}", compute)[0]
 
     def gains(self, electrodes: Electrodes, pool: Pool) -> Gains:
         """Reference-free, in units of the EEG's typical RMS. Each draw has its own misplacement."""
@@ -75,13 +90,12 @@ class SolvedHead:
         gains = {key: np.empty((draws, len(electrodes.names), key[1])) for key in pool}
         reader = any_field.interpolation(moved.reshape(-1, 3))
         for kind, own_field in self.fields.items():
-            typical, counts = self.typical_rows[kind], [n for own, n in pool if own == kind]
+            levels = {n: self.typical_rms(kind, pool[kind, n]) for own, n in pool if own == kind}
             for draw, gain in enumerate(own_field.gains_through(reader, draws)):
                 rows = np.ascontiguousarray(gain.T)
-                for count in counts:
+                for count, level in levels.items():
                     labels = pool[kind, count][draw]
-                    level = imperfections.noise_level(typical, labels, count, snr=1)
-                    gains[kind, count][draw] = parcel_sums(rows, labels, count).T / level
+                    gains[kind, count][draw] = parcel_sums(rows, labels, count).T / level[draw]
         return gains
 
     def diameters_mm(self, pool: Pool) -> np.ndarray:
