@@ -29,7 +29,7 @@ def reuse_freed_memory() -> None:
     if platform.libc_ver()[0] == "glibc":
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)  # Its upper limit.
-        mallopt(_M_TRIM_THRESHOLD, 48 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 96 * 2**20)  # What scoring one head frees.
 
 
 @contextmanager

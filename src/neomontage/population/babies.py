@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,6 @@ class Babies:
         self._keys = [name_key(name) for name in self._sites.names]
         drawn = [solved.baby_factors(baby) for baby in range(count)]
         self.factors = {name: np.array([own[name] for own in drawn]) for name in drawn[0]}
-        self._gains: dict[str, list[np.ndarray]] = {}
         self._background_parts: dict[tuple[int, ...], Parts] = {}
 
     def _key(self, purpose: str, rows: Sequence[int]) -> str:
@@ -71,14 +71,10 @@ class Babies:
         parts = self._solved.once(self._key("readers", range(count)), place)
         return sparse.csr_array(tuple(parts), (self._count * count, len(field.scalp.vertices)))
 
-    def source_gains(self, sources: str, count: int | None = None) -> list[np.ndarray]:
+    def source_gains(self, sources: str, count: int | None = None) -> Iterator[np.ndarray]:
         """Each baby's (sources, sites), reference-free; or only those of the first few."""
-        count = count or self._count
-        if len(self._gains.get(sources, ())) < count:
-            readers = self._readers[: count * len(self._keys)]
-            gains = self._solved.fields[sources].gains_through(readers, count)
-            self._gains[sources] = [np.ascontiguousarray(gain.T) for gain in gains]
-        return self._gains[sources][:count]
+        gains = self._solved.fields[sources].gains_through(self._readers, self._count)
+        return (np.ascontiguousarray(gain.T) for gain in islice(gains, count))
 
     def area_gains(
         self, sources: str, by_size: Sequence[Areas], strength: float, count: int | None = None
