@@ -3,8 +3,8 @@
     git worktree add ../release aa822f3
     python benchmarks/assess_speed.py ../release
 
-Each comparison is run three times in turn, and gives its medians. It takes about 15
-minutes, and 4 GB of the temporary folder.
+Each comparison is run three times in turn, and gives its medians. It takes about 20
+minutes, and 5 GB of the temporary folder.
 """
 
 import argparse
@@ -29,13 +29,23 @@ HERE = Path(__file__).resolve().parents[1]
 RATE_HZ = 256
 TURNS = 3
 CAPS = {32: "biosemi32", 64: "biosemi64", 128: "GSN-HydroCel-128"}
+CHANGED = "the same, after one has changed"
+ALONE = {  # The release takes no archive, and never reads a signal.
+    "100 recordings": "archive",
+    CHANGED: "archive",
+    "100 recordings with up to two faulty electrodes each": "faulty",
+    "one of 24 hours": "day.edf",
+}
 
 
-def write_recording(path: Path, minutes: int, seed: int) -> None:
+def write_recording(path: Path, minutes: int, seed: int, n_faulty: int = 0) -> None:
     """Ten minutes of 19 channels that correlate by their distance, repeated."""
     places = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
     root = np.linalg.cholesky(np.exp(-cdist(*[[places[n] for n in TEN_TWENTY]] * 2) / 0.15))
-    data = 20 * root @ np.random.default_rng(seed).standard_normal((19, 600 * RATE_HZ))
+    rng = np.random.default_rng(seed)
+    data = 20 * root @ rng.standard_normal((19, 600 * RATE_HZ))
+    for row in rng.choice(19, n_faulty, replace=False):  # All but dead, or noisy.
+        data[row] = rng.choice([0.01, 200]) * rng.standard_normal(data.shape[1])
     signals = [
         edfio.EdfSignal(np.tile(row, minutes // 10), RATE_HZ, label=name, physical_dimension="uV")
         for name, row in zip(TEN_TWENTY, data, strict=True)
@@ -76,10 +86,12 @@ def one_turn(release: Path, data: Path, is_last: bool) -> Iterator[tuple[str, li
     for count, standard in CAPS.items():
         write_cap(data / f"{count}.sfp", standard)
         work[f"a new cap of {count} electrodes"] = f"{count}.sfp"
-    alone = {"100 recordings": "archive", "one of 24 hours": "day.edf"} if is_last else {}
+    alone = ALONE if is_last else {}
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         for words, source in (work | alone).items():
+            if words == CHANGED:
+                write_recording(data / source / "0.edf", 10, 100)
             seconds, cpu, peak = assess(HERE, scratch / words, data / source, scratch)
             left = sum(path.stat().st_size for path in (scratch / words).rglob("*")) / 1e6
             old = old_cpu = 0.0
@@ -100,6 +112,7 @@ def main() -> None:
             subprocess.run([sys.executable, "-m", "compileall", "-q", checkout / "src"], check=True)
         for seed in range(100):
             write_recording(scratch / "archive" / f"{seed}.edf", 10, seed)
+            write_recording(scratch / "faulty" / f"{seed}.edf", 10, seed, n_faulty=seed % 3)
         write_recording(scratch / "day.edf", 24 * 60, 0)
         runs: dict[str, list[list[float]]] = {}
         for turn in range(TURNS):

@@ -66,10 +66,10 @@ def each(
 ) -> Iterator[Result]:
     """In the items' order. BLAS has one thread, since it rounds differently on more.
 
-    If a core is spare, this process may use it for `meanwhile`, such as imports that come later.
+    While others do the work, this process may do `meanwhile`, such as imports that come later.
     """
     count = min(cores, len(items))
-    meanwhile = meanwhile if CAN_FORK and 0 < count < cores else None
+    meanwhile = meanwhile if CAN_FORK and count and cores > 1 else None
     with threadpool_limits(1):
         if (count < 2 and not meanwhile) or current_process().daemon:
             yield from map(function, items)

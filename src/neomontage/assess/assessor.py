@@ -186,12 +186,10 @@ class Assessor:
             self.say(f"{len(found)} of these were assessed before, and have not changed.")
         return found
 
-    def _read(self, files: list[str], meanwhile: Job | None) -> dict[str, Reading | Skipped]:
+    def _read(self, files: list[str]) -> dict[str, Reading | Skipped]:
         def get_ahead() -> None:
             if not self.heads.unsolved:
                 self.heads.load()
-            if meanwhile:
-                meanwhile()
 
         return self._each(
             lambda file: self.reader.read(self.sources[file]), files, "Reading", get_ahead
@@ -214,9 +212,9 @@ class Assessor:
         self, meanwhile: Job | None = None
     ) -> tuple[list[Scored | Skipped], SharedMontage | None]:
         """In the sources' order; and for an archive, its one montage. `meanwhile` may be called
-        while they are read."""
+        while other processes work."""
         unchanged = self._unchanged()
-        read = self._read([file for file in self.sources if file not in unchanged], meanwhile)
+        read = self._read([file for file in self.sources if file not in unchanged])
         readings = {file: own for file, own in read.items() if isinstance(own, Reading)}
         found: dict[str, Scored | Skipped] = dict(unchanged)
         found |= {file: own for file, own in read.items() if isinstance(own, Skipped)}
@@ -239,7 +237,7 @@ class Assessor:
         for batch in self._batches(placements):
             own = {file: each for file, each in readings.items() if each.request.digest in batch}
             with_gains = self.reader.in_archive or any(each.signal for each in own.values())
-            sites = PooledSites(self.heads, batch, with_gains, self.cores)
+            sites = PooledSites(self.heads, batch, with_gains, self.cores, meanwhile)
             found |= self._score(sites, own)
         results = [found[file] for file in self.sources]
         usable = [each for each in results if isinstance(each, Scored)]

@@ -22,7 +22,7 @@ from neomontage.population.question import SOURCES
 from neomontage.population.regions import TEN_TWENTY
 from neomontage.population.scores import BabyScores
 from neomontage.population.scoring import WeightedAreas
-from neomontage.workers import each
+from neomontage.workers import Job, each
 
 Placements = Mapping[str, PlacedSet]  # By anatomy.
 
@@ -52,7 +52,12 @@ class PooledSites:
     """`placements` are by the digest of a request."""
 
     def __init__(
-        self, heads: StoredHeads, placements: Mapping[str, Placements], with_gains: bool, cores: int
+        self,
+        heads: StoredHeads,
+        placements: Mapping[str, Placements],
+        with_gains: bool,
+        cores: int,
+        meanwhile: Job | None = None,
     ) -> None:
         self._heads, self._placements, self._cores = heads, placements, cores
         population = self.population = heads.population
@@ -63,7 +68,8 @@ class PooledSites:
         self._sites = {name: self._on(name, pooled.names) for name in heads.anatomies}
         self.scored_heads = [head for head in population.heads if head.group == first.group]
         self._with_gains = with_gains
-        found = dict(zip(heads.names, each(self._look, heads.everyone, cores), strict=True))
+        looks = each(self._look, heads.everyone, cores, meanwhile)
+        found = dict(zip(heads.names, looks, strict=True))
         self._samples = [found[head.name].sample for head in population.design_heads]
         self._kept = {name: look.kept for name, look in found.items()}
         self.gains = [gains for head in self.scored_heads if (gains := found[head.name].gains)]
