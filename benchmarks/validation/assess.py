@@ -9,6 +9,8 @@ from functools import cache, partial
 import mne
 import numpy as np
 import pandas as pd
+from scipy.signal import hilbert
+from scipy.spatial.distance import cdist
 
 from neomontage.assess.asked import asked_for
 from neomontage.assess.assessor import Assessor, own_background
@@ -26,6 +28,7 @@ from validation.runs import DATA
 
 BAND_HZ, AREA_CM = (4, 8), 4
 MILD_POWERS, _REPEATS = (0.1, 0.3, 1, 3), 4
+SHARED_POWERS = (0.3, 1, 3, 10)
 
 
 def _noise(rng, data, rate, count, power, band_hz=BAND_HZ):
@@ -38,6 +41,13 @@ def _noise(rng, data, rate, count, power, band_hz=BAND_HZ):
     rows = rng.choice(len(data), count, replace=False)
     noise = rng.standard_normal((count, data.shape[1]))
     data[rows] += noise * np.sqrt(power * in_band(data - data.mean(axis=0)) / in_band(noise))
+    return rows
+
+
+def _unplugged(rng, data, rate):
+    """Ten inputs that all pick up the same noise."""
+    rows = rng.choice(len(data), 10, replace=False)
+    data[rows] = 3 * np.median(data.std(axis=1)) * rng.standard_normal(data.shape[1])
     return rows
 
 
@@ -57,6 +67,7 @@ FAULTS = {
     "four with 25 times": partial(_noise, count=4, power=25),
     "ten with 4 times": partial(_noise, count=10, power=4),
     "all with 1 times": partial(_noise, count=19, power=1),
+    "ten unplugged, with the same noise": _unplugged,
 }
 
 
@@ -164,24 +175,102 @@ def mild_faults():
     return pd.DataFrame(table)
 
 
+def _in_band(samples, rate):
+    return mne.filter.filter_data(samples, rate, *BAND_HZ, verbose="error")
+
+
+@cache
+def _hearts():
+    """By newborn: the EEG in the band, and the part of it that the ECG channel explains."""
+    found = {}
+    for (name, ecg), (data, rate) in zip(
+        newborn_eeg.newborns_ecg(DATA).items(), _groups()["12 newborns"], strict=True
+    ):
+        eeg, beat = _in_band(data - data.mean(axis=0), rate), hilbert(_in_band(ecg, rate))
+        phases = np.array([beat.real, beat.imag])
+        found[name] = eeg, eeg @ np.linalg.pinv(phases) @ phases
+    return found
+
+
+def _patterns(rng):
+    """By kind of artefact: a root (19, any) of its covariance."""
+    places = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
+    places = np.array([places[name] for name in TEN_TWENTY])
+    powers, axes = np.linalg.eigh(np.cov(_hearts()["72"][1]))
+    smooth = np.linalg.cholesky(np.exp(-np.square(cdist(places, places) / 0.15)))
+    return {
+        "the ECG of newborn 72": axes[:, -2:] * np.sqrt(powers[-2:]),
+        "the eyes": np.exp(-cdist(places, [places[:2].mean(axis=0)]) / 0.06),
+        "a slope over the scalp": places @ rng.standard_normal((3, 1)),
+        "a random smooth pattern": smooth @ rng.standard_normal((19, 1)),
+    }
+
+
+def shared_artefacts():
+    """The random smooth pattern had no part in choosing the bound."""
+    rng, raws, cases = np.random.default_rng(2), [], []
+    for baby, (whole, rate) in enumerate(b for babies in _groups().values() for b in babies):
+        data = whole[:, : round(newborn_eeg.CLIP_SECONDS * rate)]
+        own = np.median(_in_band(data - data.mean(axis=0), rate).var(axis=1))
+        raws.append(_raw(data, rate))
+        cases.append((baby, "", 0))
+        for kind, root in _patterns(rng).items():
+            added = root @ rng.standard_normal((root.shape[1], data.shape[1]))
+            added *= np.sqrt(own / np.median(_in_band(added - added.mean(0), rate).var(axis=1)))
+            raws += [_raw(data + np.sqrt(power) * added, rate) for power in SHARED_POWERS]
+            cases += [(baby, kind, power) for power in SHARED_POWERS]
+    found = pd.DataFrame(cases, columns=["baby", "artefact", "power"])
+    found["visible"] = [visible for visible, _ in _assessed(raws)]
+    found["change"] = found["visible"] - found.groupby("baby")["visible"].transform("first")
+    changes = found[found["power"] > 0].groupby(["artefact", "power"], sort=False)["change"]
+    cells = changes.agg(lambda own: f"{own.median():+.0f} ({own.max():+.0f})").unstack(sort=False)
+    return cells.rename(columns="{:g} times".format).reset_index()
+
+
+def _matched_on(source):
+    """The sites, the cap, and the visible share on a head against each of some backgrounds."""
+    asked = asked_for([], band=BAND_HZ, area=AREA_CM)
+    heads = StoredHeads(asked.settings, asked.population)
+    least = visible_snr(asked.population.question.rplv_threshold)
+    request = Reader((), None, (), {}, BAND_HZ).read(source).request
+    placed = {name: place_request(request, own.head) for name, own in heads.anatomies.items()}
+    sites = PooledSites(heads, {request.digest: placed}, True, core_count(None))
+    cap = sites.cap(request)
+    matrix = cap.montages["matched"].at(AREA_CM).matrix
+
+    def percents(head, backgrounds):
+        gains = head.gains["smooth", AREA_CM][cap.member_rows]
+        return 100 * (area_snrs(matrix, gains, np.array(backgrounds)) >= least).mean(axis=1)
+
+    return sites, cap, percents
+
+
+def heart():
+    """The ECG channel, which `assess` never reads, tells how much of the power is no EEG."""
+    sites, cap, percents = _matched_on(_raw(*_groups()["12 newborns"][0]))
+    rows = []
+    for (name, (eeg, ecg)), baby in zip(_hearts().items(), _groups()["12 newborns"], strict=True):
+        (plain,) = newborn_eeg.backgrounds([baby], BAND_HZ)
+        eeg_share = np.median((eeg - ecg).var(axis=1)) / np.median(eeg.var(axis=1))
+        scaled = [plain, plain / eeg_share, own_background(sites, cap, plain).covariance]
+        shares = np.median([percents(head, scaled) for head in sites.gains], axis=0)
+        rows.append([name, 100 * (1 - eeg_share), *shares])
+    columns = ["ECG, % of the power", "by the median channel", "the same without its ECG", "assess"]
+    table = pd.DataFrame(rows, columns=["newborn", *columns]).set_index("newborn")
+    table = table.sort_values(columns[0], ascending=False)
+    table.loc["the median of the other 10"] = table[2:].median()
+    return table.iloc[[0, 1, -1]].round().astype(int).reset_index()
+
+
 def scale():
     """Each simulated baby's background is taken for a recording's, on the baby's own head."""
-    asked = asked_for([], band=BAND_HZ, area=AREA_CM)
-    heads, table = StoredHeads(asked.settings, asked.population), []
-    least = visible_snr(asked.population.question.rplv_threshold)
-    sources = _raw(*_groups()["12 newborns"][0]), DATA / "electrodes/0_2AverageNet128_v1.sfp"
-    for source in sources:
-        request = Reader((), None, (), {}, BAND_HZ).read(source).request
-        placed = {name: place_request(request, own.head) for name, own in heads.anatomies.items()}
-        sites = PooledSites(heads, {request.digest: placed}, True, core_count(None))
-        cap, changes = sites.cap(request), []
-        matrix, simulated = cap.montages["matched"].at(AREA_CM).matrix, sites.backgrounds(cap)
-        for at, background in enumerate(simulated):
-            head = sites.gains[at // BABIES]
-            both = np.array([background, own_background(sites, cap, background).covariance])
-            snrs = area_snrs(matrix, head.gains["smooth", AREA_CM][cap.member_rows], both)
-            changes += [*np.diff(100 * (snrs >= least).mean(axis=1))]
+    table = []
+    for source in _raw(*_groups()["12 newborns"][0]), DATA / "electrodes/0_2AverageNet128_v1.sfp":
+        (sites, cap, percents), changes = _matched_on(source), []
+        for at, background in enumerate(sites.backgrounds(cap)):
+            both = [background, own_background(sites, cap, background).covariance]
+            changes += [*np.diff(percents(sites.gains[at // BABIES], both))]
         ends = ("5th percentile", "median", "95th percentile"), np.percentile(changes, [5, 50, 95])
         row = {name: f"{value:+.1f}" for name, value in zip(*ends, strict=True)}
-        table.append({"electrodes": len(request.members)} | row)
+        table.append({"electrodes": len(cap.member_rows)} | row)
     return pd.DataFrame(table)

@@ -25,6 +25,12 @@ def newborns(data: Path):
     return [(_ten_twenty(list(t.columns[:19]), t.to_numpy().T), _NEWBORNS_HZ) for t in tables]
 
 
+def newborns_ecg(data: Path):
+    """Their ECG channels, by the baby's number in the data set, in the same order."""
+    paths = sorted(data.glob("newborns/*.csv"))
+    return {p.stem[3:]: pd.read_csv(p).filter(like="ECG").to_numpy()[:, 0] for p in paths}
+
+
 def _recorded(path: Path):
     raw = open_recording(path).raw
     return _ten_twenty(raw.ch_names, raw.get_data()), raw.info["sfreq"]

@@ -16,7 +16,15 @@ from neomontage.assess.caps import WornCap, with_references
 from neomontage.assess.heads import StoredHeads
 from neomontage.assess.own_scores import OwnScorer
 from neomontage.assess.placing import place_request
-from neomontage.assess.reading import NOISY, UNPLUGGED, Reader, Reading, Source, source_digest
+from neomontage.assess.reading import (
+    NOISY,
+    UNPLUGGED,
+    Reader,
+    Reading,
+    Source,
+    is_cap_file,
+    source_digest,
+)
 from neomontage.assess.request import Request
 from neomontage.assess.scored import Scored, Skipped, answer_of, scores_table
 from neomontage.assess.sharing import SharedMontage, shared_montage, usual_request
@@ -186,10 +194,12 @@ class Assessor:
             self.say(f"{len(found)} of these were assessed before, and have not changed.")
         return found
 
-    def _read(self, files: list[str]) -> dict[str, Reading | Skipped]:
+    def _read(self, files: list[str], meanwhile: Job | None) -> dict[str, Reading | Skipped]:
         def get_ahead() -> None:
             if not self.heads.unsolved:
                 self.heads.load()
+            if meanwhile and not is_cap_file(self.sources[files[0]]):  # That is read at once.
+                meanwhile()
 
         return self._each(
             lambda file: self.reader.read(self.sources[file]), files, "Reading", get_ahead
@@ -214,7 +224,7 @@ class Assessor:
         """In the sources' order; and for an archive, its one montage. `meanwhile` may be called
         while other processes work."""
         unchanged = self._unchanged()
-        read = self._read([file for file in self.sources if file not in unchanged])
+        read = self._read([file for file in self.sources if file not in unchanged], meanwhile)
         readings = {file: own for file, own in read.items() if isinstance(own, Reading)}
         found: dict[str, Scored | Skipped] = dict(unchanged)
         found |= {file: own for file, own in read.items() if isinstance(own, Skipped)}

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeGuard
 
 from neomontage.assess import cache
 from neomontage.assess.finding import find_request, is_saved_montage, request_for
@@ -46,8 +47,10 @@ class Reading:
     faults: Mapping[str, str] = field(default_factory=dict)  # Electrode or pair → what ails it.
 
 
-def _is_cap_file(path: Path) -> bool:
-    return is_saved_montage(path) if is_recording(path) else not is_folder(path)
+def is_cap_file(source: Source) -> TypeGuard[Path]:
+    if not isinstance(source, Path):
+        return False
+    return is_saved_montage(source) if is_recording(source) else not is_folder(source)
 
 
 def source_digest(path: Path) -> str:
@@ -121,7 +124,7 @@ class Reader:
     ) -> Reading:
         """Without the electrodes of `faults`, nor those that turn out to be dead. If any are given,
         it keeps to those `among`."""
-        if isinstance(source, Path) and _is_cap_file(source):
+        if is_cap_file(source):
             return Reading(find_request(source, self.reference, self.bad, self.sets, self.rename))
         faults, recording = dict(faults or {}), self._open(source)
         bad = [*self.bad, *faults]
