@@ -17,6 +17,7 @@ from neomontage.assess import cache, reading
 from neomontage.errors import InputError
 from neomontage.population.answer import OWN
 from neomontage.population.regions import TEN_TWENTY
+from validation.newborn_eeg import newborns
 
 SMALL = {
     "heads": {"template": {"n_sources": 400}},
@@ -268,6 +269,18 @@ def test_an_archive_with_nothing_to_read_is_an_error(assessed, tmp_path):
     (tmp_path / "a.edf").touch()
     with pytest.raises(InputError, match=r"No recording of .* could be assessed.\na.edf: "):
         assessed(tmp_path)
+
+
+def test_a_real_newborns_ecg_is_not_taken_for_eeg(assessed, shared):
+    """Its ECG channel explains over half of the last baby's power, and little of the others'."""
+    info = mne.create_info(TEN_TWENTY, 256, "eeg")
+    *others, last = (
+        assessed(mne.io.RawArray(data, info, verbose="error")).table.iloc[0]
+        for data, _ in newborns(shared / "data")[-4:]
+    )
+    assert "artefact from the heart" in last["warnings"]
+    assert not any(row["warnings"] for row in others)
+    assert last["visible_percent"] < min(row["visible_percent"] for row in others) / 2
 
 
 def test_the_real_infants(assessed, shared):

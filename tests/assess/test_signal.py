@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from neomontage.assess import noise, signal
+from neomontage.assess import noise, scale, signal
 from neomontage.assess.ages import age_months, usual_circumference
 from neomontage.assess.reading import DEAD, Reader
 from neomontage.population.background import median_power
@@ -180,7 +180,7 @@ def test_an_artefact_all_over_the_scalp_hardly_moves_the_scale(simulated, axis, 
 def test_an_electrode_that_is_left_out_is_predicted_from_the_others(simulated, gone):
     order = [*np.delete(np.arange(19), gone), gone]
     usual = simulated.mean(axis=0)[np.ix_(order, order)]
-    channels = noise.with_left_out(usual, np.eye(18) - 1 / 18)
+    channels = scale.with_left_out(usual, np.eye(18) - 1 / 18)
     np.testing.assert_allclose(*np.diff([channels[:18], np.eye(18)], axis=1), atol=1e-8)
     # What a least-squares prediction misses is unrelated to what it was made from.
     missed = AVERAGE - channels @ np.eye(19)[:18]

@@ -26,6 +26,7 @@ from neomontage.assess.reading import (
     source_digest,
 )
 from neomontage.assess.request import Request
+from neomontage.assess.scale import with_left_out
 from neomontage.assess.scored import Scored, Skipped, answer_of, scores_table
 from neomontage.assess.sharing import SharedMontage, shared_montage, usual_request
 from neomontage.assess.signal import seen_differences
@@ -48,7 +49,7 @@ def own_background(sites: PooledSites, cap: WornCap, covariance: np.ndarray) -> 
     present = set(map(ten_five_label, cap.request.members))
     lacking = [name for name in TEN_TWENTY if name not in present]
     if len(lacking) <= _MOST_PREDICTED:
-        channels = noise.with_left_out(sites.backgrounds(cap, lacking).mean(axis=0), seen)
+        channels = with_left_out(sites.backgrounds(cap, lacking).mean(axis=0), seen)
     return noise.on_simulated_scale(covariance, sites.backgrounds(cap), seen, channels)
 
 

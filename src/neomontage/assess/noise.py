@@ -1,4 +1,4 @@
-"""A measured background beside the simulated ones: its noisy electrodes, and its scale.
+"""A measured background beside the simulated ones: its noisy and bridged electrodes.
 
 `measured` is (n, n) and `simulated` (babies, n, n). `seen` projects onto what the file holds.
 """
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neomontage.electrodes.montages.derivations import average_matrix
+from neomontage.assess.scale import ROUNDING, even_share, precision_of, shared_share, typical_power
 from neomontage.errors import counted
 from neomontage.population.question import BABIES
 
@@ -17,64 +17,34 @@ from neomontage.population.question import BABIES
 NOISY_RATIO = 8  # Twice the highest in 12 real newborns.
 _FEWEST_TO_JUDGE = 5
 _HIDDEN = 6
-_ROUNDING = 1e-6
 # Of the simulated power. Hardly any simulated baby has a pair of electrodes that agree so well.
 _BRIDGED, _ABSENT = 0.04, 0.001
 _QUIETEST_PAIR = 0.25
-_RARE = 0.01
-_TRIMMED = 0.15  # Of the channels, at each end.
-_MOST_MIDDLE = 15  # So many are steady enough, and stay near the median.
-_BROAD_PATTERNS = 5  # More would let one electrode's noise in.
-_UNEVEN = 0.25  # Of the simulated babies. A rarer bound would let a mild artefact pass for EEG.
+_LOW_SHARED, _LOW_EVEN = 0.75, 0.6  # Hardly any simulated baby has lower bounds.
 _MOST_TWINS = 2  # Of one electrode. A bridge seldom joins more, but unplugged inputs do.
-
-
-def _inverse(covariances: np.ndarray, seen: np.ndarray) -> np.ndarray:
-    unseen = np.eye(len(seen)) - seen
-    return np.linalg.inv(seen @ covariances @ seen + unseen) - unseen
-
-
-def _powers(covariances: np.ndarray, channels: np.ndarray) -> np.ndarray:
-    return ((channels @ covariances) * channels).sum(axis=-1)
-
-
-def _middle(values: np.ndarray) -> np.ndarray:
-    count = values.shape[-1]
-    cut = max(int(_TRIMMED * count), (count - _MOST_MIDDLE) // 2)
-    return np.sort(values)[..., cut : count - cut]
-
-
-def _typical_power(covariances: np.ndarray, channels: np.ndarray) -> np.ndarray:
-    """The geometric mean of the middle channels' power.
-
-    The median would rest on one channel, and a little noise there would make all others look quiet.
-    """
-    powers = _powers(covariances, channels)
-    least = _ROUNDING * powers.max(axis=-1, keepdims=True)
-    return np.exp(np.log(np.maximum(_middle(powers), least)).mean(axis=-1))
 
 
 def _without(precision: np.ndarray, electrodes: Sequence[int]) -> np.ndarray:
     for at in electrodes:
-        if precision[at, at] > _ROUNDING:
+        if precision[at, at] > ROUNDING:
             precision = precision - np.outer(precision[at], precision[at]) / precision[at, at]
     return precision
 
 
 def _misses(measured: np.ndarray, precision: np.ndarray) -> np.ndarray:
     """The power of each electrode's error of prediction, over the median one's. 0 if it is gone."""
-    left, misses = precision.diagonal() > _ROUNDING, np.zeros(len(precision))
+    left, misses = precision.diagonal() > ROUNDING, np.zeros(len(precision))
     if left.sum() >= _FEWEST_TO_JUDGE:
         rows = precision[left]
         powers = ((rows @ measured) * rows).sum(axis=1) / precision.diagonal()[left]
-        misses[left] = powers / max(np.median(powers), _ROUNDING * powers.max(), 1e-30)
+        misses[left] = powers / max(np.median(powers), ROUNDING * powers.max(), 1e-30)
     return misses
 
 
 def noisy_electrodes(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray) -> list[int]:
     """The worst first. Each electrode is predicted from the others, as the simulated background
     would have it, so one at the rim or far from the others is allowed more."""
-    whole = precision = _inverse(simulated.mean(axis=0), seen)
+    whole = precision = precision_of(simulated.mean(axis=0), seen)
     suspects, count = list[int](), 0
     # Several noisy ones spoil all predictions, and so hide each other until some are gone.
     while len(suspects) < min(count + _HIDDEN, len(seen) / 2):
@@ -97,7 +67,7 @@ def _pair_powers(covariances: np.ndarray) -> np.ndarray:
 
 def _pair_ratios(covariances: np.ndarray, usual: np.ndarray, seen: np.ndarray) -> np.ndarray:
     """The power of each pair's difference, over the simulated one. 1 where that is no pair."""
-    is_pair = np.triu(np.abs(_pair_powers(seen) - 2) < _ROUNDING, 1)
+    is_pair = np.triu(np.abs(_pair_powers(seen) - 2) < ROUNDING, 1)
     ones = np.ones(covariances.shape)
     return np.divide(_pair_powers(covariances), _pair_powers(usual), out=ones, where=is_pair)
 
@@ -117,7 +87,7 @@ def _with_no_pair_under(
     A bridge shorts an area's rhythm too, so its quiet channel must not seem to show every area.
     This is a floor and no switch, since noise could turn a switch off.
     """
-    while (ratios := _pair_ratios(measured, usual, seen)).min() < least - _ROUNDING:
+    while (ratios := _pair_ratios(measured, usual, seen)).min() < least - ROUNDING:
         first, second = divmod(int(ratios.argmin()), len(seen))
         pattern, lack = usual[first] - usual[second], least - ratios[first, second]
         measured = measured + lack * np.outer(pattern, pattern) / (pattern[first] - pattern[second])
@@ -135,60 +105,13 @@ def _filled(measured: np.ndarray, usual: np.ndarray, seen: np.ndarray) -> tuple[
     return measured + (directions * expected * absent) @ directions.T, int(absent.sum())
 
 
-def _brain_share(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarray) -> float:
-    """The most of its power that can be EEG, by what the electrodes can predict of each other.
-
-    No electrode's own noise adds to that. So noise on many electrodes cannot raise the scale, and
-    make the others look quiet. It is 1 for nearly every simulated baby.
-    """
-    precision = _inverse(simulated.mean(axis=0), seen)
-    to_noise = np.linalg.pinv(precision * precision, 1e-9) @ (seen * seen)
-
-    def shared(covariances: np.ndarray) -> np.ndarray:
-        powers = _powers(covariances, seen) - _powers(covariances, precision) @ to_noise
-        return _middle(powers).mean(axis=-1) / _typical_power(covariances, seen)
-
-    least, middle = np.quantile(shared(simulated), [_RARE, 0.5])
-    if least < max(middle / 4, _ROUNDING):
-        return 1  # A few electrodes share nothing that their own noise could not give.
-    return float(np.clip(shared(measured) / least, 0.01, 1))
-
-
-def _even_share(covariances: np.ndarray, simulated: np.ndarray, channels: np.ndarray) -> np.ndarray:
-    """The most of their power that can be EEG, by how evenly it fills the broadest patterns.
-
-    An ECG or the eyes add a pattern that a montage can cancel. It must not raise the scale, so the
-    strongest pattern does not count here. It is 1 for 3 in 4 simulated babies.
-    """
-    powers, patterns = np.linalg.eigh(channels @ simulated.mean(axis=0) @ channels.T)
-    broadest = np.flatnonzero(powers > _ROUNDING * powers[-1])[-_BROAD_PATTERNS:]
-    if len(broadest) < 3:
-        return np.ones(covariances.shape[:-2])
-    filters = (patterns[:, broadest] / np.sqrt(powers[broadest])).T @ channels
-
-    def evenness(own: np.ndarray) -> np.ndarray:
-        ranked = np.linalg.eigvalsh(filters @ own @ filters.T)
-        weaker = np.maximum(ranked[..., :-1], _ROUNDING * ranked[..., -1:])
-        return np.exp(np.log(weaker).mean(axis=-1)) / _typical_power(own, channels)
-
-    return np.clip(evenness(covariances) / np.quantile(evenness(simulated), _UNEVEN), 0.01, 1)
-
-
-def with_left_out(usual: np.ndarray, seen: np.ndarray) -> np.ndarray:
-    """(All electrodes, the file's): the average reference of more electrodes than the file has.
-
-    The others come last in the simulated background `usual`, and are predicted as it would have it.
-    """
-    kept = slice(len(seen))
-    return average_matrix(len(usual)) @ usual[:, kept] @ _inverse(usual[kept, kept], seen)
-
-
 class Background(NamedTuple):
     covariance: np.ndarray
     bridges: list[tuple[int, int]]
     empty: int  # Further dimensions that have no power, as after interpolation or ICA.
-    brain_share: float
-    even_share: float
+    # Two bounds on how much of its power is EEG.
+    shared: float
+    even: float
 
     @property
     def unplugged(self) -> list[int]:
@@ -206,17 +129,17 @@ def on_simulated_scale(
     go on to references that are no members.
     """
     members, usual = (slice(len(seen)),) * 2, simulated.mean(axis=0)
-    powers = _typical_power(simulated, channels) * _even_share(simulated, simulated, channels)
-    scaled = covariance * np.median(powers) / _typical_power(covariance[members], channels)
-    share = _brain_share(scaled[members], simulated, seen)
-    even = float(_even_share(scaled[members], simulated, channels))
-    scaled /= min(share, even)
+    powers = typical_power(simulated, channels) * even_share(simulated, simulated, channels)
+    scaled = covariance * np.median(powers) / typical_power(covariance[members], channels)
+    shared = shared_share(scaled[members], simulated, seen, channels)
+    even = float(even_share(scaled[members], simulated, channels))
+    scaled /= min(shared, even)
     bridges = np.argwhere(_pair_ratios(scaled[members], usual, seen) < _BRIDGED)
     floored = _with_no_pair_under(
         _least_ratio(simulated, seen), scaled[members], seen @ usual @ seen, seen
     )
     scaled[members], empty = _filled(floored, usual, seen)
-    return Background(scaled, [*map(tuple, bridges)], empty, share, even)
+    return Background(scaled, [*map(tuple, bridges)], empty, shared, even)
 
 
 def doubts_about(background: Background) -> Iterator[str]:
@@ -226,14 +149,16 @@ def doubts_about(background: Background) -> Iterator[str]:
             "of the others, as after interpolation or ICA. A simulated background was used for "
             "what is missing."
         )
-    if background.even_share < min(0.6, background.brain_share):
+    taken = (
+        f"At most {min(background.shared, background.even):.0%} of the power was taken to be EEG."
+    )
+    if background.even < _LOW_EVEN:
         yield (
             "One pattern over the scalp is far stronger than in EEG, as with an artefact from the "
-            f"heart, the eyes or movement. At most {background.even_share:.0%} of the power was "
-            "taken to be EEG."
+            f"heart, the eyes or movement. {taken}"
         )
-    elif background.brain_share < 0.75:
+    elif background.shared < _LOW_SHARED:
         yield (
             "Many electrodes seem to be noisy, because they have less signal in common than EEG "
-            f"does. At most {background.brain_share:.0%} of the power was taken to be EEG."
+            f"does. {taken}"
         )

@@ -10,10 +10,10 @@ import pandas as pd
 
 from neomontage.assess.asked import Asked
 from neomontage.assess.caps import WornCap
-from neomontage.assess.noise import with_left_out
 from neomontage.assess.own_scores import OwnScorer
 from neomontage.assess.reading import Reading
 from neomontage.assess.request import Request
+from neomontage.assess.scale import with_left_out
 from neomontage.assess.scored import Scored, answer_of
 from neomontage.assess.signal import seen_differences
 from neomontage.assess.sites import PooledSites
