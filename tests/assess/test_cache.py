@@ -56,6 +56,19 @@ def test_an_entry_that_was_checked_is_still_made_again_if_it_vanished(make):
     assert (cache.entry(NAME, make, was_checked=True) / "a.h5").is_file()
 
 
+def test_an_entry_that_is_deleted_as_it_is_read_is_made_again(make, monkeypatch):
+    monkeypatch.setattr(cache, "_DELETING_SECONDS", 0)
+
+    @cache.tried_twice
+    def read():
+        folder = cache.entry(NAME, make)
+        if make.calls == 1:
+            shutil.rmtree(cache.cache_folder())
+        return len((folder / "a.h5").read_bytes())
+
+    assert (read(), make.calls) == (100_000, 2)
+
+
 def test_a_kill_leaves_neither_a_lock_nor_half_an_entry(make):
     def die(folder):
         (folder / "a.h5").write_bytes(b"half")

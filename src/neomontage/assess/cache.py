@@ -8,9 +8,9 @@ import time
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 from filelock import FileLock
 from platformdirs import user_cache_dir
@@ -19,8 +19,11 @@ from neomontage.errors import InputError
 from neomontage.files.fingerprint import files_fingerprint, fingerprint
 from neomontage.locations import PACKAGE, PAGE_TEMPLATES
 
+P = ParamSpec("P")
+T = TypeVar("T")
 LIMIT_GB = 4  # About ten default populations.
 _IN_USE_SECONDS = 3600  # What was used since then may be another call's, and is never removed.
+_DELETING_SECONDS = 1
 _CHECKSUM = "checksum.txt"  # Written last. Its time is that of the entry's last use.
 _PICKLE = "result.pickle"
 
@@ -91,10 +94,27 @@ def entry(name: str, make: Callable[[Path], object], was_checked: bool = False) 
     return folder
 
 
+def tried_twice(function: Callable[P, T]) -> Callable[P, T]:
+    """For one that makes or reads entries, since the user may delete the cache just then."""
+
+    @wraps(function)
+    def tried(*given: P.args, **named: P.kwargs) -> T:
+        try:
+            return function(*given, **named)
+        except (InputError, OSError) as error:
+            if str(cache_folder()) not in str(error):
+                raise
+        time.sleep(_DELETING_SECONDS)
+        return function(*given, **named)
+
+    return tried
+
+
 def _own(name: str) -> str:
     return f"result-{fingerprint(name, os.getuid())}"
 
 
+@tried_twice
 def keep(name: str, result: object) -> None:
     """For `recall`. Nobody else may read or change its file."""
 

@@ -40,6 +40,7 @@ from neomontage.workers import run_all
 _SOLVING_CODE = ("anatomy/shells/build.py", "anatomy/sources/spaces.py", "population/solving.py")
 
 
+@cache.tried_twice
 def solving_code() -> str:
     """Kept in the cache, since reading all the code behind these files takes a second."""
 
@@ -108,9 +109,11 @@ class StoredHeads:
             space = layered_sources(layered_of(head, None), head.cortex, kind, given.part(Sources))
             write_sources(folder / f"{kind}.h5", space, seed, {})
 
+    @cache.tried_twice
     def _anatomy_folder(self, name: str) -> Path:
         return cache.entry(f"anatomy-{self._keys[name]}", partial(self._build, name))
 
+    @cache.tried_twice
     def _anatomy(self, name: str) -> CachedAnatomy:
         folder = self._anatomy_folder(name)
         spaces = {kind: read_sources(folder / f"{kind}.h5") for kind in SOURCES}
@@ -186,6 +189,7 @@ class StoredHeads:
 
         return cache.entry(self.entry_name(head), solve, was_checked)
 
+    @cache.tried_twice
     def scorer(self, head: SimulatedHead, was_checked: bool = False) -> HeadScorer:
         """What is the same under every cap comes from the cache."""
         folder, question = self.solved_folder(head, was_checked), self.population.question

@@ -84,6 +84,7 @@ class Reader:
             return recording
         return open_recording(source, False, self.rename, self.in_archive)
 
+    @cache.tried_twice
     def _signal(
         self, source: Source, recording: Recording, montage: RecordedMontage, request: Request
     ) -> Signal:
