@@ -114,6 +114,17 @@ def test_just_the_noisy_electrodes_are_named(simulated, powers):
     assert set(noise.noisy_electrodes(simulated[0] + added, simulated, AVERAGE)) == set(powers)
 
 
+def test_an_electrode_over_active_cortex_is_not_noisy():
+    """On a line of 40 electrodes, with local activity that rises smoothly toward the middle."""
+    places = np.arange(40)
+    usual = np.exp(-np.abs(places[:, None] - places) / 10) + 0.2 * np.eye(40)
+    hill = np.diag(4 * np.exp(-np.square((places - 20) / 5)))
+    spike = np.diag(4.0 * (places == 20))
+    seen = np.eye(40) - 1 / 40
+    assert noise.noisy_electrodes(usual + hill, usual[None], seen) == []
+    assert noise.noisy_electrodes(usual + spike, usual[None], seen) == [20]
+
+
 @given(st.lists(st.sampled_from([0, 0.1, 1, 30]), min_size=19, max_size=19))
 def test_noise_makes_no_channel_look_much_quieter(simulated, powers):
     clean, noisy = (

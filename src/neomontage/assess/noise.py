@@ -3,7 +3,6 @@
 `measured` is (n, n) and `simulated` (babies, n, n). `seen` projects onto what the file holds.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -17,8 +16,9 @@ from neomontage.population.question import BABIES
 NOISY_RATIO = 8  # Twice the highest in 12 real newborns.
 _FEWEST_TO_JUDGE = 5
 _HIDDEN = 6
+_NEIGHBOURS = 5  # Those that predict an electrode the most.
 # Of the simulated power. Hardly any simulated baby has a pair of electrodes that agree so well.
-_BRIDGED, _ABSENT = 0.04, 0.001
+_BRIDGED, _SAME, _ABSENT = 0.04, 0.005, 0.001
 _QUIETEST_PAIR = 0.25
 _LOW_SHARED, _LOW_EVEN = 0.75, 0.6  # Hardly any simulated baby has lower bounds.
 _MOST_TWINS = 2  # Of one electrode. A bridge seldom joins more, but unplugged inputs do.
@@ -55,9 +55,15 @@ def noisy_electrodes(measured: np.ndarray, simulated: np.ndarray, seen: np.ndarr
         if misses.max() > NOISY_RATIO:
             count = len(suspects)
     suspects = suspects[:count]
-    others = ([other for other in suspects if other != at] for at in suspects)
-    alone = (_misses(measured, _without(whole, gone)) for gone in others)
-    return [at for at, misses in zip(suspects, alone, strict=True) if misses[at] > NOISY_RATIO]
+    others = _misses(measured, _without(whole, suspects))
+
+    def is_noisy(at: int) -> bool:
+        """Over active cortex, its neighbours are hard to predict too."""
+        alone = _without(whole, [other for other in suspects if other != at])
+        near = np.argsort(np.where(others > 0, alone[at], np.inf))[:_NEIGHBOURS]
+        return _misses(measured, alone)[at] > NOISY_RATIO * max(1, np.median(others[near]))
+
+    return list(filter(is_noisy, suspects))
 
 
 def _pair_powers(covariances: np.ndarray) -> np.ndarray:
@@ -108,16 +114,11 @@ def _filled(measured: np.ndarray, usual: np.ndarray, seen: np.ndarray) -> tuple[
 class Background(NamedTuple):
     covariance: np.ndarray
     bridges: list[tuple[int, int]]
+    unplugged: list[int]  # The electrodes that record the same as too many others.
     empty: int  # Further dimensions that have no power, as after interpolation or ICA.
     # Two bounds on how much of its power is EEG.
     shared: float
     even: float
-
-    @property
-    def unplugged(self) -> list[int]:
-        """The electrodes that record the same as too many others."""
-        twins = Counter(at for pair in self.bridges for at in pair)
-        return sorted(at for at, count in twins.items() if count > _MOST_TWINS)
 
 
 def on_simulated_scale(
@@ -134,12 +135,14 @@ def on_simulated_scale(
     shared = shared_share(scaled[members], simulated, seen, channels)
     even = float(even_share(scaled[members], simulated, channels))
     scaled /= min(shared, even)
-    bridges = np.argwhere(_pair_ratios(scaled[members], usual, seen) < _BRIDGED)
+    ratios = _pair_ratios(scaled[members], usual, seen)
+    bridges, twins = np.argwhere(ratios < _BRIDGED), np.argwhere(ratios < _SAME)
+    unplugged = np.flatnonzero(np.bincount(twins.ravel()) > _MOST_TWINS).tolist()
     floored = _with_no_pair_under(
         _least_ratio(simulated, seen), scaled[members], seen @ usual @ seen, seen
     )
     scaled[members], empty = _filled(floored, usual, seen)
-    return Background(scaled, [*map(tuple, bridges)], empty, shared, even)
+    return Background(scaled, [*map(tuple, bridges)], unplugged, empty, shared, even)
 
 
 def doubts_about(background: Background) -> Iterator[str]:

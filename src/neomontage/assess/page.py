@@ -41,11 +41,11 @@ def _methods(population: Population, has_signal: bool) -> str:
         background = (
             f"A recording's background was its covariance at {wording.band_words(question)}, "
             f"averaged over clean pieces of {PIECE_SECONDS} s that each counted alike, and scaled "
-            "to the power of the simulated background on its channels. Power that electrodes did "
-            "not share, or that lay in one scalp pattern, counted for that scale only as far as it "
-            "does in simulated babies. An electrode was left out "
-            f"as noisy if the error of its prediction from the others had {NOISY_RATIO} times the "
-            "power that was usual in that recording. No weights were fitted to the recording."
+            "to the power of the simulated background on its channels. Electrode noise and the "
+            "strongest scalp pattern counted toward that power only as far as they do in simulated "
+            "babies. An electrode was left out as noisy if the error of its prediction from the "
+            f"others had {NOISY_RATIO} times the power that was usual in that recording and among "
+            "its neighbours. No weights were fitted to the recording."
         )
     times = wording.strength_words(question)
     return (

@@ -91,7 +91,7 @@ class Scored:
         """As "F3 and Fz"."""
         names = self.reading.request.members
         pairs = self.background.bridges if self.background else []
-        return [f"{names[first]} and {names[second]}" for first, second in pairs]
+        return [" and ".join(sorted(names[at] for at in pair)) for pair in pairs]
 
     def _doubts(self) -> Iterator[str]:
         """About its signal."""
