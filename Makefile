@@ -39,6 +39,7 @@ background: .venv/requirements-dev.txt
 	@echo "Installing into .venv, once. This takes a minute or two."
 	@$(PYTHON) -m venv .venv
 	@$(INSTALL) $< --editable .
+	@$(BIN)/python -m compileall -q src
 	@cp $< $@
 
 .venv/requirements-dev.txt: envs/requirements-dev.txt .venv/requirements.txt
