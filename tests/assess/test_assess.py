@@ -191,7 +191,7 @@ def test_an_archive(command, eeg, monkeypatch):
     assert again.at["b_raw.fif", "visible_percent"] == float(
         table.at["b_raw.fif", "visible_percent"]
     )
-    assert "2 of these were assessed before" in printed["text"]
+    assert "not assessed again: 2 recordings" in printed["text"]
     first = Path(printed["Table"]).read_text()
     for folder in ("results", *cache.cache_folder().glob("entries/result-*")):
         shutil.rmtree(folder)
@@ -208,7 +208,7 @@ def test_a_rare_faulty_electrode_is_predicted_and_costs_the_others_nothing(comma
     eeg().pick(["C3", "C4", "P3", "P4"]).save("ward/sparse_raw.fif")
     printed = command("assess", "ward", "--cores", "1")
     assert "serves 6 of the 7 recordings" in printed["text"]
-    assert "In 1 recording, electrodes of that montage are missing or faulty" in printed["text"]
+    assert "In 1 recording, an electrode of the archive's montage is missing" in printed["text"]
     assert shlex.split(printed["Apply"])[2] == printed["Table"]
 
     command("apply", "results/assess/ward_archive.csv", "ward", "out")
@@ -225,6 +225,9 @@ def test_a_rare_faulty_electrode_is_predicted_and_costs_the_others_nothing(comma
     eeg().save("ward/new_raw.fif")
     command(*shlex.split(printed["Apply"])[1:])
     assert "Assess its folder again" in Path("ward_derived/applied.csv").read_text()
+
+    listed = command("assess", "ward/=0_raw.fif", "ward/=1_raw.fif", "--cores", "1")
+    assert "holds 2 of the 8" in command("apply", listed["Table"], "ward", "two")["text"]
 
 
 def test_the_share_in_the_archives_montage_is_that_of_those_electrodes(assessed, eeg, tmp_path):
@@ -281,6 +284,13 @@ def test_a_real_newborns_ecg_is_not_taken_for_eeg(assessed, shared):
     assert "artefact from the heart" in last["warnings"]
     assert not any(row["warnings"] for row in others)
     assert last["visible_percent"] < min(row["visible_percent"] for row in others) / 2
+
+
+def test_an_archive_of_one_cap_is_advised_the_montage_of_its_table(assessed, shared):
+    found = assessed(shared / "data/infants")
+    assert found.table["noisy_electrodes"].any()
+    (row,) = re.findall(r"(?m)^19 \(10 files\).*", found.verdict)
+    assert f"use the {row.split()[-1]} montage" in found.verdict
 
 
 def test_the_real_infants(assessed, shared):

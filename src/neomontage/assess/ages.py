@@ -58,7 +58,7 @@ def _months(value: float, column: str, table: Path, root: Path) -> float:
     units = "|".join(_MONTHS_IN)
     # In a description, "on the day of the recording" names no unit.
     named = re.search(f"({units})", f"{_SHORT.get(unit, unit)} {column.lower()}")
-    named = named or re.search(rf"\b({units})s\b", about)
+    named = named or re.search(rf"\bin ({units})", about) or re.search(rf"\b({units})s\b", about)
     months = value * _MONTHS_IN[named[1] if named else "year"]
     if named and named[1] == "week" and re.search("gestation|menstrual|conception", about):
         return months - _TERM_MONTHS

@@ -158,14 +158,15 @@ class ArchiveVerdict:
             )
         if shared.n_predicting:
             found.append(
-                f"In {counted(shared.n_predicting, 'recording')}, electrodes of that montage are "
-                "missing or faulty. To have them predicted from the others, give archive.csv to "
-                "apply in place of weights.csv."
+                f"In {counted(shared.n_predicting, 'recording')}, an electrode of the archive's "
+                "montage is missing or faulty. To have it predicted from the others, give "
+                "archive.csv to apply in place of weights.csv."
             )
         if others := [each.file for each in self.recordings if each.file not in shared.served]:
             found.append(
-                f"Too many of its electrodes or pairs are missing or faulty in {listing(others, 3)}"
-                ". For each of those, archive.csv names another montage, under own_weights."
+                "The archive's montage needs too many electrodes or pairs that are missing or "
+                f"faulty in {listing(others, 3)}. For each of those, archive.csv names another "
+                "montage, under own_weights."
             )
         return found
 
@@ -234,7 +235,7 @@ class ArchiveVerdict:
         skipped = self.rows[self.rows["status"] == "skipped"]
         found += [f"Skipped {row.file}: {row.reason}" for row in skipped.head(5).itertuples()]
         if len(skipped) > 5:
-            found.append(f"{len(skipped) - 5} more were skipped: archive.csv says why.")
+            found.append(f"Skipped {len(skipped) - 5} more: archive.csv says why.")
         if warned := sum(bool(each.warnings) for each in self.recordings):
             text = f"archive.csv has the warnings of {counted(warned, 'recording')}."
             if bridges := [pair for each in self.recordings for pair in each.bridges]:

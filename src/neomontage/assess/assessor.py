@@ -135,7 +135,8 @@ class Assessor:
         self, sites: PooledSites, readings: Mapping[str, Reading], file: str
     ) -> Scored:
         reading, measured = self._screened(sites, file, readings[file])
-        cap = sites.cap(worn := readings[file].request, reading.request)
+        worn = readings[file].request
+        cap = sites.cap(worn, reading.request)
         montages = {name: each.at(self.asked.area_cm) for name, each in cap.montages.items()}
         placed = next(iter(cap.placed.values()))
         scored = Scored(file, worn, reading, placed, montages, cap.derivable, measured)
@@ -192,7 +193,7 @@ class Assessor:
     def _unchanged(self) -> dict[str, Scored]:
         found = {file: kept for file, key in self._keys.items() if (kept := cache.recall(key))}
         if found:
-            self.say(f"{len(found)} of these were assessed before, and have not changed.")
+            self.say(f"Unchanged, and not assessed again: {counted(len(found), 'recording')}.")
         return found
 
     def _read(self, files: list[str], meanwhile: Job | None) -> dict[str, Reading | Skipped]:

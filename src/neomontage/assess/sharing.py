@@ -57,6 +57,13 @@ def _same_cap(first: Request, second: Request) -> bool:
     return len(set(kinds)) == 1
 
 
+def _is_alike(request: Request, usual: Request) -> bool:
+    """Whether it is of the same kind, and lacks few of the usual electrodes."""
+    gap = set(usual.members) - set(request.members)
+    is_kind = _same_cap(usual, request) and request.is_bipolar == usual.is_bipolar
+    return is_kind and len(gap) <= _MOST_GIVEN_UP * len(usual.members)
+
+
 def usual_request(requests: Sequence[Request]) -> Request:
     """One with the most common electrodes; of equals, those that most other recordings have too."""
     layouts = Counter(frozenset(request.members) for request in requests)
@@ -76,8 +83,7 @@ def electrodes_to_give_up(usual: Request, readings: Sequence[Reading]) -> set[st
     gaps, counts = [], Counter[tuple[str, bool]]()
     for reading in readings:
         request, gap = reading.request, frozenset(usual.members) - {*reading.request.members}
-        is_bipolar = request.is_bipolar or usual.is_bipolar
-        if _same_cap(usual, request) and not is_bipolar and len(gap) <= most:
+        if _is_alike(request, usual) and not usual.is_bipolar:
             gaps.append(gap)
             counts.update((name, name in reading.faults) for name in gap)
 
@@ -176,12 +182,12 @@ def shared_montage(
     shared = usual.without(given_up)
     cap = sites.cap(usual, shared)
     montages = {name: cap.montages[name].at(asked.area_cm) for name in cap.derivable}
-    alike = [each for each in recordings if each.reading.request.is_bipolar == usual.is_bipolar]
-    voters = [each for each in alike if set(shared.members) <= set(each.reading.request.members)]
+    alike = [each for each in recordings if _is_alike(each.reading.request, shared)] or recordings
+    voters = [each for each in alike if each.background] or alike
     # "As recorded" must mean the same in all of them.
-    has_one_own = len({each.reading.request.own_words for each in voters}) < 2
+    has_one_own = len({each.reading.request.own_words for each in alike}) < 2
     names = [name for name in montages if name != OWN or has_one_own or len(montages) == 1]
-    name = _best(names, voters or recordings, asked)
+    name = _best(names, voters, asked)
     served = {each.file: _served(sites, cap, name, each, asked) for each in recordings}
     return SharedMontage(
         name,

@@ -1,7 +1,6 @@
 """What an assessment's `archive.csv` says to do with each recording of a folder."""
 
 import unicodedata
-from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,14 +18,17 @@ class AssessedArchive:
     rows: pd.DataFrame  # By file.
     weights: dict[str, WeightsTable]  # By what the column `weights` holds.
 
-    def _row(self, file: Path) -> pd.Series:
-        name = unicodedata.normalize("NFC", printable(file.as_posix())).strip()
-        if name not in self.rows.index:
-            raise InputError(f"{file} has no row in {self.path}. Assess its folder again.")
-        return self.rows.loc[name]
+    def _row(self, file: Path, folder: Path) -> pd.Series:
+        """`assess` names a file from its folder, or as it was given among others."""
+        for known_as in (file.relative_to(folder), file):
+            name = unicodedata.normalize("NFC", printable(known_as.as_posix())).strip()
+            if name in self.rows.index:
+                return self.rows.loc[name]
+        raise InputError(f"{file} has no row in {self.path}. Assess its folder again.")
 
-    def weights_of(self, file: Path) -> WeightsTable:
-        row = self._row(file)
+    def treatment(self, file: Path, folder: Path) -> tuple[WeightsTable, list[str]]:
+        """The weights for one of the folder's files, and its faulty electrodes."""
+        row = self._row(file, folder)
         if row.get("status") == "skipped":
             raise InputError(row.get("reason") or f"{file} was skipped by assess.")
         if not row["weights"]:
@@ -34,10 +36,7 @@ class AssessedArchive:
                 f"{file} cannot give the archive's montage. Apply the weights that {self.path} "
                 "names for it under own_weights."
             )
-        return self.weights[row["weights"]]
-
-    def faulty_in(self, file: Path) -> Collection[str]:
-        return self._row(file).get("noisy_electrodes", "").split()
+        return self.weights[row["weights"]], row.get("noisy_electrodes", "").split()
 
 
 def read_archive_table(path: Path) -> pd.DataFrame | None:

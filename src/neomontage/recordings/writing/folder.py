@@ -94,12 +94,12 @@ class FolderOutput:
     def _treatment(self, file: Path) -> tuple[WeightsTable, ApplyOptions]:
         if isinstance(self.weights, WeightsTable):
             return self.weights, self.options
-        bad = [*self.options.bad, *self.weights.faulty_in(file)]
-        return self.weights.weights_of(file), replace(self.options, bad=bad)
+        weights, faulty = self.weights.treatment(file, self.source)
+        return weights, replace(self.options, bad=[*self.options.bad, *faulty])
 
     def write(self, path: Path, advance: Callable[[float], object]) -> tuple[Path, list[str]]:
         """One recording's output and warnings. It is left as it is if nothing has changed."""
-        weights, options = self._treatment(path.relative_to(self.source))
+        weights, options = self._treatment(path)
         receipt = self.out / _RECEIPTS / f"{fingerprint(str(path.relative_to(self.source)))}.json"
         states = [os.stat(file) for file in recording_files(path) if os.path.exists(file)]
         made_from = fingerprint(
