@@ -230,6 +230,16 @@ def test_a_rare_faulty_electrode_is_predicted_and_costs_the_others_nothing(comma
     assert "holds 2 of the 8" in command("apply", listed["Table"], "ward", "two")["text"]
 
 
+def test_a_dead_pair_is_derived_from_the_rest_of_its_loop(command, eeg):
+    Path("ward").mkdir()
+    whole = banana(eeg())
+    whole.save("ward/a_raw.fif")
+    whole.copy().apply_function(lambda samples: 0 * samples, "F7-T7").save("ward/b_raw.fif")
+    command(*shlex.split(command("assess", "ward", "--cores", "1")["Apply"])[1:])
+    derived = mne.io.read_raw("ward_derived/b_raw.fif")
+    np.testing.assert_allclose(derived.get_data("F7-T7"), whole.get_data("F7-T7"), atol=1e-9)
+
+
 def test_the_share_in_the_archives_montage_is_that_of_those_electrodes(assessed, eeg, tmp_path):
     """The second file's digest differs by its order, so its share is computed in another way."""
     eeg().save(tmp_path / "a_raw.fif")

@@ -80,8 +80,11 @@ def _to_apply(folder: Path, paths: Sequence[Path], stem: str) -> list[Path | str
     if not is_folder(path):
         return [weights, path, out + (".edf" if path.suffix.lower() == ".edf" else "_raw.fif")]
     table = read_archive_table(folder / "archive.csv")
-    if table is not None and set(table["weights"]) - {"", "weights.csv"}:
-        weights = folder / "archive.csv"  # Some recordings need weights of their own.
+    if table is not None:
+        needs_more = table["weights"].str.startswith("recordings") | (
+            table["noisy_electrodes"] != ""
+        )
+        weights = folder / "archive.csv" if needs_more.any() else weights
     is_inside = Path.cwd().is_relative_to(path.resolve())
     return [weights, path, path.resolve().parent / out if is_inside else out]
 
