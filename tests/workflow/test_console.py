@@ -20,6 +20,7 @@ from neomontage.commands.run import run_workflow
 from neomontage.console import ending
 from neomontage.console.arguments import asks_for_report, parse, speaks_for_itself
 from neomontage.console.progress import Progress, typical_seconds
+from neomontage.console.session import end_jobs
 from neomontage.errors import InputError
 from neomontage.settings import load_settings
 
@@ -36,6 +37,16 @@ def run(project, *arguments):
         text=True,
     )
     return done.returncode, done.stdout
+
+
+def test_a_job_that_is_deaf_to_ctrl_c_leaves_no_partial_file(tmp_path):
+    code = "files = open('.partial.a.h5', 'w'), open('a.log', 'w'); print(flush=True); input()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, **pipes) as job:
+        job.stdout.readline()
+        end_jobs({psutil.Process(job.pid)})
+        assert job.wait() == -signal.SIGTERM
+    assert [path.name for path in tmp_path.iterdir()] == ["a.log"]
 
 
 @pytest.mark.workflow

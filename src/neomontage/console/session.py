@@ -20,6 +20,7 @@ from neomontage.console.arguments import asks_for_report, parse, speaks_for_itse
 from neomontage.console.progress import Progress, typical_seconds
 from neomontage.console.watcher import Watcher
 from neomontage.errors import InputError
+from neomontage.files.atomic import PARTIAL
 from neomontage.rules.start import settings_of_run
 from neomontage.settings import Settings
 
@@ -107,22 +108,28 @@ def _output_into(log: Path) -> Iterator[TextIO]:
         file.close()
 
 
+def end_jobs(jobs: set[psutil.Process]) -> None:
+    """They get no chance to clear up, so remove the files that they had begun."""
+    for job in jobs:
+        with suppress(psutil.Error, OSError):
+            files = [Path(file.path) for file in job.open_files()]
+            job.terminate()
+            for path in files:
+                if path.name.startswith(PARTIAL):
+                    path.unlink(missing_ok=True)
+
+
 @contextmanager
 def _jobs_stop_on_interrupt() -> Iterator[threading.Event]:
     """After Ctrl-C Snakemake waits for its jobs, and one inside OpenMEEG is deaf for minutes."""
     interrupted = threading.Event()
     others = set(psutil.Process().children(recursive=True))
 
-    def end(jobs: set[psutil.Process]) -> None:
-        for job in jobs:
-            with suppress(psutil.Error):
-                job.terminate()
-
     def interrupt(*_: object) -> None:
         if not interrupted.is_set():
             interrupted.set()
             jobs = set(psutil.Process().children(recursive=True)) - others
-            threading.Timer(_GRACE_SECONDS, end, [jobs]).start()
+            threading.Timer(_GRACE_SECONDS, end_jobs, [jobs]).start()
         raise KeyboardInterrupt
 
     # Snakemake leaves its own handler of SIGTERM behind.

@@ -9,13 +9,15 @@ from typing import Any
 
 from neomontage.errors import InputError
 
+PARTIAL = ".partial."  # Before the name of a file that is being written.
+
 
 @contextmanager
 def atomic_path(path: str | Path) -> Iterator[Path]:
     """Yield a hidden name beside `path`, and rename it once the block has succeeded."""
     path = Path(path)
     # No two jobs write one file, so a fixed name is safe, and reuses what a killed job left.
-    partial = path.with_name(f".partial.{path.name}")
+    partial = path.with_name(PARTIAL + path.name)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
