@@ -9,6 +9,7 @@ from neomontage.anatomy.head import read_head
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_a_head_is_written_and_only_what_depends_on_a_setting_reruns(new_project):
     head = {"template": "neonate", "head_circumference_cm": 25, "n_sources": 300}
     config = {"heads": {"tiny": head}, "bem": {"vertices": 162}}

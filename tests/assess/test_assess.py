@@ -73,6 +73,7 @@ def banana(raw):
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_for_one_cap_it_gives_the_reports_answer(new_project, tmp_path, config):
     places = mne.channels.make_standard_montage("biosemi32").get_positions()["ch_pos"]
     cap = tmp_path / "cap.sfp"

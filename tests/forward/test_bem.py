@@ -56,6 +56,7 @@ def errors_on_the_sphere(subdivisions, radii):
     return abs(np.median(errors.reshape(3, len(radii), -1), axis=2))
 
 
+@pytest.mark.slow
 def test_converges_to_the_analytic_sphere_sign_included():
     """Each subdivision halves the edges, from 42 vertices to 642. Sources lie 2 and 13 mm deep."""
     errors = np.array([errors_on_the_sphere(count, (0.051, 0.04)) for count in (1, 2, 3)])

@@ -19,6 +19,7 @@ from neomontage.studies.synchrony.monte_carlo import run_monte_carlo
 PAPER_THRESHOLDS = np.array([0.042, 0.056, 0.061, 0.071, 0.085, 0.096])
 
 
+@pytest.mark.slow
 def test_the_reference_lead_field_gives_the_reference_metrics(reference, cell_of, tmp_path):
     leadfield = import_leadfield(reference / "infant_leadfield.h5")[0]
     expected = pd.read_csv(reference / "infant_metrics.csv")

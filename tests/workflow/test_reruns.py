@@ -73,6 +73,7 @@ def test_a_moved_folder_follows_a_changed_setting_and_keeps_the_rest(moved, toy_
     assert "Nothing to be done" in moved.run(TABLE, LEADFIELD, "--dry-run")
 
 
+@pytest.mark.slow
 def test_a_moved_folder_follows_an_electrode_set_that_is_taken_away(new_project, toy_config):
     """That changes which files `write_leadfield` reads, and none of its settings."""
     project = new_project(toy_config(electrode_sets=["19", "11"]))
@@ -87,6 +88,7 @@ def test_a_table_from_another_run_is_not_taken_for_this_ones(project):
     assert rules_run(project.run(TABLE, LEADFIELD, "--dry-run")) == {"synchrony_tables"}
 
 
+@pytest.mark.slow
 def test_a_deleted_file_and_what_follows_it_are_made_again_once(project):
     (project.results / "heads/toy/montages.json").unlink()
     assert rules_run(project.run(TABLE)) == {"choose_cells", "simulate", "synchrony_tables"}
@@ -101,6 +103,7 @@ def test_no_date_hides_a_changed_setting(project, toy_config, date):
     assert rules_run(project.run(TABLE)) == {"synchrony_tables"}
 
 
+@pytest.mark.slow
 def test_a_montage_is_added_and_removed_without_touching_the_rest(project, toy_config):
     before, first_tables = stored(project), tables(project)
     mine = {"type": "reference", "electrodes": ["FCz"], "extra": True}
@@ -136,6 +139,7 @@ def test_an_input_replaced_by_an_older_file_reaches_the_tables(project, toy_conf
     assert found[0] != found[1]
 
 
+@pytest.mark.slow
 def test_a_truncated_shard_is_named_and_the_advice_works(project):
     expected = tables(project)
     shard = project.results / "shards/toy/smooth_skull-0.2/19/cz/np-10.h5"
@@ -156,6 +160,7 @@ def test_a_deleted_shard_is_made_again_once(project):
     assert "Nothing to be done" in project.run(TABLE)
 
 
+@pytest.mark.slow
 def test_edited_weights_reach_the_tables_after_an_interrupted_run(project, toy_config):
     weights = project.folder / "weights.csv"
     mine = {"montages": {"mine": {"type": "weights", "file": "weights.csv"}}}
@@ -217,6 +222,7 @@ def test_a_killed_run_resumes_and_two_cores_give_the_same_tables(new_project, to
     assert len(stored(killed)) == 27
 
 
+@pytest.mark.slow
 def test_a_solve_waits_for_the_regions_and_never_runs_for_their_sake(new_project):
     project, job = new_project({}), {"head": "template", "group_folder": "", "number": 1}
     files = [

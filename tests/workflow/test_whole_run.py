@@ -193,6 +193,7 @@ def test_the_matched_weights_are_those_of_the_asked_size_and_apply_takes_them(pr
     np.testing.assert_allclose(derived, asked.to_numpy() @ samples, atol=1e-15)
 
 
+@pytest.mark.slow
 def test_a_new_montage_and_cap_need_no_solve_and_move_no_other_row(project, run_changed):
     weights = {"type": "weights", "file": "results/montages/19/csd.csv", "electrode_sets": ["19"]}
     more = {"montages": {"exported": weights}, "population": {"electrode_sets": ["11", "19", "66"]}}

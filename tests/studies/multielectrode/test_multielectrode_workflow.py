@@ -18,6 +18,7 @@ def planned_rules(project):
     return {line[5:-1] for line in printed.splitlines() if line.startswith("rule ")}
 
 
+@pytest.mark.slow
 def test_every_part_from_the_settings_to_the_report(new_project, tmp_path):
     labels = load_settings().electrode_sets["19"].labels
     samples = np.random.default_rng(0).normal(0, 1e-5, (19, 4200))

@@ -91,6 +91,7 @@ def saved(project, name, config):
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_the_default_plan_is_symmetric_and_judged_on_other_heads(project):
     plan, section = run_plan(project)
     assert list(plan.index[:13]) == RELEASED_COLUMNS.split()

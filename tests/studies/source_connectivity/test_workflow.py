@@ -16,6 +16,7 @@ def section_of(project):
     return section
 
 
+@pytest.mark.slow
 def test_simulation_on_the_newborn_with_variations_and_then_with_the_users_head(new_project):
     simulation = {"subjects": 4, "epochs": 60, "snrs": [1, 5]}
     simulation["setups"] = [

@@ -34,6 +34,7 @@ def test_the_default_run_gives_the_simulation_and_labelled_examples(project):
     assert all((project.folder / path).is_file() for path in [*section.figures, *section.tables])
 
 
+@pytest.mark.slow
 def test_a_users_recordings_replace_the_examples(project, new_project):
     own = new_project({})
     shutil.copytree(project.folder, own.folder, dirs_exist_ok=True)
@@ -53,6 +54,7 @@ def test_a_second_run_does_nothing(project):
     assert "Nothing to be done" in project.run("spatial_spectrum", "--dry-run")
 
 
+@pytest.mark.slow
 def test_a_change_in_any_file_of_an_electrode_set_reruns_its_cap(new_project):
     sets = {"bids": "sub-1_electrodes.tsv", "egi": "net.mff", "same": "sub-2_electrodes.tsv"}
     cap = {"file": "baby.edf", "head_circumference_cm": 35}
