@@ -58,8 +58,10 @@ def test_the_jobs_give_the_commands_tables(new_project, small_heads, eeg):
     assert len(told) > 3
     assert not [path for path in told if path.stat().st_mode & 0o077]
     with chdir(project.folder):
-        assess([Path("ward")], [["O2"]], ages=Path("ages.csv"), area="4", band="8,13", cores="1")
-        couplings([Path("ward")], [["O2"]], ages=Path("ages.csv"), band=["8,13"], cores="1")
+        assess(
+            [Path("ward")], bad=[["O2"]], ages=Path("ages.csv"), area="4", band="8,13", cores="1"
+        )
+        couplings([Path("ward")], bad=[["O2"]], ages=Path("ages.csv"), band=["8,13"], cores="1")
     (table,) = project.results.glob("couplings/ward-*/couplings.csv")
     assert (project.results / "archives/ward/couplings.csv").read_text() == table.read_text()
     (folder,) = project.results.glob("assess/ward-*")

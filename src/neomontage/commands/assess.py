@@ -1,18 +1,15 @@
 """`neomontage assess`."""
 
-import os
 import shutil
 from collections.abc import Sequence
 from functools import partial
-from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from neomontage.apply.assessed import read_archive_table
 from neomontage.archive import folder as results
-from neomontage.archive.call import user_call
-from neomontage.archive.entries import Archive, open_archive
-from neomontage.archive.left_out import left_out
-from neomontage.archive.settings import options_of
+from neomontage.archive.entries import Archive
+from neomontage.commands.archives import call_on
 from neomontage.files.atomic import atomic_path
 from neomontage.files.privacy import no_wider_than
 from neomontage.files.tables import write_table
@@ -39,28 +36,12 @@ def _keep_as_latest(folder: Path, archive: Archive, receipt: Receipt) -> None:
             receipt.with_outputs([latest], HOME, notes).write(HOME / f".{stem}_{RECEIPT}")
 
 
-def assess(
-    paths: Sequence[Path],
-    bad: Sequence[Sequence[str]] = (),
-    reference: str | None = None,
-    rename: Sequence[str] = (),
-    ages: Path | None = None,
-    head_circumference: str | None = None,
-    band: str | None = None,
-    area: str | None = None,
-    region: str | None = None,
-    config: str | None = None,
-    cores: str = "all",
-) -> None:
+def assess(paths: Sequence[Path], band: str | None = None, **words: Any) -> None:
     """Print the verdict on a recording, a cap file or an archive."""
-    bands, names = [band] if band else [], list(chain(*bad))
-    options = options_of(names, reference, rename, ages, head_circumference, bands, area, region)
-    configs = [*filter(os.path.exists, ["config/config.yaml"]), config]
-    with user_call(configs, options, cores, partial(print, flush=True)) as call:
-        archive = open_archive(list(paths), call.settings, options, left_out())
+    with call_on(paths, bands=[band] if band else [], **words) as (call, archive):
         receipt = results.receipt_of(call, archive, __file__)
         folder = results.folder_for(HOME, archive, receipt)
-        command = results.apply_command(folder, paths, archive, options)
+        command = results.apply_command(folder, paths, archive, call.options)
         if results.is_up_to_date(folder, receipt):
             print("Nothing has changed since this was assessed.")
         else:
