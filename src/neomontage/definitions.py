@@ -53,18 +53,16 @@ class Definitions(Section):
     seed: Annotated[int, Field(ge=0, le=2**32 - 1)] = 0
     """Seed of every random draw."""
     heads: Named[HeadSettings] = Field({})
-    """Heads by name. Each has exactly one of template, segmentation, masks, surfaces, subject and
-    leadfield. See docs/heads.md."""
+    """Heads by name. See docs/heads.md."""
     bem: Bem = Bem()
     fem: Fem = Fem()
     electrode_sets: Named[SetSettings] = Field({})
-    """Caps by name. Each has one of `labels`, `file` and `standard`, and up to 512 electrodes. See
-    docs/electrodes.md."""
+    """Caps by name. Each has one of `labels`, `file` and `standard`. See docs/electrodes.md."""
     montages: Named[MontageSettings] = Field({})
     """Montages by name. See docs/montages.md."""
     regions: Annotated[Named[Region], Field(max_length=200)] = Field({})
-    """Regions of the cortex by name, under 10-5 positions. A radius is for a head of 35 cm, and
-    scales with the head. Example: `hand_left: {under: [C3, CP3], radius_mm: 20}`."""
+    """Regions of the cortex by name, such as `hand_left: {under: [C3, CP3], radius_mm: 20}`. A
+    radius is for a head of 35 cm, and scales with the head."""
 
     @property
     def every_head(self) -> dict[str, HeadSettings]:

@@ -49,8 +49,7 @@ class Settings(Definitions):
     spatial_spectrum: SpatialSpectrum = SpatialSpectrum()
     source_connectivity: SourceConnectivity = SourceConnectivity()
     archives: Named[Archive] = Field({})
-    """Folders of recordings by name, for `neomontage run archives`. Example: `ward: {path:
-    data/ward}`. See docs/assess.md."""
+    """Folders of recordings by name, for `neomontage run archives`. See docs/assess.md."""
 
     def check(self) -> None:
         """What one section cannot tell alone: names, files and limits."""

@@ -120,8 +120,7 @@ class Shape(Section):
     """What a head's shells depend on."""
 
     template: Template | None = None
-    """A built-in template (neonate, adult), or the age of one of MNE's infant templates, which is
-    downloaded once."""
+    """A built-in template, or the age of one of MNE's infant templates."""
     head_circumference_cm: Annotated[float, Field(ge=20, le=52)] = 35
     """The size of the neonate template."""
     subjects_dir: UserPath | None = None
@@ -135,18 +134,15 @@ class Shape(Section):
     masks: Masks | None = None
     """A mask or probability map for each tissue, or a list of them that add up to it."""
     surfaces: Surfaces | HeadPath | None = None
-    """A mesh file for each surface, or one -bem.fif. A scalp is needed, and a cortex, an inner
-    skull or the bone."""
+    """A mesh file for each surface, or one -bem.fif."""
     axes: Axes | None = None
-    """Where the surfaces' x, y and z point, such as RAS, LPS or ALS. If not set: ALS for
-    Brainstorm's files and RAS for others, checked against the head's shape."""
+    """Where the surfaces' x, y and z point, such as RAS, LPS or ALS."""
     subject: SubjectPath | None = None
     """A FreeSurfer or MNE subject's folder."""
     cortex: Files | None = None
     """The head's own cortex, for the gyrated sources of a head from any other files."""
     fiducials: Fiducials | HeadPath | None = None
-    """A file (.fif, .json or a table), or the three points in the world coordinates of the head's
-    files, in m, cm or mm. Estimated if not set."""
+    """A file, or the three points in the coordinates of the head's files. Estimated if not set."""
     skull_thickness_mm: Thickness | None = None
     """For a template or a derived skull. By default, from 2 in a term newborn to 5 in an adult."""
     scalp_thickness_mm: Thickness | None = None

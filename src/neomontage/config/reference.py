@@ -11,7 +11,6 @@ from neomontage.config.section import Section
 Schema = dict[str, Any]
 
 _HEADER = "\n| key | default | meaning |\n|---|---|---|"
-_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 
 def _with_list_bounds(node: Schema) -> Schema:
@@ -43,11 +42,12 @@ def _children(node: Schema, classes: Schema) -> Iterator[tuple[str, Schema]]:
 
 
 def _meaning(node: Schema) -> str:
+    """With the limits of a count. Other bounds only keep out nonsense, and an error names them."""
     text, values = " ".join(node.get("description", "").split()), node.get("items", node)
     if choices := [f"`{choice}`" for choice in values.get("enum", ())]:
         text += f" Values: {', '.join(choices)}."
-    if bounds := [f"{sign} {values[key]:.10g}" for key, sign in _BOUNDS.items() if key in values]:
-        text += f" ({', '.join(bounds)})"
+    if values.get("type") == "integer" and "minimum" in values and "maximum" in values:
+        text += f" From {values['minimum']} to {values['maximum']}."
     return text.replace("|", "\\|").strip()
 
 

@@ -147,27 +147,26 @@ _Layer = Annotated[float, Field(ge=0.3, le=30)]
 
 
 class Ranges(Section):
-    """Each factor as `[least, greatest]`, or one number to fix it. The defaults are for term
-    newborns; docs/population.md has their sources. For a template of another size, the first four
-    and the fontanelle scale with it. If a head sets a thickness or fontanelles, those are not
-    varied."""
+    """Each factor as `[least, greatest]`, or one number to fix it. docs/population.md has the
+    defaults. The first four and the fontanelle scale with the template. If a head sets a thickness
+    or fontanelles, those are not varied."""
 
     head_circumference_cm: Range[Annotated[float, Field(ge=18, le=56)]] | None = None
-    """32 to 37 if not set. Not for your own anatomies."""
+    """Not for your own anatomies."""
     scalp_mm: Range[_Layer] | None = None
-    """The scalp's thickness; 1.2 to 5.5."""
+    """The scalp's thickness."""
     skull_mm: Range[_Layer] | None = None
-    """The skull's thickness; 0.8 to 1.8."""
+    """The skull's thickness."""
     csf_mm: Range[_Layer] | None = None
-    """The CSF at the sides, which is twice that at the vertex; 0.5 to 3.5."""
+    """The CSF at the sides, which is twice that at the vertex."""
     width_over_length: Range[Annotated[float, Field(ge=0.55, le=1.05)]] | None = None
-    """The head's shape; 0.75 to 0.88. Not for your own anatomies."""
+    """The head's shape. Not for your own anatomies."""
     skull_conductivity: Range[Conductivity] | None = None
-    """In S/m, drawn log-uniformly; 0.03 to 0.2."""
+    """In S/m, drawn log-uniformly."""
     anterior_fontanelle_mm: Range[Annotated[float, Field(ge=0, le=60)]] | None = None
-    """From corner to corner; 15 to 35."""
+    """From corner to corner."""
     suture_mm: Range[Annotated[float, Field(ge=0, le=15)]] | None = None
-    """The sutures' width; 4."""
+    """The sutures' width."""
     sensor_snr: Range[Annotated[float, Field(ge=0.1, le=10_000)]] | None = None
     """The EEG's RMS over that of an electrode's own noise, drawn log-uniformly. If not set, it is
     fitted to real newborns in `band_hz`, like the next three."""
@@ -177,9 +176,9 @@ class Ranges(Section):
     uneven_cortex: Range[Annotated[float, Field(ge=0, le=3)]] | None = None
     """How much the background's amplitude differs over the cortex: the SD of its logarithm."""
     uneven_noise: Range[Annotated[float, Field(ge=0, le=3)]] | None = None
-    """How much the noise's amplitude differs between electrodes: the SD of its logarithm."""
+    """The same for the noise, between electrodes."""
     placement_error_mm: Range[Annotated[float, Field(ge=0, le=30)]] | None = None
-    """As under `synchrony`; 0 to 5."""
+    """As under `synchrony`."""
 
     @property
     def stated(self) -> Bounds:

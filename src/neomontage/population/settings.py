@@ -80,7 +80,7 @@ class PopulationSettings(Section):
     """Your own anatomies, in place of drawn ones: names under `heads`, which share n_heads equally.
     With none, the population follows the first of `synchrony.models`."""
     band_hz: Annotated[Pair[float], AfterValidator(fitted_band)] = (4, 8)
-    """The frequency band of the EEG that you study, within 1 to 20 Hz. Example: `[8, 13]`."""
+    """The band that you study, within 1 to 20 Hz."""
     area_strength: Annotated[float, Field(ge=0.001, le=1000)] = 1
     """The power of an area's rhythm, as a multiple of what the paper assumes."""
     couplings: Annotated[Distinct[Pair[str]], Field(max_length=50)] = (
@@ -96,8 +96,8 @@ class PopulationSettings(Section):
     minutes: Annotated[float, Field(ge=0.5, le=1440)] = 5
     """Of clean EEG from each baby."""
     groups: Annotated[Named[Group], Field(max_length=16)] = Field(default={})
-    """Groups of babies by name, to see side by side. Without it there is one group, `all`. Example:
-    `{term: {weeks: 40}, preterm: {weeks: 30}}`."""
+    """Groups of babies by name, such as `{term: {weeks: 40}, preterm: {weeks: 30}}`. Without it
+    there is one group, `all`."""
     ranges: Ranges = Ranges()
     electrode_sets: SomeDistinct[str] | None = None
     """The caps to compare: names under `electrode_sets`. Those of `synchrony` if not set."""

@@ -9,7 +9,7 @@ from neomontage.config.section import Positive, Section
 
 
 class Questions(Section):
-    """The questions that the report opens with. A reader can pick others on the page."""
+    """The question that the report opens with."""
 
     discernible_share: Annotated[float, Field(gt=0, le=1)] = 0.5
     """The share of the areas that must be visible for a cap to suffice."""

@@ -51,8 +51,7 @@ class Plan(Section):
     also_score_on: Annotated[Distinct[Model], same_keys_as("synchrony.models")] = ()
     """Other such models, on which the plans are scored too."""
     n_electrodes: SomeDistinct[Annotated[int, Field(ge=2, le=128)]] = (11, 19)
-    """The budgets. Each plan is compared with the cap named by that number, or else with the
-    population's cap of that size."""
+    """The budgets, each of which gets a plan."""
     montage: str = "average"
     """A name under `montages`, of any type but `bipolar`, `weights`, `designed` and `matched`."""
     n_parcels: ParcelCount = 100

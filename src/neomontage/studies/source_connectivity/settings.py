@@ -82,7 +82,7 @@ class Variation(Section):
     `population.ranges` gives whatever you do not set here."""
 
     heads: Annotated[int, Field(ge=1, le=1000)] | None = None
-    """How many varied heads the subjects share. Null gives each their own, at no more cost."""
+    """How many varied heads the subjects share. Null gives each their own."""
     shape_percent: Annotated[float, Field(ge=0, le=10)] | None = None
     """Standard deviation of the stretch along each axis; 4 if not set."""
     layer_factor: Annotated[float, Field(ge=1, le=3)] = 1.5
@@ -138,7 +138,7 @@ class SimulationSettings(Section):
     active. Subjects are spread evenly between them."""
     background: Annotated[float, Field(ge=0, le=100)] = 1
     """RMS of the rest of the cortex over RMS of the three sources, on the scalp and in `band_hz`.
-    The paper has 0, at which a dense cap's beamformer fails."""
+    The paper has 0."""
     snrs: Annotated[Distinct[Snr], Field(min_length=1, max_length=12)] = (1, 2, 3, 5)
     """RMS of the three sources over RMS of the white sensor noise, before the band-pass."""
     sampling_rate_hz: Annotated[float, Field(ge=10, le=5000)] = 512
@@ -214,7 +214,7 @@ class RegionSettings(Section):
 
 
 class Recordings(RegionSettings, CohortSettings):
-    """Node degree of your recordings, its fidelity, and its link to behaviour."""
+    """The same analysis of your recordings."""
 
     grid: GridKind = "brain"
     """What the source grid covers: the cortex, or the whole brain with its deep nuclei."""

@@ -139,7 +139,7 @@ class SpatialSpectrum(Section):
 
     head: SphericalHead = SphericalHead()
     taper: Taper = "hann"
-    """Taper across the electrodes. With `none`, leakage hides the high frequencies."""
+    """Taper across the electrodes."""
     simulation: DipoleRow = DipoleRow()
     examples: bool | None = None
     """Whether to generate and analyse two synthetic recordings; null does so while you list none of
