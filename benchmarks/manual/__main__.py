@@ -27,6 +27,9 @@ _WIDTH, _COLOURS, _LINE = 1000, 200, 100
 # What differs with the machine, and with what was computed before.
 _PASSING = re.compile(r" *\d+% \||Finished \d+ job|Nothing to be done|Computing |Report: ")
 
+# How many paragraphs of each output the example shows. The rest are limits that other pages state.
+_PARAGRAPHS = (2, 4, 5, 1)
+
 
 def save_small(source: Path, name: str) -> None:
     with Image.open(source) as opened:
@@ -38,13 +41,15 @@ def save_small(source: Path, name: str) -> None:
     print(f"docs/{name}: {(DOCS / name).stat().st_size / 1000:.0f} kB", flush=True)
 
 
-def as_on_a_terminal(printed: str) -> str:
+def as_on_a_terminal(printed: str, n_paragraphs: int) -> str:
     lines = [line for line in printed.splitlines() if not _PASSING.match(line)]
     wrapped = [
         line if "  " in line else textwrap.fill(line, _LINE, break_on_hyphens=False)
         for line in lines
     ]
-    return "\n".join(wrapped).strip("\n") + "\n"
+    paragraphs = "\n".join(wrapped).strip("\n").split("\n\n")
+    ending = "\n…\n" if paragraphs[n_paragraphs:] else "\n"
+    return "\n\n".join(paragraphs[:n_paragraphs]) + ending
 
 
 def copy_results(results: Path, folder: Path) -> None:
@@ -79,9 +84,10 @@ def quality(folder: Path, cores: str) -> None:
 def example(folder: Path, cores: str) -> None:
     shutil.copytree(DATA / "infants", folder / "test-data/data/infants")
     page = (DOCS / "example.md").read_text("utf-8")
-    for block, printed in reversed(list(follow(page, folder, cores))):
+    outputs = list(zip(follow(page, folder, cores), _PARAGRAPHS, strict=True))
+    for (block, printed), n_paragraphs in reversed(outputs):
         start, end = block.span
-        page = page[:start] + as_on_a_terminal(printed) + page[end:]
+        page = page[:start] + as_on_a_terminal(printed, n_paragraphs) + page[end:]
     write_text(DOCS / "example.md", page)
     save_small(folder / "results/figures/population_babies.png", "example_babies.png")
     (network,) = folder.glob("results/couplings/infants-*/figures/network_*.pdf")

@@ -105,7 +105,6 @@ def outcomes(case, simulation, subject, solved, activity, grid, gain):
         * abs(filters[own] @ pattern)
         / np.linalg.norm(gain[own] @ filters[own]),
         "sLORETA's peak": distances[rival.argmax()].min(),
-        "random point": distances.min(axis=1).mean(),
     }
 
 

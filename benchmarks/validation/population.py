@@ -153,14 +153,13 @@ def real_skull():
         "synchrony": {"electrode_sets": ["19", "85"]},
     }
     config["population"] = {"heads": ["ucl"], "n_heads": 8, "iterations": 2, "n_parcels": [20]}
-    real, drawn = _by_size(run("ucl", config, "population_by_size")), _by_size(preview().folder)
+    scores = _by_size(run("ucl", config, "population_by_size"))
     rows = []
     for cap, size in (("19", 2), ("19", 4), ("85", 2), ("85", 4)):
         row = {"electrodes": cap, "areas": f"{size} cm"}
         for montage in ("average", "csd_default", "matched"):
             cell = f"electrode_set == '{cap}' and area_cm == {size} and montage == '{montage}'"
-            own, others = (table.query(cell).iloc[0] for table in (real, drawn))
-            row[montage] = f"{own['median']:.0f}; {ranged(*others[_ENDS])}"
+            row[montage] = f"{scores.query(cell)['median'].iloc[0]:.0f}"
         rows.append(row)
     return pd.DataFrame(rows)
 

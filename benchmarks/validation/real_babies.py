@@ -64,11 +64,11 @@ def _compared(band):
         np.array([predicted(heads, montages, ranges, clip_band) for ranges in fits])
         for clip_band in (None, band)
     )
-    found = {"12 newborns, each left out": (measured(heads, montages, clips), stated, noisy)}
+    found = {"12 newborns": (measured(heads, montages, clips), stated, noisy)}
     shipped = predicted(heads, montages, fit.ranges())[None]
     for name, babies in (
         ("another newborn", newborn_eeg.another_newborn(DATA)),
-        ("9 infants, 10 recordings", newborn_eeg.infants(DATA)),
+        ("9 infants", newborn_eeg.infants(DATA)),
     ):
         real = measured(heads, montages, newborn_eeg.backgrounds(babies, band))
         found[name] = real, shipped, None
