@@ -28,7 +28,7 @@ _WIDTH, _COLOURS, _LINE = 1000, 200, 100
 _PASSING = re.compile(r" *\d+% \||Finished \d+ job|Nothing to be done|Computing |Report: ")
 
 # How many paragraphs of each output the example shows. The rest are limits that other pages state.
-_PARAGRAPHS = (2, 4, 5, 1)
+_PARAGRAPHS = (2, 3, 4, 1)
 
 
 def save_small(source: Path, name: str) -> None:

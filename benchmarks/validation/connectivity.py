@@ -30,14 +30,11 @@ def errors():
     for cohort in COHORTS:
         table = _table(cohort)
         columns[cohort] = {
-            setup_name(*key): "; ".join(
-                ranged(*statistics.mean_error(rows, "subject", column))
-                for column in statistics.CHANCE
-            )
+            setup_name(*key): ranged(*statistics.mean_error(rows, "subject", statistics.ERROR))
             for key, rows in table.groupby(statistics.METHOD, sort=False)
         }
-        chance = table[list(statistics.CHANCE.values())].mean()
-        columns[cohort]["a random point"] = "; ".join(f"{mm:.0f}" for mm in chance)
+        chance = table[statistics.CHANCE[statistics.ERROR]].mean()
+        columns[cohort]["a random point"] = f"{chance:.0f}"
     return pd.DataFrame(columns).reset_index(names="setup")
 
 

@@ -94,8 +94,7 @@ class Surfaces(Section):
     inner_skull: HeadPath | None = None
     """Derived if absent."""
     bone: HeadPath | None = None
-    """The skull as a solid with two sides, and with its fontanelles and sutures, in place of
-    inner_skull and outer_skull."""
+    """The skull as a solid, in place of inner_skull and outer_skull."""
     cortex: Files | None = None
     """One file, or one for each hemisphere."""
 
@@ -132,7 +131,7 @@ class Shape(Section):
     head_mask: HeadPath | None = None
     """A mask of the whole head, for a segmentation without a scalp."""
     masks: Masks | None = None
-    """A mask or probability map for each tissue, or a list of them that add up to it."""
+    """A mask or probability map for each tissue, or a list to add up."""
     surfaces: Surfaces | HeadPath | None = None
     """A mesh file for each surface, or one -bem.fif."""
     axes: Axes | None = None
@@ -169,8 +168,7 @@ class Sources(Section):
     """How many smooth sources, and how many gyrated ones; up to 20000. An imported lead field keeps
     its own."""
     gyrated_cortex: Literal["auto", "own", "adult"] = "auto"
-    """Whether gyrated sources lie on the head's own cortex, or on an adult's scaled to fit. `auto`
-    takes the head's own if it is folded."""
+    """The cortex of the gyrated sources. `auto` takes the head's own if it is folded."""
 
 
 class HeadSettings(Definition, Sources, Shape):
@@ -181,8 +179,7 @@ class HeadSettings(Definition, Sources, Shape):
     scalp_conductivity: Conductivity | None = None
     """In S/m, in place of the value under bem."""
     fontanelles: Fontanelles | None = None
-    """Drawn on a skull that shows none of its own, such as a template's or a derived one. Only the
-    conductor fem has them."""
+    """Drawn on a skull that has none. Only the conductor fem uses them."""
 
     @property
     def has_anatomy(self) -> bool:

@@ -48,11 +48,10 @@ class SetSettings(Definition):
     names: Some[str] | None = None
     """With `file`, a name for each of its positions in order, in place of its own."""
     axes: Axes | None = None
-    """With `file`, where its x, y and z point, such as `RAS` (right, anterior, superior) or `ALS`.
-    Needed only when it has neither fiducials nor 10-5 names."""
+    """With `file`, where its x, y and z point, such as `RAS` (right, anterior, superior)."""
     coregistered: bool = False
     """With `file`, true if its positions share the coordinates of the head's own files. They are
-    then projected onto the scalp, and neither aligned nor resized."""
+    then only projected onto the scalp."""
 
     @property
     def own_keys(self) -> Collection[str]:

@@ -33,7 +33,7 @@ class Bem(Section):
     """The three-shell boundary-element model of every head."""
 
     vertices: Annotated[int, Field(ge=162)] = 642
-    """Vertices in each shell, up to 5000. Below 2562, outputs are marked as a preview."""
+    """Vertices in each shell, up to 5000."""
     intracranial_conductivity: Conductivity = 1.79
     """In S/m. A head may set its own."""
     scalp_conductivity: Conductivity = 0.43
@@ -57,7 +57,7 @@ class Fem(Section):
     `bem`, or the head's own."""
 
     vertices: Annotated[int, Field(ge=162, le=2562)] = FULL_FEM_VERTICES
-    """Vertices in each layer. Below 642, outputs are marked as a preview."""
+    """Vertices in each layer."""
     brain_conductivity: Conductivity = 0.33
     """In S/m."""
     csf_conductivity: Conductivity = 1.79

@@ -51,7 +51,7 @@ class Grid(Section):
     n_parcels: SomeDistinct[ParcelCount] = (20, 60, 100, 200)
     """Parcel counts, each up to 2000 and at most the number of sources."""
     iterations: Iterations = 100
-    """Iterations for each cell. Below 1000, outputs are marked as a preview."""
+    """Iterations for each cell."""
 
 
 class Thresholds(Section):
@@ -67,7 +67,7 @@ class RecordingSettings(Section):
     """What the cortex sends, and what goes wrong in recording it."""
 
     signals: Literal["direct", "wavelet"] = "direct"
-    """Draw the narrow-band samples directly, or filter white noise with the wavelet."""
+    """Draw the samples directly, or filter white noise."""
     sensor_snr: Annotated[float, Field(ge=0.001)] | None = None
     """The EEG's RMS over that of independent noise on each electrode, in the analysed band; `null`
     for no noise."""

@@ -75,7 +75,7 @@ class PopulationSettings(Section):
     """The simulated babies, who give the answer. See docs/population.md."""
 
     n_heads: Annotated[int, Field(ge=4, le=1024)] = 16
-    """How many heads to simulate in each group. Below 64, outputs are marked as a preview."""
+    """How many heads to simulate in each group."""
     heads: Distinct[str] = ()
     """Your own anatomies, in place of drawn ones: names under `heads`, which share n_heads equally.
     With none, the population follows the first of `synchrony.models`."""
@@ -112,8 +112,7 @@ class PopulationSettings(Section):
     parcellations: Annotated[int, Field(ge=4, le=1000)] = 32
     """For each head and parcel count. Each size of area gets 16 times as many areas."""
     iterations: Annotated[int, Field(ge=2, le=10_000)] = 16
-    """Monte Carlo iterations for each head. Below 400, cFNP and cDS are pooled over heads, and have
-    no range."""
+    """Monte Carlo iterations for each head. Below 400, cFNP and cDS have no range."""
 
     @property
     def montages_key(self) -> str:

@@ -138,7 +138,7 @@ class CapEntry(Entry):
 
 class OptimisedEntry(Entry, HeadModel):
     name: Name | None = None
-    """Names the outputs. Without it, they are named `{head}_{electrode_set}`."""
+    """Names the outputs. By default, `{head}_{electrode_set}`."""
     head: str
     """One of `heads` that has surfaces."""
     skull_conductivity: Conductivity = 0.2
@@ -151,8 +151,7 @@ class OptimisedEntry(Entry, HeadModel):
     """The source's place as [right, front, up] from midway between the ears. `null` is the brain's
     centroid."""
     source_direction: Direction | None = None
-    """The source's orientation as [right, front, up]. `null` is along the bipolar lead, which
-    favours that lead."""
+    """As under `caps`."""
     cortical_share: Annotated[float, Field(ge=0, le=0.99)] = 0.8
     """The cortex's share of the noise power that the weights are fitted to; the rest is white."""
     correlation_mm: Annotated[float, Field(ge=0, le=100)] = 10
@@ -182,13 +181,11 @@ class RecordingEntry(Entry):
     reject_uv: Positive | None = None
     """Drop epochs in which a used channel spans more microvolts than this, or `null`."""
     bipolar: Pair[str] = ("Cz", "TP9")
-    """The lead to compare with, positive electrode first. Both must be in the recording, or be its
-    `reference`."""
+    """As under `caps`, but both must be in the recording, or be its `reference`."""
     reference: str | None = None
     """The reference electrode, if the file has no channel for it. It then joins the leads."""
     electrode_set: str | None = None
-    """One of `electrode_sets` that gives the positions. `null` takes the file's own, or else those
-    of the 10-5 names."""
+    """The cap that gives the positions. `null` takes them from the recording."""
 
     @property
     def label(self) -> str:
@@ -208,11 +205,11 @@ class Multielectrode(LeadScoring):
     """Leads that weight many electrodes to record a deep source."""
 
     electrode_counts: Annotated[SomeDistinct[ElectrodeCount], Field(max_length=8)] = (58, 102, 202)
-    """Electrodes of each theoretical lead (58 gives ML58). The bipolar lead BL is always added."""
+    """Electrodes of each theoretical lead. The bipolar lead is always added."""
     caps: tuple[CapEntry, ...] = (CapEntry(electrode_set="biosemi128"),)
     """Real caps, fitted to the sphere. `[]` leaves this part out."""
     optimised: tuple[OptimisedEntry, ...] = (OptimisedEntry(head="template"),)
-    """Weights optimised on a BEM head. `[]` leaves this part out, and then no BEM is solved."""
+    """Weights optimised on a BEM head. `[]` leaves this part out."""
     recordings: tuple[RecordingEntry, ...] = ()
     """Evoked recordings on which to score a lead."""
 

@@ -45,9 +45,9 @@ class Plan(Section):
     docs/planner.md."""
 
     model: Annotated[Model | None, same_keys_as("synchrony.models")] = None
-    """One model to plan for, like those of `synchrony.models`. With `null`, the plan is for the
-    population if the first of those is the newborn template or `population.heads` is set, and else
-    for that first model."""
+    """One model to plan for, like those of `synchrony.models`. `null` is the population if the
+    first of those is the newborn template or `population.heads` is set, and else that first
+    model."""
     also_score_on: Annotated[Distinct[Model], same_keys_as("synchrony.models")] = ()
     """Other such models, on which the plans are scored too."""
     n_electrodes: SomeDistinct[Annotated[int, Field(ge=2, le=128)]] = (11, 19)
@@ -59,9 +59,9 @@ class Plan(Section):
     candidates: str | None = None
     """The cap whose positions may be chosen; `null` for the 10-5 system, in which positions below
     the ring through Fpz, T7 and Oz are a last resort unless there is a `region`."""
-    region: Region | str = Region()
-    """Count only the parcels in a region: a name under `regions`, or spheres under candidate
-    positions, whose radius then holds on every head. With none, the whole cortex counts."""
+    region: Annotated[Region | str, same_keys_as("regions")] = Region()
+    """Count only the parcels in a region: a name under `regions`, or a definition like those. Its
+    spheres then lie under candidate positions, and its radius holds on every head."""
     symmetric: bool | None = None
     """Choose positions in mirrored pairs, and singly on the midline. `null` does so as far as
     `required`, `forbidden` and `region` allow."""
@@ -74,8 +74,7 @@ class Plan(Section):
     min_spacing_mm: Annotated[float, Field(ge=0)] = 10
     """The least distance between two electrodes."""
     search_parcellations: Annotated[int, Field(ge=10)] = 300
-    """Parcellations that the search averages over, shared among its heads. With too few, the plan
-    fits their accidents."""
+    """Parcellations that the search averages over. With too few, the plan fits their accidents."""
     iterations: Iterations = 200
     """Monte Carlo iterations that score each plan, shared among the heads that judge it."""
 

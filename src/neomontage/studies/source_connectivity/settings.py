@@ -122,7 +122,7 @@ class SimulationSettings(Section):
     """Your own heads, which the subjects share in turn. Without any, the template is varied."""
     variation: Variation = Variation()
     grid: GridKind = "grey_matter"
-    """What the source grid covers: the cortex, as in the paper, or the whole brain."""
+    """What the source grid covers."""
     sources: ThreeSites = ("C4", "C3", "FC4")
     """The source of interest, then the two that differ from it by +90° and −90° in phase. Each is a
     10-5 electrode to lie under, or `[x, y, z]` in mm in the template's own space (MNI for
@@ -180,7 +180,7 @@ class SimulationSettings(Section):
 class CohortSettings(Section):
     subjects: UserPath | None = None
     """A table with the columns `subject` and `recording`, and optionally `head`, `score` and
-    `bad_channels`. Null analyses no recordings."""
+    `bad_channels`."""
     electrode_set: str | None = None
     """The cap that gives the positions. Null takes them from each recording."""
     subsets: Annotated[Distinct[Name], Field(max_length=10)] = ("19",)
@@ -217,7 +217,7 @@ class Recordings(RegionSettings, CohortSettings):
     """The same analysis of your recordings."""
 
     grid: GridKind = "brain"
-    """What the source grid covers: the cortex, or the whole brain with its deep nuclei."""
+    """What the source grid covers."""
 
     @model_validator(mode="after")
     def _check_atlas(self) -> Self:
@@ -237,14 +237,14 @@ class Recordings(RegionSettings, CohortSettings):
 
 class Template(Section):
     head: Name = "adult"
-    """The head that serves as the template: `adult`, `template` (the newborn) or any head with
-    surfaces. Recordings need it to be set."""
+    """The template: `adult`, `template` (the newborn) or any head with surfaces. Recordings need it
+    to be set."""
     skull_conductivity: Conductivity | None = None
     """In S/m, for the template and for your own heads. Null is 0.2 for the newborn template and
     0.01 for the adult one; any other template needs a value."""
     grid_mm: Annotated[float, Field(ge=2, le=40)] | None = None
-    """Spacing of the source grid in the template. It must give 40 to 20,000 points. Null is a
-    seventh of the brain's radius: 10 mm in the adult, and 7 mm in the newborn."""
+    """Spacing of the source grid, which must have 40 to 20,000 points. Null is a seventh of the
+    brain's radius."""
 
     def skull(self, defined: Definitions) -> float:
         """The skull conductivity of the template and of the user's own heads, in S/m."""

@@ -93,8 +93,7 @@ class LinearArray(Section):
     spacing_mm: Annotated[_Spacing, Field(le=15)]
     """Distance between neighbouring electrodes."""
     channels: _Row | None = None
-    """The array's channels from one end to the other; null takes every EEG channel, if they are
-    numbered without a gap."""
+    """The array's channels from end to end; null takes all, if they are numbered without a gap."""
     bad_channels: tuple[str, ...] = ()
     """Channels to leave out, beside those that the file marks."""
     annotations: Some[str] | None = None
@@ -145,9 +144,9 @@ class SpatialSpectrum(Section):
     """Whether to generate and analyse two synthetic recordings; null does so while you list none of
     your own."""
     linear_arrays: Mapping[Name, LinearArray] = {}
-    """Recordings from a row of evenly spaced electrodes, by a name of your choice."""
+    """Recordings from a row of evenly spaced electrodes."""
     dense_caps: Mapping[Name, DenseCap] = {}
-    """Recordings from a cap, by a name of your choice."""
+    """Recordings from a cap."""
     decay: Decay = Decay()
 
     @model_validator(mode="after")
