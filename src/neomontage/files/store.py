@@ -68,10 +68,10 @@ def create_store(path: str | Path, kind: str, seed: int, settings: Any) -> Itera
 
 
 def check_format_version(path: str | Path, store: h5py.File) -> None:
-    found = store.attrs.get("format_version", FORMAT_VERSION)
-    if str(found) != str(FORMAT_VERSION):
+    version = store.attrs.get("format_version", FORMAT_VERSION)
+    if str(version) != str(FORMAT_VERSION):
         raise InputError(
-            f"{path} has format version {found}, and neomontage {__version__} reads version "
+            f"{path} has format version {version}, and neomontage {__version__} reads version "
             f"{FORMAT_VERSION}. Upgrade neomontage, or move the file away to recompute it."
         )
 

@@ -96,10 +96,35 @@ def read_user_table(
     other words for a column to the required one. With `any_names`, a row of numbers is neither a
     comment nor totals, whatever its first cell says.
     """
-    table = _table_below(path, *_find_header(path, required_columns, heading), any_names)
-    if table.empty and not allow_empty:
+    rows, header_line, header = _find_header(path, required_columns, heading)
+    for column, count in Counter(name.casefold() for name in header if name).items():
+        if count > 1:
+            raise InputError(
+                f"{path}, line {header_line}: the column '{column}' stands twice. Keep one."
+            )
+    body = {
+        line: cells
+        for line, cells in rows.items()
+        if line > header_line and cells != rows[header_line]
+        if not _COMMENT.match(cells[0]) or (any_names and _holds_numbers(cells, header))
+    }
+    for line, cells in body.items():
+        if TOTAL.fullmatch(cells[0]) and line == max(body) and not any_names:
+            raise InputError(
+                f"{path}, line {line}: '{cells[0]}' looks like totals. Remove the row."
+            )
+        if len(cells) > len(header):
+            raise InputError(
+                f"{path}, line {line}: {len(cells)} cells under a header of {len(header)}. Name "
+                "every column, and put quotes around cells that hold the separator."
+            )
+    if not (body or allow_empty):
         raise InputError(f"{path} has no rows below its header. Add them.")
-    return table
+    if len(body) * len(header) > _MAX_CELLS:
+        raise InputError(f"{path} is over the limit of {_MAX_CELLS} cells. Check the file's name.")
+    padded = [cells + [""] * (len(header) - len(cells)) for cells in body.values()]
+    table = pd.DataFrame(padded, index=list(body), columns=header, dtype=object)
+    return table.loc[:, [bool(name) for name in header]]
 
 
 def _find_header(
@@ -124,37 +149,6 @@ def _find_header(
 
 def _holds_numbers(cells: list[str], header: list[str]) -> bool:
     return len(cells) <= len(header) and sum(map(is_number, cells[1:])) >= 2
-
-
-def _table_below(
-    path: str | Path, rows: Rows, header_line: int, header: list[str], any_names: bool
-) -> pd.DataFrame:
-    for column, count in Counter(name.casefold() for name in header if name).items():
-        if count > 1:
-            raise InputError(
-                f"{path}, line {header_line}: the column '{column}' stands twice. Keep one."
-            )
-    body = {
-        line: cells
-        for line, cells in rows.items()
-        if line > header_line and cells != rows[header_line]
-        if not _COMMENT.match(cells[0]) or (any_names and _holds_numbers(cells, header))
-    }
-    for line, cells in body.items():
-        if TOTAL.fullmatch(cells[0]) and line == max(body) and not any_names:
-            raise InputError(
-                f"{path}, line {line}: '{cells[0]}' looks like totals. Remove the row."
-            )
-        if len(cells) > len(header):
-            raise InputError(
-                f"{path}, line {line}: {len(cells)} cells under a header of {len(header)}. Name "
-                "every column, and put quotes around cells that hold the separator."
-            )
-    if len(body) * len(header) > _MAX_CELLS:
-        raise InputError(f"{path} is over the limit of {_MAX_CELLS} cells. Check the file's name.")
-    padded = [cells + [""] * (len(header) - len(cells)) for cells in body.values()]
-    table = pd.DataFrame(padded, index=list(body), columns=header, dtype=object)
-    return table.loc[:, [bool(name) for name in header]]
 
 
 def _check_decimal_mark(table: pd.DataFrame, columns: Sequence[str], path: str | Path) -> None:
