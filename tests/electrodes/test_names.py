@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from neomontage.electrodes.labels import TEN_FIVE
 from neomontage.electrodes.names import canonical_name, fiducial_index, find_name, is_eeg_name
-from neomontage.electrodes.standard_names import standard_montages
+from neomontage.electrodes.settings import standard_montages
 
 BIOSEMI = [f"{bank}{number}" for bank in "ABCD" for number in range(1, 33)]
 

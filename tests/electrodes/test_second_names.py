@@ -6,7 +6,7 @@ import pytest
 
 from neomontage.electrodes.montages.build import build_montage
 from neomontage.electrodes.montages.settings import MontageSettings
-from neomontage.electrodes.names import find_name
+from neomontage.electrodes.names import find_name, net_size
 from neomontage.electrodes.placement import place_set, select_set
 from neomontage.electrodes.readers import read_cap
 from neomontage.electrodes.sets import Electrodes, read_placed_set, write_placed_set
@@ -27,6 +27,11 @@ def test_a_nets_vertex_has_two_names(net, cap_file, size, written):
     names = read_cap(spec).electrodes.names
     assert len(names) == size
     assert {find_name(name, names) for name in ("Cz", "VREF", f"E{size}")} == {size - 1}
+
+
+@pytest.mark.parametrize("vertex", ["E65/Cz", "EEG Cz", "E65 (Cz)", "Cz", "E65"])
+def test_a_net_is_known_however_its_vertex_is_spelled(vertex):
+    assert net_size([*(f"E{number}" for number in range(1, 65)), vertex]) == 64
 
 
 def test_e65_of_a_larger_net_is_not_the_vertex(net, cap_file):

@@ -1,23 +1,16 @@
 """Stretch a cap over a scalp, as its elastic would."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.optimize import least_squares
 
 from neomontage.electrodes.fitting import Similarity, fit_similarity, fit_sphere
-from neomontage.electrodes.orientation import known_labels, labels_can_orient
+from neomontage.electrodes.names import known_labels
+from neomontage.electrodes.orientation import labels_can_orient
 from neomontage.electrodes.scalp import Scalp
-from neomontage.electrodes.sets import Cap
+from neomontage.electrodes.sets import Cap, Electrodes
 
 _ANCHOR_WEIGHT = 0.5  # Of all anchors together, against 1 for all electrodes together.
 _STIFFNESS = 0.05  # Keeps the three stretches alike where a small cap leaves one of them open.
-
-
-class Alignment(NamedTuple):
-    positions: np.ndarray  # Near the scalp, in the head frame.
-    basis: str  # What it rests on, in words.
-    scale: float  # The mean stretch.
 
 
 def _anchors(
@@ -27,7 +20,7 @@ def _anchors(
     positions = cap.electrodes.positions
     if cap.fiducials is not None:
         return "its fiducials", cap.fiducials, fiducials, fit_similarity(cap.fiducials, fiducials)
-    if labels_can_orient(cap.electrodes.names):
+    if labels_can_orient(cap.electrodes):
         rows, places = known_labels(cap.electrodes.names)
         anchors, targets = positions[rows], system[places]
         return f"{len(rows)} 10-5 names", anchors, targets, fit_similarity(anchors, targets)
@@ -37,8 +30,13 @@ def _anchors(
     return "its axes alone", centre[None], scalp.centre[None], motion
 
 
-def align(cap: Cap, scalp: Scalp, fiducials: np.ndarray, system: np.ndarray) -> Alignment:
-    """Fit a stretch and a shift along each axis. `system` holds the head's 10-5 positions."""
+def align(
+    cap: Cap, scalp: Scalp, fiducials: np.ndarray, system: np.ndarray
+) -> tuple[Electrodes, str]:
+    """The electrodes near the scalp, after a stretch and a shift along each axis, and a note of it.
+
+    `system` holds the head's 10-5 positions.
+    """
     basis, anchors, targets, motion = _anchors(cap, scalp, fiducials, system)
     positions, anchors = motion.apply(cap.electrodes.positions), motion.apply(anchors)
     # Many heads have no face or neck for the lowest electrodes to rest on.
@@ -58,4 +56,7 @@ def align(cap: Cap, scalp: Scalp, fiducials: np.ndarray, system: np.ndarray) -> 
         ]
 
     fit = least_squares(misfit, np.zeros(6)).x
-    return Alignment(moved(positions, fit), basis, motion.scale * float(np.exp(fit[:3].mean())))
+    scale = motion.scale * np.exp(fit[:3].mean())
+    resized = f"resized to {scale:.0%}" if cap.measured else "sized to the head"
+    near = Electrodes(cap.electrodes.names, moved(positions, fit))
+    return near, f"Aligned by {basis}, and {resized}."

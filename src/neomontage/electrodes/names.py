@@ -11,6 +11,7 @@ from neomontage.electrodes.labels import TEN_FIVE
 _SPELLINGS = {name.casefold(): name for name in (*TEN_FIVE, "A1", "A2", "M1", "M2", "T1", "T2")}
 _SPELLINGS |= {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 _SPELLINGS |= {"vref": "Cz", "vertex reference": "Cz"}
+_LABEL_ORDER = {name: at for at, name in enumerate(TEN_FIVE)}
 _EARS = {"A1": "TP9", "M1": "TP9", "A2": "TP10", "M2": "TP10"}
 _NET_SIZES = (32, 64, 128, 256)  # EGI's. The vertex comes after the last of these.
 # Different sites that all serve as "the ear", each with its substitutes in order of preference.
@@ -21,6 +22,7 @@ _STAND_INS = {
 }
 _PREFIX = re.compile(r"^(EEG|POL)[\s_:.-]+(?=\S)|^EEG(?=[A-Z]+(\d|z))", re.IGNORECASE)
 _REFERENCE = re.compile(r"(?<=\S)\s*[-_:]\s*(REF\d?|LE|LM|AR|AVG?|AVE|CAR|ORG|G2)$", re.IGNORECASE)
+_NET_ELECTRODE = re.compile(r"e[1-9][0-9]{0,3}")
 _NUMBERED = re.compile(r"(?:e|eeg)?0*(\d{1,9})")
 # What may stand beside a 10-5 name. `Pressure (P1)` is no electrode.
 _SECOND_NAME = re.compile(r"[a-z]*\s?\d+|.*\b(ref|reference|vertex|mastoid|ear)\b.*", re.IGNORECASE)
@@ -58,25 +60,24 @@ def aliases_of(names: Sequence[str]) -> Mapping[str, str]:
     return names.aliases if isinstance(names, Names) else vertex_alias(names)
 
 
-def vertex_alias(names: Sequence[str]) -> dict[str, str]:
-    """The other name of the vertex, if this is a whole EGI net: E65 and Cz are one on a 64-net."""
-    keys = {name_key(name): name for name in names}
-    numbers = [int(key[1:]) for key in keys if re.fullmatch(r"e[1-9][0-9]{0,3}", key)]
-    for size in _NET_SIZES:
-        # Many labs drop the outer ring, which is up to a quarter of a net.
-        if 0.7 * size <= len(numbers) and max(numbers) <= size + 1 and not is_lettered(names):
-            number, has_number = f"E{size + 1}", size + 1 in numbers
-            if has_number != ("cz" in keys):
-                return {"Cz": keys[number.casefold()]} if has_number else {number: keys["cz"]}
-    return {}
-
-
 def net_size(names: Sequence[str]) -> int:
     """32, 64, 128 or 256 for the names of a whole EGI net; else 0."""
-    aliases = vertex_alias(names) or vertex_alias([*names, "Cz"])
-    return max(
-        (int(n[1:]) - 1 for pair in aliases.items() for n in pair if n[0] in "Ee"), default=0
-    )
+    keys = set(map(name_key, names))
+    numbers = [int(key[1:]) for key in keys if _NET_ELECTRODE.fullmatch(key)]
+    for size in _NET_SIZES:
+        # Many labs drop the outer ring, which is up to a quarter of a net.
+        if 0.7 * size <= len(numbers) and max(numbers) <= size + 1:
+            has_two_vertices = size + 1 in numbers and "cz" in keys
+            return 0 if has_two_vertices or is_lettered(names) else size
+    return 0
+
+
+def vertex_alias(names: Sequence[str]) -> dict[str, str]:
+    """The other name of the vertex, if this is a whole EGI net: E65 and Cz are one on a 64-net."""
+    if not (size := net_size(names)):
+        return {}
+    other_names = {"cz": f"E{size + 1}", f"e{size + 1}": "Cz"}
+    return {other_names[name_key(name)]: name for name in names if name_key(name) in other_names}
 
 
 def joined_names(name: str) -> list[str]:
@@ -121,9 +122,15 @@ def is_lettered(names: Iterable[str]) -> bool:
     return _is_lettered(tuple(names))
 
 
-def _find_spelling(name: str, names: Sequence[str]) -> int | None:
+def known_labels(names: Sequence[str]) -> tuple[list[int], list[int]]:
+    """The rows that bear 10-5 labels, and those labels' places in `TEN_FIVE`."""
+    rows = [] if is_lettered(names) else [at for at, name in enumerate(names) if name in TEN_FIVE]
+    return rows, [_LABEL_ORDER[names[row]] for row in rows]
+
+
+def _find_spelling(name: str, names: list[str]) -> int | None:
     if name in names:
-        return list(names).index(name)
+        return names.index(name)
     key, keys = name_key(name), [name_key(other) for other in names]
     if key in keys:
         return keys.index(key)
@@ -139,7 +146,7 @@ def find_name(name: str, names: Sequence[str]) -> int | None:
     """The index of an electrode in `names`, under any spelling or name, or else of its stand-in."""
     if name in names:
         return list(names).index(name)
-    aliases = {other: own for other, own in aliases_of(names).items() if own in names}
+    aliases = {alias: first for alias, first in aliases_of(names).items() if first in names}
     index = _find_spelling(name, [*names, *aliases])
     return None if index is None else list(names).index([*names, *aliases.values()][index])
 

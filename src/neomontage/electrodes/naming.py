@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from neomontage.anatomy.geometry.meshes import unit
 from neomontage.electrodes.fitting import fit_sphere, spanned_dimensions
+from neomontage.electrodes.formats.points import Digitisation
 from neomontage.electrodes.labels import TEN_FIVE
 from neomontage.electrodes.names import (
     Names,
@@ -63,13 +64,9 @@ def _is_on_top(row: int, positions: np.ndarray) -> bool:
     return bool(cosine > np.cos(np.radians(_VERTEX_DEGREES)))
 
 
-def named_electrodes(
-    written: list[str], positions: np.ndarray, given: dict[str, str], source: str, notes: list[str]
-) -> Electrodes:
-    """Canonical names. An old name that lies apart from its new one is another electrode.
-
-    `given` holds the second names that the file states apart from its rows.
-    """
+def named_electrodes(points: Digitisation, kept: list[int], source: str) -> Electrodes:
+    """Some rows, under canonical names. An old name apart from its new one is another electrode."""
+    written, positions = [points.names[row] for row in kept], points.positions[kept]
     places = _places(written, positions, source)
     firsts = [written[rows[0]] for rows in places]
     new_keys = {name_key(name) for name in firsts if name.upper() not in _OLD_NAMES}
@@ -91,12 +88,13 @@ def named_electrodes(
         other: name
         for name, rows in zip(names, places, strict=True)
         for row in rows
-        for text in (written[row], given.get(written[row], name))
+        for text in (written[row], points.second_names.get(written[row], name))
         for other in map(canonical_name, joined_names(text))
         if other.casefold() not in seen
     }
     if twins := [" = ".join(written[row] for row in rows) for rows in places if len(rows) > 1]:
-        notes.append(f"These electrodes have two names, and either works: {', '.join(twins)}.")
+        note = f"These electrodes have two names, and either works: {', '.join(twins)}."
+        points.notes.append(note)
     for other, name in vertex_alias(names).items():
         if other != "Cz" or _is_on_top(names.index(name), positions):
             aliases.setdefault(other, name)

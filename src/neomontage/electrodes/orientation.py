@@ -3,37 +3,32 @@
 import numpy as np
 from scipy.spatial import ConvexHull, KDTree
 
-from neomontage.anatomy.geometry.frames import head_frame
+from neomontage.anatomy.geometry.frames import axes_to_ras, head_frame
 from neomontage.anatomy.geometry.meshes import transform, unit
 from neomontage.electrodes.fitting import fit_similarity, fit_sphere, spanned_dimensions
-from neomontage.electrodes.labels import TEN_FIVE
-from neomontage.electrodes.names import is_lettered
-from neomontage.electrodes.sets import Electrodes
-from neomontage.electrodes.ten_five import ideal_cap
+from neomontage.electrodes.formats.points import Digitisation
+from neomontage.electrodes.names import known_labels
+from neomontage.electrodes.rows import sort_rows
+from neomontage.electrodes.sets import Cap, Electrodes
+from neomontage.electrodes.ten_five import labelled_positions
 from neomontage.errors import InputError
 from neomontage.text import listing
 
 _MIRROR = np.array([-1.0, 1, 1])
-_LABEL_ORDER = {name: at for at, name in enumerate(TEN_FIVE)}
 _MAX_MEDIAN_DEGREES = 20
 _STRAY_DEGREES = 30
 _ALL_ROUND = 0.1  # The length of the electrodes' mean direction; a hemisphere's is 0.5.
 _FEWEST_FOR_SHAPE = 16
 _FEWEST_FOR_SYMMETRY = 48
+_TURNED = "the electrodes are turned by about 90° from the nasion and the ears"
 _MIRRORED = (
     "The file's axes are left-handed, a mirror image. They were turned so that odd-numbered "
     "electrodes lie on the left: check the picture."
 )
 
 
-def known_labels(names: tuple[str, ...]) -> tuple[list[int], list[int]]:
-    """The rows that bear 10-5 labels, and those labels' places in `TEN_FIVE`."""
-    rows = [] if is_lettered(names) else [at for at, name in enumerate(names) if name in TEN_FIVE]
-    return rows, [_LABEL_ORDER[names[row]] for row in rows]
-
-
-def labels_can_orient(names: tuple[str, ...]) -> bool:
-    return spanned_dimensions(ideal_cap().electrodes.positions[known_labels(names)[1]]) >= 2
+def labels_can_orient(electrodes: Electrodes) -> bool:
+    return spanned_dimensions(labelled_positions(electrodes)[1]) >= 2
 
 
 def _label_misfit(positions: np.ndarray, targets: np.ndarray) -> float:
@@ -41,17 +36,14 @@ def _label_misfit(positions: np.ndarray, targets: np.ndarray) -> float:
 
 
 def _labels_are_mirrored(electrodes: Electrodes) -> bool:
-    rows, places = known_labels(electrodes.names)
-    positions, targets = electrodes.positions[rows], ideal_cap().electrodes.positions[places]
+    positions, targets = labelled_positions(electrodes)
     if spanned_dimensions(targets) < 3:
         return False
     return _label_misfit(positions * _MIRROR, targets) < 0.7 * _label_misfit(positions, targets)
 
 
-def by_fiducials(
-    electrodes: Electrodes, fiducials: np.ndarray, source: str, warnings: list[str]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Positions and fiducials in the fiducials' head frame."""
+def _by_fiducials(electrodes: Electrodes, fiducials: np.ndarray, source: str) -> Cap:
+    """In the fiducials' head frame."""
     if spanned_dimensions(fiducials) < 2:
         raise InputError(f"{source}: the nasion and the ears lie on one line. Correct them.")
     frame = head_frame(fiducials)
@@ -62,27 +54,26 @@ def by_fiducials(
             f"{source}: the fiducials and the electrodes do not lie on one head. Give both in the "
             "same coordinates and unit, or remove the fiducials."
         )
-    if np.median(positions[:, 2]) < -0.1 * half_width:
-        if not _labels_are_mirrored(electrodes):
-            raise InputError(
-                f"{source}: the electrodes lie below the nasion and the ears, so LPA and RPA "
-                "are swapped or the axes are left-handed. Swap them back, or state the electrode "
-                "set's `axes`, such as LAS."
-            )
-        positions = positions * [1, 1, -1]
-        warnings.append(_MIRRORED)
-    return positions, fiducials
+    if np.median(positions[:, 2]) >= -0.1 * half_width:
+        return Cap(Electrodes(electrodes.names, positions), fiducials)
+    if not _labels_are_mirrored(electrodes):
+        raise InputError(
+            f"{source}: the electrodes lie below the nasion and the ears, so LPA and RPA are "
+            "swapped or the axes are left-handed. Swap them back, or state the electrode set's "
+            "`axes`, such as LAS."
+        )
+    upright = Electrodes(electrodes.names, positions * [1, 1, -1])
+    return Cap(upright, fiducials, warnings=(_MIRRORED,))
 
 
-def by_labels(electrodes: Electrodes, warnings: list[str]) -> np.ndarray:
-    """Positions turned, but not resized, to match the 10-5 system."""
-    rows, places = known_labels(electrodes.names)
-    positions = electrodes.positions
-    if _labels_are_mirrored(electrodes):
-        positions = positions * _MIRROR
-        warnings.append(_MIRRORED)
-    fit = fit_similarity(positions[rows], ideal_cap().electrodes.positions[places])
-    return fit.apply(positions) / fit.scale
+def _by_labels(electrodes: Electrodes) -> Cap:
+    """Turned, but not resized, to match the 10-5 system."""
+    is_mirrored = _labels_are_mirrored(electrodes)
+    if is_mirrored:
+        electrodes = Electrodes(electrodes.names, electrodes.positions * _MIRROR)
+    fit = fit_similarity(*labelled_positions(electrodes))
+    turned = Electrodes(electrodes.names, fit.apply(electrodes.positions) / fit.scale)
+    return Cap(turned, warnings=(_MIRRORED,) if is_mirrored else ())
 
 
 def _asymmetries(positions: np.ndarray) -> tuple[float, float]:
@@ -93,7 +84,7 @@ def _asymmetries(positions: np.ndarray) -> tuple[float, float]:
     return sideways, lengthways
 
 
-def convention_doubt(positions: np.ndarray) -> str | None:
+def _convention_doubt(positions: np.ndarray) -> str | None:
     """What speaks against these positions being RAS, if anything does."""
     directions = unit(positions - fit_sphere(positions)[0])
     top = directions.mean(axis=0)
@@ -109,14 +100,36 @@ def convention_doubt(positions: np.ndarray) -> str | None:
     return None
 
 
-def is_turned(electrodes: Electrodes, fiducials: np.ndarray) -> bool:
+def _by_convention(electrodes: Electrodes, axes: str, is_stated: bool, source: str) -> Cap:
+    """As they are, unless their shape speaks against the `axes` that made them RAS."""
+    lacks = f"{source} has neither fiducials nor enough 10-5 names"
+    if spanned_dimensions(electrodes.positions) < 3:
+        raise InputError(
+            f"{lacks}, and too few or too flat positions to show a head's shape. Add rows for the "
+            "nasion, LPA and RPA."
+        )
+    doubt = _convention_doubt(electrodes.positions)
+    if doubt and not is_stated:
+        raise InputError(
+            f"{lacks}, and with its axes taken as {axes}, {doubt}. Add rows for the nasion, LPA "
+            "and RPA, or state the electrode set's `axes`, such as ALS."
+        )
+    although = f", although {doubt}" if doubt else ""
+    warning = (
+        f"Without fiducials or 10-5 names, the axes were taken as {axes}{although}. Left and right "
+        "rest on that alone: check the picture, and state `axes`."
+    )
+    return Cap(electrodes, warnings=(warning,) if doubt or not is_stated else ())
+
+
+def _is_turned(electrodes: Electrodes, fiducials: np.ndarray) -> bool:
     """Whether a cap lies across the head that its own fiducials mark."""
     if spanned_dimensions(fiducials) < 2 or spanned_dimensions(electrodes.positions) < 3:
         return False
     positions = transform(head_frame(fiducials), electrodes.positions)
-    rows, places = known_labels(electrodes.names)
-    if spanned_dimensions(targets := ideal_cap().electrodes.positions[places]) == 3:
-        turn = fit_similarity(positions[rows], targets).rotation
+    labelled, targets = labelled_positions(Electrodes(electrodes.names, positions))
+    if spanned_dimensions(targets) == 3:
+        turn = fit_similarity(labelled, targets).rotation
         return bool(min(abs(turn[0, 1]), turn[2, 2]) > 0.7) and not _labels_are_mirrored(electrodes)
     # A patch or a strip may have any shape: only a cap that covers the head is judged.
     half_width = np.linalg.norm(fiducials[2] - fiducials[1]) / 2
@@ -132,6 +145,33 @@ def is_turned(electrodes: Electrodes, fiducials: np.ndarray) -> bool:
     return bool(is_lopsided and width > 0.95 * length and len(positions) >= _FEWEST_FOR_SYMMETRY)
 
 
+def oriented_cap(points: Digitisation, source: str, user_axes: str | None) -> Cap:
+    """A file's electrodes in RAS, still in its own unit."""
+    electrodes, fiducials = sort_rows(points, source)
+    axes = user_axes or points.axes or "RAS"
+    is_stated = user_axes is not None or points.axes_chosen
+    to_ras = axes_to_ras(axes).T
+    electrodes = Electrodes(electrodes.names, electrodes.positions @ to_ras)
+    if fiducials is not None and not _is_turned(electrodes, fiducials @ to_ras):
+        return _by_fiducials(electrodes, fiducials @ to_ras, source)
+    has_labels, warnings = labels_can_orient(electrodes), []
+    # Some programs turn the electrodes to their own axes, and leave the fiducials as they were.
+    if fiducials is not None:
+        fits_its_format = points.axes and not _convention_doubt(electrodes.positions)
+        if not (is_stated or fits_its_format or has_labels):
+            raise InputError(
+                f"{source}: {_TURNED}: the cap would lie across the head, and not be symmetric "
+                "about the midline. Correct the fiducials, or state the electrodes' own `axes` in "
+                "the electrode set, such as ALS, to do without them."
+            )
+        warnings.append(f"The fiducials were not used: {_TURNED}. Check the picture.")
+    if has_labels:
+        cap = _by_labels(electrodes)
+    else:
+        cap = _by_convention(electrodes, axes, is_stated, source)
+    return Cap(cap.electrodes, warnings=(*warnings, *cap.warnings))
+
+
 def check_labels(
     electrodes: Electrodes, system: np.ndarray, source: str, warnings: list[str]
 ) -> None:
@@ -140,10 +180,10 @@ def check_labels(
     if not rows:
         return
     names = np.array(electrodes.names)[rows]
-    found, expected = unit(electrodes.positions[rows]), unit(system[places])
-    degrees = np.degrees(np.arccos(np.clip(np.sum(found * expected, axis=1), -1, 1)))
-    crossed = (found[:, 0] * expected[:, 0] < 0) & (np.abs(expected[:, 0]) > 0.2)
-    crossed &= np.abs(found[:, 0]) > 0.1
+    actual, expected = unit(electrodes.positions[rows]), unit(system[places])
+    degrees = np.degrees(np.arccos(np.clip(np.sum(actual * expected, axis=1), -1, 1)))
+    crossed = (actual[:, 0] * expected[:, 0] < 0) & (np.abs(expected[:, 0]) > 0.2)
+    crossed &= np.abs(actual[:, 0]) > 0.1
     fix = "Check the names, their order and the fiducials; rename what is not a 10-5 position."
     if crossed.any():
         raise InputError(

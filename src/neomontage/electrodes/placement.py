@@ -1,7 +1,6 @@
 """An electrode set on one head: measured there, fitted to it, or picked from its lead field."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -45,14 +44,16 @@ def _measured(name: str, labels: Sequence[str], system: Electrodes) -> PlacedSet
     return PlacedSet(name, members, system.without(rows), tuple(notes), (), (0.0,) * len(rows))
 
 
-def _coregistered(spec: SetSettings, head: Head, scalp: Scalp, notes: list[str]) -> Electrodes:
-    electrodes, _ = sort_rows(readers.read_points(spec), spec.source, notes)
+def _coregistered(spec: SetSettings, head: Head, scalp: Scalp) -> Cap:
+    """In the head frame, in whichever unit brings the electrodes nearest to the scalp."""
+    points = readers.read_points(spec)
+    electrodes, _ = sort_rows(points, spec.source)
     turn, shift = head.input_to_head[:3, :3], head.input_to_head[:3, 3]
     turn = turn / abs(np.linalg.det(turn)) ** (1 / 3)
     tried = {u: size * electrodes.positions @ turn.T + shift for u, size in UNITS.items()}
     best = min(tried, key=lambda u: float(np.median(np.abs(scalp.height(tried[u])))))
-    notes.append(f"Taken in the coordinates of the head's own files, in {best}.")
-    return Electrodes(electrodes.names, tried[best])
+    note = f"Taken in the coordinates of the head's own files, in {best}."
+    return Cap(Electrodes(electrodes.names, tried[best]), notes=(*points.notes, note))
 
 
 def _check_distances(
@@ -82,51 +83,39 @@ def place_set(name: str, spec: SetSettings, head: Head, cap: Cap | None = None) 
     system = ten_five_on(scalp, head.fiducials)
     if spec.labels:
         return _measured(name, spec.labels, system)
-    source = spec.source
-    notes: list[str] = []
-    warnings: list[str] = []
     if spec.coregistered:
-        near = _coregistered(spec, head, scalp, notes)
+        cap = _coregistered(spec, head, scalp)
+        near, notes = cap.electrodes, [*cap.notes]
         positions = head.scalp.project(near.positions)[0]
     else:
         cap = cap or readers.read_whole_cap(spec)
-        fit = align(cap, scalp, head.fiducials, system.positions)
-        near, positions = (
-            Electrodes(cap.electrodes.names, fit.positions),
-            scalp.onto_mesh(fit.positions),
-        )
-        resized = f"resized to {fit.scale:.0%}" if cap.measured else "sized to the head"
-        notes += [*cap.notes, f"Aligned by {fit.basis}, and {resized}."]
-        warnings += cap.warnings
+        near, note = align(cap, scalp, head.fiducials, system.positions)
+        notes = [*cap.notes, note]
+        positions = scalp.onto_mesh(near.positions)
+    source, warnings = spec.source, [*cap.warnings]
     rows = readers.member_rows(spec, near.names)
     cap_on_head = Electrodes(near.names, positions)
     members = cap_on_head.take(rows)
     distances = np.linalg.norm(near.positions - positions, axis=1)[rows]
     _check_distances(members.names, distances, scalp.radius, source, warnings)
     if not is_lettered(near.names):
-        centred = replace(members, positions=members.positions - scalp.centre)
+        centred = Electrodes(members.names, members.positions - scalp.centre)
         check_labels(centred, system.positions - scalp.centre, source, warnings)
     readers.check_distinct(members, _SAME_PLACE, f"{source}, on the scalp")
     notes.append(
         f"Projected onto the scalp by {1e3 * np.median(distances):.1f} mm in the median, and "
         f"{1e3 * distances.max():.1f} mm at most."
     )
-    return PlacedSet(
-        name,
-        members,
-        cap_on_head.without(rows),
-        tuple(notes),
-        tuple(warnings),
-        tuple(distances.tolist()),
-    )
+    spare = cap_on_head.without(rows)
+    return PlacedSet(name, members, spare, tuple(notes), tuple(warnings), tuple(distances.tolist()))
 
 
 def select_set(name: str, spec: SetSettings, available: Electrodes) -> PlacedSet:
     """Pick a set by name from a lead field's electrodes, among which `set:electrode` goes first."""
     prefix = f"{name}:"
-    own = [at for at, other in enumerate(available.names) if other.startswith(prefix)]
+    prefixed = [at for at, other in enumerate(available.names) if other.startswith(prefix)]
     plain = [at for at, other in enumerate(available.names) if ":" not in other]
-    rows = own + plain
+    rows = prefixed + plain
     names = [available.names[row].removeprefix(prefix) for row in rows]
     if spec.labels:
         whole = wanted = tuple(map(canonical_name, spec.labels))
@@ -135,25 +124,26 @@ def select_set(name: str, spec: SetSettings, available: Electrodes) -> PlacedSet
         wanted = tuple(whole[row] for row in readers.member_rows(spec, whole))
     source = f"the lead field (for electrode set '{name}')"
     aliases = aliases_of(whole)
-    known = {own: other for other, own in aliases.items() if find_name(other, names) is not None}
-    asked = [known.get(own, own) if find_name(own, names) is None else own for own in wanted]
-    found = readers.locate(asked, names, source)
-    if is_lettered(whole) != is_lettered(names) and max(found) >= len(own):
+    # The lead field may know an electrode by its second name alone.
+    second = {name: alias for alias, name in aliases.items() if find_name(alias, names) is not None}
+    asked = [second.get(name, name) if find_name(name, names) is None else name for name in wanted]
+    picks = readers.locate(asked, names, source)
+    if is_lettered(whole) != is_lettered(names) and max(picks) >= len(prefixed):
         raise InputError(
             f"{source} and the set name other electrodes alike: one of them counts A1, A2, A3 …. "
             f"Name the set's {prefix}{wanted[0]} and so on in the lead field."
         )
-    members = Electrodes(Names(wanted, aliases), available.positions[[rows[at] for at in found]])
+    members = Electrodes(Names(wanted, aliases), available.positions[[rows[at] for at in picks]])
     readers.check_distinct(members, 0, source)
     others = {
-        canonical_name(names[at]): rows[at] for at in reversed(range(len(rows))) if at not in found
+        canonical_name(names[at]): rows[at] for at in reversed(range(len(rows))) if at not in picks
     }
     others = {other: row for other, row in reversed(others.items()) if other not in wanted}
     spare = Electrodes(tuple(others), available.positions[list(others.values())])
     notes = ["Picked by name from the lead field, at the positions that it gives."]
     notes += [
         f"{names[at]} stands in for {member}."
-        for member, at in zip(wanted, found, strict=True)
+        for member, at in zip(wanted, picks, strict=True)
         if canonical_name(names[at]).casefold() != member.casefold()
     ]
     return PlacedSet(name, members, spare, tuple(notes), (), (0.0,) * len(wanted))

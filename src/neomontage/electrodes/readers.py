@@ -5,20 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from neomontage.anatomy.geometry.frames import UNITS, axes_to_ras, unit_of
-from neomontage.electrodes import orientation
-from neomontage.electrodes.fitting import distance_matrix, fit_sphere, spanned_dimensions
+from neomontage.anatomy.geometry.frames import UNITS, unit_of
+from neomontage.electrodes.fitting import distance_matrix, fit_sphere
 from neomontage.electrodes.formats import digitisers, matlab, mne_objects, tables, xml_files
 from neomontage.electrodes.formats.bids import add_coordinate_system
 from neomontage.electrodes.formats.points import LOOKS_RECORDED, Digitisation
 from neomontage.electrodes.labels import TEN_FIVE
 from neomontage.electrodes.limits import MAX_ELECTRODES, too_many
 from neomontage.electrodes.names import canonical_name, find_name, ten_five_label
-from neomontage.electrodes.rows import sort_rows
+from neomontage.electrodes.orientation import labels_can_orient, oriented_cap
 from neomontage.electrodes.sets import Cap, Electrodes
 from neomontage.electrodes.settings import SetSettings
 from neomontage.electrodes.sidecars import OTHER_RECORDINGS, cap_path, coordinate_system_file
-from neomontage.electrodes.ten_five import NOMINAL_RADIUS, ideal_cap
+from neomontage.electrodes.ten_five import NOMINAL_RADIUS, ideal_cap, labelled_positions
 from neomontage.errors import InputError, did_you_mean
 
 _READERS = {
@@ -42,7 +41,7 @@ _HEAD_RADII = (0.025, 0.15)
 def read_points(spec: SetSettings) -> Digitisation:
     """The rows of a `file` or `standard` set, as they stand."""
     if not spec.file:
-        return mne_objects.standard_points(str(spec.standard))
+        return mne_objects.standard_points(spec.standard_name)
     path = cap_path(spec.file)
     if not path.is_file():
         raise InputError(f"{path} does not exist, or is a folder. Give a file of electrodes.")
@@ -104,94 +103,30 @@ def _is_idealised(positions: np.ndarray) -> bool:
     return bool(np.median(np.abs(np.linalg.norm(positions - centre, axis=1) / radius - 1)) < 1e-3)
 
 
-def _resized(cap: Cap, points: Digitisation) -> Cap:
-    """The cap in metres. Heads differ by less than tenfold, so the size tells the unit."""
-    positions = cap.electrodes.positions
+def _head_radius(cap: Cap) -> float:
+    """In the cap's own unit."""
     if cap.fiducials is not None:
-        radius = float(np.linalg.norm(cap.fiducials[2] - cap.fiducials[1])) / 2
-    elif orientation.labels_can_orient(cap.electrodes.names):
-        rows, places = orientation.known_labels(cap.electrodes.names)
-        ideal = ideal_cap().electrodes.positions[places]
-        spreads = [np.linalg.norm(at - at.mean(axis=0)) for at in (positions[rows], ideal)]
-        radius = NOMINAL_RADIUS * float(spreads[0] / spreads[1])
-    else:
-        radius = fit_sphere(positions)[1]
-    unit = unit_of(radius, *_HEAD_RADII)
+        return float(np.linalg.norm(cap.fiducials[2] - cap.fiducials[1])) / 2
+    if not labels_can_orient(cap.electrodes):
+        return fit_sphere(cap.electrodes.positions)[1]
+    pair = labelled_positions(cap.electrodes)
+    spread, ideal_spread = (np.linalg.norm(at - at.mean(axis=0)) for at in pair)
+    return NOMINAL_RADIUS * float(spread / ideal_spread)
+
+
+def cap_of_points(points: Digitisation, source: str, axes: str | None = None) -> Cap:
+    """Sort, orient and size a file's rows. `axes` is the user's word on where they point."""
+    cap = oriented_cap(points, source, axes)
+    positions, radius = cap.electrodes.positions, _head_radius(cap)
+    unit = unit_of(radius, *_HEAD_RADII)  # Heads differ by less than tenfold.
     measured = points.measured and unit is not None and not _is_idealised(positions)
     factor = UNITS[unit] if unit else NOMINAL_RADIUS / radius
     note = f"Lengths are in {unit}" if measured else "The positions have no real size"
     if measured and points.stated_unit in set(UNITS) - {unit}:
         note += f", although the sidecar says {points.stated_unit}"
-    return replace(
-        cap,
-        electrodes=Electrodes(cap.electrodes.names, positions * factor),
-        fiducials=None if cap.fiducials is None else cap.fiducials * factor,
-        measured=measured,
-        notes=(*cap.notes, f"{note}."),
-    )
-
-
-def _check_convention(
-    positions: np.ndarray, axes: str | None, stated: bool, source: str, warnings: list[str]
-) -> None:
-    lacks = f"{source} has neither fiducials nor enough 10-5 names"
-    if len(positions) < 4 or spanned_dimensions(positions) < 3:
-        raise InputError(
-            f"{lacks}, and too few or too flat positions to show a head's shape. Add rows for the "
-            "nasion, LPA and RPA."
-        )
-    doubt = orientation.convention_doubt(positions)
-    if doubt and not stated:
-        raise InputError(
-            f"{lacks}, and with its axes taken as {axes or 'RAS'}, {doubt}. Add rows for the "
-            "nasion, LPA and RPA, or state the electrode set's `axes`, such as ALS."
-        )
-    if doubt or not stated:
-        warnings.append(
-            f"Without fiducials or 10-5 names, the axes were taken as {axes or 'RAS'}"
-            + (f", although {doubt}" if doubt else "")
-            + ". Left and right rest on that alone: check the picture, and state `axes`."
-        )
-
-
-def _allow_without_fiducials(
-    electrodes: Electrodes, has_axes: bool, source: str, warnings: list[str]
-) -> None:
-    """Some programs turn the electrodes to their own axes, and leave the fiducials as they were."""
-    finding = "the electrodes are turned by about 90° from the nasion and the ears"
-    if not (has_axes or orientation.labels_can_orient(electrodes.names)):
-        raise InputError(
-            f"{source}: {finding}: the cap would lie across the head, and not be symmetric about "
-            "the midline. Correct the fiducials, or state the electrodes' own `axes` in the "
-            "electrode set, such as ALS, to do without them."
-        )
-    warnings.append(f"The fiducials were not used: {finding}. Check the picture.")
-
-
-def cap_of_points(points: Digitisation, source: str, axes: str | None = None) -> Cap:
-    """Sort, orient and size a file's rows. `axes` is the user's word on where they point."""
-    notes, warnings = list(points.notes), list[str]()
-    electrodes, fiducials = sort_rows(points, source, notes)
-    to_ras = axes_to_ras(axes or points.axes or "RAS").T
-    electrodes = Electrodes(electrodes.names, electrodes.positions @ to_ras)
-    stated = axes is not None or points.axes_chosen
-    if fiducials is not None:
-        fiducials = fiducials @ to_ras
-        if orientation.is_turned(electrodes, fiducials):
-            fits = points.axes is not None and not orientation.convention_doubt(
-                electrodes.positions
-            )
-            _allow_without_fiducials(electrodes, stated or fits, source, warnings)
-            fiducials = None
-    if fiducials is not None:
-        positions, fiducials = orientation.by_fiducials(electrodes, fiducials, source, warnings)
-    elif orientation.labels_can_orient(electrodes.names):
-        positions = orientation.by_labels(electrodes, warnings)
-    else:
-        positions = electrodes.positions
-        _check_convention(positions, axes or points.axes, stated, source, warnings)
-    electrodes = Electrodes(electrodes.names, positions)
-    return _resized(Cap(electrodes, fiducials, True, tuple(notes), tuple(warnings)), points)
+    electrodes = Electrodes(cap.electrodes.names, positions * factor)
+    fiducials = None if cap.fiducials is None else cap.fiducials * factor
+    return Cap(electrodes, fiducials, measured, (*points.notes, f"{note}."), cap.warnings)
 
 
 def member_rows(spec: SetSettings, names: Sequence[str]) -> list[int]:

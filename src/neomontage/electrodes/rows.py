@@ -20,22 +20,25 @@ _OTHER_TYPES = re.compile(
 )
 
 
-def _fiducials(points: Digitisation, source: str, notes: list[str]) -> np.ndarray | None:
-    found: dict[int, list[np.ndarray]] = defaultdict(list)
+def _fiducials(points: Digitisation, source: str) -> np.ndarray | None:
+    """A fiducial among the rows wins over the same one among the landmarks."""
+    places: dict[int, list[np.ndarray]] = defaultdict(list)
     for candidates in (zip(points.names, points.positions, strict=True), points.landmarks.items()):
-        settled = set(found)
+        settled = set(places)
         for name, position in candidates:
             index = fiducial_index(name)
             if index is not None and index not in settled and np.isfinite(position).all():
-                found[index].append(position)
-    if len(found) < 3:
-        if found:
-            notes.append("The fiducials were not used, because the nasion or an ear is missing.")
+                places[index].append(position)
+    if len(places) < 3:
+        if places:
+            points.notes.append(
+                "The fiducials were not used, because the nasion or an ear is missing."
+            )
         return None
-    fiducials = np.array([np.mean(found[index], axis=0) for index in range(3)])
+    fiducials = np.array([np.mean(places[index], axis=0) for index in range(3)])
     for index, name in enumerate(("nasion", "left ear", "right ear")):
         # Digitising a landmark twice is usual; two different places are a mistake.
-        if np.ptp(found[index], axis=0).max() > 0.1 * np.ptp(fiducials, axis=0).max():
+        if np.ptp(places[index], axis=0).max() > 0.1 * np.ptp(fiducials, axis=0).max():
             raise InputError(f"{source} gives two places for the {name}. Keep one.")
     return fiducials
 
@@ -50,15 +53,13 @@ def _check_magnitudes(points: Digitisation, source: str) -> None:
             )
 
 
-def sort_rows(
-    points: Digitisation, source: str, notes: list[str]
-) -> tuple[Electrodes, np.ndarray | None]:
+def sort_rows(points: Digitisation, source: str) -> tuple[Electrodes, np.ndarray | None]:
     """The EEG electrodes that have a position, and the fiducials if all three are there."""
     _check_magnitudes(points, source)
     aside: dict[str, list[str]] = defaultdict(list)
     rows = []
     for row, (name, position) in enumerate(zip(points.names, points.positions, strict=True)):
-        kind = points.types[row].casefold() if points.types else ""
+        kind = points.types[row].casefold() if len(points.types) == len(points.names) else ""
         if fiducial_index(name) is not None:
             aside["fiducials"].append(name)
         elif not is_eeg_name(name) or _OTHER_TYPES.fullmatch(kind):
@@ -73,7 +74,7 @@ def sort_rows(
         else:
             rows.append(row)
     for reason, names in aside.items():
-        notes.append(f"Set aside, as {reason}: {listing(list(dict.fromkeys(names)))}.")
+        points.notes.append(f"Set aside, as {reason}: {listing(list(dict.fromkeys(names)))}.")
     if not rows:
         raise InputError(
             f"{source} holds no positions of EEG electrodes. Give a file that does, such as the "
@@ -81,8 +82,4 @@ def sort_rows(
         )
     if len(rows) > MAX_POSITIONS:
         raise InputError(f"{source}: {too_many(len(rows))}")
-    written = [points.names[row] for row in rows]
-    electrodes = named_electrodes(
-        written, points.positions[rows], points.second_names, source, notes
-    )
-    return electrodes, _fiducials(points, source, notes)
+    return named_electrodes(points, rows, source), _fiducials(points, source)

@@ -1,12 +1,10 @@
 """A scalp seen from the middle of the head: its mesh, and the smooth shape that a tape follows."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from neomontage.anatomy.geometry.meshes import unit
+from neomontage.anatomy.geometry.meshes import crossings, unit
 from neomontage.anatomy.geometry.surface import Surface
 
-_CANDIDATE_FACES = 12
 _SAMPLES = 2000
 _DEGREE = 6
 _POWERS = np.array(
@@ -33,11 +31,7 @@ class Scalp:
         top = surface.vertices[:, 2].max()
         vault = surface.vertices[surface.vertices[:, 2] > top / 4]
         self.centre = np.r_[(vault.min(axis=0) + vault.max(axis=0))[:2] / 2, 0.3 * top]
-        corners = surface.vertices[surface.faces] - self.centre
-        # Only through a face that looks away from the centre can a ray leave the head.
-        corners = corners[np.linalg.det(corners) > 1e-18]
-        self._to_corner_weights = np.linalg.inv(corners)
-        self._tree = KDTree(unit(corners.mean(axis=1)))
+        self._surface = surface
         directions = _spiral(_SAMPLES)
         radii = self._mesh_radii(directions)
         above_ears = self.centre[2] + radii * directions[:, 2] > -0.1 * top
@@ -54,16 +48,10 @@ class Scalp:
             weights = prior / np.hypot(1, (basis @ shape - radii) / (0.02 * self.radius))
         return shape
 
-    def _first_exits(self, directions: np.ndarray, faces: np.ndarray) -> np.ndarray:
-        weights = np.einsum("ri,rfij->rfj", directions, self._to_corner_weights[faces])
-        nearness = np.where((weights > -1e-7).all(axis=2), weights.sum(axis=2), 0).max(axis=1)
-        return np.divide(1, nearness, out=np.full(len(faces), np.nan), where=nearness > 0)
-
     def _mesh_radii(self, directions: np.ndarray) -> np.ndarray:
-        radii = self._first_exits(directions, self._tree.query(directions, _CANDIDATE_FACES)[1])
-        every_face = np.arange(len(self._to_corner_weights))[None]
-        for missed in np.flatnonzero(np.isnan(radii)):
-            radii[missed] = self._first_exits(directions[[missed]], every_face)[0]
+        """To each ray's first crossing, since an ear may lie beyond it."""
+        radii = np.full(len(directions), np.nan)
+        np.fmin.at(radii, *crossings(self._surface, self.centre, directions))
         return radii
 
     def onto_mesh(self, points: np.ndarray) -> np.ndarray:

@@ -1,6 +1,9 @@
 """The settings of an electrode set."""
 
 from collections.abc import Callable, Collection, Sequence
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Self
 
 from pydantic import model_validator
@@ -11,8 +14,7 @@ from neomontage.electrodes.labels import TEN_FIVE
 from neomontage.electrodes.limits import MAX_ELECTRODES, too_many
 from neomontage.electrodes.names import name_key, ten_five_label
 from neomontage.electrodes.sidecars import CapPath
-from neomontage.electrodes.standard_names import standard_montage_name
-from neomontage.errors import InputError, did_you_mean
+from neomontage.errors import did_you_mean
 
 _KEYS = {
     "labels": (),
@@ -20,6 +22,17 @@ _KEYS = {
     "standard": ("pick", "omit"),
 }
 KINDS = tuple(_KEYS)
+
+
+@cache
+def standard_montages() -> dict[str, str]:
+    """Every accepted name, and the installed MNE's name for that montage, without importing MNE."""
+    package = find_spec("mne")
+    assert package is not None
+    folder = Path(str(package.origin)).parent / "channels" / "data" / "montages"
+    current = sorted(path.stem for path in folder.iterdir() if path.suffix != ".md")
+    former = {name.replace("colin27_", "standard_"): name for name in current}
+    return former | {name: name for name in current}
 
 
 def refuse_twins(
@@ -63,6 +76,12 @@ class SetSettings(Definition):
         """What a message calls the origin of the positions."""
         return self.file or self.standard or "the 10-5 system"
 
+    @property
+    def standard_name(self) -> str:
+        """MNE's own spelling of `standard`, or empty if it has none."""
+        names = {accepted.casefold(): name for accepted, name in standard_montages().items()}
+        return names.get(str(self.standard).casefold(), "")
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.refuse_other_keys(f"a `{self.one_of(KINDS)}` set")
@@ -79,9 +98,9 @@ class SetSettings(Definition):
             refuse_twins(key, getattr(self, key))
         if self.coregistered and self.axes:
             raise Problem(("axes",), "a coregistered file has the head's axes. Remove it.")
-        if self.standard is not None:
-            try:
-                standard_montage_name(self.standard)
-            except InputError as error:
-                raise Problem(("standard",), str(error)) from error
+        if self.standard is not None and not self.standard_name:
+            hint = did_you_mean(self.standard, standard_montages())
+            raise Problem(
+                ("standard",), f"'{self.standard}' is not one of MNE's standard montages. {hint}"
+            )
         return self

@@ -53,8 +53,9 @@ def bids_sidecars(path: str | Path, ending: str, any_space: bool = False) -> lis
         for other in _ending_in(folder, ending):
             *named, last = other.name.split("_")
             spaces = {part for part in named if any_space and part.startswith("space-")}
-            if last == ending and (own := set(named) - spaces) <= entities:
-                ranked.append((level, -len(own), bool(spaces - {"space-CapTrak"}), other))
+            required = set(named) - spaces
+            if last == ending and required <= entities:
+                ranked.append((level, -len(required), bool(spaces - {"space-CapTrak"}), other))
     return [other for *_, other in sorted(ranked)]
 
 

@@ -9,7 +9,7 @@ from neomontage.anatomy.geometry.meshes import unit
 from neomontage.anatomy.head import Head
 from neomontage.electrodes.fitting import fit_similarity, spanned_dimensions
 from neomontage.electrodes.labels import END_ROWS, HAT_COLUMN, ROWS, TEN_FIVE
-from neomontage.electrodes.names import is_lettered, ten_five_label
+from neomontage.electrodes.names import known_labels, ten_five_label
 from neomontage.electrodes.scalp import Scalp
 from neomontage.electrodes.sets import Cap, Electrodes
 from neomontage.errors import InputError, did_you_mean
@@ -98,21 +98,26 @@ def ideal_cap() -> Cap:
     return Cap(Electrodes(tuple(TEN_FIVE), on_sphere), fiducials, measured=False)
 
 
+def labelled_positions(electrodes: Electrodes) -> tuple[np.ndarray, np.ndarray]:
+    """Of the electrodes that bear 10-5 labels: where they lie, and where the ideal cap has them."""
+    rows, places = known_labels(electrodes.names)
+    return electrodes.positions[rows], ideal_cap().electrodes.positions[places]
+
+
 def standard_position(name: str, cap: Cap, where: str) -> np.ndarray:
     """Where a 10-5 electrode that the cap lacks would lie: (3,), in the cap's frame and unit."""
     ideal, names = ideal_cap(), cap.electrodes.names
-    standard = dict(zip(ideal.electrodes.names, ideal.electrodes.positions, strict=True))
     if (label := ten_five_label(name)) is None:
         raise InputError(
             f"{where}: '{name}' is neither in the cap nor a 10-5 name. {did_you_mean(name, names)}"
         )
-    shared = [] if is_lettered(names) else [i for i, n in enumerate(names) if n in standard]
-    if spanned_dimensions(cap.electrodes.positions[shared]) == 3:
-        known = np.array([standard[names[index]] for index in shared])
-        return fit_similarity(known, cap.electrodes.positions[shared]).apply(standard[label])
+    position = ideal.electrodes.positions[ideal.electrodes.names.index(label)]
+    on_cap, on_ideal = labelled_positions(cap.electrodes)
+    if spanned_dimensions(on_cap) == 3:
+        return fit_similarity(on_ideal, on_cap).apply(position)
     if cap.fiducials is None or ideal.fiducials is None:
         raise InputError(
             f"{where}: the cap lacks '{name}', and has neither fiducials nor 10-5 names to place "
             f"it by. Name one of its own electrodes. {did_you_mean(name, names)}"
         )
-    return fit_similarity(ideal.fiducials, cap.fiducials).apply(standard[label])
+    return fit_similarity(ideal.fiducials, cap.fiducials).apply(position)

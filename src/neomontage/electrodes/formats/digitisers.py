@@ -4,17 +4,14 @@ MNE reads some of these too, but it rescales them, and lets the last of two equa
 """
 
 import re
-from dataclasses import replace
 from pathlib import Path
-
-import pandas as pd
 
 from neomontage.electrodes.formats.points import Digitisation
 from neomontage.electrodes.formats.tables import (
-    bare_table,
+    bare_points,
     below_titles,
-    cartesian,
     read_besa,
+    typed_points,
     unreadable_row,
 )
 from neomontage.errors import InputError
@@ -40,7 +37,7 @@ def read_elc(path: Path) -> Digitisation:
             current = {}
         else:
             current[line] = " ".join(words).replace(":", " ").split()
-    points = cartesian(bare_table(path, sections["positions"], list("xyz")), path)
+    points = bare_points(path, sections["positions"])
     if not all(points.names):
         lines = list(sections["labels"].values())
         one_a_line = len(lines) == len(points.names)
@@ -71,13 +68,7 @@ def read_elp(path: Path) -> Digitisation:
             name = " ".join(words[1:])
         elif name is not None:
             rows[line], name = [name, *words[:3]], None
-    return cartesian(bare_table(path, rows, list("xyz")), path)
-
-
-def _typed(path: Path, rows: Rows, axes: str) -> Digitisation:
-    """Rows of `type name x y z`."""
-    table = pd.DataFrame(list(rows.values()), list(rows), ["type", "name", *"xyz"], dtype=object)
-    return replace(cartesian(table, path), axes=axes)
+    return bare_points(path, rows)
 
 
 def _filled_rows(path: Path) -> Rows:
@@ -102,7 +93,7 @@ def read_pos(path: Path) -> Digitisation:
                 rows[line] = ["FID" if has_numbered else "EEG", *row[:4]]
         elif len(row) not in (3, 4, 7) or not all(map(is_number, row)):
             raise unreadable_row(path, line, row, "Give an electrode's number, name, x, y and z.")
-    return _typed(path, rows, "ALS")
+    return typed_points(path, rows)
 
 
 def read_hpts(path: Path) -> Digitisation:
@@ -117,4 +108,4 @@ def read_hpts(path: Path) -> Digitisation:
             rows[line] = ["EEG", row[1] if row[1].strip("0") else "REF", *row[2:]]
         elif category in ("cardinal", "fiducial"):
             rows[line] = ["FID", _CARDINALS.get(row[1].lstrip("0"), row[1]), *row[2:]]
-    return _typed(path, rows, "RAS")
+    return typed_points(path, rows)

@@ -42,8 +42,7 @@ def _eeglab_channels(channels: dict[str, Any]) -> Digitisation:
     if np.isnan(positions).all() and "theta" in channels:
         points = from_polar(names, _floats(channels["theta"]), _floats(channels["radius"]))
         points.positions = points.positions[:, [1, 0, 2]] * [1, -1, 1]
-    types = _texts(channels.get("type"))
-    points.types = types if len(types) == len(names) else None
+    points.types = _texts(channels.get("type"))
     return points
 
 
@@ -80,8 +79,7 @@ def _fieldtrip(sensors: dict[str, Any]) -> Digitisation:
     places = next((at for at in given if at.size == 3 * len(names)), given[0])
     axes = axes_of_frame("".join(_texts(sensors.get("coordsys"))))
     points = Digitisation(names, places.reshape(len(names), 3), axes=axes, axes_chosen=bool(axes))
-    if len(types := _texts(sensors.get("chantype"))) == len(names):
-        points.types = types
+    points.types = _texts(sensors.get("chantype"))
     if isinstance(fid := sensors.get("fid"), dict) and "label" in fid:
         landmarks = np.asarray(fid.get("pos", fid.get("pnt", ())), float).reshape(-1, 3)
         points.landmarks = dict(zip(_texts(fid["label"]), landmarks, strict=False))
@@ -114,15 +112,15 @@ def read_matlab(path: Path) -> Digitisation:
     from pymatreader import read_mat
 
     try:
-        found = list(_candidates(read_mat(path, ignore_fields=["data"])))
+        caps = list(_candidates(read_mat(path, ignore_fields=["data"])))
     except Exception as error:  # A damaged file fails in scipy and h5py in many ways.
         raise InputError(
             f"{path} cannot be read as a MATLAB file of electrodes ({error}). Save it again, or "
             "export a table with the columns name, x, y and z."
         ) from error
-    if len(found) != 1:
+    if len(caps) != 1:
         raise InputError(
-            f"{path} holds {len(found)} sets of positions. Save exactly one: an n × 3 array, or "
+            f"{path} holds {len(caps)} sets of positions. Save exactly one: an n × 3 array, or "
             "the channels of Brainstorm, FieldTrip or EEGLAB."
         )
-    return found[0]
+    return caps[0]

@@ -11,7 +11,6 @@ from neomontage.electrodes.fitting import distance_matrix
 from neomontage.electrodes.formats.points import Digitisation
 from neomontage.electrodes.labels import TEN_FIVE
 from neomontage.electrodes.names import canonical_name
-from neomontage.electrodes.standard_names import standard_montage_name
 from neomontage.errors import InputError
 from neomontage.files.mne_files import read_with_mne
 
@@ -38,21 +37,16 @@ def _points_of_montage(montage: mne.channels.DigMontage) -> Digitisation:
 
 
 def standard_points(name: str) -> Digitisation:
-    name = standard_montage_name(name)
     points = _points_of_montage(mne.channels.make_standard_montage(name))
     points.measured = name.startswith(_REAL_SIZE)
-    return _without_misplaced(points)
-
-
-def _without_misplaced(points: Digitisation) -> Digitisation:
-    """One of MNE's montages puts AF3 and AF4 at one position. The name of that side stays."""
-    columns = [TEN_FIVE.get(canonical_name(name), (0, 0))[1] for name in points.names]
+    # One of MNE's montages puts AF3 and AF4 at one position. The name of that side stays.
+    columns = [TEN_FIVE.get(canonical_name(label), (0, 0))[1] for label in points.names]
     is_shared = distance_matrix(points.positions).min(axis=1) < 1e-6
     dropped = np.flatnonzero(is_shared & (points.positions[:, 0] * columns < 0))
     points.notes += [
         f"{points.names[row]} lies on the wrong side, and was left out." for row in dropped
     ]
-    points.names = [name for row, name in enumerate(points.names) if row not in dropped]
+    points.names = [label for row, label in enumerate(points.names) if row not in dropped]
     points.positions = np.delete(points.positions, dropped, axis=0)
     return points
 

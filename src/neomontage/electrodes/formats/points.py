@@ -11,7 +11,7 @@ LOOKS_RECORDED = "looks like a recording, in a format that cannot be read. Expor
 class Digitisation:
     names: list[str]  # Empty strings where the file has none.
     positions: np.ndarray  # (n, 3), NaN where unknown.
-    types: list[str] | None = None  # Such as EEG or EOG, if the file says.
+    types: list[str] = field(default_factory=list)  # Such as EOG. Ignored unless each row has one.
     axes: str | None = None  # Where x, y and z point, if the format or a sidecar says.
     axes_chosen: bool = False  # Someone set them: they are not just the format's default.
     landmarks: dict[str, np.ndarray] = field(default_factory=dict)  # Kept apart from the rows.

@@ -1,8 +1,9 @@
 """Electrode tables, with or without a header: CSV, TSV, .sfp, .xyz, .ced, .locs, BESA's .elp."""
 
 import re
-from collections import Counter
+from contextlib import suppress
 from pathlib import Path
+from statistics import mode, multimode
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ from neomontage.files.user_tables import (
 )
 
 _NAME_HEADINGS = ("name", "label", "labels", "electrode", "channel", "site", "chname", "sensor")
-_AXES = {".sfp": "RAS", ".xyz": "RAS", ".csd": "RAS", ".ced": "ALS"}
+_AXES = {".sfp": "RAS", ".xyz": "RAS", ".csd": "RAS", ".hpts": "RAS", ".ced": "ALS", ".pos": "ALS"}
 _SIMNIBS_TYPES = ("electrode", "referenceelectrode", "fiducial", "coilpos")
 _BESA_TYPES = (
     *("EEG", "SCP", "REF", "COM", "FID", "POL", "PGR", "ICR", "MEG"),
@@ -89,16 +90,14 @@ def below_titles(path: Path, rows: Rows) -> Rows:
 def _unaligned(rows: Rows) -> Rows:
     """Without the empty cells of tabs that line columns up. One for a missing value stays."""
     filled = {line: [cell for cell in row if cell] for line, row in rows.items()}
-    usual = max(
-        Counter(map(len, filled.values())).items(), key=lambda pair: pair[::-1], default=(0,)
-    )[0]
+    usual = max(multimode(map(len, filled.values())), default=0)
     return {line: row if len(row) >= usual else rows[line] for line, row in filled.items()}
 
 
-def bare_table(path: Path, rows: Rows, columns: list[str], name_last: bool = False) -> pd.DataFrame:
+def _bare_table(path: Path, rows: Rows, columns: list[str], name_last: bool) -> pd.DataFrame:
     """Rows of `[name] values`, or of `[number] values name`. Titles above them are skipped."""
     width, body = len(columns), _unaligned(below_titles(path, rows))
-    usual = Counter(map(len, body.values())).most_common(1)[0][0]
+    usual = mode(map(len, body.values()))
     numbered = name_last and usual > width + 1
     cells = {}
     for line, row in body.items():
@@ -115,17 +114,20 @@ def bare_table(path: Path, rows: Rows, columns: list[str], name_last: bool = Fal
     return pd.DataFrame(list(cells.values()), list(cells), ["name", *columns], dtype=object)
 
 
-def _headed(path: Path, columns: list[str]) -> pd.DataFrame | None:
-    try:
-        return read_user_table(path, columns, _heading)
-    except NoHeaderError:
-        return None
-
-
-def cartesian(table: pd.DataFrame, path: Path) -> Digitisation:
-    types = list(table["type"]) if "type" in table else None
-    positions = _columns(table, list("xyz"), path)
+def _cartesian(table: pd.DataFrame, path: Path) -> Digitisation:
+    types, positions = list(table.get("type", ())), _columns(table, list("xyz"), path)
     return Digitisation(_names_of(table), positions, types, _AXES.get(path.suffix.lower()))
+
+
+def bare_points(path: Path, rows: Rows, name_last: bool = False) -> Digitisation:
+    """From rows of `[name] x y z`, or of `[number] x y z name`."""
+    return _cartesian(_bare_table(path, rows, list("xyz"), name_last), path)
+
+
+def typed_points(path: Path, rows: Rows) -> Digitisation:
+    """From rows of `type name x y z`."""
+    table = pd.DataFrame(list(rows.values()), list(rows), ["type", "name", *"xyz"], dtype=object)
+    return _cartesian(table, path)
 
 
 def _spherical(table: pd.DataFrame, path: Path) -> Digitisation:
@@ -142,7 +144,7 @@ def _is_simnibs(rows: Rows) -> bool:
     )
 
 
-def _simnibs(path: Path, rows: Rows) -> pd.DataFrame:
+def _simnibs(path: Path, rows: Rows) -> Digitisation:
     """Rows of `type x y z name`. An electrode's direction may stand before its name."""
     cells = {}
     for line, row in rows.items():
@@ -150,11 +152,11 @@ def _simnibs(path: Path, rows: Rows) -> pd.DataFrame:
             fix = "Give Electrode, ReferenceElectrode or Fiducial, then x, y, z and a name."
             raise unreadable_row(path, line, row, fix)
         rest = row[7:] if len(row) >= 7 and all(map(_is_value, row[4:7])) else row[4:]
-        cells[line] = [*row[:4], rest[0] if rest else ""]
-    return pd.DataFrame(list(cells.values()), list(cells), ["type", *"xyz", "name"], dtype=object)
+        cells[line] = [row[0], rest[0] if rest else "", *row[1:4]]
+    return typed_points(path, cells)
 
 
-def _ced(path: Path, rows: Rows) -> pd.DataFrame:
+def _ced(path: Path, rows: Rows) -> Digitisation:
     """EEGLAB's columns: number, label, theta, radius, X, Y, Z, three spherical ones, type."""
     cells = {}
     for line, row in rows.items():
@@ -163,38 +165,38 @@ def _ced(path: Path, rows: Rows) -> pd.DataFrame:
         if not row[0].isdigit() or (has_place and len(row) < 7):
             raise unreadable_row(path, line, row, "Give a number, label, theta, radius, X, Y, Z.")
         row = (row if has_place else row[:2]) + [""] * 10
-        cells[line] = [row[1], *row[4:7], row[10]]
-    return pd.DataFrame(list(cells.values()), list(cells), ["name", *"xyz", "type"], dtype=object)
+        cells[line] = [row[10], row[1], *row[4:7]]
+    return typed_points(path, cells)
 
 
 def read_table(path: Path) -> Digitisation:
-    if (table := _headed(path, list("xyz"))) is not None:
-        return cartesian(table, path)
-    if (table := _headed(path, ["theta", "phi"])) is not None:
-        return _spherical(table, path)
+    with suppress(NoHeaderError):
+        return _cartesian(read_user_table(path, list("xyz"), _heading), path)
+    with suppress(NoHeaderError):
+        return _spherical(read_user_table(path, ["theta", "phi"], _heading), path)
     rows = read_rows(path)
     if sum(bool(ten_five_label(cell)) for cell in next(iter(rows.values()), [])) > 2:
         raise InputError(f"{path} {LOOKS_RECORDED}")
     body = below_titles(path, rows)
     first = next(iter(body.values()))
     if _is_simnibs(body):
-        return cartesian(_simnibs(path, body), path)
+        return _simnibs(path, body)
     if path.suffix.lower() == ".ced" and len(first) >= 7:
-        return cartesian(_ced(path, body), path)
+        return _ced(path, body)
     name_last = sum(not _is_value(row[-1]) for row in rows.values()) > len(rows) / 2
     if path.suffix.lower() == ".xyz" and all(len(row) >= 5 for row in rows.values()):
         name_last = True
-    return cartesian(bare_table(path, rows, list("xyz"), name_last), path)
+    return bare_points(path, rows, name_last)
 
 
 def read_csd(path: Path) -> Digitisation:
     """The CSD toolbox's rows: name, theta, phi, radius, x, y, z, distance from the sphere."""
     rows = {line: [row[0], *row[4:7]] for line, row in read_rows(path).items()}
-    return cartesian(bare_table(path, rows, list("xyz")), path)
+    return bare_points(path, rows)
 
 
 def read_locs(path: Path) -> Digitisation:
-    table = bare_table(path, read_rows(path), ["angle", "radius"], name_last=True)
+    table = _bare_table(path, read_rows(path), ["angle", "radius"], name_last=True)
     return from_polar(_names_of(table), *_columns(table, ["angle", "radius"], path).T)
 
 
@@ -211,7 +213,7 @@ def read_besa(path: Path) -> Digitisation:
             if len(row) == 1:
                 row += ["n/a", "n/a"]
         del row[3:]
-    table = bare_table(path, rows, ["theta", "phi"])
+    table = _bare_table(path, rows, ["theta", "phi"], name_last=False)
     points = _spherical(table, path)
     points.types = [types.get(line, "") for line in table.index]
     return points

@@ -61,8 +61,8 @@ def write_designs(
 
 
 def _read_matching(group: h5py.Group) -> Matching:
-    each = zip(group["sizes_cm"][:].tolist(), group["patterns"][:], strict=True)
-    by_size = {size: AreaPatterns(*arrays) for size, arrays in each}
+    stored = zip(group["sizes_cm"][:].tolist(), group["patterns"][:], strict=True)
+    by_size = {size: AreaPatterns(*arrays) for size, arrays in stored}
     return Matching(tuple(group["left_out"].asstr()[:]), by_size)
 
 
@@ -73,7 +73,7 @@ def read_designs(path: str | Path) -> dict[str, MontageDesign]:
             name: MontageDesign(
                 group["covariances"][:],
                 tuple(group["individuals"].asstr()[:]),
-                [_read_matching(each) for each in group["matchings"].values()],
+                [_read_matching(matching) for matching in group["matchings"].values()],
             )
             for name, group in store.items()
         }

@@ -9,8 +9,8 @@ import numpy as np
 
 from neomontage.anatomy.head import Head
 from neomontage.electrodes.alignment import align
-from neomontage.electrodes.names import is_lettered
-from neomontage.electrodes.orientation import check_labels, known_labels
+from neomontage.electrodes.names import is_lettered, known_labels
+from neomontage.electrodes.orientation import check_labels
 from neomontage.electrodes.readers import check_distinct
 from neomontage.electrodes.scalp import Scalp
 from neomontage.electrodes.sets import Cap, Electrodes
@@ -73,9 +73,9 @@ def _place(cap: Cap, head: Head, path: str, warnings: list[str]) -> np.ndarray:
     places = known_labels(cap.electrodes.names)[1]
     if not cap.measured and len(set(places)) == len(cap.electrodes.names):
         return system[places]  # Nominal 10-5 positions are better measured on this scalp.
-    fit = align(cap, scalp, head.fiducials, system)
-    placed = Electrodes(cap.electrodes.names, scalp.onto_mesh(fit.positions))
-    far = np.linalg.norm(placed.positions - fit.positions, axis=1) > _FAR * scalp.radius
+    near, _ = align(cap, scalp, head.fiducials, system)
+    placed = Electrodes(cap.electrodes.names, scalp.onto_mesh(near.positions))
+    far = np.linalg.norm(placed.positions - near.positions, axis=1) > _FAR * scalp.radius
     if far.mean() > 0.25:
         raise InputError(
             f"{path}: {far.sum()} of its {len(far)} electrodes lie far from the scalp of "
