@@ -18,7 +18,7 @@ from neomontage.errors import InputError
 from neomontage.recordings.channels import split_label
 from neomontage.recordings.files import recording_sidecars
 from neomontage.recordings.lazy import block_length, blocks, read_block
-from neomontage.recordings.loops import warn_of_open_loops
+from neomontage.recordings.loops import loop_warnings
 from neomontage.recordings.montage import RecordedMontage, is_plain, recorded_montage
 from neomontage.recordings.reader import Instance, recording_of
 from neomontage.recordings.recording import DERIVED, MIXED, Recording, channel_of_type
@@ -158,7 +158,8 @@ def remontage_of(
             "To keep their effect, call apply_proj() first."
         )
     mark = DERIVED if is_plain(weights.channels, weights.electrodes, weights.matrix) else MIXED
-    warn_of_open_loops(recording, montage)
+    for warning in loop_warnings(recording, montage):
+        recording.warn(warning)
     positions = _positions(recording, montage)
     recipe = recipe[:, needed]
     return Remontage(

@@ -1,7 +1,7 @@
 """One recording or cap file: its good electrodes, its clean spans, and its problems."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -32,12 +32,12 @@ from neomontage.errors import InputError
 from neomontage.files.atomic import printable
 from neomontage.files.mne_files import read_with_mne
 from neomontage.recordings.files import is_folder, is_recording
-from neomontage.recordings.loops import open_loops
+from neomontage.recordings.loops import loop_warnings
 from neomontage.recordings.montage import RecordedMontage, cap_montage, recorded_montage
 from neomontage.recordings.positions import ElectrodePositions, electrode_positions, placeable
 from neomontage.recordings.reader import Instance, open_recording, recording_of, rename_channels
 from neomontage.recordings.recording import Recording
-from neomontage.recordings.samples import check_amplitudes, some_seconds
+from neomontage.recordings.samples import check_amplitudes
 from neomontage.text import counted, listing
 
 Given: TypeAlias = Path | Instance
@@ -204,13 +204,6 @@ def _signature(channels: Channels) -> np.ndarray:
     return np.diff(np.log(np.maximum(powers[:3], 1e-30))).T.ravel()
 
 
-def _open_loops(channels: Channels) -> Iterator[Problem]:
-    if channels.wiring.is_bipolar:
-        montage = channels.montage
-        for loop in open_loops(montage, some_seconds(channels.recording, montage.labels)):
-            yield Problem("no", "its pairs contradict each other", loop.warning)
-
-
 def _noise_shares(channels: Channels) -> dict[Band, float]:
     """A bipolar file's pairs reach too few distances to tell."""
     is_long = channels.seconds >= problems.LEAST_SECONDS
@@ -244,7 +237,8 @@ def _why_no_eeg(channels: Channels) -> list[Problem]:
         return [problems.odd_amplitude(float(np.median(pieces.swings[:, pieces.rows(labels)])))]
     if min(_noise_shares(channels).values(), default=0) > _ONLY_NOISE:
         return [problems.ONLY_NOISE]
-    return list(_open_loops(channels))
+    warnings = loop_warnings(channels.recording, channels.montage)
+    return [Problem("no", "its pairs contradict each other", warning) for warning in warnings]
 
 
 def _with_findings(screened: Screened, channels: Channels, ecg_labels: list[str]) -> Screened:

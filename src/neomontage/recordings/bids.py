@@ -27,7 +27,8 @@ from neomontage.recordings.units import is_per_area, refuse_csd
 from neomontage.text import listing
 
 _EEG_TYPES = ("EEG", "REF", "N/A", "")
-_MNE_TYPES = {"[HV]?EOG": "eog", "E[CK]G": "ecg", "EMG": "emg", "RESP": "resp", "TRIG|STIM": "stim"}
+_MNE_TYPES = {"EOG": "eog", "HEOG": "eog", "VEOG": "eog", "ECG": "ecg", "EKG": "ecg", "EMG": "emg"}
+_MNE_TYPES |= {"RESP": "resp", "TRIG": "stim", "STIM": "stim"}
 _OTHER_TYPES = re.compile(
     r"AUDIO|EYEGAZE|GSR|MISC|PPG|PUPIL|SYSCLOCK|TEMP|OTHER"
     r"|MEG.*|ECOG|SEEG|DBS|NIRS.*|ADC|DAC|HLU|FITERR|PD|ACCEL|GYRO"
@@ -43,10 +44,10 @@ def _is_blank(cell: str) -> bool:
 
 def _finder(recording: Recording) -> Callable[[str], str | None]:
     """From a table's name for a channel to its label."""
-    own = recording.raw.ch_names
-    labels = {name_key(split_label(label)[0]): label for label in own}
-    labels |= {name_key(label): label for label in own}
-    return lambda name: name if name in own else labels.get(name_key(name))
+    labels = recording.raw.ch_names
+    by_key = {name_key(split_label(label)[0]): label for label in labels}
+    by_key |= {name_key(label): label for label in labels}
+    return lambda name: name if name in labels else by_key.get(name_key(name))
 
 
 def _heading(cell: str) -> str:
@@ -57,7 +58,7 @@ def _apply_channels(recording: Recording, path: Path) -> None:
     raw, unknown, untyped = recording.raw, [], []
     find, kinds = _finder(recording), dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     table = read_user_table(path, ["name", "type"], _heading)
-    rows = dict(zip(table.index, table.to_dict("records"), strict=True))
+    rows = table.to_dict("index")
     units = {row["name"]: row.get("units", "").encode() for row in rows.values()}
     refuse_csd(recording.path, units)
     for line, row in rows.items():
@@ -67,8 +68,8 @@ def _apply_channels(recording: Recording, path: Path) -> None:
         if (label := find(name)) is None:
             unknown.append(name)
             continue
-        if own := next((t for words, t in _MNE_TYPES.items() if re.fullmatch(words, kind)), None):
-            recording.set_type([label], own)
+        if kind in _MNE_TYPES:
+            recording.set_type([label], _MNE_TYPES[kind])
         elif is_per_area(units[name]):
             recording.set_type([label], "misc")
         elif kind not in _EEG_TYPES and kinds[label] == "eeg":
@@ -156,31 +157,33 @@ def _table_marks(recording: Recording, path: Path) -> list[Annotation]:
             aliases += [Annotation(onset, duration, name, channels) for name in others]
     # A number beside a name may be a mere index, and mean another event elsewhere.
     taken = {event_key(mark.name) for mark in marks}
-    own = Counter(event_key(mark.name) for mark in marks_of(recording.raw))
+    stored = Counter(event_key(mark.name) for mark in marks_of(recording.raw))
     listed = Counter(event_key(mark.name) for mark in aliases)
-    taken |= {key for key, n in listed.items() if is_number(key) and own[key] not in (0, n)}
+    taken |= {key for key, n in listed.items() if is_number(key) and stored[key] not in (0, n)}
     return marks + [mark for mark in aliases if event_key(mark.name) not in taken]
+
+
+def _event(mark: Annotation) -> tuple[str, float]:
+    return event_key(mark.name), round(mark.onset, 2)
+
+
+def _span(mark: Annotation) -> tuple[str, float, float]:
+    return mark.name, round(mark.onset, 2), round(mark.duration, 2)
 
 
 def _apply_events(recording: Recording, path: Path) -> None:
     """The table's events replace the file's of the same name. Bad spans and breaks add up."""
     # A table may list an event without the channels that the file gives it, as mne-bids does.
-    channels = {
-        (event_key(mark.name), round(mark.onset, 2)): mark.channels
-        for mark in recording.timed or marks_of(recording.raw)
-    }
+    channels = {_event(mark): mark.channels for mark in recording.timed or marks_of(recording.raw)}
     marks = [
-        mark._replace(channels=channels.get((event_key(mark.name), round(mark.onset, 2)), ()))
-        if not mark.channels
-        else mark
+        mark._replace(channels=mark.channels or channels.get(_event(mark), ()))
         for mark in _table_marks(recording, path)
     ]
-    keys = {event_key(mark.name) for mark in marks}
-    spans = {(mark.name, round(mark.onset, 2), round(mark.duration, 2)) for mark in marks}
+    keys, spans = {event_key(mark.name) for mark in marks}, set(map(_span, marks))
 
     def is_replaced(mark: Annotation) -> bool:
         if is_unusable(mark.name) or is_break(mark.name):
-            return (mark.name, round(mark.onset, 2), round(mark.duration, 2)) in spans
+            return _span(mark) in spans
         return event_key(mark.name) in keys
 
     recording.raw.annotations.delete(np.flatnonzero([*map(is_replaced, marks_of(recording.raw))]))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from neomontage.electrodes.names import canonical_name, is_eeg_name, ten_five_label
+from neomontage.recordings.files import OUR_MARK
 
 # EDF puts a signal's type before its name.
 _OTHER_SIGNAL = re.compile(
@@ -37,18 +38,7 @@ _REFERENCE_WORDS = {
     r"right\W?ear\W?(lobe)?": "A2",
     r"vertex|vref": "Cz",
 }
-_AVERAGE_WORDS = {
-    "average",
-    "averaged",
-    "avg",
-    "av",
-    "ave",
-    "ar",
-    "averef",
-    "avgref",
-    "car",
-    "mean",
-}
+_AVERAGE = re.compile(r"averaged?|avg|av|ave|ar|averef|avgref|car|mean")
 _FILLER = re.compile(
     r"a|an|and|at|on|of|to|the|is|was|all|single|placed|located|positioned|position|site|online"
     r"|electrodes?|channels?|eeg|ref\d?|referenced?|referential|common|global|linked|system"
@@ -114,11 +104,11 @@ def plain_reference(text: str) -> str | None:
 
     Any other text stays as it is.
     """
-    spelled = "" if text.startswith("Derived by neomontage") else text.strip().casefold()
+    spelled = "" if text.startswith(OUR_MARK) else text.strip().casefold()
     for words, names in _REFERENCE_WORDS.items():
         spelled = re.sub(words, f" {names} ", spelled)
     words_left = [word for word in re.findall(r"[^\W_]+", spelled) if not _FILLER.fullmatch(word)]
-    sites = [canonical_name(word.upper()) for word in words_left if word not in _AVERAGE_WORDS]
+    sites = [canonical_name(word.upper()) for word in words_left if not _AVERAGE.fullmatch(word)]
     if not words_left:
         return None
     if not sites:
@@ -132,9 +122,9 @@ def plain_reference(text: str) -> str | None:
 
 def numbered_twins(labels: Sequence[str]) -> list[str]:
     """Labels that stand twice get -0, -1 … as in MNE."""
-    counts, found = Counter(labels), list[str]()
+    counts, distinct = Counter(labels), list[str]()
     for label in labels:
-        names = (f"{label}-{number}" for number in itertools.count())
-        is_twin = counts[label] > 1
-        found.append(next(n for n in names if n not in (*found, *counts)) if is_twin else label)
-    return found
+        numbered = (f"{label}-{number}" for number in itertools.count())
+        free = (name for name in numbered if name not in distinct and name not in counts)
+        distinct.append(next(free) if counts[label] > 1 else label)
+    return distinct

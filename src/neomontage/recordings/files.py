@@ -112,9 +112,7 @@ def _companions(path: Path) -> list[Path | None]:
 def recording_files(path: str | Path) -> list[str]:
     """The recording, then those of its data, marker, split and BIDS files that exist."""
     path = Path(path)
-    others: list[Path | str | None] = [
-        *_companions(path),
-    ]
+    others: list[Path | str | None] = [*_companions(path)]
     for ending in ("eeg.json", "events.json"):
         others += recording_sidecars(path, ending)
     for table in ("channels.tsv", "events.tsv"):

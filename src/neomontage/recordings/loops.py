@@ -1,6 +1,6 @@
 """Whether a bipolar recording's pairs cancel where they form a loop."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,18 +15,6 @@ _REST = 0.3  # Of the weakest pair's amplitude.
 _WEAKEST = 0.3  # Of the typical pair's, at least: a bridged pair holds only rounding.
 _COEFFICIENTS = 30  # In a band, at least: fewer would let any pairs cancel.
 _BANDS = 40
-
-
-class OpenLoop(NamedTuple):
-    labels: tuple[str, ...]
-    inverted: str | None  # The pair whose inversion closes it, if exactly one does.
-
-    @property
-    def warning(self) -> str:
-        start = f"The channels {listing(self.labels)} form a loop, and should cancel, but do not."
-        if self.inverted:
-            return f"{start} {self.inverted} seems to be inverted: leave it out with --bad."
-        return f"{start} One of them is faulty or mislabelled: leave it out with --bad."
 
 
 def _loops(pairs: np.ndarray) -> list[np.ndarray]:
@@ -44,12 +32,10 @@ def _loops(pairs: np.ndarray) -> list[np.ndarray]:
 
 
 def _cross_spectra(pieces: np.ndarray) -> np.ndarray:
-    """The channels' cross-spectra (narrow bands, channels, channels)."""
-    samples = np.nan_to_num(pieces).astype(float)
-    length = samples.shape[2]
-    samples = samples - samples.mean(axis=2, keepdims=True)
-    spectra = np.fft.rfft(samples * np.hanning(length)).swapaxes(0, 1)
-    width = -(-_COEFFICIENTS // len(samples))
+    """(Narrow bands, channels, channels), from the pieces of `some_seconds`."""
+    length = pieces.shape[2]
+    spectra = np.fft.rfft(pieces * np.hanning(length)).swapaxes(0, 1)
+    width = -(-_COEFFICIENTS // len(pieces))
     starts = range(2, min(length // 2 - width, _BANDS * width), width)
     bands = (spectra[..., at : at + width].reshape(len(spectra), -1) for at in starts)
     return np.array([band @ band.conj().T for band in bands if band.any()])
@@ -69,23 +55,20 @@ def _closes(signs: np.ndarray, cross: np.ndarray) -> bool:
     return bool(costs[:, : len(pairs), : len(pairs)].sum(axis=(1, 2)).min() <= 1)
 
 
-def open_loops(montage: RecordedMontage, pieces: np.ndarray) -> list[OpenLoop]:
-    """`pieces` are (pieces, the montage's labels, samples), each unbroken, of a second or so."""
+def loop_warnings(recording: Recording, montage: RecordedMontage) -> Iterator[str]:
+    """One for each loop that does not cancel."""
     loops = [] if montage.reference else _loops(montage.matrix)
-    if not (loops and len(pieces) and len(cross := _cross_spectra(pieces))):
-        return []
-    opened = []
+    if not (loops and len(cross := _cross_spectra(some_seconds(recording, montage.labels)))):
+        return
     flips = 1 - 2 * np.eye(len(montage.labels))
     for signs in loops:
         if not _closes(signs, cross):
             pairs = np.flatnonzero(signs)
             mending = [montage.labels[at] for at in pairs if _closes(signs * flips[at], cross)]
-            labels = tuple(montage.labels[at] for at in pairs)
-            opened.append(OpenLoop(labels, mending[0] if len(mending) == 1 else None))
-    return opened
-
-
-def warn_of_open_loops(recording: Recording, montage: RecordedMontage) -> None:
-    if montage.reference is None:
-        for loop in open_loops(montage, some_seconds(recording, montage.labels)):
-            recording.warn(loop.warning)
+            cause = "One of them is faulty or mislabelled"
+            if len(mending) == 1:
+                cause = f"{mending[0]} seems to be inverted"
+            yield (
+                f"The channels {listing([montage.labels[at] for at in pairs])} form a loop, and "
+                f"should cancel, but do not. {cause}: leave it out with --bad."
+            )

@@ -53,10 +53,8 @@ def _sources(
     for table in recording_sidecars(path, "electrodes.tsv")[:1]:
         yield SetSettings(file=CapPath(os.path.abspath(table))), table.name
     # MNE gives a bipolar channel the position of its first electrode.
-    if (
-        not recording.is_bipolar
-        and np.nan_to_num(points_of_info(recording.raw.info).positions).any()
-    ):
+    has_positions = np.nan_to_num(points_of_info(recording.raw.info).positions).any()
+    if has_positions and not recording.is_bipolar:
         has_file = path.suffix.lower() in _WITH_POSITIONS
         yield SetSettings(file=CapPath(os.path.abspath(path))) if has_file else None, "the file"
     if standard := _standard_cap(names):
@@ -67,8 +65,8 @@ def _names_in(cap: Cap, electrodes: Sequence[str], labels: Mapping[str, str]) ->
     """Electrode → its name in the cap, found by its own name or by its channel's label."""
     names, rows = cap.electrodes.names, dict[int, str]()
     for name in sorted(electrodes, key=lambda name: name not in names):  # Stand-ins last.
-        found = (find_name(text, names) for text in (name, labels.get(name, name)))
-        if (row := next((row for row in found if row is not None), None)) is not None:
+        matches = (find_name(text, names) for text in (name, labels.get(name, name)))
+        if (row := next((row for row in matches if row is not None), None)) is not None:
             rows.setdefault(row, name)
     return {name: names[row] for row, name in rows.items()}
 
@@ -146,24 +144,19 @@ def recording_cap(recording: Recording, set_spec: SetSettings | None = None) -> 
             f"{recording.path} has no one reference ({listing(channels, 4)}). Bipolar channels "
             "cannot be used here: export it with every electrode against one reference."
         )
-    found = _in_set(recording, set_spec) if set_spec else electrode_positions(recording, channels)
-    if found.cap is None:
-        cap = read_cap(SetSettings(labels=tuple(found.placed)))
-        cap = replace(
-            cap,
-            notes=(
-                "The recording has no positions, so the 10-5 positions of its names were used.",
-            ),
-        )
+    known = _in_set(recording, set_spec) if set_spec else electrode_positions(recording, channels)
+    if known.cap is None:
+        note = "The recording has no positions, so the 10-5 positions of its names were used."
+        cap = replace(read_cap(SetSettings(labels=tuple(known.placed))), notes=(note,))
     else:
-        known, places = found.cap.electrodes, {}
-        for name in found.placed:
-            if name in found.in_cap:
-                places[name] = known.positions[known.names.index(found.in_cap[name])]
+        whole, places = known.cap.electrodes, {}
+        for name in known.placed:
+            if name in known.in_cap:
+                places[name] = whole.positions[whole.names.index(known.in_cap[name])]
             else:
                 with suppress(InputError):
-                    places[name] = standard_position(name, found.cap, found.source)
-        cap = replace(found.cap, electrodes=Electrodes(tuple(places), np.array([*places.values()])))
+                    places[name] = standard_position(name, known.cap, known.source)
+        cap = replace(known.cap, electrodes=Electrodes(tuple(places), np.array([*places.values()])))
     for warning in cap.warnings:
         recording.warn(warning)
     if missing := [name for name in channels if name not in cap.electrodes.names]:

@@ -38,13 +38,13 @@ def named_reference(text: str, names: Sequence[str], basis: str) -> Reference:
     text = text if text in names else plain_reference(text) or text
     if text == "average":
         return Reference(tuple(names), "the average", basis)
-    found = []
+    parts = []
     for part in re.split(r"[,+&]| and ", text):
         at = find_name(part.strip(), names)
         if at is None and not is_site(part):
             return Reference()
-        found.append(canonical_name(part) if at is None else names[at])
-    electrodes = tuple(dict.fromkeys(found))
+        parts.append(canonical_name(part) if at is None else names[at])
+    electrodes = tuple(dict.fromkeys(parts))
     return Reference(electrodes, " and ".join(electrodes), basis)
 
 
@@ -115,26 +115,23 @@ def find_reference(
     if text and not stated.electrodes:
         stated = Reference((), text, "as the file states")
     if given is not None:
-        found = named_reference(given, names, "as you gave it")
-        if not found.electrodes:
-            found = named_reference(given, recording.set_names, "as you gave it")
-        _check_given(recording, given, found, mean, names)
+        reference = _given_reference(recording, given, mean)
         # A header may be older than the samples' last reference.
         if not (mean.electrodes or stated.name in set(names) - set(flat)):
-            _check_agreement(recording, found, stated)
+            _check_agreement(recording, reference, stated)
     elif mean.electrodes:
-        found = mean
+        reference = mean
     elif text:
-        found = stated
+        reference = stated
     elif _lacks_only_its_vertex(recording, names, products[np.ix_(good, good)]):
-        found = Reference(("Cz",), "Cz", "taken from the net, which has no channel for it")
+        reference = Reference(("Cz",), "Cz", "taken from the net, which has no channel for it")
     else:
-        found = _flat_reference(recording, flat, bad)
-    if found.name in set(names) - {*flat, *bad} and products.any():
+        reference = _flat_reference(recording, flat, bad)
+    if reference.name in set(names) - {*flat, *bad} and products.any():
         recording.warn(
-            f"Its reference is {found.name} ({found.basis}), but that channel is not flat."
+            f"Its reference is {reference.name} ({reference.basis}), but that channel is not flat."
         )
-    return found, [name for name in flat if name not in (*bad, found.name)]
+    return reference, [name for name in flat if name not in (*bad, reference.name)]
 
 
 def _check_agreement(recording: Recording, given: Reference, stated: Reference) -> None:
@@ -157,14 +154,17 @@ def _lacks_only_its_vertex(recording: Recording, names: list[str], products: np.
     )
 
 
-def _check_given(
-    recording: Recording, text: str, found: Reference, mean: Reference, names: list[str]
-) -> None:
-    absent = [name for name in found.electrodes if name not in names]
+def _given_reference(recording: Recording, text: str, mean: Reference) -> Reference:
+    """`text` is the user's word, and `mean` what the samples show."""
+    names = list(recording.labels)
+    given = named_reference(text, names, "as you gave it")
+    if not given.electrodes:
+        given = named_reference(text, recording.set_names, "as you gave it")
+    absent = [name for name in given.electrodes if name not in names]
     unplaced = [
         name for name in absent if not (ten_five_label(name) or name in recording.set_names)
     ]
-    if not found.electrodes or (is_lettered(names) and unplaced):
+    if not given.electrodes or (is_lettered(names) and unplaced):
         raise InputError(
             f"{recording.path}: the reference '{text}' is neither one of its channels nor a 10-5 "
             f"position, nor 'average'. {did_you_mean(text, names)}"
@@ -174,3 +174,4 @@ def _check_given(
             f"{recording.path} is now against {mean.name} ({mean.basis}), so {listing(absent)} "
             "cannot be recovered from it. Give no reference, or use the original recording."
         )
+    return given

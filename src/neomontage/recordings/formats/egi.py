@@ -58,10 +58,10 @@ def _mff_reader(raw: mne.io.BaseRaw, path: Path, ticks: float) -> Read:
         for first, length, stored in pieces:
             a, b, row = max(start, first), min(stop, first + length), 0
             if a < b:
-                found = reader.get_physical_samples(
+                signals = reader.get_physical_samples(
                     (a - first) / rate, (b - a) / rate, kinds, stored
                 )
-                for values, _ in map(found.get, kinds):  # Other signals may lack the last sample.
+                for values, _ in map(signals.get, kinds):  # Other signals may lack the last sample.
                     data[row : row + len(values), a - start :][:, : values.shape[1]] = values
                     row += len(values)
         return volts[picks] * data[picks]

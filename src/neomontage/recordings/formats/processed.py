@@ -45,7 +45,7 @@ def _eeglab_epochs(path: Path, n_epochs: int) -> Recording:
     if not any(names):
         marks += [Annotation(zero, 0, "epoch") for zero in zeros]
     add_marks(recording.raw, marks)
-    joined = ["/".join(dict.fromkeys(own)) or "epoch" for own in names]
+    joined = ["/".join(dict.fromkeys(at_zero)) or "epoch" for at_zero in names]
     epochs.event_id = {name: code for code, name in enumerate(dict.fromkeys(joined), 1)}
     epochs.events[:, 0] = np.round(zeros * rate)
     epochs.events[:, 2] = [epochs.event_id[name] for name in joined]
