@@ -135,10 +135,10 @@ def select_set(name: str, spec: SetSettings, available: Electrodes) -> PlacedSet
         )
     members = Electrodes(Names(wanted, aliases), available.positions[[rows[at] for at in picks]])
     readers.check_distinct(members, 0, source)
-    others = {
-        canonical_name(names[at]): rows[at] for at in reversed(range(len(rows))) if at not in picks
-    }
-    others = {other: row for other, row in reversed(others.items()) if other not in wanted}
+    others: dict[str, int] = {}
+    for at, other in enumerate(map(canonical_name, names)):
+        if at not in picks and other not in wanted:
+            others.setdefault(other, rows[at])
     spare = Electrodes(tuple(others), available.positions[list(others.values())])
     notes = ["Picked by name from the lead field, at the positions that it gives."]
     notes += [

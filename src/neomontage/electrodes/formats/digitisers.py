@@ -40,8 +40,9 @@ def read_elc(path: Path) -> Digitisation:
     points = bare_points(path, sections["positions"])
     if not all(points.names):
         lines = list(sections["labels"].values())
-        one_a_line = len(lines) == len(points.names)
-        labels = [" ".join(w) for w in lines] if one_a_line else [n for w in lines for n in w]
+        labels = [" ".join(words) for words in lines]
+        if len(labels) != len(points.names):  # Several stand on a line.
+            labels = [word for words in lines for word in words]
         if labels and len(labels) != len(points.names):
             raise InputError(
                 f"{path} has {len(points.names)} positions and {len(labels)} labels. Give one "

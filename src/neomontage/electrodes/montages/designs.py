@@ -1,7 +1,7 @@
 """What the population says of an electrode set, and so what its montages are made from."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ def nearest_size(sizes_cm: Iterable[float], area_cm: float) -> float:
 class MontageDesign:
     covariances: np.ndarray  # (Heads, members, members), reference-free, at a typical power of 1.
     individuals: tuple[str, ...]  # Heads of one anatomy of the user's share its name.
-    matchings: Sequence[Matching] = field(default_factory=list)  # The first leaves nobody out.
+    matchings: Sequence[Matching] = ()  # The first leaves nobody out.
 
     def gain(self, without: str = "") -> np.ndarray:
         """(Members, members): a root of the mean covariance of all heads but one individual's."""
