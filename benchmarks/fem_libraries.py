@@ -17,7 +17,7 @@ from scipy.sparse.linalg import splu
 from threadpoolctl import threadpool_limits
 
 from neomontage.anatomy.geometry.rays import RAY_COUNT
-from neomontage.anatomy.layered import LayeredHead
+from neomontage.anatomy.head import LayeredHead
 from neomontage.forward.fem import dissection, solver
 from neomontage.forward.fem.mesh import mesh_head
 from neomontage.forward.settings import FULL_FEM_VERTICES

@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import centroid, outermost
-from neomontage.anatomy.layered import LayeredHead
+from neomontage.anatomy.head import LayeredHead
 from validation.spheres import CSF, agreement, by_fem, by_openmeeg
 
 

@@ -7,8 +7,7 @@ from trimesh.creation import icosphere
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import unit
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.head import SourceSpace
-from neomontage.anatomy.layered import LayeredHead
+from neomontage.anatomy.head import LayeredHead, SourceSpace
 from neomontage.forward.bem import solver as bem
 from neomontage.forward.fem import solver as fem
 from neomontage.forward.settings import FULL_FEM_VERTICES

@@ -1,6 +1,6 @@
 from neomontage.anatomy.head import read_head, read_sources
 from neomontage.forward.bem.files import read_transfer
-from neomontage.forward.bem.solver import BemConductivities, scalp_potentials, source_terms
+from neomontage.forward.bem.solver import scalp_potentials, source_terms
 from neomontage.forward.scalp_field import ScalpField, refuse_outliers, write_scalp_field
 from neomontage.job import job
 
@@ -14,6 +14,6 @@ with job(snakemake):
         "head": head.description,
         "sources": snakemake.wildcards.sources,
         "vertices": len(head.scalp.vertices),
-        "conductivities": BemConductivities(*snakemake.params.conductivities)._asdict(),
+        "conductivities": snakemake.params.conductivities._asdict(),
     }
     write_scalp_field(snakemake.output[0], field, snakemake.config["seed"], settings)

@@ -9,8 +9,7 @@ from scipy.spatial import KDTree
 
 from neomontage.anatomy.fontanelles import SUTURES, landmarks, layered_of, with_fontanelles
 from neomontage.anatomy.geometry import rays
-from neomontage.anatomy.head import read_head, write_head
-from neomontage.anatomy.layered import BOUNDARIES, LayeredHead
+from neomontage.anatomy.head import BOUNDARIES, LayeredHead, read_head, write_head
 from neomontage.anatomy.settings import Fontanelles, Shape, Sources
 from neomontage.anatomy.shells.build import build_head
 from neomontage.anatomy.sources.spaces import layered_sources

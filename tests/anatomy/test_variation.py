@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import circumference, unit
-from neomontage.anatomy.head import SourceSpace
-from neomontage.anatomy.layered import BOUNDARIES
+from neomontage.anatomy.head import BOUNDARIES, SourceSpace
 from neomontage.anatomy.settings import Sources
 from neomontage.anatomy.sources.spaces import layered_sources
 from neomontage.anatomy.variation.reshaping import check_room, measured_factors, vary_head

@@ -11,18 +11,17 @@ from threadpoolctl import threadpool_limits
 
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import centroid, outermost, unit
-from neomontage.anatomy.head import SourceSpace
-from neomontage.anatomy.layered import LayeredHead
+from neomontage.anatomy.head import LayeredHead, SourceSpace
 from neomontage.anatomy.settings import Shape
 from neomontage.anatomy.shells.build import build_head
-from neomontage.errors import InputError
 from neomontage.forward.compact import CompactPotentials
 from neomontage.forward.fem.elements import prism_quadrature
 from neomontage.forward.fem.mesh import gap_shares, mesh_head
-from neomontage.forward.fem.solver import Conductivities, solve
+from neomontage.forward.fem.solver import solve
 from neomontage.forward.reading import read_forward_model
 from neomontage.forward.scalp_field import write_scalp_field
 from neomontage.forward.settings import FULL_FEM_VERTICES as VERTICES
+from neomontage.forward.settings import Conductivities
 from neomontage.forward.spheres.series import ConcentricSpheres, fibonacci_lattice
 from neomontage.forward.unpacking import read_through
 
@@ -213,12 +212,6 @@ def test_a_compact_field_keeps_each_source_within_2_percent(small, tmp_path):
     assert compact.potentials[:].dtype == np.float32
     errors = np.linalg.norm(compact.potentials[:] - small.potentials, axis=0)
     assert (errors < 0.02 * np.linalg.norm(small.potentials, axis=0)).all()
-
-
-def test_a_source_outside_the_brain_is_refused():
-    sources = SourceSpace(np.array([[0, 0, 0.05], [0, 0, 0.052]]), OUTWARD[:2])
-    with pytest.raises(InputError, match=r"1 of 2 sources .* outside the brain.*\(0, 0, 52\) mm"):
-        solve(spheres(), TISSUES, 162, [sources])
 
 
 @given(st.integers(0, 1000), st.integers(1, 40))

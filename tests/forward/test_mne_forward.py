@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 from neomontage.anatomy.geometry import rays
-from neomontage.anatomy.head import SourceSpace
-from neomontage.anatomy.layered import LayeredHead
+from neomontage.anatomy.head import LayeredHead, SourceSpace
 from neomontage.electrodes.sets import Electrodes
 from neomontage.errors import InputError
-from neomontage.forward.fem.solver import Conductivities, solve
+from neomontage.forward.fem.solver import solve
 from neomontage.forward.imported import import_leadfield
 from neomontage.forward.leadfield import LeadField, read_leadfield, write_leadfield
 from neomontage.forward.mne_forward import read_forward
+from neomontage.forward.settings import Conductivities
 from neomontage.forward.spheres.series import fibonacci_lattice
 
 RADII = np.array([0.051, 0.053, 0.055, 0.057])

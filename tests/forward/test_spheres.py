@@ -132,11 +132,9 @@ def test_the_tabulated_lead_field_matches_the_series(seed, head):
     assert np.all(np.linalg.norm(error, axis=1) < 2e-4 * scale)
 
 
-def test_impossible_sources_and_electrodes_are_refused():
+def test_impossible_sources_are_refused():
     up = np.array([[0, 0, 1.0]])
     with pytest.raises(InputError, match="80 mm from the centre is outside the brain"):
         ConcentricSpheres(*ADULT).dipole_gain(up, 0.08 * up, up)
     with pytest.raises(InputError, match="too shallow"):
         ConcentricSpheres([0.08], [1]).dipole_gain(up, 0.07999 * up, up)
-    with pytest.raises(InputError, match="no position"):
-        ConcentricSpheres(*ADULT).dipole_gain(0 * up, 0.01 * up, up)

@@ -9,14 +9,13 @@ from hypothesis import strategies as st
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import transform
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.head import Head, write_head
-from neomontage.anatomy.layered import LayeredHead
+from neomontage.anatomy.head import Head, LayeredHead, write_head
 from neomontage.errors import InputError
 from neomontage.forward import volume
 from neomontage.forward.bem import solver as bem
-from neomontage.forward.fem.solver import Conductivities
+from neomontage.forward.fem.solver import CapSolution
+from neomontage.forward.settings import Conductivities
 from neomontage.forward.spheres.series import ConcentricSpheres, fibonacci_lattice
-from neomontage.forward.volume_fem import CapSolution
 from neomontage.forward.volume_grid import match_solids, solid_moments, volume_grid
 
 RADII, CONDUCTIVITIES = (0.08, 0.085, 0.092), bem.BemConductivities(0.33, 0.02, 0.33)

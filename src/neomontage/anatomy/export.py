@@ -11,9 +11,8 @@ import numpy as np
 
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import circumference, depth_inside, transform
-from neomontage.anatomy.head import Head, Repair, SourceSpace
+from neomontage.anatomy.head import BOUNDARIES, Head, LayeredHead, Repair, SourceSpace
 from neomontage.anatomy.inputs.fiducial_files import NAMES
-from neomontage.anatomy.layered import BOUNDARIES, LayeredHead
 from neomontage.anatomy.shells.gaps import vault_of, widest_gap
 from neomontage.anatomy.shells.nesting import face_gaps
 from neomontage.files.atomic import atomic_path, write_text

@@ -7,8 +7,7 @@ import numpy as np
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.frames import head_frame
 from neomontage.anatomy.geometry.meshes import moved, section, transform, unit
-from neomontage.anatomy.head import Head
-from neomontage.anatomy.layered import LayeredHead
+from neomontage.anatomy.head import Head, LayeredHead
 from neomontage.anatomy.settings import OWN_GAPS, Fontanelles
 from neomontage.errors import InputError
 

@@ -9,10 +9,10 @@ import h5py
 import numpy as np
 
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.layered import LayeredHead
 from neomontage.files.store import create_store, open_store
 
 SHELL_NAMES = ("inner_skull", "outer_skull", "scalp")
+BOUNDARIES = ("brain", *SHELL_NAMES)
 _LAYERED_ARRAYS = ("centre", "radii", "gaps")
 
 
@@ -33,6 +33,22 @@ class Repair:
             f"{self.largest_mm:.1f} mm, median {self.median_mm:.1f} mm, "
             f"on {self.share_percent:.3g}% of it)."
         )
+
+
+@dataclass(frozen=True, eq=False)
+class LayeredHead:
+    """Brain, CSF, skull and scalp along `rays.RAYS`, in metres in the head frame: as they are,
+    before anything is moved to suit the BEM."""
+
+    centre: np.ndarray  # (3,): where the rays start.
+    radii: np.ndarray  # (BOUNDARIES, rays), each larger than the one before.
+    gaps: np.ndarray  # (rays,): the share of the skull, 0 to 1, that is fontanelle or suture.
+    measured: tuple[str, ...] = ()  # Which of BOUNDARIES and "gaps" the input showed.
+
+    @property
+    def mid_skull(self) -> np.ndarray:
+        """The radii halfway through the skull, where gaps are measured."""
+        return self.radii[1:3].mean(axis=0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,5 @@ def outlying_columns(gain: np.ndarray, source_positions: np.ndarray) -> np.ndarr
     count = min(_NEIGHBOURS, len(strength))
     neighbours = KDTree(source_positions).query(source_positions, count)[1].reshape(-1, count)
     usual = np.median(strength[neighbours], axis=1)
-    return np.flatnonzero(
-        np.isinf(strength) | (strength == 0) | (strength > OUTLIER_FACTOR * usual)
-    )
+    too_strong = np.isinf(strength) | (strength > OUTLIER_FACTOR * usual)
+    return np.flatnonzero(too_strong | (strength == 0))

@@ -47,13 +47,13 @@ class ScalpField(ForwardModel):
         """Each placement's (electrodes, sources), from an `interpolation` of all positions."""
         count = reader.shape[0] // placements
         for at in range(placements):
-            own = reader[at * count : (at + 1) * count]
+            rows = reader[at * count : (at + 1) * count]
             if isinstance(self.potentials, CompactPotentials):
                 from neomontage.forward.unpacking import read_through
 
-                yield read_through(own, self.potentials)
+                yield read_through(rows, self.potentials)
             else:
-                yield own @ self.potentials
+                yield rows @ self.potentials
 
     def gain_at(self, positions: np.ndarray) -> np.ndarray:
         (gain,) = self.gains_through(self.interpolation(positions), 1)

@@ -1,9 +1,10 @@
 """The settings of the conductors, and of a model: a head with its sources and its skull."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field, field_validator
 
+from neomontage.anatomy.settings import HeadSettings
 from neomontage.config.problems import Problem
 from neomontage.config.section import Conductivity, Section
 
@@ -12,6 +13,24 @@ FULL_VERTICES = 2562
 FULL_FEM_VERTICES = 642
 
 SourceKind = Literal["smooth", "gyrated"]
+
+
+class BemConductivities(NamedTuple):
+    """In S/m, from the inside out."""
+
+    intracranial: float
+    skull: float
+    scalp: float
+
+
+class Conductivities(NamedTuple):
+    """The finite elements', in S/m."""
+
+    brain: float
+    csf: float
+    skull: float
+    scalp: float
+    fontanelle: float
 
 
 def skull_label(conductivity: float) -> str:
@@ -51,6 +70,11 @@ class Bem(Section):
             )
         return vertices
 
+    def conductivities(self, head: HeadSettings, skull: float) -> BemConductivities:
+        intracranial = head.intracranial_conductivity or self.intracranial_conductivity
+        scalp = head.scalp_conductivity or self.scalp_conductivity
+        return BemConductivities(intracranial, skull, scalp)
+
 
 class Fem(Section):
     """The finite-element model: brain, CSF, skull and scalp. The scalp's conductivity is that under
@@ -65,12 +89,9 @@ class Fem(Section):
     fontanelle_conductivity: Conductivity = 0.43
     """Of fontanelles and sutures, in S/m. The default, the scalp's, is an assumption."""
 
-    def conductivities(
-        self, skull: float, scalp: float
-    ) -> tuple[float, float, float, float, float]:
-        """Of the brain, CSF, skull, scalp and fontanelles."""
-        inside = self.brain_conductivity, self.csf_conductivity
-        return *inside, skull, scalp, self.fontanelle_conductivity
+    def conductivities(self, skull: float, scalp: float) -> Conductivities:
+        brain, csf = self.brain_conductivity, self.csf_conductivity
+        return Conductivities(brain, csf, skull, scalp, self.fontanelle_conductivity)
 
 
 class HeadModel(Section):

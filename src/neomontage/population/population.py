@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from neomontage import paths
 from neomontage.definitions import Definitions, Region
 from neomontage.electrodes.montages.settings import MontageSettings
-from neomontage.forward.conductors import FourTissues
 from neomontage.forward.settings import Model
 from neomontage.montecarlo.settings import PAPER_IPLV_THRESHOLDS, Grid, Thresholds
 from neomontage.population.factors import TERM_BOUNDS
@@ -122,7 +121,7 @@ def population_of(
             past_newborn=max(sum(ends) / 2 for ends in sizes) > TERM_BOUNDS[_SIZE][1],
         ),
         Thresholds(rplv_threshold=rplv_threshold, iplv_thresholds=tuple(sorted(iplvs))),
-        conductor.elements if isinstance(conductor, FourTissues) else "",
+        conductor.elements,
         f"Preview: {' and '.join(coarse)}." if coarse else "",
         defined.seed,
     )

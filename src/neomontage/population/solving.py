@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from neomontage.anatomy.geometry.meshes import circumference
 from neomontage.anatomy.head import Head, SourceSpace
 from neomontage.anatomy.variation.reshaping import Factors, measured_factors, vary_head
-from neomontage.forward.fem.solver import Conductivities, solve
+from neomontage.forward.fem.solver import solve
 from neomontage.forward.scalp_field import write_scalp_field
 from neomontage.forward.settings import Fem
 
@@ -22,7 +22,7 @@ def solve_head(
     """Write a field for each source space. Its settings hold the factors and the stretch."""
     layered = original.layered
     varied = vary_head(layered, original.fiducials, factors)
-    tissues = Conductivities(*fem.conductivities(factors["skull_conductivity"], scalp_conductivity))
+    tissues = fem.conductivities(factors["skull_conductivity"], scalp_conductivity)
     carried = [varied.sources(space) for space in spaces.values()]
     fields = solve(varied.layered, tissues, fem.vertices, carried)
     settings = {

@@ -22,11 +22,10 @@ from neomontage.anatomy.geometry.meshes import (
     unit,
 )
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.head import SHELL_NAMES, Head, SourceSpace
+from neomontage.anatomy.head import SHELL_NAMES, Head, LayeredHead, SourceSpace
 from neomontage.anatomy.inputs.anatomy import Anatomy
 from neomontage.anatomy.inputs.surface_anatomy import SurfaceAnatomy
 from neomontage.anatomy.inputs.volume_anatomy import VolumeAnatomy
-from neomontage.anatomy.layered import LayeredHead
 from neomontage.electrodes.sets import Electrodes
 from neomontage.electrodes.ten_five import ten_five_positions
 from neomontage.report.style import COLOURS, new_figure

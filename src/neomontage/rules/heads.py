@@ -10,8 +10,8 @@ from neomontage.config.user_paths import megabytes
 from neomontage.definitions import Definitions
 from neomontage.electrodes.settings import SetSettings
 from neomontage.errors import InputError
-from neomontage.forward.conductors import Conductor, ThreeShells
-from neomontage.forward.settings import FULL_VERTICES, Model, bem_memory_mb
+from neomontage.forward.conductors import Conductor
+from neomontage.forward.settings import FULL_VERTICES, BemConductivities, Model, bem_memory_mb
 from neomontage.rules.tracking import Wildcards
 
 
@@ -93,10 +93,8 @@ class HeadJobs:
         )
         return self._settings.conductor(model)
 
-    def conductivities(self, head: str, skull: float | str) -> tuple[float, float, float]:
-        """The BEM's intracranial, skull and scalp conductivity, in S/m."""
-        model = Model.model_construct(head=head, skull_conductivity=float(skull))
-        return ThreeShells(model, self._heads[head], self._settings.bem).conductivities
+    def conductivities(self, head: str, skull: float | str) -> BemConductivities:
+        return self._settings.bem.conductivities(self._heads[head], float(skull))
 
     def scalp_conductivity(self, wildcards: Wildcards) -> float:
         return self.head(wildcards).scalp_conductivity or self._settings.bem.scalp_conductivity

@@ -10,7 +10,7 @@ from neomontage.anatomy.settings import Shape
 from neomontage.anatomy.shells.build import build_head
 from neomontage.electrodes.placement import place_set
 from neomontage.errors import InputError
-from neomontage.forward.fem.solver import Conductivities
+from neomontage.forward.settings import Conductivities
 from neomontage.population.draws import draw_factors
 from neomontage.settings import load_settings
 from neomontage.studies.source_connectivity import signals

@@ -9,12 +9,11 @@ from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.frames import head_frame
 from neomontage.anatomy.geometry.meshes import circumference, depth_inside, moved, transform
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.head import Head
+from neomontage.anatomy.head import BOUNDARIES, Head, LayeredHead
 from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Boundaries
 from neomontage.anatomy.inputs.fiducials import find_fiducials
 from neomontage.anatomy.inputs.reading import read_input
-from neomontage.anatomy.layered import BOUNDARIES, LayeredHead
 from neomontage.anatomy.settings import Shape
 from neomontage.anatomy.shells.gaps import gaps_among
 from neomontage.anatomy.shells.layers import Layers, complete_layers

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from neomontage.anatomy.geometry import rays
+from neomontage.anatomy.head import LayeredHead
 from neomontage.anatomy.head_log import HeadLog
-from neomontage.anatomy.layered import LayeredHead
 
 _FACES_DOWN = -0.5  # The sine of a slope: the floor of the skull, and the roofs of the orbits.
 _WIDE = 110  # The rays in a disc of 24°, which no suture holds.

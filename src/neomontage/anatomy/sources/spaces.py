@@ -8,9 +8,8 @@ from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import centroid, outermost, unit
 from neomontage.anatomy.geometry.meshing import RELAXATIONS, even_mesh
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.head import Head, SourceSpace
+from neomontage.anatomy.head import Head, LayeredHead, SourceSpace
 from neomontage.anatomy.head_log import HeadLog
-from neomontage.anatomy.layered import LayeredHead
 from neomontage.anatomy.settings import Sources
 from neomontage.anatomy.shells.layers import SOURCE_DEPTH
 from neomontage.anatomy.shells.nesting import sunk

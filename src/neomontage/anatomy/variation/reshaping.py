@@ -10,8 +10,7 @@ from neomontage.anatomy.fontanelles import with_fontanelles
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import circumference, unit
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.head import SourceSpace
-from neomontage.anatomy.layered import BOUNDARIES, LayeredHead
+from neomontage.anatomy.head import BOUNDARIES, LayeredHead, SourceSpace
 from neomontage.anatomy.sources.spaces import BRAIN_DEPTH
 from neomontage.anatomy.templates.newborn import head_dimensions
 from neomontage.anatomy.variation.room import lack_of_room

@@ -54,18 +54,18 @@ def _refined(
 ) -> np.ndarray:
     """The (4, dipoles) integrals over a part of a face, whose quarters must confirm `coarse`."""
     quarters = _QUARTERS @ part
-    each = _integrals(corners, quarters, 0.25**halvings, dipoles)
-    fine = each.sum(axis=0)
+    by_quarter = _integrals(corners, quarters, 0.25**halvings, dipoles)
+    fine = by_quarter.sum(axis=0)
     excess = (coarse - fine) ** 2 - (_TOLERANCE * coarse) ** 2
     rough = wanted & (np.stack([excess[:3].sum(axis=0), excess[3]]) > 0)
     if halvings < _MOST_HALVINGS and rough.any():
-        own = np.flatnonzero(rough.any(axis=0))
-        near, rough = dipoles.take(own, axis=1), rough[:, own]
+        unsettled = np.flatnonzero(rough.any(axis=0))
+        near, rough = dipoles.take(unsettled, axis=1), rough[:, unsettled]
         finer = sum(
-            _refined(corners, quarter, halvings + 1, near, value[:, own], rough)
-            for quarter, value in zip(quarters, each, strict=True)
+            _refined(corners, quarter, halvings + 1, near, value[:, unsettled], rough)
+            for quarter, value in zip(quarters, by_quarter, strict=True)
         )
-        fine[:, own] = np.where(rough[_KIND], finer, fine[:, own])
+        fine[:, unsettled] = np.where(rough[_KIND], finer, fine[:, unsettled])
     return fine
 
 

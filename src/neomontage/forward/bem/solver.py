@@ -7,26 +7,16 @@ them all. Scalp potentials are `scalp_transfer(...) @ source_terms(...)`.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import linalg
 
 from neomontage.anatomy.geometry.surface import Surface
+from neomontage.forward.settings import BemConductivities
 
 _UNKNOWNS = ("v1", "v2", "v3", "p1", "p2")
 _CORE = ("v1", "v2", "p2")
-
-
-class BemConductivities(NamedTuple):
-    """In S/m, from the inside out."""
-
-    intracranial: float
-    skull: float
-    scalp: float
-
-
-_UNIT = BemConductivities(1.0, 1.0, 1.0)
 
 
 def openmeeg_geometry(shells: Sequence[Surface], conductivities: BemConductivities) -> Any:
@@ -34,16 +24,12 @@ def openmeeg_geometry(shells: Sequence[Surface], conductivities: BemConductiviti
     import openmeeg
 
     openmeeg.set_log_level("error")
-    # Faces wound outward flip the sign of the lead field, and OpenMEEG does not warn.
-    meshes = [
-        (
-            np.array(shell.vertices, dtype=np.float64, order="C"),
-            np.array(
-                shell.faces[:, ::-1] if shell.volume > 0 else shell.faces, np.int64, order="C"
-            ),
-        )
-        for shell in shells
-    ]
+    meshes = []
+    for shell in shells:
+        # Faces wound outward flip the sign of the lead field, and OpenMEEG does not warn.
+        faces = shell.faces[:, ::-1] if shell.volume > 0 else shell.faces
+        vertices = np.array(shell.vertices, np.float64, order="C")
+        meshes.append((vertices, np.array(faces, np.int64, order="C")))
     return openmeeg.make_nested_geometry(meshes, list(conductivities))
 
 
@@ -65,7 +51,7 @@ def assemble(shells: Sequence[Surface]) -> dict[str, np.ndarray]:
     """
     import openmeeg
 
-    geometry = openmeeg_geometry(shells, _UNIT)
+    geometry = openmeeg_geometry(shells, BemConductivities(1.0, 1.0, 1.0))
     matrix = openmeeg.HeadMat(geometry)
     packed = matrix.array_flat()
     spans = _unknown_spans(shells)
@@ -113,9 +99,9 @@ def scalp_transfer(blocks: Mapping[str, Any], conductivities: BemConductivities)
         return np.multiply(blocks[f"{first}_{second}"], factor, dtype=float)
 
     def eliminate(name: str, coupled: Sequence[str]) -> tuple[float, np.ndarray, np.ndarray]:
-        own = block(name, name)
-        sign = float(np.sign(own[0, 0]))
-        factor = linalg.cholesky(sign * own, lower=True, overwrite_a=True)
+        diagonal = block(name, name)
+        sign = float(np.sign(diagonal[0, 0]))
+        factor = linalg.cholesky(sign * diagonal, lower=True, overwrite_a=True)
         coupling = np.hstack([block(name, other) for other in coupled])
         return sign, factor, linalg.solve_triangular(factor, coupling, lower=True)
 

@@ -16,10 +16,10 @@ _LEAF_TRIANGLES = 6
 class Front(NamedTuple):
     """One elimination. The matrices are float32, and a node's unknowns are adjacent in them."""
 
-    own: np.ndarray  # The nodes that it eliminates.
+    inner: np.ndarray  # The nodes that it eliminates.
     rim: np.ndarray  # The nodes around them.
-    inverse: np.ndarray  # Of the own unknowns' block.
-    coupling: np.ndarray  # (Own, rim): `inverse` times the block between the two.
+    inverse: np.ndarray  # Of the inner unknowns' block.
+    coupling: np.ndarray  # (Inner, rim): `inverse` times the block between the two.
 
 
 def factorise(
@@ -41,18 +41,18 @@ def factorise(
             parts = [condense(patch[half], fronts) for half in _halves(triangles[patch], positions)]
         nodes = np.unique(np.concatenate([part_nodes for part_nodes, _ in parts]))
         inside = np.bincount(triangles[patch].ravel())[nodes] == uses[nodes]
-        own, rim = nodes[inside], nodes[~inside]
-        matrix = _summed(parts, np.append(own, rim))
+        inner, rim = nodes[inside], nodes[~inside]
+        matrix = _summed(parts, np.append(inner, rim))
         column = len(matrix) // len(nodes)
-        split = len(own) * column
+        split = len(inner) * column
         rest = matrix[split:, split:]
-        if len(own):
+        if len(inner):
             factor = linalg.cholesky(matrix[:split, :split], lower=True)
             root, _ = linalg.get_lapack_funcs("trtri", [factor])(factor, lower=True)
             half = root @ matrix[:split, split:]
             rest -= half.T @ half
             solved = [np.asarray(root.T @ block, np.float32) for block in (root, half)]
-            fronts.append(Front(own, rim, *solved))
+            fronts.append(Front(inner, rim, *solved))
         return rim, rest.reshape(len(rim), column, len(rim), column)
 
     fronts: list[Front] = []
@@ -100,11 +100,11 @@ def substitute(fronts: list[Front], values: np.ndarray) -> None:
     It is quickest if neighbouring cases load neighbouring nodes: a front then passes on only a few.
     """
     _, column, cases = values.shape
-    for own, rim, inverse, coupling in fronts:
-        if len(loaded := np.flatnonzero(values[own].any(axis=(0, 1)))):
+    for inner, rim, inverse, coupling in fronts:
+        if len(loaded := np.flatnonzero(values[inner].any(axis=(0, 1)))):
             span = slice(loaded[0], loaded[-1] + 1)
-            loads = values[own, :, span].reshape(len(inverse), -1)
+            loads = values[inner, :, span].reshape(len(inverse), -1)
             values[rim, :, span] -= (coupling.T @ loads).reshape(len(rim), column, loads.shape[1])
-            values[own, :, span] = (inverse @ loads).reshape(len(own), column, -1)
-    for own, rim, _, coupling in reversed(fronts):
-        values[own] -= (coupling @ values[rim].reshape(-1, cases)).reshape(-1, column, cases)
+            values[inner, :, span] = (inverse @ loads).reshape(len(inner), column, -1)
+    for inner, rim, _, coupling in reversed(fronts):
+        values[inner] -= (coupling @ values[rim].reshape(-1, cases)).reshape(-1, column, cases)

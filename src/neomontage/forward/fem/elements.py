@@ -4,6 +4,7 @@ A point in it is (u, v) in the unit triangle and a height from 0 to 1.
 """
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 from skfem import ElementH1, ElementLineP2, ElementTriP2
@@ -26,20 +27,15 @@ def triangle_shapes(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return _shapes(ElementTriP2(), points)
 
 
-def prism_slopes(points: np.ndarray) -> np.ndarray:
-    """Derivatives (n, 3, 18) at points (n, 3). Node 3i + j is the jth above the triangle's ith."""
+@cache
+def prism_quadrature() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Points (n, 3) and weights that integrate a straight prism's stiffness exactly, and the shape
+    functions' derivatives (n, 3, 18) there. Node 3i + j is the jth above the triangle's ith."""
+    (places, areas), (heights, lengths) = get_quadrature_tri(4), get_quadrature_line(4)
+    points = np.array([[*place, height] for place, height in product(places.T, heights[0])])
     across, across_slopes = triangle_shapes(points[:, :2])
     up, up_slopes = (part[..., _UPWARD] for part in _shapes(ElementLineP2(), points[:, 2:]))
     sideways = across_slopes[..., None] * up[:, None, None]
     upward = across[:, None, :, None] * up_slopes[:, :, None]
-    return np.concatenate([sideways, upward], axis=1).reshape(len(points), 3, 18)
-
-
-@cache
-def prism_quadrature() -> tuple[np.ndarray, np.ndarray]:
-    """Points (n, 3) and weights that integrate a straight prism's stiffness exactly."""
-    (across, areas), (up, lengths) = get_quadrature_tri(4), get_quadrature_line(4)
-    points = np.column_stack(
-        [np.repeat(across.T, len(lengths), axis=0), np.tile(up[0], len(areas))]
-    )
-    return points, np.outer(areas, lengths).ravel()
+    slopes = np.concatenate([sideways, upward], axis=1).reshape(len(points), 3, 18)
+    return points, np.outer(areas, lengths).ravel(), slopes

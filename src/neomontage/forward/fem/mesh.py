@@ -13,7 +13,7 @@ from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import unit
 from neomontage.anatomy.geometry.meshing import even_mesh
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.layered import LayeredHead
+from neomontage.anatomy.head import LayeredHead
 from neomontage.forward.fem.elements import EDGES, QUARTERS, triangle_shapes
 
 _TAPER = 0.15  # How much finer the brain's layers grow, from its centre to its surface.

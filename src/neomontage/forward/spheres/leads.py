@@ -3,11 +3,7 @@
 import numpy as np
 
 from neomontage.anatomy.geometry.meshes import unit
-from neomontage.forward.spheres.series import (
-    ConcentricSpheres,
-    electrode_directions,
-    legendre_slopes,
-)
+from neomontage.forward.spheres.series import ConcentricSpheres, legendre_slopes
 
 _ANGLES_PER_TERM = 16
 _MIN_ANGLES = 1024
@@ -22,7 +18,7 @@ def lead_field(
     A grid has few distinct radii, so the series is summed once for each radius and a table of
     angles, and interpolated. That leaves about 1e-4 of an electrode's lead vector as error.
     """
-    directions = electrode_directions(electrodes)
+    directions = unit(electrodes)
     distances = np.linalg.norm(positions, axis=1)
     coefficients = spheres.series(distances.max())
     steps = max(_MIN_ANGLES, _ANGLES_PER_TERM * len(coefficients))
@@ -34,17 +30,15 @@ def lead_field(
         slopes[:, power] = pair
 
     order = np.argsort(distances)
-    eccentricities, starts = np.unique(
-        np.round(distances[order] / spheres.radii[-1], 10), return_index=True
-    )
+    rounded = np.round(distances[order] / spheres.radii[-1], 10)
+    eccentricities, starts = np.unique(rounded, return_index=True)
     shells = np.split(order, starts[1:])
     field = np.empty(positions.shape)
     for start in range(0, len(shells), _RADII_AT_ONCE):
         part = slice(start, start + _RADII_AT_ONCE)
         powers = eccentricities[part, None] ** np.arange(len(coefficients))
-        for shell, toward, inward in zip(
-            shells[part], *(coefficients * powers @ slopes), strict=True
-        ):
+        tables = coefficients * powers @ slopes
+        for shell, toward, inward in zip(shells[part], *tables, strict=True):
             outward = unit(positions[shell])
             place = steps * np.sqrt(np.maximum(0.5 - 0.5 * outward @ directions.T, 0))
             index = place.astype(np.intp)

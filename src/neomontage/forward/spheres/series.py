@@ -6,9 +6,10 @@ By reciprocity its gradient, Σ cₙ/R (r/R)ⁿ⁻¹ (Pₙ′(μ) e − Pₙ₋�
 vector: a dipole p at r raises the electrode by lead vector · p.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from neomontage.anatomy.geometry.meshes import unit
 from neomontage.errors import InputError
@@ -40,10 +41,7 @@ class ConcentricSpheres:
     """
 
     def __init__(
-        self,
-        radii: Sequence[float] | np.ndarray,
-        conductivities: Sequence[float] | np.ndarray,
-        tolerance: float = 1e-8,
+        self, radii: ArrayLike, conductivities: ArrayLike, tolerance: float = 1e-8
     ) -> None:
         self.radii = np.array(radii, dtype=float)
         self.conductivities = np.array(conductivities, dtype=float)
@@ -57,9 +55,8 @@ class ConcentricSpheres:
         n = np.arange(1.0, terms + 1)
         admittance = self.conductivities[0] * n
         transmitted = np.ones(terms)
-        for ratio, conductivity in zip(
-            self.radii[:-1] / self.radii[1:], self.conductivities[1:], strict=True
-        ):
+        ratios = self.radii[:-1] / self.radii[1:]
+        for ratio, conductivity in zip(ratios, self.conductivities[1:], strict=True):
             inner = (n * conductivity - admittance) / ((n + 1) * conductivity + admittance)
             outer = inner * ratio ** (2 * n + 1)
             transmitted *= (1 + inner) / (1 + outer)
@@ -87,7 +84,7 @@ class ConcentricSpheres:
 
     def lead_vectors(self, electrodes: np.ndarray, positions: np.ndarray) -> np.ndarray:
         """(electrodes, positions, 3) in V per A·m. Electrodes are moved radially to the scalp."""
-        directions = electrode_directions(electrodes)
+        directions = unit(electrodes)
         distances = np.linalg.norm(positions, axis=1)
         coefficients = self.series(distances.max(initial=0))
         vectors = np.empty((len(directions), len(positions), 3))
@@ -109,10 +106,3 @@ class ConcentricSpheres:
     ) -> np.ndarray:
         """Potentials (electrodes, dipoles) in V per A·m, with zero mean over the scalp."""
         return np.einsum("enk,nk->en", self.lead_vectors(electrodes, positions), moments)
-
-
-def electrode_directions(electrodes: np.ndarray) -> np.ndarray:
-    """Unit vectors from the centre to the electrodes."""
-    if not np.all(np.isfinite(electrodes)) or not np.all(np.any(electrodes, axis=1)):
-        raise InputError("An electrode has no position, or lies at the centre of the sphere.")
-    return unit(electrodes)

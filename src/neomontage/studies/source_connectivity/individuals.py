@@ -8,9 +8,9 @@ from scipy.spatial.transform import Rotation
 
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import unit
-from neomontage.anatomy.layered import LayeredHead
+from neomontage.anatomy.head import LayeredHead
 from neomontage.anatomy.variation.reshaping import vary_head
-from neomontage.forward.fem.solver import Conductivities
+from neomontage.forward.settings import Conductivities
 from neomontage.forward.volume_grid import match_solids
 from neomontage.population.draws import draw_factors
 from neomontage.statistics.streams import random_stream

@@ -6,7 +6,6 @@ from functools import partial
 from neomontage.anatomy.fontanelles import layered_of
 from neomontage.anatomy.head import Head, read_head
 from neomontage.electrodes.sets import read_placed_set
-from neomontage.forward.fem.solver import Conductivities
 from neomontage.forward.volume_grid import spacing_mm
 from neomontage.studies.source_connectivity.individuals import Individual, draw_individual
 from neomontage.studies.source_connectivity.jobs import FemHeadFiles, SimulationDesign
@@ -16,8 +15,8 @@ from neomontage.studies.source_connectivity.simulation import SourceSimulation
 def _read(files: FemHeadFiles) -> tuple[Head, Individual]:
     head = read_head(files.head)
     caps = {name: read_placed_set(path).members.positions for name, path in files.caps.items()}
-    layered, tissues = layered_of(head, files.fontanelles), Conductivities(*files.tissues)
-    return head, Individual(files.name, "user", layered, tissues, caps)
+    layered = layered_of(head, files.fontanelles)
+    return head, Individual(files.name, "user", layered, files.tissues, caps)
 
 
 def read_simulation(

@@ -8,7 +8,7 @@ from neomontage import paths
 from neomontage.anatomy.settings import Fontanelles
 from neomontage.config.user_paths import megabytes
 from neomontage.definitions import Definitions
-from neomontage.forward.settings import skull_label
+from neomontage.forward.settings import Conductivities, skull_label
 from neomontage.population.ranges import Ranges
 from neomontage.rules.heads import HeadJobs
 from neomontage.rules.tracking import Wildcards
@@ -44,7 +44,7 @@ class FemHeadFiles:
     head: str
     caps: Mapping[str, str]
     fontanelles: Fontanelles | None
-    tissues: tuple[float, float, float, float, float]  # S/m
+    tissues: Conductivities
 
 
 @dataclass(frozen=True)

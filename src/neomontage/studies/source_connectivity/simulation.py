@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import unit
 from neomontage.anatomy.head import Head
-from neomontage.forward.volume_fem import CapSolution
+from neomontage.forward.fem.solver import CapSolution
 from neomontage.forward.volume_grid import cortex_of, radius_of, volume_grid
 from neomontage.statistics.streams import random_stream
 from neomontage.studies.source_connectivity import signals

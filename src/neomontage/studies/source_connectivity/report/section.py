@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from neomontage.anatomy.head import Head
-from neomontage.forward.conductors import ThreeShells
+from neomontage.forward.conductors import OPENMEEG
 from neomontage.forward.settings import FULL_VERTICES
 from neomontage.report.section import ReportSection
 from neomontage.report.style import add_footnote, save_figure
@@ -120,7 +120,7 @@ class ConnectivityReport:
         self.section.methods += "\n" + text.recordings_methods(
             self.options.recordings, nodes, self.model, "behaviour" in tables
         )
-        self.section.citations += ThreeShells.citations
+        self.section.citations.append(OPENMEEG)
         if self.model.vertices < FULL_VERTICES:
             self.section.preview = f"Preview: {self.model.vertices} vertices a shell."
         self._add_figure(

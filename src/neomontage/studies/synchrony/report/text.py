@@ -76,10 +76,10 @@ def _warnings(results: Results, study: Synchrony) -> list[str]:
 def _head_sentences(conductors: Sequence[Conductor]) -> list[str]:
     alike = defaultdict(list)
     for conductor in conductors:
-        alike[conductor.model.head, type(conductor)].append(conductor)
+        alike[conductor.model.head, conductor.label].append(conductor)
     return [
-        group[0].methods(
-            listed(
+        group[0].methods.format(
+            variants=listed(
                 f"{c.model.skull_conductivity:g} S/m with {c.model.sources} sources" for c in group
             )
         )
