@@ -9,7 +9,7 @@ from neomontage.report.style import save_figure
 from neomontage.studies.multielectrode.leads import write_weights
 from neomontage.studies.multielectrode.optimised import optimise, target_gains
 from neomontage.studies.multielectrode.report.figures import optimised_figure
-from neomontage.studies.multielectrode.report.text import optimised_section, preview_note
+from neomontage.studies.multielectrode.report.text import optimised_section
 from neomontage.studies.multielectrode.target import locate_target
 
 with job(snakemake):
@@ -24,9 +24,8 @@ with job(snakemake):
     write_table(output.table, result.table)
     write_weights(output.weights, placed.members.names, target.good.names, result.weights)
     vertices = len(head.scalp.vertices)
-    title = ". ".join(filter(None, [name, preview_note(vertices)]))
-    save_figure(optimised_figure(target, result, title), output.figure)
     files = output.figure[0], output.weights
     section = optimised_section(entry, target, result, vertices, head.description, *files)
     section.warnings += [f"Optimised {name}: {text}" for text in head.warnings + placed.warnings]
+    save_figure(optimised_figure(target, result, name), output.figure, section.preview)
     write_section(output.section, section)

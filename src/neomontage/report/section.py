@@ -1,7 +1,8 @@
 """What a study hands to the report: plain text, and the paths of its figures and tables."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from string import ascii_letters
 
@@ -9,6 +10,7 @@ from pydantic import TypeAdapter
 
 from neomontage.files.atomic import write_json
 from neomontage.files.text import read_json
+from neomontage.forward.settings import FULL_VERTICES
 
 _COLUMNS = 100  # Of a terminal.
 # The most that the default run was measured to differ from full size.
@@ -29,6 +31,13 @@ class Table:
     asked_means: str = ""
     reached: list[list[int]] = field(default_factory=list)
     reached_means: str = ""
+
+    @classmethod
+    def of(
+        cls, title: str, rows: Sequence[Mapping[str, str]], note: str = "", folded: bool = False
+    ) -> "Table":
+        """From rows that name their columns."""
+        return cls(title, list(rows[0]), [list(row.values()) for row in rows], note, folded)
 
     def lines(self) -> list[str]:
         """In columns, for a terminal. Letters stand for the montages, and columns that do not fit
@@ -53,14 +62,12 @@ class Table:
                 blocks.append(labels)
             blocks[-1] = [f"{left}  {cell}" for left, cell in zip(blocks[-1], cells, strict=True)]
         key = [f"{letter}: {montage}" for montage, letter in letters.items()]
-        key += [f"*: {self.asked_means}"] if self.asked else []
+        if self.asked:
+            key.append(f"*: {self.asked_means}")
         aligned = [line.rstrip() for block in blocks for line in block]
-        return [
-            f"{self.title}:",
-            *aligned,
-            *filter(None, ["; ".join(key)]),
-            *self.note.splitlines(),
-        ]
+        if key:
+            aligned.append("; ".join(key))
+        return [f"{self.title}:", *aligned, *self.note.splitlines()]
 
 
 @dataclass
@@ -82,12 +89,14 @@ class SizeAnswer:
 
 @dataclass
 class ReportSection:
-    title: str
-    findings: list[str]  # Sentences computed from the results.
-    figures: dict[str, str]  # Path of a PNG file → what it shows. Then how to read it.
-    tables: list[str]
-    methods: str  # Paragraphs for a paper, a line each, filled from the settings.
-    citations: list[str]
+    """A study's, or one of the parts that are `joined` into it."""
+
+    title: str = ""
+    findings: list[str] = field(default_factory=list)  # Sentences computed from the results.
+    figures: dict[str, str] = field(default_factory=dict)  # By a PNG file's path, its caption.
+    tables: list[str] = field(default_factory=list)
+    methods: str = ""  # Paragraphs for a paper, a line each, filled from the settings.
+    citations: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     headline: str = ""  # Its finding in a sentence. The page folds the rest away.
     contents: str = ""  # What that fold holds.
@@ -100,23 +109,32 @@ class ReportSection:
     preview: str = ""  # How it falls short of full size, if it does.
     controls: dict[str, object] | None = None  # The data behind the page's controls for it.
 
+    def about(self, subject: str) -> "ReportSection":
+        """With the cap or recording that they speak of before its findings and warnings."""
+        findings = [f"{subject}: {text}" for text in self.findings]
+        warnings = [f"{subject}: {text}" for text in self.warnings]
+        return replace(self, findings=findings, warnings=warnings)
+
 
 def joined(parts: Sequence[ReportSection], tables: Sequence[str] = ()) -> ReportSection:
-    """The parts under the first one's title and the last headline, with further tables. What
-    repeats is said once."""
-    return ReportSection(
-        title=parts[0].title,
-        findings=[finding for part in parts for finding in part.findings],
-        figures={path: caption for part in parts for path, caption in part.figures.items()},
-        tables=[*(table for part in parts for table in part.tables), *tables],
-        methods="\n".join(dict.fromkeys(part.methods for part in parts if part.methods)),
-        citations=list(dict.fromkeys(citation for part in parts for citation in part.citations)),
-        warnings=list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
-        headline=[part.headline for part in parts if part.headline][-1],
-        contents=parts[0].contents,
-        advice=[step for part in parts for step in part.advice],
-        preview=" ".join(dict.fromkeys(part.preview for part in parts if part.preview)),
-    )
+    """The first part with what the others add, and further tables. The last headline leads."""
+    whole, *others = deepcopy(parts)
+    for part in others:
+        whole.findings += part.findings
+        whole.comparisons += part.comparisons
+        whole.figures |= part.figures
+        whole.citations += part.citations
+        whole.warnings += part.warnings
+        whole.headline = part.headline or whole.headline
+        whole.preview = part.preview or whole.preview
+    whole.methods = "\n".join(dict.fromkeys(part.methods for part in parts))
+    whole.tables += tables
+    return whole
+
+
+def mesh_preview(vertices: int) -> str:
+    note = f"Preview: {vertices} vertices a shell (full size: {FULL_VERTICES})."
+    return note if vertices < FULL_VERTICES else ""
 
 
 def write_section(path: str | Path, section: ReportSection) -> None:

@@ -1,15 +1,17 @@
 """One look for every figure."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import LogLocator, NullLocator
 
 from neomontage.files.atomic import atomic_path
 
@@ -25,7 +27,11 @@ COLOURS = (
     "#882255",
     "#999933",
 )
-MARKERS = "osD^vP*X<>"
+_MARKERS = "osD^vP*X<>"
+MARKERS = _MARKERS
+# A line to read the data against, and an interval around a curve.
+GUIDE: dict[str, Any] = {"color": "0.5", "linestyle": "--", "linewidth": 0.8, "zorder": 0}
+BAND: dict[str, Any] = {"alpha": 0.15, "linewidth": 0}
 _DPI = 200
 _OPTIONS: dict[str, dict[str, Any]] = {
     ".pdf": {"metadata": {"CreationDate": None}},
@@ -81,13 +87,34 @@ def panel_grid(
     return figure, figure.subplots(rows, columns, squeeze=False, **keys)
 
 
+def series_style(index: int, label: str = "") -> dict[str, Any]:
+    """For one of several curves. Colour is never the only cue."""
+    colour, marker = COLOURS[index % len(COLOURS)], _MARKERS[index % len(_MARKERS)]
+    return {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.1, "label": label}
+
+
+def side_by_side(count: int, width: float) -> np.ndarray:
+    """The shifts that spread some marks over a width, around their common place."""
+    return (np.arange(count) - (count - 1) / 2) * width / count
+
+
+def log_ticks(axis: Axis, steps: Sequence[float] = (1, 2, 5)) -> None:
+    """At some steps of each decade, written out, since the style turns formulas off."""
+    axis.set(major_locator=LogLocator(subs=steps), minor_locator=NullLocator())
+    axis.set_major_formatter("{x:g}")
+
+
 def save_figure(
-    figure: Figure, paths: str | Path | Iterable[str | Path], editable: bool = True
+    figure: Figure, paths: str | Path | Iterable[str], footnote: str = "", editable: bool = True
 ) -> None:
     """Write a figure in the format of each path's ending (.png, .pdf).
 
-    An editable PDF embeds a TrueType font, which takes as long as to draw the figure.
+    The footnote is a caveat that stays with the figure wherever it is pasted. An editable PDF
+    embeds a TrueType font, which takes as long as to draw the figure.
     """
+    if footnote:
+        wrapped = textwrap.fill(footnote, int(19 * figure.get_figwidth()))
+        figure.supxlabel(wrapped, fontsize=6.5, color="0.35")
     # While a figure has a layout engine, even "none", `savefig` draws it twice for each file.
     if engine := figure.get_layout_engine():
         engine.execute(figure)

@@ -1,18 +1,18 @@
 """Figures of the multielectrode study."""
 
 from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
-from matplotlib.ticker import FuncFormatter, NullFormatter
 from scipy.spatial import KDTree
 
-from neomontage.report.style import COLOURS, MARKERS, new_figure
+from neomontage.report.flat_head import from_above, outline_head
+from neomontage.report.style import COLOURS, GUIDE, log_ticks, new_figure, series_style
 from neomontage.studies.multielectrode.caps import CapLeads
 from neomontage.studies.multielectrode.comparison import LeadComparison
 from neomontage.studies.multielectrode.leads import Lead
@@ -23,7 +23,10 @@ from neomontage.studies.multielectrode.target import TargetRegion
 
 CORONAL, SAGITTAL = (0, 2), (1, 2)
 _AXIS_NAMES = ("Right (mm)", "Front (mm)", "Up (mm)")
-_PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
+_NOISE_LABELS = {
+    "cortical_share": "Cortical share of the noise power",
+    "correlation_mm": "Correlation length of the cortex (mm)",
+}
 _ARROWS_ACROSS = 12
 _NEAR_PLANE = 0.15  # Of the scalp's radius: electrodes nearer to a section are drawn in it.
 
@@ -64,32 +67,25 @@ def fields_figure(comparison: LeadComparison, planes: Sequence[tuple[int, int]])
         axes = figure.add_subplot(rows, columns, number)
         mesh = _field_map(axes, comparison.model, comparison.leads[index], plane)
         row = comparison.table.iloc[index]
-        axes.set_title(
-            f"{row.lead}\nROISR {row.roisr:.3f}, nonROIScv {row.nonroi_scv_percent:.3g}%"
-        )
-    bar = figure.colorbar(mesh, ax=figure.axes, shrink=0.6, extend="both", format=_PLAIN)
-    bar.set_ticks([0.25, 0.5, 1, 2, 4])
-    bar.minorticks_off()
-    bar.set_label("Sensitivity, relative to the centre")
+        ratios = f"ROISR {row.roisr:.3f}, nonROIScv {row.nonroi_scv_percent:.3g}%"
+        axes.set_title(f"{row.lead}\n{ratios}")
+    label = "Sensitivity, relative to the centre"
+    bar = figure.colorbar(mesh, ax=figure.axes, shrink=0.6, extend="both", label=label)
+    log_ticks(bar.ax.yaxis)
     return figure
 
 
 def _snr_curves(axes: Axes, comparison: LeadComparison) -> None:
-    for (name, curve), marker, row in zip(
-        comparison.curves.groupby("lead", sort=False),
-        MARKERS,
-        comparison.table.itertuples(),
-        strict=False,
-    ):
-        label = f"{name}: gain {row.snr_gain:.2f}, {row.epochs_for_equal_snr} epochs"
-        axes.loglog(curve.epochs, curve.snr, marker=marker, markersize=3, linewidth=1, label=label)
+    for index, row in enumerate(comparison.table.itertuples()):
+        curve = comparison.curves[comparison.curves.lead == row.lead]
+        label = f"{row.lead}: gain {row.snr_gain:.2f}, {row.epochs_for_equal_snr} epochs"
+        axes.loglog(curve.epochs, curve.snr, **series_style(index, label))
     bipolar = comparison.table.iloc[0]
     level = bipolar.single_epoch_snr * np.sqrt(bipolar.epochs_for_equal_snr)
-    axes.axhline(level, color="0.5", linestyle=":", linewidth=1)
+    axes.axhline(level, **GUIDE)
     axes.set(xlabel="Averaged epochs", ylabel="Amplitude SNR", title="Simulated white noise")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(_PLAIN)
-        axis.set_minor_formatter(NullFormatter())
+    log_ticks(axes.xaxis, [1])
+    log_ticks(axes.yaxis, (1, 3))
 
 
 def snr_figure(comparison: LeadComparison) -> Figure:
@@ -101,26 +97,14 @@ def snr_figure(comparison: LeadComparison) -> Figure:
 
 
 def _weight_map(axes: Axes, on_sphere: np.ndarray, weights: np.ndarray, title: str) -> None:
-    """Unit vectors (electrodes, 3) from above, with the angle from the vertex as the radius."""
-    azimuths = np.arctan2(on_sphere[:, 1], on_sphere[:, 0])
-    radii = np.arccos(np.clip(on_sphere[:, 2], -1, 1)) / (np.pi / 2)
-    limit = abs(weights).max()
-    dots = axes.scatter(
-        radii * np.cos(azimuths),
-        radii * np.sin(azimuths),
-        min(70, 3500 / len(weights)),
-        weights,
-        cmap="RdBu_r",
-        vmin=-limit,
-        vmax=limit,
-        edgecolors="0.3",
-        linewidths=0.4,
-    )
-    axes.add_patch(Circle((0, 0), 1, fill=False, color="0.6", linewidth=0.6, zorder=0))
-    axes.plot([-0.12, 0, 0.12], [0.99, 1.15, 0.99], color="0.6", linewidth=0.6, zorder=0)
-    axes.set(aspect="equal", title=title)
-    axes.set_axis_off()
-    axes.figure.colorbar(dots, ax=axes, shrink=0.7, label="Weight")
+    """`on_sphere` are unit vectors (electrodes, 3)."""
+    x, y = from_above(on_sphere)
+    limit, size = abs(weights).max(), min(70, 3500 / len(weights))
+    dots = axes.scatter(x, y, size, weights, cmap="RdBu_r", edgecolors="0.3", linewidths=0.4)
+    dots.set_clim(-limit, limit)
+    outline_head(axes, 1.08 * np.hypot(x, y).max(initial=1))
+    axes.set_title(title)
+    axes.figure.colorbar(dots, ax=axes, shrink=0.7, pad=0.1, label="Weight")
 
 
 def _angles(directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -151,31 +135,23 @@ def cap_figure(leads: CapLeads, comparison: LeadComparison) -> Figure:
     return figure
 
 
-def _gain_curves(axes: Axes, table: pd.DataFrame, column: str, bipolar: str) -> None:
-    for kind, marker in zip(("optimised", "cosine"), MARKERS, strict=False):
-        gains = table[f"{kind}_over_bipolar"]
-        axes.plot(table[column], gains, marker=marker, markersize=3, label=kind.capitalize())
-    axes.axhline(1, color="0.5", linewidth=0.8)
-    fitted = table[column][table.as_fitted].iloc[0]
-    axes.axvline(fitted, color="0.5", linestyle=":", linewidth=1, label="Noise of the fit")
-    axes.set(ylim=(0, None), ylabel=f"SNR gain over {bipolar}, on new noise")
-
-
 def optimised_figure(target: TargetRegion, result: Optimisation, title: str) -> Figure:
     figure = new_figure(7.2, 5.8)
     figure.suptitle(title)
-    maps, (shares, lengths) = figure.subplots(2, 2)
+    maps, curves = figure.subplots(2, 2, sharey="row")
     for axes, (kind, weights) in zip(maps, result.weights.items(), strict=True):
         _weight_map(axes, target.on_sphere, weights, f"{kind.capitalize()} weights")
     table = result.table
     fitted = table[table.as_fitted].iloc[0]
-    by_share = table[table.correlation_mm == fitted.correlation_mm]
-    by_length = table[table.cortical_share == fitted.cortical_share]
-    _gain_curves(shares, by_share, "cortical_share", target.bipolar_name)
-    _gain_curves(lengths, by_length, "correlation_mm", target.bipolar_name)
-    shares.set_xlabel("Cortical share of the noise power")
-    lengths.set_xlabel("Correlation length of the cortex (mm)")
-    shares.legend()
+    for axes, (varied, fixed) in zip(curves, permutations(_NOISE_LABELS), strict=True):
+        rows = table[table[fixed] == fitted[fixed]]
+        for index, kind in enumerate(result.weights):
+            axes.plot(rows[varied], rows[f"{kind}_over_bipolar"], **series_style(index, kind))
+        axes.axhline(1, color="0.5", linewidth=0.8)
+        axes.axvline(fitted[varied], label="noise of the fit", **GUIDE)
+        axes.set_xlabel(_NOISE_LABELS[varied])
+    curves[0].set(ylim=(0, None), ylabel=f"SNR gain over {target.bipolar_name}, on new noise")
+    curves[0].legend()
     return figure
 
 
@@ -193,10 +169,8 @@ def recording_figure(result: RecordingResult, window_ms: Sequence[float], title:
         axes.plot(wave.time_ms, wave.mean_uv, color=COLOURS[index], linewidth=1)
         axes.margins(x=0)
         axes.set_ylabel("Average ± SEM (µV)")
-        axes.set_title(
-            f"{row.lead}: single-epoch SNR {row.single_epoch_snr:.2f} "
-            f"({row.single_epoch_snr_low:.2f} to {row.single_epoch_snr_high:.2f})"
-        )
+        interval = f"{row.single_epoch_snr_low:.2f} to {row.single_epoch_snr_high:.2f}"
+        axes.set_title(f"{row.lead}: single-epoch SNR {row.single_epoch_snr:.2f} ({interval})")
     axes.set_xlabel("Time from the event (ms)")
     _weight_map(panels["weights"], result.on_sphere.positions, result.weights, "Exported weights")
     return figure

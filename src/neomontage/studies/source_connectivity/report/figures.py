@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from neomontage.report.style import COLOURS, MARKERS, new_figure
+from neomontage.report.style import COLOURS, GUIDE, new_figure, series_style, side_by_side
+from neomontage.studies.source_connectivity.statistics import ERROR
 
 METHOD_NAMES = {
     "beamformer": "beamformer",
@@ -47,12 +47,9 @@ def _strip(axes: Axes, row: int, values: Iterable[float], colour: str) -> None:
         axes.vlines(np.median(known), row - 0.35, row + 0.35, "k", lw=1.2, zorder=3)
 
 
-def _interval(
-    axes: Axes, y: float, found: Any, colour: str, marker: str = "o", prefix: str = ""
-) -> None:
-    r, low, high = (found[f"{prefix}r{end}"] for end in ("", "_low", "_high"))
-    axes.plot([low, high], [y, y], color=colour, lw=0.8)
-    axes.plot(r, y, ls="none", ms=3.5, color=colour, marker=marker)
+def _interval(axes: Axes, y: float, row: Any, name: str, colour: str, marker: str = "o") -> None:
+    axes.plot([row[f"{name}_low"], row[f"{name}_high"]], [y, y], color=colour, lw=0.8)
+    axes.plot(row[name], y, ms=3.5, color=colour, marker=marker)
 
 
 def _correlation_axis(axes: Axes, title: str, label: str) -> None:
@@ -67,30 +64,24 @@ def localization_figure(table: pd.DataFrame, summary: pd.DataFrame) -> Figure:
     chance = table["chance_error_mm"].mean()
     axes = top.subplots()
     for row, (key, rows) in enumerate(groups):
-        errors = rows.groupby("subject")["localization_error_mm"].mean()
+        errors = rows.groupby("subject")[ERROR].mean()
         _strip(axes, row, errors, METHOD_COLOURS[str(key[2])])
     _name_rows(axes, [key for key, _ in groups])
-    axes.axvline(chance, color="0.5", ls="--", lw=0.8)
+    axes.axvline(chance, **GUIDE)
     axes.text(chance, -0.5, "chance", color="0.4", ha="center", va="bottom")
     axes.set(xlabel="Localisation error, mean over SNRs (mm)", xlim=(0, None))
 
     panels = bottom.subplots(1, 2, sharey=True)
     snrs = sorted(summary["snr"].unique())
-    for axes, (inverse, own) in zip(panels, summary.groupby("inverse", sort=False), strict=True):
-        setups = list(own.sort_values("snr", kind="stable").groupby(_SETUP, sort=False))
+    for axes, (inverse, means) in zip(panels, summary.groupby("inverse", sort=False), strict=True):
+        setups = list(means.sort_values("snr", kind="stable").groupby(_SETUP, sort=False))
         for index, (key, rows) in enumerate(setups):
-            means = rows["localization_error_mm"]
-            axes.errorbar(
-                np.arange(len(snrs)) + 0.4 * (index - (len(setups) - 1) / 2) / len(setups),
-                means,
-                [(rows[f"localization_error_mm_{end}"] - means).abs() for end in ("low", "high")],
-                color=COLOURS[(index + 2) % len(COLOURS)],
-                marker=MARKERS[index],
-                ms=3.5,
-                lw=0.9,
-                label=setup_name(*map(str, key)),
-            )
-        axes.axhline(chance, color="0.5", ls="--", lw=0.8)
+            x = np.arange(len(snrs)) + side_by_side(len(setups), 0.4)[index]
+            # The first colours are the methods', above.
+            style = series_style(index + 2, setup_name(*map(str, key)))
+            axes.plot(x, rows[ERROR], **style)
+            axes.vlines(x, rows[f"{ERROR}_low"], rows[f"{ERROR}_high"], style["color"], lw=0.9)
+        axes.axhline(chance, **GUIDE)
         axes.set_xticks(range(len(snrs)), [f"{snr:g}" for snr in snrs])
         axes.set(title=METHOD_NAMES[str(inverse)], xlabel="SNR")
     panels[0].set(ylabel="Localisation error (mm)", ylim=(0, None))
@@ -100,22 +91,20 @@ def localization_figure(table: pd.DataFrame, summary: pd.DataFrame) -> Figure:
 
 def coupling_figure(summary: pd.DataFrame) -> Figure:
     groups = list(summary.groupby([*_SETUP, "inverse"], sort=False))
-    markers = {snr: MARKERS[i % len(MARKERS)] for i, snr in enumerate(summary["snr"].unique())}
+    markers = {snr: series_style(i)["marker"] for i, snr in enumerate(summary["snr"].unique())}
     figure = new_figure(7.2, 1.2 + len(groups) * max(0.25, 0.11 * len(markers)))
     panels = figure.subplots(1, 2, sharey=True)
-    offsets = (np.arange(len(markers)) - (len(markers) - 1) / 2) * 0.7 / len(markers)
+    offsets = side_by_side(len(markers), 0.7)
     for axes, (measure, title) in zip(panels, _MEASURE_TITLES.items(), strict=True):
-        for row, (key, rows) in enumerate(groups):
-            for offset, found in zip(offsets, rows.to_dict("records"), strict=True):
-                colour, marker = METHOD_COLOURS[str(key[2])], markers[found["snr"]]
-                _interval(axes, row + offset, found, colour, marker, f"{measure}_")
+        for row, (_, rows) in enumerate(groups):
+            for offset, cell in zip(offsets, rows.to_dict("records"), strict=True):
+                colour, marker = METHOD_COLOURS[cell["inverse"]], markers[cell["snr"]]
+                _interval(axes, row + offset, cell, f"{measure}_r", colour, marker)
         _correlation_axis(axes, title, "Correlation with coupling strength")
     _name_rows(panels[0], [key for key, _ in groups])
-    handles = [
-        Line2D([], [], color="k", ls="none", marker=marker, ms=3.5, label=f"SNR {snr:g}")
-        for snr, marker in markers.items()
-    ]
-    figure.legend(handles=handles, loc="outside upper right", ncols=6)
+    for snr, marker in markers.items():
+        panels[0].plot([], f"k{marker}", ms=3.5, label=f"SNR {snr:g}")
+    figure.legend(loc="outside upper right", ncols=6)
     return figure
 
 
@@ -126,7 +115,7 @@ def fidelity_figure(fidelity: pd.DataFrame, region: str) -> Figure:
     for row, (key, rows) in enumerate(groups):
         colour = METHOD_COLOURS[str(key[2])]
         _strip(left, row, rows.loc[rows["across"] == "regions", "r"], colour)
-        _interval(right, row, rows[rows["region"] == region].iloc[0], colour)
+        _interval(right, row, rows[rows["region"] == region].iloc[0], "r", colour)
     _name_rows(left, [key for key, _ in groups])
     for axes, title, shown, what in (
         (left, "Across regions", fidelity["across"] == "regions", "regions"),
@@ -147,16 +136,15 @@ def behaviour_figure(
     keys = list(behaviour[setup].itertuples(index=False))
     figure = new_figure(7.2, max(2.8, 1.2 + 0.25 * len(keys)))
     left, right = figure.subplots(1, 2)
-    for row, found in enumerate(behaviour.to_dict("records")):
-        _interval(left, row, found, METHOD_COLOURS[found["method"]])
+    for row, link in enumerate(behaviour.to_dict("records")):
+        _interval(left, row, link, "r", METHOD_COLOURS[link["method"]])
     _name_rows(left, keys)
     _correlation_axis(left, region, "Correlation of WND with the score")
 
     shown = nodes[(nodes["method"] == "beamformer") & (nodes["head_model"] == "template")]
     for index, (cap, rows) in enumerate(shown.groupby("cap", sort=False)):
-        look = {"color": COLOURS[(index + 5) % len(COLOURS)], "marker": MARKERS[index % 10]}
-        label = setup_name(str(cap), "none")
-        right.plot(rows["wnd"], rows["subject"].map(scores), ls="none", ms=3, label=label, **look)
+        style = series_style(index + len(METHOD_COLOURS), setup_name(str(cap), "none"))
+        right.plot(rows["wnd"], rows["subject"].map(scores), linestyle="", **style)
     right.set(xlabel="WND (z)", ylabel="Score", title="Template head, beamformer")
     right.locator_params(axis="x", nbins=4)
     figure.legend(loc="outside upper right", ncols=4)

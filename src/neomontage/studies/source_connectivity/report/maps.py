@@ -54,7 +54,6 @@ def _draw_slice(
     bounds = np.column_stack([head.scalp.vertices.min(axis=0), head.scalp.vertices.max(axis=0)])
     middle, reach = bounds.mean(axis=1)[shown], 0.51 * np.ptp(bounds, axis=1).max()
     axes.set(xlim=middle[0] + [-reach, reach], ylim=middle[1] + [-reach, reach])
-    axes.set_axis_off()
     return image
 
 
@@ -69,9 +68,8 @@ def maps_figure(maps: Maps, setup: list[str], head: Head, spacing: float) -> Fig
     columns = math.ceil(len(means) / blocks)
     figure = new_figure(max(4.2, 1.1 * columns + 0.8), 3.8 * blocks + 0.2)
     panels = figure.subplots(3 * blocks, columns, squeeze=False)
-    for index in range(len(means), blocks * columns):
-        for axes in panels[-3:, index % columns]:
-            axes.set_axis_off()
+    for axes in panels.flat:
+        axes.set_axis_off()
     for index, ((cap, head_model, method), values) in enumerate(means.items()):
         block, column = divmod(index, columns)
         stack = panels[3 * block : 3 * block + 3, column]

@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 
 from neomontage.anatomy.head import Head
 from neomontage.forward.conductors import OPENMEEG
-from neomontage.forward.settings import FULL_VERTICES
-from neomontage.report.section import ReportSection
-from neomontage.report.style import add_footnote, save_figure
+from neomontage.report.section import ReportSection, mesh_preview
+from neomontage.report.style import save_figure
 from neomontage.studies.source_connectivity.jobs import SimulationDesign
 from neomontage.studies.source_connectivity.maps import Maps
 from neomontage.studies.source_connectivity.preflight import CheckedModel
@@ -20,6 +19,21 @@ from neomontage.studies.source_connectivity.settings import SourceConnectivity
 
 TEXT_COLUMNS = ("subject", "electrode_set", "individual_head", "cap", "node", "region")
 Tables = Mapping[str, pd.DataFrame]
+_CAPTIONS = {
+    "localization": "Distance from the WND peak to the first source. A far peak has often found "
+    "another source. Top: a dot for each subject, a bar at the median. Bottom: means with 95% "
+    "intervals. Dashed: a grid point picked at random.",
+    "coupling": "How node degree at the first source follows coupling strength across subjects, "
+    "with uncorrected 95% intervals. Z-scoring (left) removes whatever scales a whole map.",
+    "simulation_maps": "WND averaged over subjects and SNRs, on slices through the first source "
+    "(+). Circles are the other sources, where they lie near a slice. Gaps are off the grid.",
+    "maps": "The recordings' WND, averaged over subjects, on slices through the region of interest "
+    "(+). Gaps are off the grid.",
+    "fidelity": "Agreement with the reference, the full cap's beamformer. Left: a dot for each "
+    "subject, a bar at the median. Right: one region, with 95% intervals.",
+    "behaviour": "WND in the region of interest against the score. Left: each setup's correlation, "
+    "with its uncorrected 95% interval. Right: a dot for each subject.",
+}
 
 
 class ConnectivityReport:
@@ -36,9 +50,7 @@ class ConnectivityReport:
         self.section = ReportSection(
             title="Source connectivity with few electrodes",
             contents="Maps of connectivity, and how each cap and method fares",
-            findings=[],
-            figures={},
-            tables=[],
+            findings=[text.WND],
             methods=text.common_methods(options, model),
             citations=[text.CITATION],
             warnings=list(model.warnings),
@@ -49,10 +61,9 @@ class ConnectivityReport:
                 f"between its points. Lower source_connectivity.grid_mm to {model.usual_grid_mm:g}."
             )
 
-    def _add_figure(self, name: str, figure: Figure, caveat: str, caption: str) -> None:
-        add_footnote(figure, caveat)
-        save_figure(figure, self.paths[name])
-        self.section.figures[self.paths[name][0]] = caption
+    def _add_figure(self, name: str, figure: Figure, footnote: str) -> None:
+        save_figure(figure, self.paths[name], footnote)
+        self.section.figures[self.paths[name][0]] = _CAPTIONS[name]
 
     def _maps_figure(self, maps: Maps, setup: list[str]) -> Figure:
         return maps_figure(maps, setup, self.template, self.model.grid_mm / 1e3)
@@ -68,28 +79,11 @@ class ConnectivityReport:
         self.section.warnings += simulated.warnings(table)
         self.section.findings += simulated.findings(tables)
         self.section.methods += "\n" + simulated.methods(design, table, points, people)
-        self._add_figure(
-            "localization",
-            figures.localization_figure(table, tables["summary"]),
-            caveat,
-            "Distance from the WND peak to the first source. A far peak has often found another "
-            "source. Top: a dot for each subject, a bar at the median. "
-            "Bottom: means with 95% intervals. Dashed: a grid point picked at random.",
-        )
-        self._add_figure(
-            "coupling",
-            figures.coupling_figure(tables["summary"]),
-            caveat,
-            "How node degree at the first source follows coupling strength across subjects, with "
-            "95% intervals. Z-scoring (left) removes whatever scales a whole map.",
-        )
-        self._add_figure(
-            "simulation_maps",
-            self._maps_figure(maps, ["electrode_set", "head_model", "inverse"]),
-            caveat,
-            "WND averaged over subjects and SNRs, on slices through the first source (+). Circles "
-            "are the other sources, where they lie near a slice.",
-        )
+        self.section.comparisons.append(simulated.errors_table(table))
+        summary, setup = tables["summary"], ["electrode_set", "head_model", "inverse"]
+        self._add_figure("localization", figures.localization_figure(table, summary), caveat)
+        self._add_figure("coupling", figures.coupling_figure(summary), caveat)
+        self._add_figure("simulation_maps", self._maps_figure(maps, setup), caveat)
 
     def add_recordings(
         self,
@@ -121,31 +115,15 @@ class ConnectivityReport:
             self.options.recordings, nodes, self.model, "behaviour" in tables
         )
         self.section.citations.append(OPENMEEG)
-        if self.model.vertices < FULL_VERTICES:
-            self.section.preview = f"Preview: {self.model.vertices} vertices a shell."
-        self._add_figure(
-            "maps",
-            self._maps_figure(maps, ["cap", "head_model", "method"]),
-            self.section.preview,
-            f"The recordings' WND, averaged over subjects, on slices through '{region}' (+).",
-        )
-        self._add_figure(
-            "fidelity",
-            figures.fidelity_figure(tables["fidelity"], region),
-            self.section.preview,
-            "Agreement with the reference, the full cap's beamformer. Left: a dot for each "
-            "subject, a bar at the median. Right: one region, with 95% intervals.",
-        )
+        self.section.preview = mesh_preview(self.model.vertices)
+        caveat = f"The region of interest is {region}. {self.section.preview}"
+        self._add_figure("maps", self._maps_figure(maps, ["cap", "head_model", "method"]), caveat)
+        self._add_figure("fidelity", figures.fidelity_figure(tables["fidelity"], region), caveat)
         if "behaviour" in tables:
             behaviour, nodes = (
                 table[(table["level"] == "region") & (table["node"] == region)]
                 for table in (tables["behaviour"], nodes)
             )
             self.section.findings.append(text.behaviour_finding(behaviour, region))
-            self._add_figure(
-                "behaviour",
-                figures.behaviour_figure(behaviour, nodes, scores, region),
-                self.section.preview,
-                f"WND in '{region}' against the score. Left: each setup's correlation, with its "
-                "uncorrected 95% interval. Right: a dot for each subject.",
-            )
+            figure = figures.behaviour_figure(behaviour, nodes, scores, region)
+            self._add_figure("behaviour", figure, caveat)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from neomontage.population.factors import FACTORS
+from neomontage.report.section import Table
 from neomontage.statistics.intervals import Estimate
 from neomontage.studies.source_connectivity.jobs import SimulationDesign
 from neomontage.studies.source_connectivity.report.figures import setup_name
@@ -17,7 +18,7 @@ from neomontage.studies.source_connectivity.statistics import (
     mean_error,
     unit_of,
 )
-from neomontage.text import counted, in_prose
+from neomontage.text import counted, in_prose, listed
 
 _NOT_BABIES = " For newborns' heads, set source_connectivity.head to template."
 _TERM_NAMES = {"setup": "setup", "inverse": "inverse", "snr": "SNR"}
@@ -69,16 +70,22 @@ def _differences(pairs: pd.DataFrame) -> Iterator[str]:
     )
 
 
-def findings(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    table, summary, meng = tables["results"], tables["summary"], tables["meng"]
-    errors, nearest = _errors(table, ERROR), _errors(table, NEAREST)
-    yield (
-        "The error is the paper's: from the peak to the first source, even where the peak has "
-        f"found one of the other two. A random point's is {table[CHANCE[ERROR]].mean():.0f} mm. "
-        "Brackets hold 95% intervals."
+def errors_table(table: pd.DataFrame) -> Table:
+    first, nearest = _errors(table, ERROR), _errors(table, NEAREST)
+    rows = [[setup_name(*key), _mm(first[key]), _mm(nearest[key])] for key in first]
+    rows.append(
+        ["a random point", *(f"{table[CHANCE[e]].mean():.0f} mm" for e in (ERROR, NEAREST))]
     )
-    for key, error in errors.items():
-        yield f"{setup_name(*key)}: error {_mm(error)}; to the nearest source {_mm(nearest[key])}."
+    note = (
+        "The error, as in the paper, is the distance to the first source, even where the peak has "
+        "found one of the other two. Brackets hold the mean's 95% interval."
+    )
+    header = ["Setup and inverse", "To the first source", "To the nearest"]
+    return Table("How far the peak of connectivity lies from the sources", header, rows, note)
+
+
+def findings(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    summary, meng = tables["summary"], tables["meng"]
     yield from _differences(tables["tukey"])
     effects = [
         f"{_TERM_NAMES[row['term']]} F({row['df'] * row['epsilon']:.3g}, "
@@ -135,7 +142,7 @@ def methods(design: SimulationDesign, table: pd.DataFrame, grid_points: int, peo
     sites = [
         f"under {at}" if isinstance(at, str) else f"at {list(at)} mm" for at in simulation.sources
     ]
-    conductivities = ", ".join(f"{value:g}" for value in design.template.tissues[:4])
+    conductivities = listed(design.template.tissues[:4], "g")
     background = (
         "Independent 1/f activity was added throughout the cortex. On the scalp and within the "
         f"band of the coherence, its RMS was {simulation.background:.0%} of the three dipoles'. "
@@ -154,7 +161,7 @@ def methods(design: SimulationDesign, table: pd.DataFrame, grid_points: int, peo
         f"{table['coupling'].min():.0%} to {table['coupling'].max():.0%} of the first's active "
         f"epochs. {background if simulation.background else ''}White sensor noise at "
         f"{simulation.sampling_rate_hz:g} Hz was added at amplitude SNRs of "
-        f"{', '.join(f'{snr:g}' for snr in simulation.snrs)}. The error was the distance from the "
+        f"{listed(simulation.snrs, 'g')}. The error was the distance from the "
         "peak of WND to the first dipole. Errors were compared by repeated-measures ANOVA with "
         "Greenhouse and Geisser's correction, and by paired t tests "
         f"with Bonferroni's, with the {unit_of(table).removeprefix('individual_')} as the unit. "

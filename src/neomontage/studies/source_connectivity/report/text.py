@@ -7,17 +7,15 @@ from statsmodels.stats.multitest import multipletests
 
 from neomontage.studies.source_connectivity.preflight import CheckedModel
 from neomontage.studies.source_connectivity.report.figures import setup_name
-from neomontage.studies.source_connectivity.settings import (
-    Recordings,
-    SourceConnectivity,
-)
+from neomontage.studies.source_connectivity.settings import Recordings, SourceConnectivity
 from neomontage.studies.source_connectivity.statistics import MIN_PAIRS
-from neomontage.text import counted, in_prose, listing
+from neomontage.text import counted, in_prose, listed, listing
 
 CITATION = (
     "Nguyen-Danse, Singaravelu, Chauvigné, Mottaz, Allaman, Guggisberg (2021). Feasibility of "
     "reconstructing source functional connectivity with low-density EEG."
 )
+WND = "WND, a node's weighted degree, is its mean imaginary coherence with all others, z-scored."
 _NAMED_SUBJECTS = 5
 
 
@@ -34,10 +32,10 @@ def cap_names(nodes: pd.DataFrame) -> dict[str, str]:
 
 def fidelity_findings(fidelity: pd.DataFrame) -> Iterator[str]:
     regional = fidelity[(fidelity["across"] == "regions") & fidelity["r"].notna()]
-    for cap, own in regional.groupby("cap", sort=False):
+    for cap, of_cap in regional.groupby("cap", sort=False):
         parts = [
             f"{rows['r'].median():.2f} ({setup_name('', str(model), str(method))})"
-            for (model, method), rows in own.groupby(["head_model", "method"], sort=False)
+            for (model, method), rows in of_cap.groupby(["head_model", "method"], sort=False)
         ]
         yield (
             f"Recorded, {setup_name(str(cap), 'none')}: the median correlation across regions "
@@ -97,7 +95,7 @@ def grid_words(kind: str, points: int) -> str:
 def recordings_methods(
     recordings: Recordings, nodes: pd.DataFrame, model: CheckedModel, has_scores: bool
 ) -> str:
-    conductivities = ", ".join(f"{value:g}" for value in model.conductivities)
+    conductivities = listed(model.conductivities, "g")
     with_head = nodes.loc[nodes["head_model"] == "individual", "subject"].nunique()
     n_regions = nodes.loc[nodes["level"] == "region", "node"].nunique()
     kinds = ["an atlas"] if recordings.atlas else []

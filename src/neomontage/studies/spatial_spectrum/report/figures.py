@@ -6,18 +6,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
-from neomontage.report.style import COLOURS, new_figure
+from neomontage.report.style import BAND, COLOURS, log_ticks, new_figure
 from neomontage.studies.spatial_spectrum.dense_cap import CapResult
 from neomontage.studies.spatial_spectrum.head_fit import SKULLS, HeadFit
 from neomontage.studies.spatial_spectrum.linear_array import ArrayResult
 from neomontage.studies.spatial_spectrum.simulation import Condition
-from neomontage.studies.spatial_spectrum.spectrum import Spectrum
 
-_DASHES = [(0, ()), (0, (4, 1.5)), (0, (1, 1.2))] + [
-    (0, (5, 1.2, *[1, 1.2] * n)) for n in range(1, 8)
-]
+# Solid, dashed, dotted, and then a dash with ever more dots.
+_DASHES = ["-", "--", ":", *((0, (5, 1.2) + (1, 1.2) * dots) for dots in range(1, 8))]
 _MAX_DOTS = 20_000
 _PANELS_IN_A_ROW = 4
 
@@ -28,17 +25,8 @@ def _title(figure: Figure, result: ArrayResult | CapResult) -> None:
 
 def _spectrum_axes(axes: Axes, power_label: str) -> None:
     axes.set(xscale="log", yscale="log", xlabel="Spatial frequency (cycles/cm)", ylabel=power_label)
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.xaxis.set_major_formatter("{x:g}")
-    # Powers of ten are written out, since the style turns formulas off.
-    axes.yaxis.set_major_formatter("{x:g}")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_minor_formatter(NullFormatter())
-
-
-def _draw_interval(axes: Axes, spectrum: Spectrum, colour: str) -> None:
-    low, high = spectrum.bounds
-    axes.fill_between(spectrum.cycles_per_cm, low, high, color=colour, alpha=0.15, linewidth=0)
+    log_ticks(axes.xaxis)
+    log_ticks(axes.yaxis, [1])
 
 
 def simulation_figure(conditions: list[Condition], noise: float) -> Figure:
@@ -49,11 +37,11 @@ def simulation_figure(conditions: list[Condition], noise: float) -> Figure:
     for one in conditions:
         colour = COLOURS[skulls.index(one.skull_conductivity)]
         dashes = _DASHES[depths.index(one.depth_mm)]
-        axes.plot(one.spectrum.cycles_per_cm, one.spectrum.power, color=colour, linestyle=dashes)
-        _draw_interval(axes, one.spectrum, colour)
+        cycles, power = one.spectrum.cycles_per_cm, one.spectrum.power
+        axes.plot(cycles, power, color=colour, linestyle=dashes)
+        axes.fill_between(cycles, *one.spectrum.bounds, color=colour, **BAND)
         if knee := one.knees.upper:
-            curve = np.log([one.spectrum.cycles_per_cm, one.spectrum.power])
-            height = np.exp(np.interp(np.log(knee.value), *curve))
+            height = np.exp(np.interp(np.log(knee.value), np.log(cycles), np.log(power)))
             axes.plot(knee.value, height, "o", color=colour, markersize=4)
     for skull, colour in zip(skulls, COLOURS, strict=False):
         axes.plot([], color=colour, label=f"skull {skull:g} S/m")
@@ -78,15 +66,11 @@ def _draw_measured(axes: Axes, result: ArrayResult) -> None:
         axes.plot(cycles, knees.power, color=COLOURS[0], label="plateau, slope, floor")
     if result.fit:
         axes.plot(cycles, result.fit.power, "--", color=COLOURS[1], linewidth=1, label="spheres")
-    for name, knee, colour in (
-        ("lower", knees.lower, COLOURS[4]),
-        ("upper", knees.upper, COLOURS[2]),
-    ):
+    marks = ("lower", knees.lower, COLOURS[4]), ("upper", knees.upper, COLOURS[2])
+    for name, knee, colour in marks:
         if knee:
-            axes.axvspan(knee.low, knee.high, color=colour, alpha=0.2, linewidth=0)
-            axes.axvline(
-                knee.value, color=colour, linewidth=1, label=f"{name} knee {knee.value:.2f}"
-            )
+            axes.axvspan(knee.low, knee.high, color=colour, **BAND)
+            axes.axvline(knee.value, color=colour, lw=1, label=f"{name} knee {knee.value:.2f}")
         else:
             axes.plot([], " ", label=f"no {name} knee")
     _spectrum_axes(axes, "Power (µV² per cycle/cm)")
@@ -99,16 +83,15 @@ def _draw_trade_off(figure: Figure, axes: Axes, fit: HeadFit) -> None:
     grid = SKULLS, fit.depths_mm
     norm = LogNorm(fit.misfit.min(), max(fit.misfit.max(), 10 * fit.misfit.min()))
     mesh = axes.pcolormesh(*grid, fit.misfit.T, norm=norm, cmap="cividis_r", rasterized=True)
-    bar = figure.colorbar(mesh, label="Misfit (decades RMS)", format="{x:g}")
-    bar.ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
-    bar.ax.yaxis.set_minor_formatter(NullFormatter())
+    bar = figure.colorbar(mesh, label="Misfit (decades RMS)")
+    log_ticks(bar.ax.yaxis, (1, 3))
     axes.plot(SKULLS, fit.best_depths_mm, "--", color="black", linewidth=0.7)
     if not fit.compatible.all():
         axes.contour(*grid, fit.misfit.T, [fit.limit], colors=COLOURS[1], linewidths=1.2)
     axes.plot(fit.skull_conductivity.value, fit.depth_mm.value, "+", color="black")
     axes.set(xscale="log", xlabel="Skull conductivity (S/m)", ylabel="Source depth (mm)")
     axes.set(xlim=SKULLS[[0, -1]], ylim=fit.depths_mm[[-1, 0]])
-    axes.xaxis.set_major_formatter("{x:g}")
+    log_ticks(axes.xaxis, [1])
     axes.set_title("Best fit (+) and 95% region")
 
 
@@ -128,15 +111,15 @@ def array_figure(result: ArrayResult) -> Figure:
 
 
 def _draw_decay(axes: Axes, result: CapResult, band: str, fitted: bool, colour: str) -> None:
-    own = (result.bouts.band == band).to_numpy()
-    step = 1 + own.sum() * len(result.channels) // _MAX_DOTS
-    dots = result.distances_cm[own][::step], result.relative[own][::step]
+    in_band = (result.bouts.band == band).to_numpy()
+    step = 1 + in_band.sum() * len(result.channels) // _MAX_DOTS
+    dots = result.distances_cm[in_band][::step], result.relative[in_band][::step]
     axes.scatter(*dots, s=3, color=colour, alpha=0.3, linewidths=0, rasterized=True)
     if fitted:
-        slope, intercept = result.bouts.loc[own, ["slope_per_cm", "intercept"]].mean()
+        slope, intercept = result.bouts.loc[in_band, ["slope_per_cm", "intercept"]].mean()
         ends = np.array([0, result.radius_cm])
         axes.plot(ends, intercept - slope * ends, color="black")
-    axes.set(title=f"{band}, {own.sum()} bouts", xlabel="Distance (cm)", ylim=(0, 1.2))
+    axes.set(title=f"{band}, {in_band.sum()} bouts", xlabel="Distance (cm)", ylim=(0, 1.2))
     axes.set_xlim(0, result.circumference_cm / np.pi * 1.05)
 
 

@@ -1,7 +1,5 @@
 """What the report says of the simulation, the examples and each recording."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from neomontage.report.section import ReportSection
@@ -15,9 +13,8 @@ from neomontage.studies.spatial_spectrum.linear_array import ArrayResult
 from neomontage.studies.spatial_spectrum.settings import Decay, DipoleRow, SphericalHead, Taper
 from neomontage.studies.spatial_spectrum.simulation import Condition
 from neomontage.studies.spatial_spectrum.spectrum import RESAMPLES
+from neomontage.text import listed
 
-_TITLE = "Spatial spectrum"
-_CONTENTS = "Spectra, electrode spacings, and how amplitude falls with distance"
 _CITATION = (
     "Odabaee M, Freeman WJ, Colditz PB, Ramon C, Vanhatalo S (2013). Spatial patterning of the "
     "neonatal EEG suggests a need for a high number of electrodes. NeuroImage 68. "
@@ -25,10 +22,7 @@ _CITATION = (
 )
 _COMPARED_CYCLES_PER_CM = (0.5, 1.0)
 _TAPERS = {"hann": "a Hann taper", "none": "no taper"}
-
-
-def _listed(values: Sequence[float]) -> str:
-    return ", ".join(f"{value:g}" for value in values)
+_SYNTHETIC = "The recording is synthetic. It shows the method, and is no evidence on newborns."
 
 
 def _label(result: ArrayResult | CapResult) -> str:
@@ -39,11 +33,10 @@ def _label(result: ArrayResult | CapResult) -> str:
 def _recording_section(
     result: ArrayResult | CapResult, findings: list[str], figures: dict[str, str], methods: str
 ) -> ReportSection:
-    findings = [f"{_label(result)}: {text}" for text in findings]
-    synthetic = ["The recording is synthetic. It shows the method, and is no evidence on newborns."]
-    warnings = [f"{result.name}: {text}" for text in synthetic * result.synthetic + result.warnings]
-    headline = "" if result.synthetic else findings[0]
-    return ReportSection(_TITLE, findings, figures, [], methods, [], warnings, headline)
+    section = ReportSection(findings=findings, figures=figures, methods=methods)
+    section.warnings = [_SYNTHETIC, *result.warnings] if result.synthetic else result.warnings
+    section.headline = "" if result.synthetic else f"{result.name}: {findings[0]}"
+    return section.about(_label(result))
 
 
 def _power_ratio(first: Condition, second: Condition) -> str:
@@ -101,27 +94,30 @@ def simulation_section(
             "spatial_spectrum.simulation.noise to state a noise level."
         )
     noise = f"White noise of {spec.noise:g} times the patterns' standard deviation was added. "
-    methods = (
-        "After Odabaee et al. (2013), scalp potentials were simulated on four concentric spheres "
-        f"(radii {_listed(head.radii_mm)} "
-        f"mm; brain {head.brain_conductivity:g}, CSF {head.csf_conductivity:g} and scalp "
-        f"{head.scalp_conductivity:g} S/m; skull {_listed(spec.skull_conductivities)} S/m) at "
-        f"{spec.n_electrodes} electrodes {spec.spacing_mm:g} mm apart on an arc. A row of "
-        f"radial dipoles, one for every {spec.dipole_spacing_mm or spec.spacing_mm:g} mm of "
-        f"the arc and {_listed(spec.depths_mm)} mm deep, had standard normal strengths. "
-        f"{noise if spec.noise else ''}Each of {spec.patterns} patterns was standardised, "
-        f"and the power of its FFT, with {_TAPERS[taper]}, was averaged."
-    )
     caption = (
         "Simulated power against spatial frequency, with 95% intervals. The further right a curve "
         "stays high, the finer the detail that reaches the scalp. Where a noiseless curve levels "
         "off, it shows the taper's leakage."
     )
-    leaks = ["Without a taper, leakage puts a floor under the spectra and hides their differences."]
-    warnings = leaks if taper == "none" else []
-    figures = {figure: caption}
+    leakage = "Without a taper, leakage puts a floor under the spectra and hides their differences."
     return ReportSection(
-        _TITLE, findings, figures, tables, methods, [_CITATION], warnings, findings[0], _CONTENTS
+        title="Spatial spectrum",
+        headline=findings[0],
+        contents="Spectra, electrode spacings, and how amplitude falls with distance",
+        findings=findings,
+        figures={figure: caption},
+        tables=tables,
+        methods="After Odabaee et al. (2013), scalp potentials were simulated on four concentric "
+        f"spheres (radii {listed(head.radii_mm, 'g')} mm; brain {head.brain_conductivity:g}, CSF "
+        f"{head.csf_conductivity:g} and scalp {head.scalp_conductivity:g} S/m; skull "
+        f"{listed(spec.skull_conductivities, 'g')} S/m) at {spec.n_electrodes} electrodes "
+        f"{spec.spacing_mm:g} mm apart on an arc. A row of radial dipoles, one for every "
+        f"{spec.dipole_spacing_mm or spec.spacing_mm:g} mm of the arc and "
+        f"{listed(spec.depths_mm, 'g')} mm deep, had standard normal strengths. "
+        f"{noise if spec.noise else ''}Each of {spec.patterns} patterns was standardised, and the "
+        f"power of its FFT, with {_TAPERS[taper]}, was averaged.",
+        citations=[_CITATION],
+        warnings=[leakage] if taper == "none" else [],
     )
 
 
@@ -134,7 +130,7 @@ def examples_section(array: dict[str, float], slopes: dict[str, float]) -> Repor
         f"The synthetic cap's active patches were sized for slopes of {shown}.",
     ]
     methods = "Two synthetic recordings were generated from the same spheres."
-    return ReportSection(_TITLE, findings, {}, [], methods, [])
+    return ReportSection(findings=findings, methods=methods)
 
 
 def _fit_findings(result: ArrayResult) -> list[str]:
@@ -178,20 +174,19 @@ def array_section(result: ArrayResult, taper: Taper, figure: str) -> ReportSecti
     methods = (
         f"From {_label(result)}, {result.seconds:.0f} s of {len(result.channels)} adjacent "
         f"channels {spec.spacing_mm:g} mm apart{filled if result.interpolated else ''} "
-        "were band-passed "
-        f"at {spec.band_hz[0]:g} to {spec.band_hz[1]:g} Hz, and the median of every sample's "
-        f"spatial spectrum was taken, with {_TAPERS[taper]}. A plateau, a slope and an added "
-        "floor, blurred by the taper, were fitted in log-log: a straight slope for the lower knee, "
-        "and one that may steepen for the upper knee, where signal and floor are equal. Intervals "
-        f"come from {RESAMPLES} resamples of time blocks and residuals. "
-        "Skull conductivity and depth were fitted on a grid of dipole rows with "
-        "white noise, and bounded by an F test."
+        f"were band-passed at {spec.band_hz[0]:g} to {spec.band_hz[1]:g} Hz, and the median of "
+        f"every sample's spatial spectrum was taken, with {_TAPERS[taper]}. A plateau, a slope and "
+        "an added floor, blurred by the taper, were fitted in log-log: a straight slope for the "
+        "lower knee, and one that may steepen for the upper knee, where signal and floor are "
+        f"equal. Intervals come from {RESAMPLES} resamples of time blocks and residuals. Skull "
+        "conductivity and depth were fitted on a grid of dipole rows with white noise, and bounded "
+        "by an F test."
     )
     caption = (
         f"The spatial spectrum of {_label(result)}. Left: the median spectrum, its fit, and any "
-        "knees with their 95% "
-        "intervals. Right: the misfit of each skull conductivity and source depth; pairs inside "
-        "the outline fit alike, and the dashed valley is their trade-off."
+        "knees with their 95% intervals. The lower knee is where the plateau ends, and the upper "
+        "where noise takes over. Right: the misfit of each skull conductivity and source depth; "
+        "pairs inside the outline fit alike, and the dashed valley is their trade-off."
     )
     return _recording_section(result, findings + _fit_findings(result), {figure: caption}, methods)
 
@@ -212,24 +207,21 @@ def cap_section(result: CapResult, decay: Decay, figure: str) -> ReportSection:
         for row in result.band_tests.to_dict("records")
     ]:
         findings.append(f"Mann–Whitney tests with Holm's correction: {'; '.join(tests)}.")
-    source = (
-        "were taken from annotations"
-        if result.spec.bouts
-        else f"were detected where the strongest amplitude passed {decay.threshold:g} times its "
-        "median"
-    )
+    source = f"detected where the strongest amplitude passed {decay.threshold:g} times its median"
+    if result.spec.bouts:
+        source = "taken from annotations"
     methods = (
         f"From {_label(result)}, {len(result.channels)} channels ({result.spec.reference} "
         f"reference; positions on a head of {result.circumference_cm:.3g} cm) were FIR filtered at "
-        f"{', '.join(result.bands)}. Bouts {source}. At each bout's peak, the Hilbert amplitude "
-        "relative to the strongest electrode was regressed on the straight distance from it within "
-        f"{result.radius_cm:g} cm, and the bands' slopes were compared by Mann–Whitney U tests. "
-        "Intervals and tests took stretches of the recording, not bouts, as independent."
+        f"{', '.join(result.bands)}. Bouts were {source}. At each bout's peak, the Hilbert "
+        "amplitude relative to the strongest electrode was regressed on the straight distance from "
+        f"it within {result.radius_cm:g} cm, and the bands' slopes were compared by Mann–Whitney U "
+        "tests. Intervals and tests took stretches of the recording, not bouts, as independent."
     )
     caption = (
         f"{_label(result)}: relative amplitude against distance from each bout's strongest "
         "electrode, with the mean of the fitted lines; and each bout's slope, with the band's mean "
         "and 95% interval. Until the amplitude reaches its floor within the fit's radius, a larger "
-        "slope is a more focal bout."
+        "slope is a more focal bout. Far away it can rise again, where the wave has the other sign."
     )
     return _recording_section(result, findings, {figure: caption}, methods)
