@@ -5,16 +5,15 @@ from itertools import islice
 
 import numpy as np
 from mne.filter import filter_data
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import hilbert
 
 from neomontage import paths
 from neomontage.anatomy.head import read_head, read_sources
 from neomontage.connectivity.fourier import (
     PIECE_SECONDS,
-    coefficients_of,
     fourier_kernel,
     frequencies_in,
+    span_coefficients,
 )
 from neomontage.cortex.regions import TEN_TWENTY, ten_twenty_on
 from neomontage.cortex.territories import territories_of
@@ -63,8 +62,7 @@ def piece_coefficients(signals, rate_hz, band_hz=BAND_HZ):
     """(…, pieces, frequencies, channels), of unbroken signals (…, channels, samples)."""
     length = round(PIECE_SECONDS * rate_hz)
     kernel = fourier_kernel(frequencies_in(band_hz, length, rate_hz), length, rate_hz)
-    pieces = sliding_window_view(signals, length, axis=-1)[..., :: length // 2, :]
-    return coefficients_of(pieces.swapaxes(-3, -2), kernel)
+    return span_coefficients(signals, kernel)
 
 
 def at_unit_power(coefficients):

@@ -9,7 +9,6 @@ from mne_connectivity import spectral_connectivity_epochs
 from scipy.stats import t as student
 
 from neomontage.connectivity import regional
-from neomontage.connectivity.fourier import coefficients_of, fourier_kernel, frequencies_in
 from neomontage.connectivity.measures import BLOCKS, HALVES, MEASURES, every_pair, sums_of
 from validation import added_couplings as added
 from validation import newborn_eeg
@@ -55,8 +54,7 @@ def difference_from_mne(eeg, rate_hz, model):
     length = round(2 * rate_hz)
     starts = range(0, eeg.shape[1] - length + 1, length // 2)
     pieces = np.array([eeg[:, start : start + length] for start in starts])
-    kernel = fourier_kernel(frequencies_in(added.BAND_HZ, length, rate_hz), length, rate_hz)
-    ours = sums_of(coefficients_of(pieces, kernel), model, PAIRS).values()["wpli"]
+    ours = sums_of(added.piece_coefficients(eeg, rate_hz), model, PAIRS).values()["wpli"]
     theirs = spectral_connectivity_epochs(
         pieces - pieces.mean(axis=1, keepdims=True),
         method="wpli2_debiased",

@@ -11,6 +11,8 @@ from neomontage.archive.cap import Cap, Places, Wiring, wiring_of
 from neomontage.archive.faults import Expected
 from neomontage.archive.pieces import Pieces, covariance_of, piece_sizes
 from neomontage.electrodes.names import ten_five_label
+from neomontage.memory.digest import fingerprint
+from neomontage.memory.store import Recent
 from neomontage.recordings.montage import RecordedMontage, recorded_montage
 from neomontage.recordings.recording import Recording
 
@@ -26,6 +28,7 @@ _USUAL_REFERENCES = {"Cz", "FCz", "Fz", "AFz", "Fpz", "CPz", "TP9", "TP10", "T9"
 _ROUNDING = 1e-6
 _BY_ITS_CHANNEL = "its channel is flat"
 _FEWEST_SECONDS = 6  # For a check that compares the electrodes.
+_EXPECTED = Recent[Expected](4)  # Most of an archive has one cap.
 
 Band = tuple[float, ...]
 
@@ -85,11 +88,11 @@ class Channels:
     def densities(self) -> np.ndarray:
         """(BANDS_HZ, `names`): the median piece's mean power. NaN where there is none to take."""
         powers = np.square(np.abs(self.spectra_of([*self.names])))
-        densities = np.full((len(BANDS_HZ), len(self.names)), np.nan)
-        for row, mask in zip(densities, map(self.mask, BANDS_HZ), strict=True):
-            if len(powers) and mask.any():
-                row[:] = np.median(powers[..., mask].mean(axis=2), axis=0)
-        return densities
+        if not len(powers):
+            return np.full((len(BANDS_HZ), len(self.names)), np.nan)
+        masks = np.array([self.mask(band) for band in BANDS_HZ], np.float32).T
+        with np.errstate(invalid="ignore"):
+            return np.median(powers @ masks / masks.sum(axis=0), axis=0).T.astype(float)
 
     @cached_property
     def passbands(self) -> dict[str, tuple[float, float]]:
@@ -152,8 +155,9 @@ class Channels:
 
     @cached_property
     def expected(self) -> Expected:
-        positions = self.cap.on().positions[: len(self.wiring.members)]
-        return Expected(positions / self.places.size, self.wiring.seen)
+        positions = self.cap.on().positions[: len(self.wiring.members)] / self.places.size
+        seen = self.wiring.seen
+        return _EXPECTED.get(fingerprint(positions, seen), lambda: Expected(positions, seen))
 
     @property
     def slow_bands(self) -> list[Band]:

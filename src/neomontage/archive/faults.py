@@ -81,6 +81,12 @@ class Expected:
         return precision_of(self.covariance, self.seen)
 
     @cached_property
+    def whitening(self) -> np.ndarray:
+        """(n, rank)"""
+        weights, axes = np.linalg.eigh(self.precision)
+        return axes[:, weights > _ROUNDING] * np.sqrt(weights[weights > _ROUNDING])
+
+    @cached_property
     def pairs(self) -> tuple[np.ndarray, np.ndarray]:
         """The indices of those whose difference is seen, the nearest first."""
         first, second = np.nonzero(np.triu(np.abs(pair_powers(self.seen) - 2) < _ROUNDING, 1))
@@ -137,8 +143,7 @@ def unplugged_electrodes(measured: np.ndarray, expected: Expected) -> list[int]:
 
 def empty_directions(measured: np.ndarray, expected: Expected) -> np.ndarray:
     """(n, any): orthonormal sums of the electrodes that have no power, as after ICA."""
-    weights, axes = np.linalg.eigh(expected.precision)
-    whitening = axes[:, weights > _ROUNDING] * np.sqrt(weights[weights > _ROUNDING])
+    whitening = expected.whitening
     powers, directions = np.linalg.eigh(whitening.T @ measured @ whitening)
     return np.linalg.qr(whitening @ directions[:, powers < _EMPTY * np.quantile(powers, 0.75)])[0]
 

@@ -20,11 +20,14 @@ _PERIODIC = 0.35  # An envelope's correlation with itself, a beat later. EEG's i
 def beats_in(spectra: np.ndarray, frequencies: np.ndarray) -> np.ndarray | None:
     """(Pieces, frequencies): a stand-in for an ECG channel, if the EEG has a regular pulse. It is
     an envelope, so that no rhythm of the brain is coherent with it."""
-    fast = spectra * ((_QRS_HZ[0] <= frequencies) & (frequencies <= _QRS_HZ[1]))
+    fast = spectra[..., (_QRS_HZ[0] <= frequencies) & (frequencies <= _QRS_HZ[1])]
+    if not fast.size:
+        return None
     fast = fast / piece_sizes(fast)
-    patterns = np.linalg.eigh(covariance_of(fast))[1][:, -_PATTERNS:]
+    patterns = np.linalg.eigh(covariance_of(fast))[1][:, -_PATTERNS:].astype(np.float32)
+    # An envelope is the same wherever its band is shifted to.
     envelopes = np.abs(ifft(patterns.T @ fast, _SAMPLES)) ** 2
-    window = np.hanning(_SAMPLES) ** 2
+    window = np.hanning(_SAMPLES).astype(np.float32) ** 2
     envelopes -= window * (envelopes @ window)[..., None] / (window @ window)
     repeats = irfft(np.abs(rfft(envelopes, 2 * _SAMPLES)) ** 2)
     shortest, longest = (round(seconds * frequencies[1] * _SAMPLES) for seconds in _BEAT_SECONDS)

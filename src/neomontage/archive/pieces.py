@@ -7,7 +7,7 @@ import numpy as np
 from scipy.fft import rfft, rfftfreq
 
 from neomontage.recordings.epochs import clean_spans
-from neomontage.recordings.lazy import read_block
+from neomontage.recordings.lazy import read_short
 from neomontage.recordings.recording import Recording
 
 PIECE_SECONDS = 2
@@ -15,7 +15,7 @@ _SHORTEST_SECONDS = 0.5
 _SAMPLED = 150  # Pieces, from all over the recording. More would hardly change a check.
 OPENING = 16  # The first pieces are always sampled, since copies are known by them.
 _HIGHEST_HZ = 40
-_BLOCK_VALUES = 2**19
+_BLOCK_VALUES = 2**18
 _PARTS = 8  # Of a piece. It is flat if it stands still in one of them.
 _FAINT = 0.03  # Of the typical channel's swing. An unplugged channel still has some noise.
 _CLIPPED = 0.02  # Of a piece's samples, at its highest or its lowest value.
@@ -71,7 +71,8 @@ class Pieces:
 
 def piece_sizes(spectra: np.ndarray) -> np.ndarray:
     """(Pieces, 1, 1): the root of each one's power, which is never zero."""
-    return np.maximum(np.linalg.norm(spectra, axis=(1, 2), keepdims=True), 1e-15)
+    rows = spectra.reshape(len(spectra), np.prod(spectra.shape[1:]))
+    return np.maximum(np.sqrt(np.vecdot(rows, rows).real), 1e-15)[:, None, None]
 
 
 def covariance_of(spectra: np.ndarray) -> np.ndarray:
@@ -92,34 +93,45 @@ def _length(spans: Sequence[tuple[int, int]], rate_hz: float) -> int:
 def _blocks(
     recording: Recording, labels: Sequence[str], starts: np.ndarray, length: int
 ) -> Iterator[np.ndarray]:
-    """(Pieces, labels, samples), for some pieces at a time."""
+    """(Labels, pieces, samples), for some pieces at a time that lie side by side."""
     picks = [recording.raw.ch_names.index(label) for label in labels]
-    reach = length * max(1, _BLOCK_VALUES // (length * len(labels)))
-    for block in np.split(starts, np.flatnonzero(np.diff(starts // reach)) + 1):
-        data = read_block(recording.raw, picks, block[0], block[-1] + length, recording.path).real
-        pieces = np.empty((len(block), len(labels), length), np.float32)
-        for piece, start in zip(pieces, block - block[0], strict=True):
-            # An amplifier's offset would take most of a short float's digits.
-            np.subtract(data[:, start : start + length], data[:, start, None], out=piece)
-        yield pieces
+    most = max(1, _BLOCK_VALUES // (length * len(labels)))
+    for run in np.split(starts, np.flatnonzero(np.diff(starts) != length) + 1):
+        for at in range(0, len(run), most):
+            first, last = run[at : at + most][[0, -1]]
+            data = read_short(recording.raw, picks, first, last + length, recording.path)
+            yield data.reshape(len(labels), -1, length)
 
 
 def _broken_and_swings(pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each is (pieces, channels). Samples that are no numbers become zero."""
-    has_gaps = ~np.isfinite(pieces.sum(axis=2))
-    pieces[has_gaps] = 0
-    edges = np.linspace(0, pieces.shape[2], _PARTS, endpoint=False).astype(int)
-    highs = np.maximum.reduceat(pieces, edges, axis=2)
-    lows = np.minimum.reduceat(pieces, edges, axis=2)
-    is_flat = (highs == lows).any(axis=2)
-    high, low = highs.max(axis=2, keepdims=True), lows.min(axis=2, keepdims=True)
-    at_ends = ((pieces == high) | (pieces == low)).sum(axis=2, dtype=np.int32)
+    """Each is (channels, pieces). A piece with samples that are no numbers has no swing."""
+    edges = np.arange(_PARTS) * pieces.shape[2] // _PARTS
+    # With the parts first, NumPy's inner loops are long.
+    highs = np.moveaxis(np.maximum.reduceat(pieces, edges, axis=2), 2, 0).copy()
+    lows = np.moveaxis(np.minimum.reduceat(pieces, edges, axis=2), 2, 0).copy()
+    swings = highs - lows
+    swings[:, ~np.isfinite(swings).all(axis=0)] = 0
+    is_flat = (swings == 0).any(axis=0)
+    high, low = highs.max(axis=0), lows.min(axis=0)
+    is_end = pieces == high[..., None]
+    is_end |= pieces == low[..., None]
+    at_ends = np.bitwise_count(np.packbits(is_end, axis=2)).sum(axis=2)
     is_clipped = ~is_flat & (at_ends > max(4, _CLIPPED * pieces.shape[2]))
-    for channel in np.flatnonzero(is_clipped.any(axis=0)):
-        steps = np.abs(np.diff(pieces[:, channel]))
+    for channel in np.flatnonzero(is_clipped.any(axis=1)):
+        steps = np.abs(np.diff(pieces[channel]))
         finest = steps.min(where=steps > 0, initial=np.inf)
-        is_clipped[:, channel] &= (high - low)[:, channel, 0] > _LEAST_STEPS * finest
-    return is_flat | is_clipped, (highs - lows).max(axis=2)
+        is_clipped[channel] &= (high - low)[channel] > _LEAST_STEPS * finest
+    return is_flat | is_clipped, swings.max(axis=0)
+
+
+def _spectra(pieces: np.ndarray, window: np.ndarray) -> np.ndarray:
+    """Of pieces (…, samples), without their means. Zero where samples are no numbers."""
+    centred = pieces - pieces[..., :1]  # A constant gives exactly zero.
+    means = centred @ np.full_like(window, 1 / len(window))
+    centred -= means[..., None]
+    centred[~np.isfinite(means)] = 0
+    centred *= window
+    return rfft(centred)
 
 
 def read_pieces(recording: Recording, labels: Sequence[str]) -> Pieces:
@@ -130,19 +142,18 @@ def read_pieces(recording: Recording, labels: Sequence[str]) -> Pieces:
     is_sampled = (numbers < OPENING) | (numbers % (1 + len(starts) // _SAMPLED) == 0)
     n_frequencies = np.count_nonzero(rfftfreq(length, 1 / rate_hz) <= _HIGHEST_HZ)
     window = np.hanning(length).astype(np.float32)
-    broken = np.zeros((len(starts), len(labels)), bool)
+    broken = np.zeros((len(labels), len(starts)), bool)
     swings = np.zeros(broken.shape, np.float32)
-    spectra = [np.zeros((0, len(labels), n_frequencies), np.complex64)]
+    spectra = [np.zeros((len(labels), 0, n_frequencies), np.complex64)]
     done = 0
     with np.errstate(invalid="ignore", over="ignore"):
-        for pieces in _blocks(recording, labels, starts, length) if len(starts) else ():
-            here = slice(done, done := done + len(pieces))
-            broken[here], swings[here] = _broken_and_swings(pieces)
-            chosen = pieces[is_sampled[here]]
-            chosen -= chosen.mean(axis=2, keepdims=True)
-            spectra.append(rfft(chosen * window)[..., :n_frequencies].copy())
+        for pieces in _blocks(recording, labels, starts, length):
+            here = slice(done, done + pieces.shape[1])
+            broken[:, here], swings[:, here] = _broken_and_swings(pieces)
+            chosen = pieces.compress(is_sampled[here], axis=1)
+            spectra.append(_spectra(chosen, window)[..., :n_frequencies].copy())
+            done = here.stop
     sampled = numbers[is_sampled]
     follows = ~np.isin(starts, [start for start, _ in spans])
-    return Pieces(
-        [*labels], rate_hz, length, starts, follows, broken, swings, sampled, np.vstack(spectra)
-    )
+    stacked = np.hstack(spectra).swapaxes(0, 1)
+    return Pieces([*labels], rate_hz, length, starts, follows, broken.T, swings.T, sampled, stacked)

@@ -37,6 +37,7 @@ from neomontage.recordings.montage import RecordedMontage, cap_montage, recorded
 from neomontage.recordings.positions import ElectrodePositions, electrode_positions, placeable
 from neomontage.recordings.reader import Instance, open_recording, recording_of, rename_channels
 from neomontage.recordings.recording import Recording
+from neomontage.recordings.reference import Reference
 from neomontage.recordings.samples import check_amplitudes
 from neomontage.text import counted, listing
 
@@ -63,6 +64,7 @@ class Screened:
     faults: dict[str, str] = field(default_factory=dict)  # Electrode or pair → what ails it.
     bridges: list[tuple[str, str]] = field(default_factory=list)
     passbands: dict[str, tuple[float, float]] = field(default_factory=dict)  # By electrode or pair.
+    reference: Reference | None = None  # As its montage has it.
     seconds: float = 0  # Of clean signal.
     piece_samples: int = 0
     spans: np.ndarray = field(default_factory=_nothing)  # (Spans, 2): clean, and unbroken.
@@ -313,6 +315,7 @@ def screen_recording(
         problems=[*fatal, *problems.of_faults(dict(channels.faults))],
         faults=dict(channels.faults),
         passbands=channels.passbands,
+        reference=channels.montage.reference,
         seconds=channels.seconds,
         piece_samples=pieces.length,
         spans=pieces.spans(channels.is_clean),

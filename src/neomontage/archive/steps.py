@@ -186,7 +186,7 @@ def open_signal(call: Call, entry: Entry, findings: Screened) -> Signal:
     """A screened recording again, without what `findings` leave out."""
     recording = opened(entry.given, call.options, not entry.is_alone)
     bad = [*call.options.bad, *findings.faults]
-    montage = recorded_montage(recording, call.options.reference, bad, warn_of_flat=False)
+    montage = recorded_montage(recording, call.options.reference, bad, False, findings.reference)
     wiring = findings.cap.wiring
     mixing = wiring.from_channels(montage)[: len(wiring.members)]
     is_used = mixing.any(axis=0)

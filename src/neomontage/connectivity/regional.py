@@ -98,9 +98,11 @@ def regional_products(cross: np.ndarray, model: CapModel, pairs: np.ndarray) -> 
     regions, places = np.unique(pairs, return_inverse=True)
     filters = region_filters(cross.real.mean(axis=-3), model)[..., regions, None, :, :]
     filtered = filters @ cross.imag[..., None, :, :, :].copy()
-    left, right = _flat(filtered), _flat(filtered.mT)
-    products = [-left[..., a, :, :] @ right[..., b, :, :].mT for a, b in places]
-    return np.stack(products, axis=-3) / _kept_share(cross, model)[..., None, None, None]
+    *batch, count, blocks, _, _ = filtered.shape
+    left, right = (side.reshape(*batch, count * blocks, -1) for side in (filtered, filtered.mT))
+    every = -(left @ right.mT).reshape(*batch, count, blocks, count, blocks).swapaxes(-3, -2)
+    first, second = places.T
+    return every[..., first, second, :, :] / _kept_share(cross, model)[..., None, None, None]
 
 
 def regional_estimate(cross: np.ndarray, model: CapModel, pairs: np.ndarray) -> Estimate:

@@ -4,15 +4,14 @@ import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from neomontage.archive.call import Band
 from neomontage.archive.examining import BANDS_HZ
 from neomontage.archive.screening import Screened
 from neomontage.archive.steps import Signal
-from neomontage.connectivity.fourier import coefficients_of, fourier_kernel
+from neomontage.connectivity.fourier import fourier_kernel, span_coefficients
 from neomontage.errors import InputError, did_you_mean
-from neomontage.recordings.lazy import block_length, read_block
+from neomontage.recordings.lazy import block_length, read_short
 from neomontage.recordings.marks import event_key, is_break, is_unusable, marks_of, next_samples
 from neomontage.recordings.recording import Recording
 
@@ -85,17 +84,16 @@ def _channel_coefficients(
     picks = [raw.ch_names.index(label) for label in labels]
     reach = max(block_length(len(picks)), 8 * length)
     for block in np.split(starts, np.flatnonzero(np.diff(starts // reach)) + 1):
-        data = read_block(raw, picks, block[0], block[-1] + length, recording.path).real
-        windows = sliding_window_view(data, length, axis=1).swapaxes(0, 1)
-        # A run of pieces is a view, and so is not copied.
+        data = read_short(raw, picks, block[0], block[-1] + length, recording.path)
         runs = np.split(block - block[0], np.flatnonzero(np.diff(block) != length // 2) + 1)
-        pieces = (windows[run[0] : run[-1] + 1 : length // 2] for run in runs)
-        yield np.concatenate([coefficients_of(run, kernel) for run in pieces])
+        spans = (data[:, run[0] : run[-1] + length] for run in runs)
+        yield np.concatenate([span_coefficients(span, kernel) for span in spans])
 
 
 def _heart_gains(eeg: np.ndarray, ecg: np.ndarray) -> np.ndarray:
     """(Frequencies, n): the regression of pieces (pieces, frequencies, n) on the ECG's (pieces,
     frequencies, 1). A burst counts for less, since it hides the heart."""
+    eeg, ecg = eeg.astype(complex), ecg.astype(complex)
     weighted = ecg.conj() / np.square(np.abs(eeg)).sum(axis=(1, 2), keepdims=True)
     return (weighted * eeg).sum(axis=0) / np.maximum((weighted * ecg).real.sum(axis=0), 1e-300)
 
@@ -109,13 +107,14 @@ def band_coefficients(
     kernel = _MICROVOLTS * fourier_kernel(
         every, findings.piece_samples, recording.raw.info["sfreq"]
     )
+    kernel, to_potentials = kernel.astype(np.complex64), signal.to_potentials.astype(np.float32)
     has_heart = np.repeat([removes_heart(findings, band) for band in frequencies], counts)
     labels = [*signal.labels, findings.ecg_label] if has_heart.any() else signal.labels
 
     def read(chosen: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         for block in _channel_coefficients(recording, labels, chosen, kernel):
             eeg, ecg = np.split(block, [len(signal.labels)], axis=2)
-            yield np.tensordot(eeg, signal.to_potentials.T, 1), np.nan_to_num(ecg)
+            yield np.tensordot(eeg, to_potentials.T, 1), np.nan_to_num(ecg)
 
     if has_heart.any():
         sample = zip(*read(starts[:: 1 + len(starts) // _HEART_PIECES]), strict=True)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,11 @@ from neomontage.memory.code import code_fingerprint, library_versions
 from neomontage.memory.digest import content_hash, fingerprint
 
 RECEIPT = "receipt.json"  # Its name in a folder of outputs.
+
+
+@cache
+def _made_by(*files: str | Path) -> tuple[str, dict[str, str]]:
+    return code_fingerprint(*files), library_versions(*files)
 
 
 @dataclass(frozen=True)
@@ -29,13 +35,10 @@ class Receipt:
         cls, code: Iterable[str | Path], settings: object, inputs: Iterable[str | Path] = ()
     ) -> "Receipt":
         """For a result yet to be made. `code` names the modules or scripts that make it."""
-        files = list(code)
         hashes = {str(path): content_hash(path) for path in inputs}
-        return cls(
-            hashes, fingerprint(settings), code_fingerprint(*files), library_versions(*files)
-        )
+        return cls(hashes, fingerprint(settings), *_made_by(*code))
 
-    @property
+    @cached_property
     def key(self) -> str:
         """The same for the same result, wherever its inputs lie."""
         return fingerprint([*self.inputs.values()], self.settings, self.code, self.libraries)

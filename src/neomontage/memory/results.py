@@ -11,14 +11,15 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter
 
-from neomontage.files.atomic import atomic_path
 from neomontage.memory.receipt import Receipt
 from neomontage.memory.store import Store
 
 T = TypeVar("T")
+_FILE = "result.bin"
 
 
-def _write(folder: Path, result: Any) -> None:
+def _encoded(result: Any) -> tuple[str, list[np.ndarray]]:
+    """As JSON, which names each array by its place in a list."""
     arrays: list[np.ndarray] = []
 
     def set_aside(value: Any) -> object:
@@ -29,10 +30,7 @@ def _write(folder: Path, result: Any) -> None:
         arrays.append(value)
         return {"array": len(arrays) - 1}
 
-    with atomic_path(folder / "result.json") as partial:
-        partial.write_text(json.dumps(result, default=set_aside), "ascii")
-    with atomic_path(folder / "arrays.npz") as partial:
-        np.savez(partial, *arrays)
+    return json.dumps(result, default=set_aside), arrays
 
 
 @cache
@@ -41,15 +39,29 @@ def _adapter(kind: Any) -> TypeAdapter:
     return TypeAdapter(list[kind], config=ConfigDict(arbitrary_types_allowed=True))
 
 
-def _read(folder: Path, kind: type[T]) -> T:
-    with np.load(folder / "arrays.npz") as arrays:
+def _decoded(kind: type[T], text: str | bytes, arrays: list[np.ndarray]) -> T:
+    def put_back(value: dict[str, Any]) -> object:
+        is_array = list(value) == ["array"] and isinstance(value["array"], int)
+        return arrays[value["array"]] if is_array else value
 
-        def put_back(value: dict[str, Any]) -> object:
-            is_array = list(value) == ["array"] and isinstance(value["array"], int)
-            return arrays[f"arr_{value['array']}"] if is_array else value
-
-        content = json.loads((folder / "result.json").read_bytes(), object_hook=put_back)
+    content = json.loads(text, object_hook=put_back)
     return _adapter(kind).validate_python([content])[0]  # type: ignore[arg-type]
+
+
+def _write(folder: Path, text: str, arrays: list[np.ndarray]) -> None:
+    """A line of JSON, and then each array as NumPy saves one."""
+    with open(folder / _FILE, "wb") as file:
+        file.write(f"{text}\n".encode("ascii"))
+        for array in arrays:
+            np.save(file, array, allow_pickle=False)
+
+
+def _read(folder: Path) -> tuple[bytes, list[np.ndarray]]:
+    with open(folder / _FILE, "rb") as file:
+        text, arrays = file.readline(), []
+        while file.peek(1):
+            arrays.append(np.load(file))
+    return text, arrays
 
 
 def _as_entry(kind: type, receipt: Receipt) -> tuple[str, Receipt]:
@@ -66,7 +78,12 @@ def remembered(store: Store, kind: type[T], receipt: Receipt, compute: Callable[
 
     `kind` is a dataclass of arrays, of what JSON can hold, and of further such dataclasses.
     """
-    folder = store.entry(
-        *_as_entry(kind, receipt), lambda new: _write(new, compute()), private=True
-    )
-    return _read(folder, kind)
+    made = []
+
+    def make(folder: Path) -> None:
+        made.append(_encoded(compute()))
+        _write(folder, *made[0])
+
+    folder = store.entry(*_as_entry(kind, receipt), make, private=True)
+    # A new result is decoded too, so that it is just what a later call will read.
+    return _decoded(kind, *(made[0] if made else _read(folder)))

@@ -2,8 +2,8 @@
 
 import os
 import re
+import secrets
 import shutil
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -92,11 +92,10 @@ class Store:
 
     @contextmanager
     def _staged(self, folder: Path, private: bool) -> Iterator[Path]:
+        new = folder.with_suffix(f".{secrets.token_hex(8)}")
         try:
-            folder.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory("", f"{folder.name}.", folder.parent) as staging:
-                (new := Path(staging, "new")).mkdir(0o700 if private else 0o777)
-                yield new
+            new.mkdir(0o700 if private else 0o777, parents=True)
+            yield new
         except (OSError, InputError) as error:
             cause = error if isinstance(error, OSError) else error.__cause__
             if not isinstance(cause, OSError) or isinstance(error, StoreError):
@@ -107,6 +106,8 @@ class Store:
                 f"The cache in {self.root} cannot be used: {cause.strerror or cause}. Free some "
                 "space, or set NEOMONTAGE_CACHE to a folder that you can write to."
             ) from error
+        finally:
+            shutil.rmtree(new, ignore_errors=True)
 
     def trim(self, limit_gb: float = LIMIT_GB, in_use_seconds: float = _IN_USE_SECONDS) -> None:
         """Remove what killed calls left; then the entries that were unused the longest, until the

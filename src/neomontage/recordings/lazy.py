@@ -23,14 +23,26 @@ def blocks(n_times: int, length: int) -> Iterator[tuple[int, int]]:
 
 
 class LazyRaw(mne.io.BaseRaw):
-    """Written as MNE's own readers are. Should MNE change that way, reading raises an error."""
+    """Written as MNE's own readers are. Should MNE change that way, reading raises an error.
 
-    def __init__(self, info: mne.Info, n_times: int, read: Read, first_samp: int = 0) -> None:
-        info = info.copy()
+    It takes `info` as its own. `read_short` gives the same as `read`, but sooner and in float32.
+    """
+
+    def __init__(
+        self,
+        info: mne.Info,
+        n_times: int,
+        read: Read,
+        first_samp: int = 0,
+        read_short: Read | None = None,
+    ) -> None:
+        def from_first(reader: Read) -> Read:
+            # A function is not copied with the Raw, as the object behind a method would be.
+            return lambda picks, a, b: reader(picks, a - first_samp, b - first_samp)
+
         for channel in info["chs"]:
             channel.update(cal=1.0, range=1.0)
-        # A function is not copied with the Raw, as the object behind a method would be.
-        extras = {"read": lambda picks, a, b: read(picks, a - first_samp, b - first_samp)}
+        extras = {"read": from_first(read), "read_short": from_first(read_short or read)}
         last = first_samp + n_times - 1
         super().__init__(info, False, [first_samp], [last], raw_extras=[extras], verbose="error")
 
@@ -43,11 +55,11 @@ class LazyRaw(mne.io.BaseRaw):
             block = extras["read"](picks, start + a, start + b)
             data[:, a:b] = block if mult is None else mult @ block
 
-    def block(self, picks: np.ndarray, start: int, stop: int) -> np.ndarray:
+    def block(self, picks: np.ndarray, start: int, stop: int, short: bool = False) -> np.ndarray:
         """As `get_data`, without its checks and its copy."""
         if self._projector is not None:
             return self.get_data(picks, start, stop)
-        first, read = self.first_samp, self._raw_extras[0]["read"]
+        first, read = self.first_samp, self._raw_extras[0]["read_short" if short else "read"]
         return read(self._read_picks[0][picks], first + start, first + min(stop, self.n_times))
 
 
@@ -72,9 +84,18 @@ def read_block(raw: mne.io.BaseRaw, picks: Any, start: int, stop: int, path: Pat
     return read_blocks(raw, picks, [(start, stop)], path)[0]
 
 
+def read_short(raw: mne.io.BaseRaw, picks: Any, start: int, stop: int, path: Path) -> np.ndarray:
+    """In float32, which resolves 0.03 µV even beside an amplifier's offset of half a volt."""
+    if isinstance(raw, LazyRaw) and not raw.preload:
+        block = read_with_mne(lambda _: raw.block(np.asarray(picks), start, stop, True), path)
+    else:
+        block = read_block(raw, picks, start, stop, path)
+    return block.real.astype(np.float32, copy=False)
+
+
 def in_place_of(raw: mne.io.BaseRaw, read: Read, path: Path) -> LazyRaw:
     """The same recording, with other samples."""
-    new, old = LazyRaw(raw.info, raw.n_times, read, raw.first_samp), raw.annotations
+    new, old = LazyRaw(raw.info.copy(), raw.n_times, read, raw.first_samp), raw.annotations
     new.filenames = [path]
     new.annotations.append(
         old.onset, old.duration, old.description, old.ch_names, extras=old.extras

@@ -171,6 +171,7 @@ def _referential(
     stated: str | None,
     given: str | None,
     texts: Collection[str],
+    known: Reference | None,
 ) -> RecordedMontage:
     named, odd = {}, dict[str, str]()
     shared = {a for a, b in channels.values() if b == stated or (b is None and a == stated)}
@@ -191,10 +192,13 @@ def _referential(
     if lost := [name for name, against in odd.items() if against in bad and name not in bad]:
         recording.warn(f"Channels against a bad electrode were left out: {listing(lost)}.")
         bad.update(lost)
-    samples = some_seconds(recording, list(named)).swapaxes(0, 1).reshape(len(named), -1)
-    for name, against in odd.items():
-        samples[names.index(name)] += samples[names.index(against)]
-    reference, flat = find_reference(recording, samples, bad, stated, given)
+    if known:
+        reference, flat = known, list[str]()
+    else:
+        samples = some_seconds(recording, list(named)).swapaxes(0, 1).reshape(len(named), -1)
+        for name, against in odd.items():
+            samples[names.index(name)] += samples[names.index(against)]
+        reference, flat = find_reference(recording, samples, bad, stated, given)
     good = {label: name for label, name in named.items() if name not in bad}
     electrodes, odd = list(good.values()), {k: v for k, v in odd.items() if k not in bad}
     if not bad & set(reference.electrodes):
@@ -212,8 +216,10 @@ def recorded_montage(
     reference: str | None = None,
     bad: Collection[str] = (),
     warn_of_flat: bool = True,
+    known: Reference | None = None,
 ) -> RecordedMontage:
-    """`reference` and `bad` are the user's words."""
+    """`reference` and `bad` are the user's words. With a reference that is `known` from an earlier
+    look, no samples are read."""
     if MIXED in (recording.raw.info["description"] or ""):
         raise InputError(
             f"{recording.path} is already in a derived montage, whose channels each mix several "
@@ -223,7 +229,7 @@ def recorded_montage(
         raise InputError(f"{recording.path} has no EEG channel. Check their names and types.")
     is_shared, stated = _shared_reference(channels)
     if is_shared:
-        montage = _referential(recording, channels, stated, reference, bad)
+        montage = _referential(recording, channels, stated, reference, bad, known)
     elif reference is None or recording.in_archive:
         montage = _bipolar(recording, channels, bad)
     else:

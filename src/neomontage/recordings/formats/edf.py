@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -94,7 +95,7 @@ def _open(header: EdfHeader, signals: list[EdfSignal], eeg: list[EdfSignal], siz
         channel["unit"] = FIFF.FIFF_UNIT_V if unit else FIFF.FIFF_UNIT_NONE
     info["subject_info"] = _subject(header.patient)
     read = signal_reader(header, signals, [unit or 1 for unit in volts], size)
-    return LazyRaw(info, size * header.n_records, read)
+    return LazyRaw(info, size * header.n_records, read, 0, partial(read, dtype=np.float32))
 
 
 def _warn_of_signals(recording: Recording, signals: list[EdfSignal], eeg: list[EdfSignal]) -> None:

@@ -78,9 +78,10 @@ class EdfHeader:
     def records(self, start: int, stop: int) -> np.ndarray:
         """(Records, bytes)."""
         size = self.record_bytes
-        offset = _BLOCK * (len(self.signals) + 1) + start * size
-        content = np.fromfile(self.path, np.uint8, (stop - start) * size, offset=offset)
-        return content.reshape(stop - start, size)
+        with open(self.path, "rb") as file:
+            file.seek(_BLOCK * (len(self.signals) + 1) + start * size)
+            content = file.read((stop - start) * size)
+        return np.frombuffer(content, np.uint8).reshape(stop - start, size)
 
     def bytes_of(self, signal: EdfSignal, records: np.ndarray) -> np.ndarray:
         return records[:, signal.first_byte :][:, : signal.n_samples * self.sample_bytes]

@@ -5,7 +5,7 @@ resamples each block by itself.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -13,7 +13,6 @@ import numpy as np
 
 from neomontage.recordings.channels import channel_type
 from neomontage.recordings.formats.edf_header import EdfHeader, EdfSignal
-from neomontage.recordings.lazy import Read
 from neomontage.recordings.units import volts_in
 
 _SLOWEST_WAVE_HZ = 10  # A slower voltage is a trend.
@@ -51,22 +50,27 @@ def _resampled(values: np.ndarray, size: int, is_wave: bool, is_code: bool) -> n
 
 def signal_reader(
     header: EdfHeader, signals: Sequence[EdfSignal], factors: Sequence[float], size: int
-) -> Read:
-    """The signals times their `factors`, with `size` samples in a record."""
+) -> Callable[..., np.ndarray]:
+    """A `Read` of the signals times their `factors`, with `size` samples in a record."""
     waves = [_is_wave(header, signal) for signal in signals]
     codes = [channel_type(signal.label) == "stim" for signal in signals]
 
     rates = np.array([signal.n_samples for signal in signals])
     is_plain = (rates == size) & ~np.array(codes)
     first_bytes = np.array([signal.first_byte for signal in signals])
-    steps, volts = np.array([signal.step for signal in signals]), np.array(factors, float)
-    offsets = np.array([s.physical[0] - s.digital[0] * s.step for s in signals])
+    steps = [signal.step for signal in signals]
+    offsets = [s.physical[0] - s.digital[0] * s.step for s in signals]
+    scaling = np.array([steps, offsets, factors])[..., None, None]
 
     def scale(stored: np.ndarray, picks: np.ndarray, out: np.ndarray) -> np.ndarray:
         """(Picks, records, samples), computed in MNE's order so that the last bit agrees."""
-        np.multiply(stored, steps[picks, None, None], out=out)
-        out += offsets[picks, None, None]
-        out *= volts[picks, None, None]
+        step, offset, factor = scaling[:, picks].astype(out.dtype)
+        out[:] = stored
+        # NumPy is quickest along whole rows.
+        rows = out.reshape(len(out), 1, -1)
+        rows *= step
+        rows += offset
+        rows *= factor
         return out
 
     @lru_cache(maxsize=4)
@@ -79,11 +83,11 @@ def signal_reader(
         margin = math.ceil(_FILTER_REACH / min(size, *others)) if others else 0
         return [slice(*run) for run in pairwise([0, *ends, len(picks)])], margin
 
-    def read(picks: np.ndarray, start: int, stop: int) -> np.ndarray:
+    def read(picks: np.ndarray, start: int, stop: int, dtype: type = float) -> np.ndarray:
         runs, margin = runs_of(tuple(picks.tolist()))
         first = max(0, start // size - margin)
         records = header.records(first, min(header.n_records, math.ceil(stop / size) + margin))
-        data = np.empty((len(picks), len(records), size))
+        data: np.ndarray = np.empty((len(picks), len(records), size), dtype)
         for rows in runs:
             run, out = picks[rows], data[rows]
             at = run[0]
