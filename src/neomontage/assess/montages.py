@@ -9,8 +9,9 @@ import pandas as pd
 
 from neomontage.archive.cap import Cap, Wiring
 from neomontage.electrodes.montages.build import Montage
-from neomontage.electrodes.montages.designs import MontageDesign
+from neomontage.electrodes.montages.designs import MontageDesign, nearest_size
 from neomontage.errors import InputError
+from neomontage.memory.digest import fingerprint
 from neomontage.population.answer import OWN
 from neomontage.population.montages import HeldOutMontages, SizedMontage
 from neomontage.population.population import Population
@@ -24,9 +25,9 @@ class Weights:
     electrodes: list[str]
     matrix: np.ndarray  # (Channels, electrodes)
 
-    @classmethod
-    def of(cls, montage: Montage) -> "Weights":
-        return cls([*montage.channels], [*montage.electrodes.names], montage.matrix)
+    @cached_property
+    def digest(self) -> str:
+        return fingerprint(self.electrodes, self.matrix)
 
     def on(self, electrodes: list[str]) -> np.ndarray:
         """(Channels, electrodes), with no weight on those that it does not have."""
@@ -49,20 +50,39 @@ class Weights:
 
 
 @dataclass(frozen=True, eq=False)
-class CapMontages:
-    cap: Cap
-    population: Population
-    design: MontageDesign
+class Outlook:
+    """A cap's montages, and what they show in simulated babies."""
+
+    scores: dict[str, list]  # A table, as `population_by_size.csv`, for the cortex and the region.
+    montages: dict[str, dict[float, Weights]]  # By name and size, and made from all heads.
 
     @cached_property
-    def _makers(self) -> dict[str, HeldOutMontages]:
-        """By anatomy. A montage may not draw on a reference that is no member."""
-        makers = {}
-        for anatomy in dict.fromkeys(head.head for head in self.population.heads):
-            placed = self.cap.placed(anatomy)
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.scores)
+
+    def weights(self, name: str, size_cm: float) -> Weights:
+        return self.montages[name][nearest_size(self.montages[name], size_cm)]
+
+
+class CapMontages:
+    def __init__(self, cap: Cap, population: Population, design: MontageDesign) -> None:
+        self._cap, self._makers = cap, dict[str, HeldOutMontages]()
+        for anatomy in dict.fromkeys(head.head for head in population.heads):
+            placed = cap.placed(anatomy)
+            # A montage may not draw on a reference that is no member.
             bare = replace(placed, spare=placed.members.take([]))
-            makers[anatomy] = HeldOutMontages(bare, self.population.montages, self.design)
-        return makers
+            self._makers[anatomy] = HeldOutMontages(bare, population.montages, design)
+        # With several anatomies, a spline may be ill-conditioned on only some of them.
+        self._names = [
+            name
+            for name in population.montages
+            if all(self._made(anatomy, name, "") for anatomy in self._makers)
+        ]
+        if not self._names and not cap.wiring.channels:
+            raise InputError(
+                "None of the montages in your settings suits these electrodes. Add average to "
+                "population.montages."
+            )
 
     def _made(self, anatomy: str, name: str, without: str) -> SizedMontage | None:
         """None if it cannot be recorded on these electrodes, whichever sets it was defined for."""
@@ -71,27 +91,12 @@ class CapMontages:
             return montage if montage.any_size.recordable else None
         return None
 
-    @cached_property
-    def _names(self) -> list[str]:
-        """With several anatomies, a spline may be ill-conditioned on only some of them."""
-        names = [
-            name
-            for name in self.population.montages
-            if all(self._made(anatomy, name, "") for anatomy in self._makers)
-        ]
-        if not names and not self.cap.wiring.channels:
-            raise InputError(
-                "None of the montages in your settings suits these electrodes. Add average to "
-                "population.montages."
-            )
-        return names
-
     def held_out(self, anatomy: str, individual: str) -> dict[str, SizedMontage]:
         """With no weight made from that individual."""
         montages = {}
-        if channels := self.cap.wiring.channels:
-            matrix = np.array([*channels.values()])
-            montages[OWN] = SizedMontage.fixed(Montage((*channels,), self.cap.on(anatomy), matrix))
+        if channels := self._cap.wiring.channels:
+            recorded = Montage((*channels,), self._cap.on(anatomy), np.array([*channels.values()]))
+            montages[OWN] = SizedMontage.fixed(recorded)
         for name in self._names:
             if montage := self._made(anatomy, name, individual):
                 montages[name] = montage
@@ -99,8 +104,10 @@ class CapMontages:
 
     def from_all_heads(self) -> dict[str, dict[float, Weights]]:
         """By name and size."""
-        montages = self.held_out(self.population.heads[0].head, "")
-        return {
-            name: {size: Weights.of(each) for size, each in montage.by_size.items()}
-            for name, montage in montages.items()
-        }
+        montages: dict[str, dict[float, Weights]] = {}
+        for name, sized in self.held_out(next(iter(self._makers)), "").items():
+            montages[name] = {
+                size: Weights([*montage.channels], [*montage.electrodes.names], montage.matrix)
+                for size, montage in sized.by_size.items()
+            }
+        return montages

@@ -4,44 +4,23 @@ That is the population's answer for the cap as it was worn, less what the faulty
 Nothing else of the signal enters, so no artefact can raise it.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from neomontage.archive.cap import Cap
-from neomontage.assess.montages import CapMontages, Weights
+from neomontage.assess.montages import CapMontages, Outlook, Weights
 from neomontage.assess.simulated import AreaGains, Simulated, simulated
 from neomontage.electrodes.montages.designs import nearest_size
 from neomontage.memory.receipt import Receipt
 from neomontage.memory.results import remembered
 from neomontage.memory.store import Recent
 from neomontage.population.answer import CITED
-from neomontage.population.population import Population
 from neomontage.population.stored import StoredHeads
-from neomontage.population.visibility import visible_snr
 
 _ENDS = ["median", "low", "high"]
 _DENSE, _NEARLY_ALL, _FEW_HEADS = 48, 0.9, 4
-
-
-@dataclass(frozen=True, eq=False)
-class Outlook:
-    scores: dict[str, list]  # A table. A montage is `recordable` if the file's channels give it.
-    montages: dict[str, dict[float, Weights]]  # By name and size.
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        return pd.DataFrame(self.scores)
-
-    def weights(self, name: str, size_cm: float) -> Weights:
-        return at_size(self.montages[name], size_cm)
-
-
-def at_size(by_size: dict[float, Weights], size_cm: float) -> Weights:
-    return by_size[nearest_size(by_size, size_cm)]
 
 
 def _baseline(whole: Simulated, name: str) -> str:
@@ -56,28 +35,20 @@ class Loss(NamedTuple):
     lost_db: float  # Of `snr_db`.
 
 
-def loss_of(
-    whole: Simulated,
-    population: Population,
-    kept: list[str],
-    name: str,
-    weights: Weights,
-    areas: AreaGains,
-) -> Loss:
-    """Of weights on the `kept` electrodes, against the whole cap's montage of that name.
+def loss_of(whole: Simulated, n_kept: int, name: str, weights: Weights, areas: AreaGains) -> Loss:
+    """Of weights on `n_kept` electrodes, against the whole cap's montage of that name.
 
     Both are scored on the same babies and areas, so that a few suffice. No loss is a gain.
     """
-    least_snr, baseline = visible_snr(population.question.rplv_threshold), _baseline(whole, name)
     # What a few of a dense cap's electrodes cost is so little that a few heads tell it.
-    n_all = len(whole.electrodes)
-    heads = _FEW_HEADS if n_all > _DENSE and len(kept) > _NEARLY_ALL * n_all else None
+    n_all, baseline = len(whole.electrodes), _baseline(whole, name)
+    heads = _FEW_HEADS if n_all > _DENSE and n_kept > _NEARLY_ALL * n_all else None
     key = areas.sources, areas.size_cm, baseline, heads
     if key not in whole.baselines:
-        montage = at_size(whole.montages[baseline], areas.size_cm)
-        whole.baselines[key] = whole.first_babies(montage, areas, least_snr, heads)
+        montage = whole.weights(baseline, areas.size_cm)
+        whole.baselines[key] = whole.first_babies(montage, areas, heads)
     whole_percent, whole_db = whole.baselines[key]
-    percent, db = whole.first_babies(weights, areas, least_snr, heads)
+    percent, db = whole.first_babies(weights, areas, heads)
     kept_share = percent / whole_percent if whole_percent else 1
     if baseline != name:
         return Loss(kept_share, whole_db - db)
@@ -85,21 +56,19 @@ def loss_of(
 
 
 def _lowered(
-    whole: Simulated,
-    population: Population,
-    kept: list[str],
-    montages: dict[str, dict[float, Weights]],
+    whole: Simulated, region: str, n_kept: int, montages: dict[str, dict[float, Weights]]
 ) -> pd.DataFrame:
     """The rows of the region that is asked about."""
     changes: list[tuple[object, ...]] = []
     for areas in whole.areas:
         for name, by_size in montages.items():
-            loss = loss_of(whole, population, kept, name, at_size(by_size, areas.size_cm), areas)
+            weights = by_size[nearest_size(by_size, areas.size_cm)]
+            loss = loss_of(whole, n_kept, name, weights, areas)
             cell = areas.sources, areas.size_cm, _baseline(whole, name)
             changes.append((*cell, CITED, name, loss.kept_share, 0))
             changes.append((*cell, "snr_db", name, 1, loss.lost_db))
     keys = ["sources", "area_cm", "montage", "metric"]
-    table = whole.table[whole.table["region"] == "".join(population.question.regions)]
+    table = whole.table[whole.table["region"] == region]
     table = table.merge(pd.DataFrame(changes, columns=[*keys, "name", "times", "less"]), on=keys)
     ends = table[_ENDS].mul(table["times"], axis=0).sub(table["less"], axis=0)
     table[_ENDS] = ends.clip(upper=100)
@@ -113,7 +82,7 @@ def _outlook(heads: StoredHeads, worn: Cap, cap: Cap, cores: int) -> Outlook:
     if cap.digest != worn.digest:
         design = whole.design(cap.members, population)
         montages = CapMontages(cap, population, design).from_all_heads()
-        table = _lowered(whole, population, cap.members, montages)
+        table = _lowered(whole, "".join(population.question.regions), len(cap.members), montages)
     derivable = [
         name
         for name, by_size in montages.items()
@@ -127,7 +96,7 @@ _RECENT = Recent[Outlook](32)
 
 
 def outlook(heads: StoredHeads, worn: Cap, cap: Cap, cores: int) -> Outlook:
-    """`cap` is `worn`, or a part of it."""
+    """`cap` is `worn`, or a part of it. A montage is `recordable` if its channels give it."""
     receipt = Receipt.of([__file__], [heads.digest, worn.digest, cap.digest])
     return _RECENT.get(
         f"{heads.store.root} {receipt.key}",

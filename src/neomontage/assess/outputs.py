@@ -13,7 +13,6 @@ from neomontage.assess.scoring import answer_of
 from neomontage.assess.sharing import SharedMontage
 from neomontage.files.atomic import write_text
 from neomontage.files.tables import write_table
-from neomontage.memory.digest import fingerprint
 from neomontage.population.question import SOURCES
 from neomontage.workers import parallel_map
 
@@ -54,29 +53,25 @@ def _with_weights(found: Assessment, folder: Path) -> pd.DataFrame:
     """`archive.csv`, once the tables that it names are written. Equal ones share a file."""
     shared = found.shared
     tables = _montages(shared) if shared else {}
-    paths = {
-        fingerprint(each.electrodes, each.matrix): path for path, each in reversed(tables.items())
-    }
+    paths = {weights.digest: path for path, weights in reversed(tables.items())}
 
     def path_of(weights: Weights) -> str:
-        digest = fingerprint(weights.electrodes, weights.matrix)
-        path = paths.setdefault(digest, f"recordings/{digest[:8]}.csv")
+        path = paths.setdefault(weights.digest, f"recordings/{weights.digest[:8]}.csv")
         tables.setdefault(path, weights)
         return path
 
-    served = {file: path_of(each.weights) for file, each in shared.served.items()} if shared else {}
-    own = {file: path_of(scored.advice.weights) for file, scored in found.scored.items()}
+    table = found.table.assign(weights="", own_weights="").set_index("file")
+    for file, served in shared.served.items() if shared else ():
+        table.at[file, "weights"] = path_of(served.weights)
+    for file, scored in found.scored.items():
+        table.at[file, "own_weights"] = path_of(scored.advice.weights)
 
     def write(path: str) -> None:
         write_table(folder / path, tables[path].table(), _DIGITS)
 
     n_values = sum(weights.matrix.size for weights in tables.values())
     list(parallel_map(write, list(tables), found.call.cores if n_values > _MANY_VALUES else 1))
-    files = found.table["file"]
-    return found.table.assign(
-        weights=[served.get(file, "") for file in files],
-        own_weights=[own.get(file, "") for file in files],
-    )
+    return table.reset_index()
 
 
 def write_outputs(found: Assessment, folder: Path, to_apply: str) -> None:

@@ -1,7 +1,7 @@
 """The verdict's page."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 from neomontage.archive import verdicts
 from neomontage.archive.methods import heads_methods, screening_methods
-from neomontage.assess.figures import shares_figure
 from neomontage.assess.result import Assessment
 from neomontage.assess.scoring import FAR_BEHIND_DB, answer_of
 from neomontage.assess.sharing import SharedMontage
@@ -20,12 +19,15 @@ from neomontage.population import wording
 from neomontage.population.answer import OWN, Answer
 from neomontage.population.method_words import rhythm_words
 from neomontage.population.scores import CEILING
+from neomontage.report import style
 from neomontage.report.area_picture import area_picture
 from neomontage.report.electrode_quality import electrode_figure
 from neomontage.report.section import Table
 from neomontage.report.style import save_figure
 from neomontage.report.templates import page_template
 from neomontage.workers import CAN_FORK, parallel_map
+
+_AS_RECORDED = "the file's own channels"
 
 
 def weights_file(montage: str, size_cm: float | None = None) -> str:
@@ -78,80 +80,85 @@ def _by_size(shared: SharedMontage) -> Table:
     return Table("The montage for each size", header, rows, note)
 
 
+def _table(title: str, columns: dict[str, Iterable[str]], note: str = "") -> Table:
+    """`columns` are by heading."""
+    return Table(title, list(columns), list(map(list, zip(*columns.values(), strict=True))), note)
+
+
 def _montages(found: Assessment, shared: SharedMontage) -> Table:
     (scores,) = found.tables.values()
-    answer, gyrated = (answer_of(found.call, scores, kind) for kind in ("smooth", "gyrated"))
+    smooth, gyrated = (answer_of(found.call, scores, kind) for kind in ("smooth", "gyrated"))
     specs = found.call.heads(shared.head_class).population.montages
-    cells = answer.scores[answer.scores["area_cm"] == shared.area_cm]
-    cells = cells[cells["recordable"] | cells["behind_db"].notna()]
-    rows = [
-        [
-            row["montage"],
-            wording.ranged_share(answer, row),
-            "" if pd.isna(row["behind_db"]) else f"{row['behind_db']:.1f} dB",
-            *(
-                wording.ranged_size(each, each.smallest_area("cap", row["montage"]))
-                for each in (answer, gyrated)
-            ),
-            "the file's own channels"
-            if row["montage"] == OWN
-            else specs[row["montage"]].definition,
-        ]
-        for _, row in cells.sort_values("median", ascending=False).iterrows()
-    ]
-    header = ["Montage", f"Visible at {shared.area_cm:g} cm", "Behind in your EEG", "Smallest area"]
+    rows = smooth.scores[smooth.scores["area_cm"] == shared.area_cm]
+    rows = rows[rows["recordable"] | rows["behind_db"].notna()]
+    rows = rows.sort_values("median", ascending=False)
+    names, shares = rows["montage"], rows.to_dict("records")
+
+    def smallest(answer: Answer) -> list[str]:
+        return [wording.ranged_size(answer, answer.smallest_area("cap", name)) for name in names]
+
+    columns = {
+        "Montage": names,
+        f"Visible at {shared.area_cm:g} cm": [wording.ranged_share(smooth, row) for row in shares],
+        "Behind in your EEG": ["" if pd.isna(db) else f"{db:.1f} dB" for db in rows["behind_db"]],
+        "Smallest area": smallest(smooth),
+        "With gyrated sources": smallest(gyrated),
+        "Definition": [_AS_RECORDED if name == OWN else specs[name].definition for name in names],
+    }
     note = (
         "Behind in your EEG: how much stronger a rhythm must be than in the best montage, against "
         f"this recording's own background. Over {FAR_BEHIND_DB:g} dB, a montage is not advised.\n"
         "The answer takes an area as a patch of the brain's smooth outer surface. With gyrated "
         "sources it is a patch of the folded cortex."
     )
-    header += ["With gyrated sources", "Definition"]
-    return Table("The montages that this file can give", header, rows, note)
+    return _table("The montages that this file can give", columns, note)
 
 
 def _each_recording(found: Assessment, answer: Answer) -> Table:
-    names = verdicts.short_names(found.archive)
-    rows = [
-        [
-            names[row.file],
-            row.use,
-            row.heads,
-            f"{row.n_electrodes:.0f}",
-            f"{row.seconds_used:.0f}",
-            row.archive_montage,
-            ""
-            if pd.isna(percent := row.archive_visible_percent)
-            else wording.percent(answer, percent),
-            row.noisy_electrodes,
-        ]
-        for row in found.table[found.table["use"] != "no"].itertuples()
-    ]
-    header = [
-        "File",
-        "Use",
-        "Heads",
-        "Electrodes",
-        "Clean seconds",
-        "Montage",
-        "Visible",
-        "Left out",
-    ]
-    return Table("The usable recordings, in the archive's montage", header, rows)
+    rows = found.table[found.table["use"] != "no"]
+    shares = rows["archive_visible_percent"]
+    columns = {
+        "File": rows["file"].map(verdicts.short_names(found.archive)),
+        "Use": rows["use"],
+        "Heads": rows["heads"],
+        "Electrodes": [f"{count:.0f}" for count in rows["n_electrodes"]],
+        "Clean seconds": [f"{seconds:.0f}" for seconds in rows["seconds_used"]],
+        "Montage": rows["archive_montage"],
+        "Visible": ["" if pd.isna(share) else wording.percent(answer, share) for share in shares],
+        "Left out": rows["noisy_electrodes"],
+    }
+    return _table("The usable recordings, in the archive's montage", columns)
 
 
-def _shares_figure(found: Assessment, shared: SharedMontage, answer: Answer) -> Figure:
+def _curves(found: Assessment, shared: SharedMontage, answer: Answer) -> dict[str, pd.DataFrame]:
+    """Each has a row for each size. They are by cap, or for one file by montage."""
     if not found.archive.is_one_file:
-        curves = {
+        return {
             name: pd.DataFrame([answer.best(name, size) for size in answer.sizes_of(name)])
             for name in answer.sets
         }
-        return shares_figure(curves, answer.share, "In the best montage for each size")
     (scores,) = found.tables.values()
     by_montage = dict(list(answer_of(found.call, scores).scores.groupby("montage")))
     shown = [shared.name, OWN, "average", *shared.best_by_size.values(), CEILING]
-    curves = {name: by_montage[name] for name in shown if name in by_montage}
-    return shares_figure(curves, answer.share, "In each montage")
+    return {name: by_montage[name] for name in shown if name in by_montage}
+
+
+def _shares_figure(found: Assessment, shared: SharedMontage, answer: Answer) -> Figure:
+    curves = _curves(found, shared, answer)
+    margins = style.Margins(right=style.legend_inches(curves), bottom=0.5)
+    figure, ((axes,),) = style.panel_grid(1, 1, (3.8, 2.4), margins)
+    for (label, rows), colour in zip(curves.items(), style.COLOURS, strict=False):
+        sizes = rows["area_cm"]
+        axes.fill_between(sizes, rows["low"], rows["high"], color=colour, alpha=0.12, linewidth=0)
+        axes.plot(sizes, rows["median"], ".-", color=colour, label=label)
+    axes.axhline(100 * answer.share, color="0.75", linewidth=0.8, zorder=0)
+    title = "In each montage" if found.archive.is_one_file else "In the best montage for each size"
+    axes.set(xscale="log", ylim=(0, 102), title=title)
+    axes.set(xlabel="Diameter of the areas, cm", ylabel="Visible areas, %")
+    axes.set_xticks(sizes, [f"{size:g}" for size in sizes])
+    axes.minorticks_off()
+    style.shared_legend(figure)
+    return figure
 
 
 def _answer_parts(found: Assessment, shared: SharedMontage, answer: Answer, folder: Path) -> dict:

@@ -39,14 +39,12 @@ class Assessment:
 
     @classmethod
     def of(cls, call: Call, archive: Archive, scored: Mapping[str, Scored]) -> "Assessment":
-        tables = {
-            entry.name: with_own_ranking(
-                outlook_of(call, entry).table, scored[entry.name].behind_db
-            )
-            for entry in archive.entries
-            if entry.name in scored
-        }
-        asked = {name: answer_of(call, table).scores for name, table in tables.items()}
+        tables, asked = {}, {}
+        for entry in archive.entries:
+            if (name := entry.name) in scored:
+                table = outlook_of(call, entry).table
+                tables[name] = with_own_ranking(table, scored[name].behind_db)
+                asked[name] = answer_of(call, tables[name]).scores
         usable = [entry for entry in archive.entries if entry.use != "no"]
         shared = shared_montage(call, usable, asked) if scored else None
         return cls(call, archive, scored, tables, asked, shared)
@@ -76,8 +74,8 @@ class Assessment:
     def table(self) -> pd.DataFrame:
         """A row for each recording, as in `archive.csv`."""
         table = archive_table(self.call, self.archive)
-        own = pd.DataFrame(map(self._row, self.archive.entries), table.index)
-        return table.join(own).reindex(columns=_COLUMNS)
+        advice = pd.DataFrame(map(self._row, self.archive.entries), table.index)
+        return table.join(advice).reindex(columns=_COLUMNS)
 
     @cached_property
     def words(self) -> Verdict:
@@ -110,9 +108,8 @@ class Assessment:
     @cached_property
     def answer(self) -> pd.DataFrame:
         """As `population_answer.csv`."""
-        return self._of_counted(
-            [pd.DataFrame(self.scored[e.name].advice.answer) for e in self.counted]
-        )
+        answers = (self.scored[entry.name].advice.answer for entry in self.counted)
+        return self._of_counted(list(map(pd.DataFrame, answers)))
 
     def __repr__(self) -> str:
         return self.verdict

@@ -10,8 +10,8 @@ from neomontage.archive.entries import Entry
 from neomontage.archive.examining import BANDS_HZ
 from neomontage.archive.screening import Screened
 from neomontage.archive.steps import remember, screened
-from neomontage.assess.montages import Weights
-from neomontage.assess.outlook import Outlook, outlook
+from neomontage.assess.montages import Outlook, Weights
+from neomontage.assess.outlook import outlook
 from neomontage.assess.simulated import Simulated, quantile_of, simulated
 from neomontage.memory.store import Recent
 from neomontage.population.answer import CITED, Answer, answer_table
@@ -81,9 +81,8 @@ def with_own_ranking(table: pd.DataFrame, behind_db: dict[float, dict[str, float
     """With the column `behind_db`. A montage that is far behind is no longer `recordable`."""
     cells = zip(table["area_cm"].tolist(), table["montage"].tolist(), strict=True)
     behind = np.array([behind_db.get(size, {}).get(name, np.nan) for size, name in cells])
-    return table.assign(
-        behind_db=behind, recordable=table["recordable"] & ~(behind > FAR_BEHIND_DB)
-    )
+    is_far = behind > FAR_BEHIND_DB
+    return table.assign(behind_db=behind, recordable=table["recordable"] & ~is_far)
 
 
 def answer_of(
@@ -126,10 +125,9 @@ def score(call: Call, entry: Entry, cores: int) -> Scored:
         seen, behind = outlook_of(call, entry, cores), {}
         if findings.has_signal and entry.is_scored:
             whole = simulated(heads, findings.worn, cores)
-            with_backgrounds = (
-                findings if entry.is_alone else screened(call, entry).in_band(band_hz)
-            )
-            background = _own_background(with_backgrounds, whole, band_hz)
+            # An entry of a folder has dropped its backgrounds.
+            in_full = findings if entry.is_alone else screened(call, entry).in_band(band_hz)
+            background = _own_background(in_full, whole, band_hz)
             behind = _behind_db(background, whole, seen, answer_of(call, seen.table))
         table = with_own_ranking(seen.table, behind)
         key = repr([settings, table["recordable"].tolist()])

@@ -13,8 +13,8 @@ from neomontage.archive.cap import Cap, Wiring
 from neomontage.archive.entries import Entry
 from neomontage.archive.faults import precision_of
 from neomontage.archive.screening import MOST_LOST
-from neomontage.assess.montages import Weights
-from neomontage.assess.outlook import Outlook, loss_of, outlook
+from neomontage.assess.montages import Outlook, Weights
+from neomontage.assess.outlook import loss_of, outlook
 from neomontage.assess.scoring import answer_of
 from neomontage.assess.simulated import simulated
 from neomontage.electrodes.montages.derivations import average_matrix
@@ -50,7 +50,7 @@ class SharedMontage(NamedTuple):
 
 def _same_cap(first: Wiring, second: Wiring) -> bool:
     """Caps share names, such as C3 or E12, that stand for different places."""
-    kinds = ((net_size(each.members), is_lettered(each.members)) for each in (first, second))
+    kinds = ((net_size(cap.members), is_lettered(cap.members)) for cap in (first, second))
     return len(set(kinds)) == 1
 
 
@@ -110,6 +110,12 @@ def median_answer(call: Call, tables: Sequence[pd.DataFrame], name: str) -> Answ
     return Answer(table, call.standard, call.settings.report.discernible_share)
 
 
+def medians_at(call: Call, seen: Outlook, size_cm: float) -> pd.Series:
+    """By montage."""
+    rows = answer_of(call, seen.table).scores
+    return rows[rows["area_cm"] == size_cm].set_index("montage")["median"]
+
+
 def _predicting(weights: Weights, lost: Sequence[str], usual: np.ndarray) -> Weights:
     """With each lost electrode as the others predict it, by the simulated background `usual`."""
     is_lost = np.isin(weights.electrodes, lost)
@@ -121,6 +127,18 @@ def _predicting(weights: Weights, lost: Sequence[str], usual: np.ndarray) -> Wei
     matrix = np.where(is_lost, 0, weights.matrix)
     matrix[:, kept] += weights.matrix[:, is_lost] @ prediction
     return replace(weights, matrix=matrix)
+
+
+def _share(call: Call, usual: Cap, shared: SharedMontage, entry: Entry, weights: Weights) -> float:
+    """In percent, with the weights that serve a recording. NaN if its heads lack that size."""
+    whole = simulated(call.heads(entry.head_class), usual, call.cores)
+    by_size = {areas.size_cm: areas for areas in whole.areas if areas.sources == "smooth"}
+    if shared.area_cm not in by_size:
+        return np.nan
+    medians = medians_at(call, whole, shared.area_cm)
+    n_kept = len({*shared.cap.members} & {*entry.findings.cap.members})
+    loss = loss_of(whole, n_kept, shared.name, weights, by_size[shared.area_cm])
+    return loss.kept_share * medians.get(shared.name, medians.iloc[0])
 
 
 def _served(call: Call, usual: Cap, shared: SharedMontage, entry: Entry) -> Served | None:
@@ -136,18 +154,8 @@ def _served(call: Call, usual: Cap, shared: SharedMontage, entry: Entry) -> Serv
         weights = _predicting(weights, lost, whole.usual_background[np.ix_(rows, rows)])
     if not weights.can_come_from(wiring):
         return None
-    if not entry.is_scored:
-        return Served(weights, predicted, np.nan)
-    heads = call.heads(entry.head_class)
-    whole = simulated(heads, usual, call.cores)
-    areas = {each.size_cm: each for each in whole.areas if each.sources == "smooth"}
-    if shared.area_cm not in areas:
-        return Served(weights, predicted, np.nan)
-    rows_of_size = answer_of(call, whole.table).scores.query("area_cm == @shared.area_cm")
-    medians = rows_of_size.set_index("montage")["median"]
-    kept = [name for name in shared.cap.members if name in wiring.members]
-    loss = loss_of(whole, heads.population, kept, shared.name, weights, areas[shared.area_cm])
-    return Served(weights, predicted, loss.kept_share * medians.get(shared.name, medians.iloc[0]))
+    percent = _share(call, usual, shared, entry, weights) if entry.is_scored else np.nan
+    return Served(weights, predicted, percent)
 
 
 def shared_montage(

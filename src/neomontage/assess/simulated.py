@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from neomontage.archive.cap import Cap
-from neomontage.assess.montages import CapMontages, Weights
+from neomontage.assess.montages import CapMontages, Outlook, Weights
 from neomontage.cortex.areas import of_space
 from neomontage.electrodes.montages.designs import Matching, MontageDesign
 from neomontage.memory.arrays import Arrays
@@ -47,18 +47,13 @@ class AreaGains:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulated:
+class Simulated(Outlook):
     electrodes: list[str]
-    scores: dict[str, list]  # A table, as `population_by_size.csv`, for the cortex and the region.
-    montages: dict[str, dict[float, Weights]]  # By name and size, and made from all heads.
     samples: list[list[np.ndarray]]  # Each design head's `HeadSample`, of the members.
     areas: list[AreaGains]
     backgrounds: np.ndarray  # (Heads, electrodes, electrodes): of each one's first baby.
     usual_background: np.ndarray  # The mean of all babies'.
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        return pd.DataFrame(self.scores)
+    least_snr: float  # At which an area is visible.
 
     @cached_property
     def baselines(self) -> dict[tuple[object, ...], np.ndarray]:
@@ -80,13 +75,11 @@ class Simulated:
             [Matching((), dict(zip(sizes, area_patterns(samples), strict=True)))],
         )
 
-    def first_babies(
-        self, weights: Weights, areas: AreaGains, least_snr: float, heads: int | None
-    ) -> np.ndarray:
+    def first_babies(self, weights: Weights, areas: AreaGains, heads: int | None) -> np.ndarray:
         """A montage's mean `visible_percent` and its `snr_db`, on all heads or the first few."""
         matrix, counts = weights.on(self.electrodes), areas.weights[:heads]
         snrs = visibility.area_snrs(matrix, areas.gains[:heads], self.backgrounds[:heads])
-        percent = 100 * np.average(snrs >= least_snr, weights=counts)
+        percent = 100 * np.average(snrs >= self.least_snr, weights=counts)
         return np.array([percent, 10 * np.log10(quantile_of(snrs, 0.5, counts))])
 
 
@@ -145,8 +138,8 @@ def _scores_table(population: Population, heads: Sequence[BabyScores]) -> pd.Dat
 def _simulate(heads: StoredHeads, cap: Cap, cores: int) -> Simulated:
     population = heads.population
     heads.prepare(cores)
-    each = parallel_map(lambda head: _look(heads, cap, head), heads.everyone, cores)
-    looks = {head.name: look for head, look in zip(heads.everyone, each, strict=True)}
+    looked = parallel_map(lambda head: _look(heads, cap, head), heads.everyone, cores)
+    looks = {head.name: look for head, look in zip(heads.everyone, looked, strict=True)}
     samples = [looks[head.name].sample for head in population.design_heads]
     sizes = matched_sizes(population.question, population.montages.values())
     arrays = design_arrays(population.design_heads, samples)
@@ -173,13 +166,14 @@ def _simulate(heads: StoredHeads, cap: Cap, cores: int) -> Simulated:
         if all(key in look.areas for look in scored)
     ]
     return Simulated(
-        cap.wiring.electrodes,
         table.to_dict("list"),
         from_all_heads,
+        cap.wiring.electrodes,
         [list(sample) for sample in samples],
         areas,
         np.array([look.backgrounds[0] for look in scored]),
         np.mean([look.backgrounds.mean(axis=0) for look in scored], axis=0),
+        visibility.visible_snr(population.question.rplv_threshold),
     )
 
 

@@ -11,8 +11,7 @@ from neomontage.archive import verdicts
 from neomontage.archive.call import Call
 from neomontage.archive.classes import AGE_CLASSES
 from neomontage.archive.entries import Archive, Entry
-from neomontage.assess.scoring import answer_of
-from neomontage.assess.sharing import SharedMontage, median_answer
+from neomontage.assess.sharing import SharedMontage, median_answer, medians_at
 from neomontage.population import wording
 from neomontage.population.answer import OWN, Answer
 from neomontage.population.scores import CEILING
@@ -46,10 +45,6 @@ class Verdict:
         ending = [*self.notes, *self.limits, *(f"Warning: {text}" for text in self.warnings)]
         parts = self.opening, self.problems, [self.advice], table, ending
         return "\n".join("".join(f"{line}\n" for line in part) for part in parts if any(part))
-
-
-def montage_words(montage: str) -> str:
-    return "the montage as recorded" if montage == OWN else f"the {montage} montage"
 
 
 def _in_shared_montage(rows: pd.DataFrame, shared: SharedMontage, file: str) -> pd.DataFrame:
@@ -95,18 +90,16 @@ def _by_cap(
 
 
 def _larger_size(answer: Answer, size: float, shown: float) -> str:
-    wanted, aim = 100 * answer.share, f"{answer.share:.0%}"
-    if shown >= wanted or len(answer.sets) > 1:
+    cap, aim = answer.sets[0], f"{answer.share:.0%}"
+    if shown >= 100 * answer.share or len(answer.sets) > 1:
         return ""
-    sizes = answer.sizes_of(answer.sets[0])
-    larger = (answer.best(answer.sets[0], other) for other in sizes if other > size)
-    row = next((row for row in larger if row["median"] >= wanted), None)
-    if row is None:
-        return f" No size up to {answer.sizes_cm[-1]:g} cm reaches {aim}."
-    return (
-        f" To see {aim}, study areas of {row['area_cm']:g} cm: --area {row['area_cm']:g} gives the "
-        "montage for those."
-    )
+    for other in answer.sizes_of(cap):
+        if other > size and answer.shows(answer.best(cap, other)):
+            return (
+                f" To see {aim}, study areas of {other:g} cm: --area {other:g} gives the montage "
+                "for those."
+            )
+    return f" No size up to {answer.sizes_cm[-1]:g} cm reaches {aim}."
 
 
 def _advice(
@@ -117,14 +110,14 @@ def _advice(
     cells = [answer.advised(name, shared.area_cm)["median"] for name in sets]
     shown, ends = max(cells), (wording.percent(answer, end) for end in (min(cells), max(cells)))
     share = " to ".join(dict.fromkeys(ends))
-    rows = answer_of(call, shared.outlook.table).scores
-    medians = rows[rows["area_cm"] == shared.area_cm].set_index("montage")["median"]
+    medians = medians_at(call, shared.outlook, shared.area_cm)
     areas = wording.areas_asked(shared.area_cm, call.region)
     unsimulated = wording.unsimulated(answer, call.area_cm)
     larger = _larger_size(answer, shared.area_cm, shown)
     if shown < _NOTHING:
         return f"{unsimulated}No montage shows {areas}: the best shows {share} of them.{larger}"
-    advice = f"{unsimulated}For {areas}, use {montage_words(shared.name)}"
+    montage = "the montage as recorded" if shared.name == OWN else f"the {shared.name} montage"
+    advice = f"{unsimulated}For {areas}, use {montage}"
     if archive.is_one_file:
         if shared.name != OWN and OWN in medians:
             larger = f" As recorded, it is {wording.percent(answer, medians[OWN])}.{larger}"
@@ -139,26 +132,21 @@ def _advice(
     )
 
 
-def _about_one_file(call: Call, entry: Entry, table: pd.DataFrame) -> Iterator[str]:
+def _about_one_file(entry: Entry, table: pd.DataFrame) -> Iterator[str]:
     """What the user could do to get more."""
     wiring = entry.findings.cap.wiring
-    if entry.findings.has_signal and not wiring.channels:
-        if wiring.reference == "unknown":
-            yield (
-                "The file does not say what its reference is. Name it with --reference to see how "
-                "it compares."
-            )
-        else:
-            yield (
-                f"The file's reference, {wiring.reference}, is bad or has no position, so it was "
-                "not scored."
-            )
+    if entry.findings.has_signal and wiring.reference == "unknown" and not wiring.channels:
+        yield (
+            "The file does not say what its reference is. Name it with --reference to see how it "
+            "compares."
+        )
+    elif entry.findings.has_signal and not wiring.channels:
+        name = wiring.reference
+        yield f"The file's reference, {name}, is bad or has no position, so it was not scored."
     if wiring.is_bipolar:
         rows = table[table["montage"] != CEILING]
-        best, usable = (
-            rows.loc[rows["median"].idxmax()],
-            rows.loc[rows["recordable"], "median"].max(),
-        )
+        best = rows.loc[rows["median"].idxmax()]
+        usable = rows.loc[rows["recordable"], "median"].max()
         if best["median"] > usable + 1 and np.isnan(best["behind_db"]):
             yield (
                 f"The {best['montage']} montage would show more: {best['median']:.0f}% against "
@@ -175,9 +163,8 @@ def _about_sharing(archive: Archive, shared: SharedMontage) -> Iterator[str]:
             f"The archive's montage leaves out {listing(shared.given_up)}, which some recordings "
             "lack or cannot use."
         )
-    predicting = {
-        names[file]: each.predicted for file, each in shared.served.items() if each.predicted
-    }
+    predicted = {names[file]: served.predicted for file, served in shared.served.items()}
+    predicting = {name: lost for name, lost in predicted.items() if lost}
     if len(predicting) == 1:
         ((name, lost),) = predicting.items()
         them = "that electrode is" if len(lost) == 1 else "those electrodes are"
@@ -234,7 +221,7 @@ def verdict_of(
     rows = [[name, *row[1:]] for name, row in zip(answer.sets, table.rows, strict=True)]
     if archive.is_one_file:
         scores = tables[entries[0].name]
-        notes = _about_one_file(call, entries[0], scores[scores["area_cm"] == shared.area_cm])
+        notes = _about_one_file(entries[0], scores[scores["area_cm"] == shared.area_cm])
     else:
         notes = _about_sharing(archive, shared)
     return Verdict(
