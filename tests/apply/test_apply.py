@@ -46,9 +46,9 @@ def pairs(text):
 
 @pytest.fixture
 def run(tmp_path):
-    def run(source, out="out.edf", weights=WEIGHTS, reference=None, overwrite=False):
+    def run(source, out="out.edf", weights=WEIGHTS, **options):
         weights.to_csv(tmp_path / "weights.csv")
-        apply(tmp_path / "weights.csv", source, tmp_path / out, reference, overwrite)
+        apply(tmp_path / "weights.csv", source, tmp_path / out, **options)
         return tmp_path / out
 
     return run

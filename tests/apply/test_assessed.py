@@ -114,6 +114,17 @@ def test_another_montage_of_the_assessment_refuses_a_faulty_electrode_and_the_us
     assert is_made_with("mine/b.edf", "one/b.edf", AVERAGE)
 
 
+def test_a_faulty_electrode_may_have_a_space_in_its_name(write_edf):
+    """archive.csv has an underscore there."""
+    write_edf([*signals(0), ("Spare 1", *signals(1)[0][1:])], name="three/b.edf")
+    home = assess("three", 1, faulty="", noisy_electrodes="Spare_1")
+    apply(home / "weights.csv", Path("three/b.edf"), Path("b_raw.fif"))
+    assert mne.io.read_raw("b_raw.fif").info["bads"] == ["Spare 1"]
+    (home / "montages/pair.csv").write_text("channel,C3,Spare 1\npair,1,-1\n")
+    with pytest.raises(InputError, match="has Spare 1 marked bad"):
+        apply(home / "montages/pair.csv", Path("three/b.edf"), Path("pair.edf"))
+
+
 def test_a_table_fits_only_the_recordings_that_it_was_made_from(write_edf):
     assess("one", 1)
     assess("two", 2, faulty="a.edf")

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from neomontage.apply import folder
+from neomontage.apply import file, folder
 from neomontage.errors import InputError
 
 EEG = [(name, "uV", np.sin(np.arange(400) / at)) for at, name in enumerate(["C3", "C4", "O1"], 1)]
@@ -36,7 +36,7 @@ def test_a_folder_is_stopped_and_resumed(write_edf, make_raw, save, applied, tmp
     (tmp_path / "in/damaged.edf").write_text("no")
     for name in ("c.vhdr", "c_raw.fif"):
         save(make_raw(["C3", "C4"]), f"in/{name}")
-    source, out, write = tmp_path / "in", tmp_path / "in/out", folder.write_recording
+    source, out, write = tmp_path / "in", tmp_path / "in/out", file.write_recording
 
     def stop_at_b(path, *arguments):
         if path.name == "b.edf":
@@ -44,7 +44,7 @@ def test_a_folder_is_stopped_and_resumed(write_edf, make_raw, save, applied, tmp
         return write(path, *arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(folder, "write_recording", stop_at_b)
+        patch.setattr(file, "write_recording", stop_at_b)
         with pytest.raises(KeyboardInterrupt):
             applied(source, "C3-C4", "in/out", overwrite=False)
     before = stamps(out)
@@ -181,7 +181,7 @@ def test_a_full_disk_stops_the_call_and_is_not_remembered(ward, monkeypatch):
         raise OSError(errno.ENOSPC, "")
 
     with monkeypatch.context() as patch:
-        patch.setattr(folder, "write_recording", full)
+        patch.setattr(file, "write_recording", full)
         with pytest.raises(InputError, match=r"a\.edf could not be written: No space"):
             ward()
     assert set(ward()["status"]) == {"ok"}

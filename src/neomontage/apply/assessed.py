@@ -39,16 +39,15 @@ def _names_of(name: str, path: Path) -> list[str]:
     return [spelling(text) for text in (name, path.as_posix(), *longer)]
 
 
-@dataclass(frozen=True, eq=False)
 class _Assessment:
-    path: Path  # Of its archive.csv.
-    rows: dict[str, Row]  # By file.
-    # Which of its weights were given, as the column `weights` names them. None for archive.csv.
-    given: str | None
-
-    @cached_property
-    def _by_digest(self) -> dict[str | None, Row]:
-        return {row.get("digest"): row for row in reversed(self.rows.values())}
+    def __init__(self, path: Path, table: pd.DataFrame, given: str | None) -> None:
+        """`given` is which of its weights the user gave, as `table` would name it, or None for the
+        table itself, which lies at `path`."""
+        for line, file in table.loc[table["file"].duplicated(), "file"].items():
+            raise InputError(f"{path}, line {line}: '{file}' stands twice. Keep one row.")
+        self.path, self.given = path, given
+        self.rows: dict[str, Row] = {row["file"]: row for row in table.to_dict("records")}
+        self._by_digest = {row.get("digest"): row for row in reversed(self.rows.values())}
 
     def named(self, names: list[str]) -> list[Row]:
         return [self.rows[name] for name in names if name in self.rows]
@@ -57,12 +56,6 @@ class _Assessment:
         """Older tables have no digests. A row that was deleted leaves out a copy or a twin too."""
         fitting = (row for row in self.named(names) if row.get("digest", digest) == digest)
         return next(fitting, self._by_digest.get(digest) if self.given else None)
-
-
-def _assessment(path: Path, table: pd.DataFrame, given: str | None) -> _Assessment:
-    for line, file in table.loc[table["file"].duplicated(), "file"].items():
-        raise InputError(f"{path}, line {line}: '{file}' stands twice. Keep one row.")
-    return _Assessment(path, {row["file"]: row for row in table.to_dict("records")}, given)
 
 
 def _folder_of(weights: Path) -> Path:
@@ -81,13 +74,14 @@ def _assessments_behind(weights: Path) -> Iterator[_Assessment]:
         files = (file for pattern in patterns for file in sorted(path.parent.glob(pattern)))
         twin = next((file for file in files if filecmp.cmp(file, weights, shallow=False)), None)
         if twin and (table := read_archive_table(path)) is not None:
-            yield _assessment(path, table, twin.relative_to(path.parent).as_posix())
+            yield _Assessment(path, table, twin.relative_to(path.parent).as_posix())
 
 
 @dataclass(frozen=True, eq=False)
 class GivenMontage:
     """A weights table or an archive.csv, with the assessments that know of faulty electrodes."""
 
+    path: Path
     weights: WeightsTable  # For a recording without faults.
     assessments: list[_Assessment]
 
@@ -119,14 +113,14 @@ class GivenMontage:
         return self.weights
 
     def _as_assessed(self, path: Path, row: Row, assessment: _Assessment) -> WeightsTable:
-        weights, own = self.weights, row["weights"]
+        weights, table = self.weights, row["weights"]
         if assessment.given is None and row.get("status") == "skipped":
             raise InputError(row.get("reason") or f"{path} was skipped by assess.")
         problems = ""
         if row.get("use", "").lower() == "no":
             problems = f"{assessment.path} has 'no' under use. {row.get('problems', '')}".strip()
-        if own and assessment.given in (None, "weights.csv", own):
-            weights = read_weights(assessment.path.parent / own)
+        if table and assessment.given in (None, "weights.csv", table):
+            weights = read_weights(assessment.path.parent / table)
             unused = [name for name in self.weights.electrodes if name not in weights.electrodes]
             predicted = row.get("predicted_electrodes", " ".join(unused)).split()
             weights = replace(weights, predicted=tuple(predicted))
@@ -145,7 +139,7 @@ def read_montage(path: Path) -> GivenMontage:
     if (table := read_archive_table(path)) is None:
         weights, assessments = read_weights(path), list(_assessments_behind(path))
     else:
-        assessments = [_assessment(path, table, None)]
+        assessments = [_Assessment(path, table, None)]
         if not (named := next(filter(None, table["weights"]), "")):
             raise InputError(f"{path} names no weights. Assess the recordings again.")
         shared = _folder_of(path.parent / named) / "weights.csv"
@@ -156,7 +150,7 @@ def read_montage(path: Path) -> GivenMontage:
         if name == "weights":
             name = next(filter(None, stated), "assessed")
         weights = replace(weights, name=name)
-    return GivenMontage(weights, assessments)
+    return GivenMontage(path, weights, assessments)
 
 
 def weights_for_file(given: GivenWeights, file: str | Path | None) -> WeightsTable:

@@ -10,9 +10,11 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from neomontage import __version__
+from neomontage.apply.file import DESCRIPTION, ApplyCall
 from neomontage.apply.identity import personal
 from neomontage.apply.sidecars import write_tsv
 from neomontage.apply.weights import WeightsTable
+from neomontage.archive.ages import bids_label
 from neomontage.electrodes.names import name_key
 from neomontage.errors import InputError
 from neomontage.files.atomic import write_json, write_text
@@ -23,7 +25,6 @@ from neomontage.text import listing
 
 Content: TypeAlias = dict[str, Any] | pd.DataFrame
 
-DESCRIPTION = "dataset_description.json"
 # BIDS's own files that several recordings share. They keep their places, and so their inheritance.
 _SHARED = re.compile(
     r"([a-z]+-[^\W_]+_)*(?P<kind>participants|sessions|scans|electrodes|coordsystem)\.(tsv|json)"
@@ -69,11 +70,6 @@ def _describe(source: Path, weights: WeightsTable, staged: Path) -> None:
     write_text(staged / ".bidsignore", "applied.csv\n")
 
 
-def _label(name: str) -> str:
-    """What `sub-01`, `Sub-01` and `01` share."""
-    return re.sub(r"^(sub|ses)-", "", name.lower())
-
-
 def _new_table(path: Path, kind: str, folder: Path, channels: Sequence[str]) -> pd.DataFrame:
     """With the rows and names that hold for the derivative's `folder`."""
     key = _FIRST_COLUMNS[kind]
@@ -86,8 +82,8 @@ def _new_table(path: Path, kind: str, folder: Path, channels: Sequence[str]) -> 
         files = [Path(file).parent / derivative_name(Path(file)) for file in table[key]]
         table[key] = [file.as_posix() for file in files]
         return table.loc[[(folder / file).is_file() for file in files]].drop_duplicates(key)
-    present = {_label(below.name) for below in folder.glob("*-*/")}
-    return table.loc[[_label(name) in present for name in table[key]]]
+    present = {bids_label(below.name) for below in folder.glob("*-*/")}
+    return table.loc[[bids_label(name) in present for name in table[key]]]
 
 
 def _new_content(path: Path, kind: str, folder: Path, channels: Sequence[str]) -> Content | None:
@@ -103,15 +99,9 @@ def _new_content(path: Path, kind: str, folder: Path, channels: Sequence[str]) -
         return None
 
 
-def write_shared_files(
-    source: Path,
-    out: Path,
-    outputs: Iterable[str],
-    weights: WeightsTable,
-    keep_identity: bool,
-    staged: Path,
-) -> None:
-    """Into `staged`, for the `outputs` that `out` holds."""
+def write_shared_files(call: ApplyCall, outputs: Iterable[str], staged: Path) -> None:
+    """Into `staged`, for the `outputs` that the call's folder holds."""
+    source, out, weights = call.source, call.out, call.montage.weights
     _describe(source, weights, staged)
     left_out: list[str] = []
     for folder in sorted({folder for output in outputs for folder in Path(output).parents}):
@@ -121,7 +111,7 @@ def write_shared_files(
             kind, new = name["kind"], staged / folder / path.name
             if (content := _new_content(path, kind, out / folder, weights.channels)) is None:
                 continue
-            for key in [] if keep_identity or kind == "electrodes" else personal(content):
+            for key in [] if call.keep_identity or kind == "electrodes" else personal(content):
                 left_out.append(key)
                 del content[key]
             with no_wider_than([path], out):

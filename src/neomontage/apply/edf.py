@@ -7,25 +7,20 @@ the samples of each signal that stays as it is are copied.
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 import mne
 import numpy as np
+from tqdm import tqdm
 
-from neomontage.apply import edf_ranges
-from neomontage.apply.edf_fields import (
-    DIGITAL,
-    AnnotationSignal,
-    header_bytes,
-    local_start,
-    record_of,
-)
+from neomontage.apply import edf_fields, edf_ranges
+from neomontage.apply.edf_fields import DIGITAL, AnnotationSignal
 from neomontage.apply.edf_ranges import STEPS, Extremes
-from neomontage.apply.labels import plain_text, with_plain_labels
+from neomontage.apply.labels import plain_text, simplify_labels
 from neomontage.apply.remontage import Remontage, derived_info
 from neomontage.electrodes.names import canonical_name
 from neomontage.errors import InputError
@@ -58,7 +53,7 @@ def is_edf(path: Path) -> bool:
     return path.suffix.lower() == ".edf"
 
 
-def _with_edf_labels(remontage: Remontage, copies: bool) -> Remontage:
+def _relabel(remontage: Remontage, copies: bool) -> None:
     """EDF has no types but those in its labels."""
     for label in remontage.channels:
         if len(plain_text(label)) > FIELD_WIDTHS[0] or plain_text(label).strip().lower() in _TAKEN:
@@ -67,9 +62,9 @@ def _with_edf_labels(remontage: Remontage, copies: bool) -> Remontage:
                 f"{FIELD_WIDTHS[0]} plain characters, and keeps Status, Trigger and "
                 "EDF Annotations for other signals. Rename it, or save the recording as .fif."
             )
-    recording, kept = remontage.recording, dict(remontage.kept)
+    recording, kept = remontage.recording, remontage.kept
     kinds = dict(zip(recording.raw.ch_names, recording.raw.get_channel_types(), strict=True))
-    for label, new in remontage.kept.items():
+    for label, new in kept.items():
         prefix, told = _PREFIXES.get(kinds[label], "Misc"), channel_type(new)
         if label in remontage.idle:
             kept[label] = f"Misc {canonical_name(label)}"
@@ -80,13 +75,13 @@ def _with_edf_labels(remontage: Remontage, copies: bool) -> Remontage:
             copies or told == "stim" or new.upper().startswith(prefix.upper())
         ):
             kept[label] = f"{prefix} {new}"
-    return with_plain_labels(replace(remontage, kept=kept), FIELD_WIDTHS[0])
+    simplify_labels(remontage, FIELD_WIDTHS[0])
 
 
 def _transducer(remontage: Remontage, row: int) -> str:
     """Of a derived channel."""
-    prediction = remontage.prediction(row)
-    return f"{remontage.mark.partition(':')[0]}: {prediction}" if prediction else remontage.mark
+    mark, prediction = remontage.weights.mark, remontage.prediction(row)
+    return f"{mark.partition(':')[0]}: {prediction}" if prediction else mark
 
 
 def _computed(
@@ -97,28 +92,24 @@ def _computed(
     olds = [""] * len(remontage.channels) + list(remontage.kept)
     for row, channel in enumerate(info["chs"][: len(extremes.low)]):
         label, old, low, high = channel["ch_name"], olds[row], extremes.low[row], extremes.high[row]
+        is_codes = old and channel_type(label) == "stim" and extremes.is_whole[row]
         if label.lower() == "status" and high > STEPS:
             recording.warn(
                 f"EDF holds only the lower 16 bits of {label}, which are BioSemi's triggers."
             )
             low, high = 0, STEPS
-        elif (
-            old and channel_type(label) == "stim" and extremes.is_whole[row] and high - low > STEPS
-        ):
+        elif is_codes and high - low > STEPS:
             samples, codes = code_changes(recording.raw, old)
-            times = np.r_[samples, recording.raw.n_times] / recording.raw.info["sfreq"]
-            marks += [
-                Annotation(times[at], times[at + 1] - times[at], str(codes[at]))
-                for at in np.flatnonzero(codes)
-            ]
+            times = np.r_[samples, recording.raw.n_times] / info["sfreq"]
+            for at in np.flatnonzero(codes):
+                marks.append(Annotation(times[at], times[at + 1] - times[at], str(codes[at])))
             recording.warn(
                 f"EDF cannot hold the codes of {label}, over 16 bits. They became events."
             )
             continue
         unit, factor = edf_ranges.unit_of(channel, recording.units.get(old, b""), max(-low, high))
-        ends = edf_ranges.physical_range(
-            low * factor, high * factor, extremes.is_whole[row] and factor == 1, label
-        )
+        is_whole = extremes.is_whole[row] and factor == 1
+        ends = edf_ranges.physical_range(low * factor, high * factor, is_whole, label)
         band = recording.passband(old) if old else (info["highpass"], info["lowpass"])
         filters = "HP:{:g}Hz LP:{:g}Hz".format(*band)
         transducer = "" if old else _transducer(remontage, row)
@@ -136,33 +127,29 @@ def _copied(remontage: Remontage, source: EdfHeader, derived: list[_NewSignal]) 
         recording.warn(f"Its electrodes have different filters: {' / '.join(filters)}.")
     for new, weights in zip(derived, remontage.recipe, strict=True):
         new = new._replace(signal=replace(new.signal, filters=filters[0]))
-        own = stored[remontage.used[weights.argmax()]]
+        old = stored[remontage.used[weights.argmax()]]
         is_same = np.count_nonzero(weights) == 1 and abs(weights.max() - 1) < 1e-9
-        if is_same and own.n_samples == new.signal.n_samples:
+        if is_same and old.n_samples == new.signal.n_samples:
             label, transducer = new.signal.label, new.signal.transducer
-            new = _NewSignal(replace(own, label=label, transducer=transducer), own)
+            new = _NewSignal(replace(old, label=label, transducer=transducer), old)
         signals.append(new)
-    kept = remontage.kept.items()
-    return signals + [_NewSignal(replace(stored[old], label=new), stored[old]) for old, new in kept]
+    for label, new_label in remontage.kept.items():
+        signals.append(_NewSignal(replace(stored[label], label=new_label), stored[label]))
+    return signals
 
 
 def _warn_of_losses(remontage: Remontage, info: mne.Info, marks: list[Annotation]) -> None:
-    lost = []
-    if remontage.positions:
-        lost.append("the electrodes' positions")
-    if info["line_freq"]:
-        lost.append(f"the line frequency of {info['line_freq']:g} Hz")
-    if info["bads"]:
-        lost.append(f"the bad marks of {listing(info['bads'])}")
-    if remontage.has_sidecars:
-        lost.clear()
-    if any(projector["active"] for projector in info["projs"]):
-        lost.append("the projectors that were applied")
-    if any(re.search(r"[\0-\x1f]", mark.name) for mark in marks):
-        lost.append("the line breaks in events, which became spaces")
-    if any(any(extra.values()) for extra in remontage.recording.raw.annotations.extras):
-        lost.append("the events' further fields")
-    if lost:
+    extras, is_bare = remontage.recording.raw.annotations.extras, not remontage.has_sidecars
+    has_breaks = any(re.search(r"[\0-\x1f]", mark.name) for mark in marks)
+    losses = {
+        "the electrodes' positions": is_bare and remontage.positions,
+        f"the line frequency of {info['line_freq'] or 0:g} Hz": is_bare and info["line_freq"],
+        f"the bad marks of {listing(info['bads'])}": is_bare and info["bads"],
+        "the projectors that were applied": any(proj["active"] for proj in info["projs"]),
+        "the line breaks in events, which became spaces": has_breaks,
+        "the events' further fields": any(any(extra.values()) for extra in extras),
+    }
+    if lost := [what for what, is_lost in losses.items() if is_lost]:
         remontage.recording.warn(f"EDF cannot hold {'; '.join(lost)}. FIF can.")
 
 
@@ -202,21 +189,18 @@ def _events(remontage: Remontage, is_from_edf: bool) -> list[Annotation]:
                 start, stop = np.clip(np.array([time, time + duration]) - epochs.tmin, 0, length)
                 if (round(number * length + start, 2), name) not in listed:
                     marks.append(Annotation(number * length + start, stop - start, name))
-    heirs = remontage.heirs([mark.channels for mark in marks])
-    return [mark._replace(channels=new) for mark, new in zip(marks, heirs, strict=True)]
+    return [mark._replace(channels=remontage.heirs(mark.channels)) for mark in marks]
 
 
-def write_edf(path: Path, remontage: Remontage, advance: Callable[[float], object]) -> Remontage:
-    """`advance` takes each share of the work that is done. Returns the labels as written."""
+def write_edf(path: Path, remontage: Remontage) -> None:
     recording, raw = remontage.recording, remontage.recording.raw
     source = read_header(recording.path) if is_edf(recording.path) else None
-    remontage = _with_edf_labels(remontage, bool(source))
+    _relabel(remontage, bool(source))
     info, rate = derived_info(remontage), raw.info["sfreq"]
-    size, seconds = (
-        (raw.n_times // source.n_records, source.record_seconds)
-        if source
-        else record_of(rate, raw.n_times)
-    )
+    if source:
+        size, seconds = raw.n_times // source.n_records, source.record_seconds
+    else:
+        size, seconds = edf_fields.record_of(rate, raw.n_times)
     n_records = math.ceil(raw.n_times / size)
     spans = list(blocks(n_records, block_length(size * max(len(raw.ch_names), info["nchan"]))))
 
@@ -227,13 +211,9 @@ def write_edf(path: Path, remontage: Remontage, advance: Callable[[float], objec
         lacking = (stop - start) * size - block.shape[1]
         return np.pad(block, [(0, 0), (0, lacking)], "edge") if lacking else block
 
-    def one_pass() -> Iterator[tuple[int, int]]:
-        for start, stop in spans:
-            yield start, stop
-            advance((stop - start) / n_records / 2)
-
+    one_pass = partial(tqdm, spans, leave=False, disable=None, delay=2)
     labels = remontage.channels if source else remontage.labels
-    samples = ((start * size, read(start, stop)) for start, stop in one_pass())
+    samples = ((start * size, read(start, stop)) for start, stop in one_pass("Reading"))
     extremes = edf_ranges.find_extremes(remontage, labels, samples)
     signals, marks = _computed(remontage, info, extremes, size)
     if source:
@@ -250,14 +230,14 @@ def write_edf(path: Path, remontage: Remontage, advance: Callable[[float], objec
         starts, kind = recording.timeline.starts, "EDF+D"
     elif source and not marks and not any(signal.holds_annotations for signal in source.signals):
         kind = ""
-    date = local_start(recording)
+    date = edf_fields.local_start(recording)
     notes = [AnnotationSignal(marks, starts, date.microsecond / 1e6 if date else 0)] if kind else []
 
     listed = [new.signal for new in signals] + [note.signal for note in notes]
     quantise = _quantiser(signals, extremes)
     with path.open("wb") as file:
-        file.write(header_bytes(remontage, listed, n_records, seconds, kind))
-        for start, stop in one_pass():
+        file.write(edf_fields.header_bytes(remontage, listed, n_records, seconds, kind))
+        for start, stop in one_pass("Writing"):
             if source and any(new.stored for new in signals):
                 records = source.records(start, stop)
             if not all(new.stored for new in signals):
@@ -268,4 +248,3 @@ def write_edf(path: Path, remontage: Remontage, advance: Callable[[float], objec
             ]
             parts += [note.records(start, stop) for note in notes]
             file.write(np.concatenate(parts, axis=1).data)
-    return remontage

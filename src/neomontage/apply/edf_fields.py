@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from neomontage.recordings.recording import Recording
 from neomontage.recordings.units import volts_in
 
 DIGITAL = (-32768, 32767)
+_FIXED_WIDTHS = (8, 80, 80, 16, 8, 44, 8, 8, 4)
 _VOLTAGES = {1.0: "V", 1e-3: "mV", 1e-6: "uV", 1e-9: "nV"}
 _PATIENT = re.compile(rf"\S+ [MFX] (X|\d\d-({'|'.join(MONTHS)})-\d{{4}}) \S+( .*)?")  # As in EDF+.
 
@@ -36,12 +38,9 @@ def _field(value: object, width: int) -> bytes:
 def _number(value: float) -> str:
     """Of one that has come from 8 characters, and so fits them."""
     text = np.format_float_positional(value, trim="-")
-    shorter = (
-        text,
-        text.replace("0.", ".", 1),
-        np.format_float_scientific(value, trim="-", exp_digits=1),
-    )
-    return next((text for text in shorter if len(text) <= 8), f"{value:.1e}")
+    scientific = np.format_float_scientific(value, trim="-", exp_digits=1)
+    spellings = text, text.replace("0.", ".", 1), scientific
+    return next((text for text in spellings if len(text) <= 8), f"{value:.1e}")
 
 
 def record_of(rate_hz: float, n_times: int) -> tuple[int, float]:
@@ -97,40 +96,25 @@ def _identity(remontage: Remontage, source: EdfHeader | None, day: str) -> tuple
     return patient, fuller if weights.predicted and len(fuller) <= 80 else about
 
 
+def _signal_fields(signal: EdfSignal) -> list[bytes]:
+    unit = _VOLTAGES.get(volts_in(signal.unit) or 0, decoded(signal.unit).text)
+    ends = map(_number, (*signal.physical, *signal.digital))
+    values = signal.label, signal.transducer, unit, *ends, signal.filters, signal.n_samples, ""
+    return list(map(_field, values, FIELD_WIDTHS))
+
+
 def header_bytes(
-    remontage: Remontage,
-    signals: Sequence[EdfSignal],
-    n_records: int,
-    seconds: float,
-    kind: str,
+    remontage: Remontage, signals: Sequence[EdfSignal], n_records: int, seconds: float, kind: str
 ) -> bytes:
     """`kind` is EDF+C, EDF+D, or empty for plain EDF."""
     recording = remontage.recording
     source = read_header(recording.path) if recording.signals else None  # An EDF's or a BDF's.
     day, start = _start(recording, source)
-    fixed = (
-        0,
-        *_identity(remontage, source, day),
-        start,
-        256 * (len(signals) + 1),
-        kind,
-        n_records,
-        _number(seconds),
-        len(signals),
-    )
-    rows = []
-    for s in signals:
-        unit = _VOLTAGES.get(volts_in(s.unit) or 0, decoded(s.unit).text)
-        ends = map(_number, (*s.physical, *s.digital))
-        rows.append(
-            map(
-                _field,
-                (s.label, s.transducer, unit, *ends, s.filters, s.n_samples, ""),
-                FIELD_WIDTHS,
-            )
-        )
-    columns = (b"".join(column) for column in zip(*rows, strict=True))
-    return b"".join([*map(_field, fixed, (8, 80, 80, 16, 8, 44, 8, 8, 4)), *columns])
+    patient, about = _identity(remontage, source, day)
+    n_bytes = 256 * (len(signals) + 1)
+    fixed = 0, patient, about, start, n_bytes, kind, n_records, _number(seconds), len(signals)
+    columns = zip(*map(_signal_fields, signals), strict=True)
+    return b"".join(chain(map(_field, fixed, _FIXED_WIDTHS), *columns))
 
 
 class AnnotationSignal:
@@ -150,9 +134,8 @@ class AnnotationSignal:
             record = at * len(starts) // len(lists)
             self.events[record] = self.events.get(record, b"") + written
         width = len(self._stamp(-1)) + max(map(len, self.events.values()), default=0)
-        self.signal = EdfSignal(
-            "EDF Annotations", "", b"", (-1, 1), DIGITAL, "", math.ceil(width / 2)
-        )
+        n_samples = math.ceil(width / 2)
+        self.signal = EdfSignal("EDF Annotations", "", b"", (-1, 1), DIGITAL, "", n_samples)
 
     def _stamp(self, record: int) -> bytes:
         return b"%+.6f\x14\x14\0" % self.stamps[record]

@@ -16,7 +16,7 @@ from neomontage.recordings.units import is_unstated
 from neomontage.text import listing
 
 STEPS = 2**16 - 1
-AS_FIF = "Save it as .fif."
+_NO_FIT = "The values of channel {} do not fit EDF's header. Save it as .fif."
 _UNITS = {b"uV": 1e6, b"mV": 1e3, b"V": 1.0}
 _MAX_VALUE = 9_000_000  # With its sign, it fits 8 characters.
 _COARSE = 0.1  # A step over this share of a channel's typical size shows in its trace.
@@ -74,13 +74,11 @@ def unit_of(channel: dict, stated: bytes, peak: float) -> tuple[bytes, float]:
     if channel["unit"] == FIFF.FIFF_UNIT_V_M2:
         return b"V/m^2", 1  # MNE scales no unit that it does not know, and so reads this right.
     if channel["unit"] == FIFF.FIFF_UNIT_V or is_small:
-        return next(
-            ((n, size) for n, size in _UNITS.items() if peak * size < _MAX_VALUE), (b"V", 1)
-        )
+        fitting = (unit for unit, factor in _UNITS.items() if peak * factor < _MAX_VALUE)
+        unit = next(fitting, b"V")
+        return unit, _UNITS[unit]
     if 0 < peak < 1e-3:
-        raise InputError(
-            f"The values of channel {channel['ch_name']} do not fit EDF's header. {AS_FIF}"
-        )
+        raise InputError(_NO_FIT.format(channel["ch_name"]))
     return b"" if is_unstated(stated) else stated, 1
 
 
@@ -88,7 +86,7 @@ def physical_range(low: float, high: float, is_whole: bool, label: str) -> tuple
     """One that holds the values and fits the header. Whole numbers, such as codes, stay exact."""
     peak = max(-low, high)
     if peak > _MAX_VALUE:
-        raise InputError(f"The values of channel {label} do not fit EDF's header. {AS_FIF}")
+        raise InputError(_NO_FIT.format(label))
     if is_whole and high - low <= STEPS:
         return round(low), round(low) + STEPS
     scale = 10 ** max(0, 6 - len(str(int(peak) + 1)))
@@ -108,5 +106,5 @@ def warn_of_coarse_steps(remontage: Remontage, steps: np.ndarray) -> None:
         size = f"{step:.2g} V/m²" if remontage.weights.is_csd else f"{1e6 * step:.2g} µV"
         remontage.recording.warn(
             f"These channels have so wide a range that EDF keeps them only to {size}: {names}. "
-            f"{AS_FIF}"
+            "Save it as .fif."
         )

@@ -1,14 +1,13 @@
 """Writing a recording in a montage as FIF."""
 
-from collections.abc import Callable
 from pathlib import Path
 
-import mne
 import numpy as np
 from mne.io.constants import FIFF
+from tqdm import tqdm
 
-from neomontage.apply.labels import plain_text, with_plain_labels
-from neomontage.apply.remontage import Remontage, converted, derived_annotations, derived_info
+from neomontage.apply.labels import plain_text, simplify_labels
+from neomontage.apply.remontage import Remontage, carry_annotations, converted, derived_info
 from neomontage.files.text import decoded
 from neomontage.recordings.formats.edf_header import read_header
 from neomontage.recordings.lazy import LazyRaw, block_length
@@ -64,38 +63,34 @@ def _warn_of_losses(remontage: Remontage) -> None:
             f"FIF keeps the times of late events only to {1e3 * error:.0f} ms. "
             "EDF keeps them exactly."
         )
-    if foreign := sorted(
-        {str(text) for text in raw.annotations.description if max(text, default="") > "\xff"}
-    ):
+    texts = sorted(set(map(str, raw.annotations.description)))
+    if foreign := [text for text in texts if max(text, default="") > "\xff"]:
         recording.warn(
             f"FIF holds letters beyond Latin-1 as codes, which Python's html.unescape turns back: "
             f"{listing(foreign, 3)}."
         )
 
 
-def write_fif(path: Path, remontage: Remontage, advance: Callable[[float], object]) -> Remontage:
-    """Beyond 2 GB, MNE writes further parts beside `path`. `advance` takes each share done."""
+def write_fif(path: Path, remontage: Remontage) -> None:
+    """Beyond 2 GB, MNE writes further parts beside `path`."""
     recording, raw = remontage.recording, remontage.recording.raw
     if remontage.keep_identity and recording.signals:  # MNE has no fields for all that EDF says.
         header = read_header(recording.path)
         raw.info["description"] = plain_text(f"{header.patient}; {header.about}.")
     _fit_date(recording)
     _warn_of_losses(remontage)
-    remontage = with_plain_labels(remontage, _LONGEST_LABEL)
+    simplify_labels(remontage, _LONGEST_LABEL)
     if recording.epochs is not None:
         converted(recording.epochs, remontage).save(path, verbose="error")
-        return remontage
+        return
 
     def read(picks: np.ndarray, start: int, stop: int) -> np.ndarray:
-        advance((stop - start) / raw.n_times)
+        bar.update(stop - start)
         block = remontage.read(start, stop)
         return block if np.array_equal(picks, range(len(block))) else block[picks]
 
     new = _RawToSave(derived_info(remontage), raw.n_times, read, raw.first_samp)
-    new.set_annotations(
-        derived_annotations(raw.annotations, remontage, raw.first_time), verbose="error"
-    )
+    carry_annotations(raw, new, remontage)
     seconds = min(block_length(len(new.ch_names)), raw.n_times) / raw.info["sfreq"]
-    with mne.use_log_level("error"):
-        new.save(path, buffer_size_sec=seconds)
-    return remontage
+    with tqdm(None, "Samples", raw.n_times, leave=False, disable=None, delay=2) as bar:
+        new.save(path, buffer_size_sec=seconds, verbose="error")

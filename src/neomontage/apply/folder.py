@@ -5,49 +5,44 @@ import os
 import re
 import stat
 from collections import Counter
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from neomontage import __version__
 from neomontage.apply import derivative, receipts
-from neomontage.apply.assessed import GivenMontage
 from neomontage.apply.edf import is_edf
-from neomontage.apply.file import (
-    Advance,
-    ApplyOptions,
-    check_replaceable,
-    open_in_montage,
-    write_recording,
-)
-from neomontage.apply.sidecars import write_sidecars
+from neomontage.apply.file import ApplyCall, open_in_montage, stage
 from neomontage.apply.weights import WeightsTable
-from neomontage.archive.finding import recording_digest
+from neomontage.archive.finding import Found, find_recordings, recording_digest
 from neomontage.errors import InputError
 from neomontage.files.atomic import writing
 from neomontage.files.privacy import no_wider_than
 from neomontage.memory.digest import fingerprint
 from neomontage.memory.receipt import Receipt
-from neomontage.recordings.files import is_folder, recording_files
+from neomontage.recordings.files import is_folder, is_recording, recording_files
 
 _OR_OVERWRITE = "Give another folder, or add --overwrite."
 
 
-@dataclass(frozen=True, eq=False)
-class FolderCall:
-    source: Path
-    out: Path
-    montage: GivenMontage
-    options: ApplyOptions
-    overwrite: bool
-    recordings: Mapping[str, Path]  # By name.
-    earlier: Mapping[str, Receipt]  # By name: what `out` held when the call began.
+class FolderCall(ApplyCall):
+    @cached_property
+    def found(self) -> Found:
+        return find_recordings([self.source])
 
     @cached_property
-    def is_bids(self) -> bool:
-        return (self.source / derivative.DESCRIPTION).is_file()
+    def earlier(self) -> dict[str, Receipt]:
+        """By recording: what `out` held when the call began."""
+        return receipts.read_receipts(self.out)
+
+    @cached_property
+    def recordings(self) -> dict[str, Path]:
+        """By name. An output that was edited or cut short may have lost our mark, but is none."""
+        outputs = (file for receipt in self.earlier.values() for file in receipt.outputs)
+        ours = {os.path.realpath(self.out / file) for file in outputs}
+        paths = self.found.recordings.items()
+        return {name: path for name, path in paths if os.path.realpath(path) not in ours}
 
     @cached_property
     def blank_receipt(self) -> Receipt:
@@ -83,13 +78,17 @@ class FolderCall:
 
 def check_folder(call: FolderCall) -> None:
     """One folder holds the recordings of one source, in one montage."""
-    out = call.out
-    home, paths = os.path.realpath(out), call.recordings.values()
-    if inside := [path for path in paths if Path(os.path.realpath(path)).is_relative_to(home)]:
-        raise InputError(
-            f"{out} holds {inside[0]}, which is an input and is never overwritten. "
-            "Give a new folder."
-        )
+    source, out, home = call.source, call.out, os.path.realpath(call.out)
+    if is_recording(out):
+        raise InputError(f"{source} is a folder, so {out} must be one too. Give it no ending.")
+    if out.is_file() or Path(os.path.realpath(source)).is_relative_to(home):
+        raise InputError(f"{out} cannot take the recordings of {source}. Give a new folder.")
+    for path in call.recordings.values():
+        if Path(os.path.realpath(path)).is_relative_to(home):
+            raise InputError(
+                f"{out} holds {path}, which is an input and is never overwritten. "
+                "Give a new folder."
+            )
     derivative.check_is_no_other_data_set(out)
     if call.overwrite:
         return
@@ -102,7 +101,7 @@ def check_folder(call: FolderCall) -> None:
             others.remove(name)
     if others & call.recordings.keys() or (others and others == earlier.keys()):
         raise InputError(
-            f"{out} holds the recordings of another folder than {call.source}. {_OR_OVERWRITE}"
+            f"{out} holds the recordings of another folder than {source}. {_OR_OVERWRITE}"
         )
 
 
@@ -116,50 +115,20 @@ def _wanted(call: FolderCall, name: str, weights: WeightsTable) -> Receipt:
     return replace(call.blank_receipt, inputs=inputs, settings=settings, notes=notes)
 
 
-def _check_unedited(call: FolderCall, name: str, files: Collection[str]) -> None:
-    earlier = call.earlier.get(name)
-    if call.overwrite:
-        return
-    ours = receipts.unedited_files(earlier, call.out)
-    for file in files:
-        if os.path.lexists(call.out / file) and file not in ours:
-            was_ours = file in receipts.files_of(earlier, call.out)
-            cause = "has changed since it was written" if was_ours else "exists already"
-            raise InputError(f"{call.out / file} {cause}. Add --overwrite to replace it.")
-
-
-def _write(
-    call: FolderCall, wanted: Receipt, weights: WeightsTable, staged: Path, advance: Advance
-) -> Receipt:
-    name, out = wanted.notes["file"], call.out
-    path, earlier = call.recordings[name], call.earlier.get(name)
-    _, remontage = open_in_montage(path, weights, call.options, in_archive=True)
-    recording, output = remontage.recording, call.stems[name]
+def _write(call: FolderCall, wanted: Receipt, weights: WeightsTable, staged: Path) -> Receipt:
+    name = wanted.notes["file"]
+    path, output, earlier = call.recordings[name], call.stems[name], call.earlier.get(name)
+    remontage = open_in_montage(call, path, weights)
     if not (call.is_bids or is_edf(path)):
-        output += "-epo.fif" if recording.epoch_span else "_raw.fif"
-    listed = receipts.files_of(earlier, out)
-    check_replaceable(out / output, remontage, output in listed)
-    _check_unedited(call, name, [output])
-
-    (staged / output).parent.mkdir(parents=True, exist_ok=True)
-    remontage = replace(remontage, has_sidecars=call.is_bids)
-    remontage = write_recording(staged / output, remontage, advance)
-    if call.is_bids:
-        write_sidecars(remontage, staged / output)
-    # The recording comes last, so that it is never there without its other files.
-    others = [file for file in receipts.files_in(staged) if file != output]
-    _check_unedited(call, name, others)
-    for part in filter(lambda file: file.endswith(".fif"), others):
-        check_replaceable(out / part, remontage, part in listed)
-    wanted.notes.update(output=output, warnings=recording.warnings)
-    receipt = receipts.publish(staged, out, [*others, output], wanted, earlier)
-    receipts.remove_replaced(receipt, out)
+        output += "-epo.fif" if remontage.recording.epoch_span else "_raw.fif"
+    files = stage(call, remontage, output, staged, earlier)
+    wanted.notes.update(output=output, warnings=remontage.recording.warnings)
+    receipt = receipts.publish(staged, call.out, files, wanted, earlier)
+    receipts.remove_replaced(receipt, call.out)
     return receipt
 
 
-def write_output(
-    call: FolderCall, name: str, staging: Path, advance: Advance
-) -> tuple[Receipt, WeightsTable]:
+def write_output(call: FolderCall, name: str, staging: Path) -> tuple[Receipt, WeightsTable]:
     """One recording's output, which is left as it is if nothing has changed."""
     path, earlier = call.recordings[name], call.earlier.get(name)
     if call.is_bids and not (path.name.split(".")[0].endswith("_eeg") or is_folder(path)):
@@ -173,7 +142,7 @@ def write_output(
     with no_wider_than(recording_files(path), call.out), writing(call.out / call.stems[name]):
         if not earlier or earlier.why_outdated(wanted, call.out):
             with TemporaryDirectory(dir=staging) as staged:
-                return _write(call, wanted, weights, Path(staged), advance), weights
+                return _write(call, wanted, weights, Path(staged)), weights
         receipt = replace(earlier, notes=earlier.notes | wanted.notes)
         if receipt != earlier:  # Its source has been moved.
             receipts.save(receipt, call.out)

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 import mne
 
 from neomontage.recordings.formats.edf_header import MONTHS
+from neomontage.recordings.recording import Recording
+from neomontage.text import listing
 
 _PERSON = r"(patient|subject|participant|baby|infant|child|mother|father|parent)s?"
 _STAFF = (
@@ -40,10 +42,15 @@ def _letters(heading: str) -> str:
     return re.sub(r"\(.*\)|[\W_]", "", str(heading).lower())
 
 
-def forget_identity(info: mne.Info) -> None:
+def forget_identity(recording: Recording) -> None:
+    info, epochs = recording.raw.info, recording.epochs
     with info._unlock():
         for key in info.keys() & _INFO_KEYS:
             info[key] = [] if key == "proc_history" else None
+    if epochs and epochs.metadata is not None and (columns := personal(epochs.metadata)):
+        recording.warn(f"Personal columns of its metadata were left out: {listing(columns)}.")
+        with mne.use_log_level("error"):
+            epochs.metadata = epochs.metadata.drop(columns=columns)
 
 
 def edf_identity(info: mne.Info) -> tuple[str, str]:

@@ -2,7 +2,6 @@
 
 import itertools
 import unicodedata
-from dataclasses import replace
 
 from neomontage.apply.remontage import Remontage
 from neomontage.text import listing
@@ -20,8 +19,8 @@ def plain_text(text: str) -> str:
     return "".join(letter for letter in letters if letter.isascii() and letter.isprintable())
 
 
-def with_plain_labels(remontage: Remontage, width: int) -> Remontage:
-    """Each label is ASCII, no longer than `width`, and unlike the others."""
+def simplify_labels(remontage: Remontage, width: int) -> None:
+    """Each label becomes ASCII, no longer than `width`, and unlike the others."""
     old, new = remontage.labels, list[str]()
     for label in old:
         plain = plain_text(label).strip() or "channel"
@@ -31,5 +30,5 @@ def with_plain_labels(remontage: Remontage, width: int) -> Remontage:
     if changed := [f"'{a}' as '{b}'" for a, b in zip(old, new, strict=True) if a != b]:
         remontage.recording.warn(f"Some labels had to be simplified: {listing(changed)}.")
     count = len(remontage.channels)
-    kept = dict(zip(remontage.kept, new[count:], strict=True))
-    return replace(remontage, channels=tuple(new[:count]), kept=kept)
+    remontage.channels = tuple(new[:count])
+    remontage.kept = dict(zip(remontage.kept, new[count:], strict=True))

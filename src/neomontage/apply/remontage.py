@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from itertools import compress
 
 import mne
 import numpy as np
@@ -13,35 +12,73 @@ from mne.io.constants import FIFF
 
 from neomontage.apply.assessed import weights_for_file
 from neomontage.apply.weights import GivenWeights, WeightsTable, recipe_for
-from neomontage.electrodes.names import find_name, name_key
+from neomontage.electrodes.names import canonical_name, find_name, name_key
 from neomontage.errors import InputError
 from neomontage.recordings.channels import split_label
 from neomontage.recordings.files import recording_sidecars
 from neomontage.recordings.lazy import block_length, blocks, read_block
 from neomontage.recordings.loops import loop_warnings
-from neomontage.recordings.montage import RecordedMontage, is_plain, recorded_montage
+from neomontage.recordings.montage import RecordedMontage, recorded_montage
 from neomontage.recordings.reader import Instance, recording_of
-from neomontage.recordings.recording import DERIVED, MIXED, Recording, channel_of_type
+from neomontage.recordings.recording import Recording, channel_of_type
 from neomontage.text import listing
 
 _ROUNDING = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
 class Remontage:
-    """From one recording's channels to a montage's, which come before those that are kept."""
+    """From one recording's channels to a montage's, which come before those that are kept.
 
-    recording: Recording
-    weights: WeightsTable
-    channels: tuple[str, ...]
-    used: tuple[str, ...]  # Labels.
-    recipe: np.ndarray  # (Channels, used)
-    kept: dict[str, str]  # Label → new label, which differs if a derived channel takes the old.
-    idle: tuple[str, ...]  # The labels of kept electrodes, which still have the old reference.
-    mark: str
-    positions: dict[str, np.ndarray]  # By electrode, in m.
-    has_sidecars: bool = False  # Whether the output gets BIDS's, which hold what EDF cannot.
-    keep_identity: bool = False
+    A writer changes `channels` and `kept` into labels that its format can hold.
+    """
+
+    has_sidecars = False  # Whether the output gets BIDS's, which hold what EDF cannot.
+    keep_identity = False
+
+    def __init__(
+        self, recording: Recording, weights: WeightsTable, reference: str | None, bad: Sequence[str]
+    ) -> None:
+        """`reference` and `bad` are the user's words."""
+        self.recording, self.weights, self.channels = recording, weights, weights.channels
+        if weights.problems:
+            recording.warn(weights.problems)
+        # An assessment's table has an underscore for each space in a name.
+        names = {name.replace(" ", "_"): name for name in map(canonical_name, recording.eeg_labels)}
+        faulty = [names.get(word, word) for word in weights.faulty]
+        self.recorded = recorded_montage(recording, reference, [*bad, *faulty])
+        recipe = recipe_for(weights, self.recorded, recording)
+        needed = np.flatnonzero(recipe.any(axis=0))
+        self.used = tuple(self.recorded.labels[at] for at in needed)
+        self.recipe = recipe[:, needed]  # (Channels, used)
+        others = [label for label in recording.raw.ch_names if label not in self.used]
+        # Label → new label, which differs if a derived channel takes the old.
+        self.kept = {label: f"{label} old" if label in self.channels else label for label in others}
+        # The labels of kept electrodes, which still have the old reference.
+        self.idle = [label for label in recording.eeg_labels if label in self.kept]
+        self._mark_what_is_left_out()
+        for warning in loop_warnings(recording, self.recorded):
+            recording.warn(warning)
+        self.positions = _positions(recording, self.recorded)  # By electrode, in m.
+
+    def _mark_what_is_left_out(self) -> None:
+        recording, info = self.recording, self.recording.raw.info
+        if self.idle:
+            recording.warn(
+                "Channels that the montage does not use were kept as recorded, with the type misc: "
+                f"{listing(self.idle)}."
+            )
+        known = {*self.recorded.labels, *info["bads"]}
+        info["bads"] = [*info["bads"], *(k for k in recording.labels.values() if k not in known)]
+        if unapplied := [
+            p["desc"]
+            for p in info["projs"]
+            if not p["active"] and p["kind"] != FIFF.FIFFV_PROJ_ITEM_EEG_AVREF
+            if {*self.used, *self.idle} & set(p["data"]["col_names"])
+        ]:
+            recording.warn(
+                f"The projectors {listing(unapplied)} do not fit the new channels, and were "
+                "dropped. To keep their effect, call apply_proj() first."
+            )
 
     @property
     def labels(self) -> list[str]:
@@ -49,7 +86,7 @@ class Remontage:
 
     @property
     def description(self) -> str:
-        text = f"{self.mark} Montage: {self.weights.name}."
+        text = f"{self.weights.mark} Montage: {self.weights.name}."
         predicted = ", ".join(self.weights.predicted)
         return f"{text} Predicted electrodes: {predicted}." if predicted else text
 
@@ -67,18 +104,18 @@ class Remontage:
         """If each channel is an old one less the same sum: that sum's weights, and the old ones."""
         shared = -np.median(self.recipe, axis=0)
         rest = self.recipe + shared
-        own = rest.argmax(axis=1)
-        rest[np.arange(len(own)), own] -= 1
-        return (shared, own) if np.abs(rest).max() < 1e-12 else None
+        olds = rest.argmax(axis=1)
+        rest[np.arange(len(olds)), olds] -= 1
+        return (shared, olds) if np.abs(rest).max() < 1e-12 else None
 
     def _derive(self, used: np.ndarray, out: np.ndarray) -> None:
         if self._reference is None:
             np.matmul(self.recipe, used, out=out)
             return
         # The product's time grows with the square of the channels, and this one's does not.
-        shared, own = self._reference
+        shared, olds = self._reference
         reference = shared @ used
-        for row, at in zip(out, own, strict=True):
+        for row, at in zip(out, olds, strict=True):
             np.subtract(used[at], reference, out=row)
 
     def read(
@@ -102,12 +139,15 @@ class Remontage:
         out[n_derived:] = old[n_used:]
         return out
 
-    def heirs(self, old: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
-        """For each annotation's channels, all the new ones that draw on them."""
-        heirs = {label: [new] for label, new in self.kept.items()}
-        for label, column in zip(self.used, self.recipe.T, strict=True):
-            heirs[label] = [self.channels[at] for at in np.flatnonzero(column)]
-        return [tuple(dict.fromkeys(n for k in own for n in heirs.get(k, ()))) for own in old]
+    def heirs(self, labels: Sequence[str]) -> tuple[str, ...]:
+        """All the new channels that draw on some old ones, such as an annotation's."""
+        heirs: list[str] = []
+        for label in labels:
+            if label in self.used:
+                heirs += compress(self.channels, self.recipe[:, self.used.index(label)])
+            elif label in self.kept:
+                heirs.append(self.kept[label])
+        return tuple(dict.fromkeys(heirs))
 
 
 def _positions(recording: Recording, montage: RecordedMontage) -> dict[str, np.ndarray]:
@@ -117,54 +157,17 @@ def _positions(recording: Recording, montage: RecordedMontage) -> dict[str, np.n
         from neomontage.recordings.positions import electrode_positions  # Slow to import.
 
         with suppress(InputError):
-            found = electrode_positions(recording, montage.electrodes)
-            if found.cap and found.source.endswith("electrodes.tsv"):
-                places = dict(
-                    zip(found.cap.electrodes.names, found.cap.electrodes.positions, strict=True)
-                )
-                landmarks = [None] * 3 if found.cap.fiducials is None else found.cap.fiducials
+            located = electrode_positions(recording, montage.electrodes)
+            if (cap := located.cap) and located.source.endswith("electrodes.tsv"):
+                places = dict(zip(cap.electrodes.names, cap.electrodes.positions, strict=True))
+                landmarks = [None] * 3 if cap.fiducials is None else cap.fiducials
                 digitised = mne.channels.make_dig_montage(places, *landmarks, coord_frame="head")
                 with info._unlock():
                     info["dig"] = digitised.dig
-                return {name: places[own] for name, own in found.in_cap.items()}
+                return {name: places[in_cap] for name, in_cap in located.in_cap.items()}
     places = {channel["ch_name"]: channel["loc"][:3] for channel in info["chs"]}
     named = {name: places[label] for name, label in recording.labels.items()}
     return named if np.nan_to_num(list(named.values())).any() else {}
-
-
-def remontage_of(
-    recording: Recording, montage: RecordedMontage, weights: WeightsTable
-) -> Remontage:
-    recipe, info = recipe_for(weights, montage, recording), recording.raw.info
-    needed = np.flatnonzero(recipe.any(axis=0))
-    used = tuple(montage.labels[at] for at in needed)
-    others = [label for label in recording.raw.ch_names if label not in used]
-    kept = {label: f"{label} old" if label in weights.channels else label for label in others}
-    if idle := tuple(label for label in recording.eeg_labels if label in kept):
-        recording.warn(
-            "Channels that the montage does not use were kept as recorded, with the type misc: "
-            f"{listing(idle)}."
-        )
-    left_out = [k for k in recording.labels.values() if k not in (*montage.labels, *info["bads"])]
-    info["bads"] = [*info["bads"], *left_out]
-    if unapplied := [
-        p["desc"]
-        for p in info["projs"]
-        if not p["active"] and p["kind"] != FIFF.FIFFV_PROJ_ITEM_EEG_AVREF
-        if {*used, *idle} & set(p["data"]["col_names"])
-    ]:
-        recording.warn(
-            f"The projectors {listing(unapplied)} do not fit the new channels, and were dropped. "
-            "To keep their effect, call apply_proj() first."
-        )
-    mark = DERIVED if is_plain(weights.channels, weights.electrodes, weights.matrix) else MIXED
-    for warning in loop_warnings(recording, montage):
-        recording.warn(warning)
-    positions = _positions(recording, montage)
-    recipe = recipe[:, needed]
-    return Remontage(
-        recording, weights, weights.channels, used, recipe, kept, idle, mark, positions
-    )
 
 
 def _applied_projectors(remontage: Remontage) -> list[mne.Projection]:
@@ -194,13 +197,12 @@ def derived_info(remontage: Remontage) -> mne.Info:
     by_label = {channel["ch_name"]: channel for channel in info["chs"]}
     is_csd = remontage.weights.is_csd
     blank = channel_of_type("csd" if is_csd else "eeg")
-    derived: list[dict[str, Any]] = [
-        blank | {"ch_name": name, "scanno": number, "logno": number, "loc": blank["loc"].copy()}
-        for number, name in enumerate(remontage.channels, 1)
-    ]
-    for channel in derived if placed else ():
-        if (at := find_name(channel["ch_name"], placed)) is not None:
-            channel["loc"][:3] = remontage.positions[placed[at]]
+    derived = []
+    for number, name in enumerate(remontage.channels, 1):
+        place = blank["loc"].copy()
+        if placed and (at := find_name(name, placed)) is not None:
+            place[:3] = remontage.positions[placed[at]]
+        derived.append(blank | {"ch_name": name, "scanno": number, "logno": number, "loc": place})
     for label, new in remontage.kept.items():
         by_label[label]["ch_name"] = new
         if label in remontage.idle:
@@ -219,15 +221,16 @@ def derived_info(remontage: Remontage) -> mne.Info:
     return info
 
 
-def derived_annotations(
-    old: mne.Annotations, remontage: Remontage, first_time: float
-) -> mne.Annotations:
+def carry_annotations(source: Instance, target: Instance, remontage: Remontage) -> None:
     """Without a date, MNE gives onsets from the first sample ever, and takes them from its own."""
-    onsets = old.onset - first_time if old.orig_time is None else old.onset
-    names, extras = remontage.heirs(old.ch_names), deepcopy(old.extras)
-    return mne.Annotations(
+    if (old := getattr(source, "annotations", None)) is None:
+        return
+    onsets = old.onset - (0 if old.orig_time else getattr(source, "first_time", 0))
+    names, extras = list(map(remontage.heirs, old.ch_names)), deepcopy(old.extras)
+    new = mne.Annotations(
         onsets, old.duration, old.description, old.orig_time, names, extras=extras
     )
+    target.set_annotations(new, verbose="error")
 
 
 def converted(inst: Instance, remontage: Remontage) -> Instance:
@@ -237,11 +240,8 @@ def converted(inst: Instance, remontage: Remontage) -> Instance:
     for start, stop in blocks(n_times, block_length(len(data))):
         remontage.read(start, stop, out=data[:, start:stop])
     if isinstance(inst, mne.io.BaseRaw):
-        raw = mne.io.RawArray(data, info, inst.first_samp, copy=None, verbose="error")
-        return raw.set_annotations(
-            derived_annotations(inst.annotations, remontage, inst.first_time)
-        )
-    if isinstance(inst, mne.Evoked):
+        new = mne.io.RawArray(data, info, inst.first_samp, copy=None, verbose="error")
+    elif isinstance(inst, mne.Evoked):
         new = mne.EvokedArray(data, info, inst.tmin, inst.comment, inst.nave, verbose="error")
     else:
         new = mne.EpochsArray(
@@ -258,10 +258,9 @@ def converted(inst: Instance, remontage: Remontage) -> Instance:
             raw_sfreq=inst._raw_sfreq,
             verbose="error",
         )
-        if inst.annotations is not None:
-            new.set_annotations(
-                derived_annotations(inst.annotations, remontage, 0), verbose="error"
-            )
+    carry_annotations(inst, new, remontage)
+    if isinstance(inst, mne.io.BaseRaw):
+        return new
     new.baseline = inst.baseline  # The samples have had it taken off.
     return new.shift_time(inst.tmin, relative=False) if new.tmin != inst.tmin else new
 
@@ -301,13 +300,9 @@ def apply_montage(
     if isinstance(inst, mne.Evoked) and inst.kind != "average":
         raise InputError("Standard errors cannot be put into a montage. Apply it to the epochs.")
     recording = recording_of(inst)
-    file = (
-        inst.filenames[0] if isinstance(inst, mne.io.BaseRaw) else getattr(inst, "filename", None)
-    )
+    is_raw = isinstance(inst, mne.io.BaseRaw)
+    file = inst.filenames[0] if is_raw else getattr(inst, "filename", None)
     table = weights_for_file(weights, file)
-    if table.problems:
-        recording.warn(table.problems)
     recording.in_archive = bool(table.faulty)  # A faulty electrode may have been dropped since.
-    montage = recorded_montage(recording, reference, table.faulty)
-    remontage = remontage_of(recording, montage, table)
+    remontage = Remontage(recording, table, reference, bad=())
     return converted(inst if recording.epochs is None else recording.epochs, remontage)

@@ -120,10 +120,10 @@ def _with_new_channels(remontage: Remontage, events: pd.DataFrame, delimiter: st
         marked[mark.onset, mark.duration, mark.name] += mark.channels
 
     def channels(row: pd.Series) -> str:
-        times = (as_number(row[key]) if is_number(row[key]) else 0 for key in ("onset", "duration"))
-        onset, duration = times
+        times = row["onset"], row["duration"]
+        onset, duration = (as_number(cell) if is_number(cell) else 0 for cell in times)
         labels = [label for name in (*row, "event") for label in marked[onset, duration, name]]
-        return delimiter.join(*remontage.heirs([labels]))
+        return delimiter.join(remontage.heirs(labels))
 
     return pd.Series([channels(row) for _, row in events.iterrows()], events.index)
 
@@ -142,7 +142,7 @@ def _events(remontage: Remontage) -> tuple[pd.DataFrame | None, dict[str, Any]]:
         # Its pauses were closed up, so the source's onsets no longer hold.
         marks, about = marks_of(recording.raw), {}
         table = pd.DataFrame(marks, columns=["onset", "duration", "trial_type", "channel"])
-        table["channel"] = [",".join(new) for new in remontage.heirs(list(table["channel"]))]
+        table["channel"] = [",".join(remontage.heirs(mark.channels)) for mark in marks]
     elif table is not None:
         for column in table.columns[table.columns.str.fullmatch("channels?", case=False)]:
             described = about[column] if isinstance(about.get(column), dict) else {}

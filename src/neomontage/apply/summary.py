@@ -2,11 +2,11 @@
 
 import logging
 import os
+import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -21,24 +21,16 @@ from neomontage.files.tables import write_table
 from neomontage.memory.digest import content_hash
 from neomontage.memory.receipt import Receipt
 from neomontage.recordings.files import is_recording, recording_files
-from neomontage.text import counted, listing
+from neomontage.text import as_argument, counted, listing
 
 Written = Mapping[str, tuple[Receipt, WeightsTable]]  # By recording.
 
 SUMMARY = "applied.csv"
+_COLUMNS = (
+    *("file", "status", "reason", "output", "warnings", "montage", "predicted_electrodes"),
+    *("weights", "left_over"),
+)
 _logger = logging.getLogger(__name__)
-
-
-class _Row(NamedTuple):
-    file: str
-    status: str = "skipped"
-    reason: str = ""
-    output: str = ""
-    warnings: str = ""
-    montage: str = ""
-    predicted_electrodes: str = ""
-    weights: str = ""
-    left_over: str = ""
 
 
 def _left_over(call: FolderCall, written: Written) -> dict[str, str]:
@@ -47,6 +39,7 @@ def _left_over(call: FolderCall, written: Written) -> dict[str, str]:
     Those in another montage are moved out of the folder. One without a receipt goes by its name.
     """
     out, current = call.out, {file for receipt, _ in written.values() for file in receipt.outputs}
+    listed = set(current)
     outputs, displaced = {}, []
     for name, receipt in call.earlier.items():
         files = [file for file in receipts.files_of(receipt, out) if file not in current]
@@ -56,18 +49,16 @@ def _left_over(call: FolderCall, written: Written) -> dict[str, str]:
             displaced += files
         if receipt.notes["output"] in files:
             outputs[name] = receipt.notes["output"]
-    aside = receipts.move_aside(displaced, out) if displaced else out
-    left_over = {
-        name: os.path.relpath(aside / file, out) if file in displaced else file
-        for name, file in outputs.items()
-    }
+            listed.update(files)
     if displaced:
+        aside = receipts.move_aside(displaced, out)
         _logger.warning("Outputs in the earlier montage were moved to %s.", aside)
-    listed = current | {f for name in outputs for f in receipts.files_of(call.earlier[name], out)}
+        moved = {name: aside / file for name, file in outputs.items() if file in displaced}
+        outputs |= {name: os.path.relpath(path, out) for name, path in moved.items()}
     for file in receipts.files_in(out):
         if file not in listed and is_recording(Path(file)) and is_our_output(out / file):
-            left_over[printable(file)] = file
-    return left_over
+            outputs[printable(file)] = file
+    return outputs
 
 
 def _weights_file(call: FolderCall, weights: WeightsTable) -> str:
@@ -75,37 +66,41 @@ def _weights_file(call: FolderCall, weights: WeightsTable) -> str:
     return "code/weights.csv" if is_shared else f"code/weights_{weights.digest[:8]}.csv"
 
 
-def _rows(
+def _table(
     call: FolderCall, written: Written, skipped: Mapping[str, str], left_over: Mapping[str, str]
-) -> list[_Row]:
-    rows = {name: _Row(name, reason=reason) for name, reason in skipped.items()}
-    for name, (receipt, weights) in written.items():
-        rows[name] = _Row(
-            name,
-            "ok",
-            output=receipt.notes["output"],
-            warnings=" ".join(receipt.notes["warnings"]),
-            montage=weights.name,
-            predicted_electrodes=" ".join(weights.predicted),
-            weights=_weights_file(call, weights),
-        )
-    for name, file in left_over.items():
-        row = rows.get(name, _Row(name, reason=f"It is not among the recordings of {call.source}."))
-        rows[name] = row._replace(left_over=file)
-    return [rows[name] for name in dict.fromkeys([*call.recordings, *rows])]
+) -> pd.DataFrame:
+    def row(name: str) -> dict[str, str]:
+        if name not in written:
+            reason = skipped.get(name, f"It is not among the recordings of {call.source}.")
+            return {"status": "skipped", "reason": reason}
+        receipt, weights = written[name]
+        return {
+            "status": "ok",
+            "output": receipt.notes["output"],
+            "warnings": " ".join(receipt.notes["warnings"]),
+            "montage": weights.name,
+            "predicted_electrodes": " ".join(weights.predicted),
+            "weights": _weights_file(call, weights),
+        }
+
+    names = dict.fromkeys([*call.recordings, *left_over])
+    rows = [row(name) | {"file": name, "left_over": left_over.get(name, "")} for name in names]
+    return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def _write_provenance(call: FolderCall, written: Written, command: str, staged: Path) -> None:
+def _write_provenance(call: FolderCall, written: Written, staged: Path) -> None:
     tables = [call.montage.weights, *(weights for _, weights in written.values())]
     for file, weights in {_weights_file(call, weights): weights for weights in tables}.items():
         channels = pd.Index(weights.channels, name="channel")
         table = pd.DataFrame(weights.matrix, channels, weights.electrodes)
         write_table(staged / file, table.reset_index(), digits=17)
+    paths = map(as_argument, [call.montage.path, call.source, call.out])
+    command = shlex.join(["neomontage", "apply", *paths, *call.options])
     write_text(staged / "code/command.txt", f"# neomontage {__version__}\n{command}\n")
 
 
 def write_summary(
-    call: FolderCall, written: Written, skipped: Mapping[str, str], command: str, staging: Path
+    call: FolderCall, written: Written, skipped: Mapping[str, str], staging: Path
 ) -> None:
     """`skipped` has the reason for each recording that was not written."""
     out, earlier = call.out, call.earlier.get(receipts.TABLES)
@@ -119,13 +114,12 @@ def write_summary(
     sources = [file for path in call.recordings.values() for file in recording_files(path)]
     with no_wider_than(sources, out), TemporaryDirectory(dir=staging) as folder:
         staged = Path(folder)
-        write_table(staged / SUMMARY, pd.DataFrame(_rows(call, written, skipped, left_over)))
+        write_table(staged / SUMMARY, _table(call, written, skipped, left_over))
         if written:
-            _write_provenance(call, written, command, staged)
+            _write_provenance(call, written, staged)
         if written and call.is_bids:
             outputs = [*(r.notes["output"] for r, _ in written.values()), *staying.values()]
-            weights, keep_identity = call.montage.weights, call.options.keep_identity
-            derivative.write_shared_files(call.source, out, outputs, weights, keep_identity, staged)
+            derivative.write_shared_files(call, outputs, staged)
         ours, files = receipts.unedited_files(earlier, out), []
         for file in receipts.files_in(staged):
             is_same = content_hash(out / file) in ("", content_hash(staged / file))

@@ -21,8 +21,8 @@ from neomontage.electrodes.names import find_name, is_lettered, name_key, net_si
 from neomontage.errors import InputError
 from neomontage.files.atomic import printable
 from neomontage.memory.digest import fingerprint
-from neomontage.recordings.montage import RecordedMontage, rename_advice
-from neomontage.recordings.recording import Recording
+from neomontage.recordings.montage import RecordedMontage, is_plain, rename_advice
+from neomontage.recordings.recording import DERIVED, MIXED, Recording
 from neomontage.text import as_argument, listing
 
 GivenWeights: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Mapping[str, float]]
@@ -49,6 +49,11 @@ class WeightsTable:
         if not _CSD_WEIGHTS[0] < peak < _CSD_WEIGHTS[1]:
             return False
         return any(len(set(row[row != 0])) > 2 for row in np.round(self.matrix / peak, 4))
+
+    @cached_property
+    def mark(self) -> str:
+        """What the header of each output says of itself."""
+        return DERIVED if is_plain(self.channels, self.electrodes, self.matrix) else MIXED
 
     @cached_property
     def digest(self) -> str:
@@ -122,14 +127,14 @@ def _columns(weights: WeightsTable, montage: RecordedMontage, path: str, advice:
     """The place among the montage's electrodes of each one that has a weight."""
     names = montage.electrodes + montage.bad
     _check_same_cap(weights, names, path)
-    keys, found = set(map(name_key, names)), dict[int, str]()
+    keys, taken = set(map(name_key, names)), dict[int, str]()
     # One channel stands for one electrode, and for its namesake first.
     for name in sorted(weights.electrodes, key=lambda name: name_key(name) not in keys):
         if (at := find_name(name, names)) is not None and at < len(montage.electrodes):
-            if at in found and name_key(name) == name_key(found[at]):
+            if at in taken and name_key(name) == name_key(taken[at]):
                 raise InputError(f"{weights.source} has two columns for {names[at]}. Keep one.")
-            found.setdefault(at, name)
-    places = {name: at for at, name in found.items()}
+            taken.setdefault(at, name)
+    places = {name: at for at, name in taken.items()}
     if lacking := [name for name in weights.electrodes if name not in places]:
         bad = [name for name in lacking if (find_name(name, names) or 0) >= len(montage.electrodes)]
         absent = [name for name in lacking if name not in bad]

@@ -3,21 +3,16 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from unicodedata import normalize
 
 import numpy as np
 
-from neomontage.archive.age_columns import (
-    CIRCUMFERENCES_CM,
-    WEEK,
-    Kind,
-    Statement,
-    statements_of,
-    weeks_and_days,
-)
+from neomontage.archive import age_columns
+from neomontage.archive.age_columns import CIRCUMFERENCES_CM, WEEK, Kind, Statement, statements_of
 from neomontage.errors import InputError, did_you_mean
 from neomontage.files.user_tables import (
     as_number,
@@ -49,10 +44,8 @@ class Age(NamedTuple):
 
 def subject_and_session(path: str | Path) -> tuple[str, str]:
     """BIDS's labels, such as 01 of sub-01, from the file's name or its folders. Empty if absent."""
-    parts = [
-        *Path(path).name.split(".")[0].split("_"),
-        *Path(os.path.abspath(path)).parts[-2:-5:-1],
-    ]
+    folders = Path(os.path.abspath(path)).parts[-2:-5:-1]  # The nearest three.
+    parts = [*Path(path).name.split(".")[0].split("_"), *folders]
     subject, session = (
         next((part[4:] for part in parts if part.lower().startswith(key)), "")
         for key in ("sub-", "ses-")
@@ -89,14 +82,13 @@ def _given_ages(recordings: Mapping[str, Path], path: Path) -> dict[str, Age]:
             "head_circumference_cm. Add one beside file."
         )
     table = table.reindex(columns=["file", *_COLUMNS], fill_value="")
-    spelled = table["weeks"].map(weeks_and_days).astype(float)
+    spelled = table["weeks"].map(age_columns.weeks_and_days).astype(float)
     table.loc[spelled.notna(), "weeks"] = ""
     rows = number_columns(table, list(_COLUMNS), path, allow_missing=True)
     rows[:, 0] = np.fmax(rows[:, 0], spelled)
     spellings, lines, ages = _spellings(recordings), dict[str, int](), {}
-    for line, file, row in zip(
-        table.index, map(unguarded, table["file"]), rows.tolist(), strict=True
-    ):
+    files = table["file"].map(unguarded)
+    for line, file, row in zip(table.index, files, rows.tolist(), strict=True):
         place = f"{path}, line {line}"
         keys = (file, os.path.abspath(path.parent / file), os.path.abspath(file))
         matches = (spellings.get(_path_key(key)) for key in keys)
@@ -125,7 +117,7 @@ def _given_age(row: list[float], place: str) -> Age:
     return Age(round(weeks * WEEK - _TERM, 2), circumference)
 
 
-def _label(cell: str) -> str:
+def bids_label(cell: str) -> str:
     """What `sub-01`, `Sub-01` and `01` share, or two spellings of a file in scans.tsv."""
     return re.sub(r"^(sub|ses)-", "", PurePosixPath(_path_key(cell)).name)
 
@@ -150,16 +142,17 @@ class _Table:
             return
         self.columns = {name: frozenset(cells) for name, cells in table.items()}
         for row in table.to_dict("records"):
-            self.rows[_label(row[key])].append(row)
+            self.rows[bids_label(row[key])].append(row)
 
     def statements(self, name: str, session: str) -> list[Statement]:
         """Of a file, session or participant. A long table has a row for each session."""
         if self.fault:
             return [Statement("corrected", None, self.fault.removesuffix("."), True)]
         statements = []
-        for row in self.rows.get(_label(name), []):
-            sessions = [cell for key, cell in row.items() if _heading(key) in _SESSION_COLUMNS]
-            is_session = _label(session).lstrip("0") in [_label(s).lstrip("0") for s in sessions]
+        for row in self.rows.get(bids_label(name), []):
+            cells = (cell for key, cell in row.items() if _heading(key) in _SESSION_COLUMNS)
+            sessions = [bids_label(cell).lstrip("0") for cell in cells]
+            is_session = bids_label(session).lstrip("0") in sessions
             is_exact = is_session or self.path.name != "participants.tsv"
             for statement in statements_of(row, self.about, self.columns, session, self.path):
                 if is_exact or statement.kind == "gestation" or not (session and sessions):
@@ -217,7 +210,7 @@ def _circumference(path: Path, levels: list[list[Statement]], has_sessions: bool
     return next((cm for cm in sizes if CIRCUMFERENCES_CM[0] <= cm <= CIRCUMFERENCES_CM[1]), None)
 
 
-def _bids_age(path: Path, tables: dict[Path, _Table]) -> Age:
+def _bids_age(path: Path, table_at: Callable[[Path, str], _Table]) -> Age:
     path, (subject, session) = Path(os.path.abspath(path)), subject_and_session(path)
     folders = (up for up in path.parents[:3] if up.name.lower() == f"sub-{subject}".lower())
     folder = next(folders, None)
@@ -226,16 +219,11 @@ def _bids_age(path: Path, tables: dict[Path, _Table]) -> Age:
     if folder:
         places.insert(0, (folder / f"sub-{subject}_sessions.tsv", "session_id", session))
         places.insert(0, (path.parents[1] / f"{stem}_scans.tsv", "filename", path.name))
-    levels = []
-    for table, key, name in places if subject else []:
-        if table not in tables:
-            tables[table] = _Table(table, key)
-        levels.append(tables[table].statements(name, session))
+    places = places if subject else []
+    levels = [table_at(file, key).statements(name, session) for file, key, name in places]
     has_sessions = bool(folder and len(list(folder.glob("[sS]es-*/"))) > 1)
-    age, circumference = (
-        _since_term(levels, has_sessions),
-        _circumference(path, levels, has_sessions),
-    )
+    age = _since_term(levels, has_sessions)
+    circumference = _circumference(path, levels, has_sessions)
     if age is None:
         return Age(None, circumference)
     if age.value is None:
@@ -246,5 +234,5 @@ def _bids_age(path: Path, tables: dict[Path, _Table]) -> Age:
 def ages_of(recordings: Mapping[str, Path], table: Path | None) -> dict[str, Age]:
     """By the same names. `table` is that of --ages, whose rows win over BIDS."""
     given = _given_ages(recordings, Path(table)) if table else {}
-    tables: dict[Path, _Table] = {}
-    return {name: given.get(name) or _bids_age(path, tables) for name, path in recordings.items()}
+    table_at = cache(_Table)
+    return {name: given.get(name) or _bids_age(path, table_at) for name, path in recordings.items()}
