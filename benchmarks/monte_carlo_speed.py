@@ -12,6 +12,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import chdir
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -22,7 +24,8 @@ from threadpoolctl import threadpool_limits
 
 from neomontage.electrodes.placement import select_set
 from neomontage.forward.imported import import_leadfield
-from neomontage.montecarlo.cells import choose_cells, make_cell
+from neomontage.forward.settings import Model
+from neomontage.montecarlo.cells import Cell, choose_cells
 from neomontage.montecarlo.signals import SAMPLES, morlet_wavelet
 from neomontage.montecarlo.simulation import Conditions
 from neomontage.settings import load_settings
@@ -67,7 +70,8 @@ def compare(leadfield, checkouts):
             for checkout in totals:
                 job = [leadfield, f"--parcels={count}", f"--job-of-skulls={skulls}"]
                 own = os.environ | {"PYTHONPATH": str(checkout.resolve() / "src")}
-                printed = subprocess.check_output([sys.executable, __file__, *job], env=own)
+                script = checkout / "benchmarks" / Path(__file__).name
+                printed = subprocess.check_output([sys.executable, script, *job], env=own)
                 totals[checkout] += float(printed)
     for checkout, total in totals.items():
         full = total * 10 / len(SAMPLED_PARCELS) * 1000 / SAMPLED_ITERATIONS / 60
@@ -95,16 +99,16 @@ def main():
         for name in settings.synchrony.electrode_sets
     }
     pairs = choose_cells(list(sets.values()), montages, "", montages)[0]
-    cells = [
-        make_cell(sets[name], montage, montages[montage], leadfield) for name, montage in pairs
-    ]
+    cells = [Cell(leadfield, sets[name], montage, montages[montage]) for name, montage in pairs]
 
     def ours(iterations, skulls=1):
-        with tempfile.TemporaryDirectory() as folder:
-            models = dict.fromkeys(("0.2", "0.033")[:skulls], (leadfield, cells))
-            run_monte_carlo(
-                folder, "head", "smooth", "imported", models, Conditions(0, count), iterations, ""
-            )
+        models = [Model(head="head", skull_conductivity=skull) for skull in (0.2, 0.033)[:skulls]]
+        cells_of = {}
+        for model in models:
+            field = replace(leadfield)  # Cells with one field would share its parcels' gains.
+            cells_of[model] = [replace(cell, model=field) for cell in cells]
+        with tempfile.TemporaryDirectory() as folder, chdir(folder):
+            run_monte_carlo(cells_of, "imported", Conditions(0, count), iterations, "")
 
     rng = np.random.default_rng(0)
     with threadpool_limits(1):

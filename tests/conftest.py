@@ -114,16 +114,31 @@ def toy_leadfield():
 @pytest.fixture(scope="session")
 def cell_of():
     from neomontage.electrodes.placement import select_set
-    from neomontage.montecarlo.cells import make_cell
+    from neomontage.montecarlo.cells import Cell
     from neomontage.settings import load_settings
 
     settings = load_settings()
 
     def cell_of(leadfield, set_name, montage):
         placed = select_set(set_name, settings.electrode_sets[set_name], leadfield.electrodes)
-        return make_cell(placed, montage, settings.montages[montage], leadfield)
+        return Cell(leadfield, placed, montage, settings.montages[montage])
 
     return cell_of
+
+
+@pytest.fixture(scope="session")
+def simulated():
+    """Each cell's statistics in all iterations."""
+    import numpy as np
+
+    from neomontage.montecarlo.simulation import Statistics, simulate
+
+    def simulated(model, cells, conditions, iterations):
+        blocks = simulate(model.sources.positions, cells, conditions, range(iterations))
+        by_cell = zip(*(recorded for _, recorded in blocks), strict=True)
+        return [Statistics(*map(np.concatenate, zip(*cell, strict=True))) for cell in by_cell]
+
+    return simulated
 
 
 @pytest.fixture(scope="session")

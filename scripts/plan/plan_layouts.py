@@ -15,14 +15,14 @@ with job(snakemake):
     params, outputs, plan = snakemake.params, snakemake.output, snakemake.params.plan
     conditions = Conditions(params.seed, plan.n_parcels, **dict(params.recording))
     study = Study(plan, params.heads, params.montage, conditions, params.standards)
-    planner, sites = study.planner, study.planner.sites
-    layouts = planner.search(params.standards)
-    judgements = study.judge(layouts, params.thresholds)
+    planner, layouts = study.search()
+    judgements = list(study.judge(planner, layouts, params.thresholds))
     scores = [score_table(judgement, plan, params.preview) for judgement in judgements]
     table = plan_table(judgements[0], scores[0])
     write_table(outputs.scores, pd.concat(scores))
     write_table(outputs.table, table)
 
+    sites = planner.sites
     note = plan_footnote(plan, params.heads, judgements[0], params.preview)
     for size, row in table.groupby("n_electrodes"):
         folder = f"results/plan/{size}"

@@ -7,6 +7,7 @@ from scipy import stats
 
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.forward.imported import import_leadfield
+from neomontage.forward.settings import Model
 from neomontage.montecarlo.metrics import Tally
 from neomontage.montecarlo.simulation import Conditions
 from neomontage.montecarlo.thresholds import QUANTILES, NullDistribution
@@ -20,15 +21,16 @@ PAPER_THRESHOLDS = np.array([0.042, 0.056, 0.061, 0.071, 0.085, 0.096])
 
 
 @pytest.mark.slow
-def test_the_reference_lead_field_gives_the_reference_metrics(reference, cell_of, tmp_path):
+def test_the_reference_lead_field_gives_the_reference_metrics(
+    reference, cell_of, tmp_path, monkeypatch
+):
     leadfield = import_leadfield(reference / "infant_leadfield.h5")[0]
     expected = pd.read_csv(reference / "infant_metrics.csv")
     pairs = expected[["n_electrodes", "montage"]].drop_duplicates().to_numpy()
-    models = {"0.2": (leadfield, [cell_of(leadfield, str(size), name) for size, name in pairs])}
+    cells = {Model(head="infant"): [cell_of(leadfield, str(size), name) for size, name in pairs]}
+    monkeypatch.chdir(tmp_path)
     indexes = [
-        run_monte_carlo(
-            tmp_path, "infant", "smooth", "imported", models, Conditions(0, count), 1000, ""
-        )
+        run_monte_carlo(cells, "imported", Conditions(0, count), 1000, "")
         for count in (20, 100, 200)
     ]
     found = aggregation.metric_tables(indexes, 0.61, PAPER_THRESHOLDS, ())["synchrony"]
@@ -89,11 +91,10 @@ def test_thresholds_are_the_quantiles_of_the_pooled_values():
     np.testing.assert_allclose(null.thresholds(0).value[:5], expected[:5] + 5e-5, atol=5.1e-5)
 
 
-def test_the_map_counts_each_sources_own_parcel(toy_leadfield, cell_of, tmp_path):
-    models = {"0.2": (toy_leadfield, [cell_of(toy_leadfield, "11", "average")])}
-    index = run_monte_carlo(
-        tmp_path, "toy", "smooth", "imported", models, Conditions(0, 30), 50, ""
-    )
+def test_the_map_counts_each_sources_own_parcel(toy_leadfield, cell_of, tmp_path, monkeypatch):
+    cells = {Model(head="toy"): [cell_of(toy_leadfield, "11", "average")]}
+    monkeypatch.chdir(tmp_path)
+    index = run_monte_carlo(cells, "imported", Conditions(0, 30), 50, "")
     ((labels,),) = index.parcellations.read(50, "labels")
     ((best,),) = index.cells[0][1].read(50, "best_rplv")
     expected = 2 * sum(row[parcels] > 0.61 for row, parcels in zip(best, labels, strict=True))

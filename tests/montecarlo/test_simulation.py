@@ -12,7 +12,7 @@ from neomontage.cortex.parcellation import mean_parcel_diameter, parcellate
 from neomontage.cortex.plv import real_plv_at
 from neomontage.forward.scalp_field import ScalpField
 from neomontage.montecarlo import imperfections, signals
-from neomontage.montecarlo.simulation import Conditions, Draw, Recorder, stack
+from neomontage.montecarlo.simulation import Conditions, Draw, Recorder
 
 
 def complex_form(rows):
@@ -21,12 +21,6 @@ def complex_form(rows):
 
 def centres_of(points, labels):
     return np.array([points[labels == parcel].mean(axis=0) for parcel in range(labels.max() + 1)])
-
-
-def simulate(model, cells, conditions, iterations):
-    recorder = Recorder(model, cells, conditions)
-    draws = (Draw(model.sources.positions, conditions, i) for i in range(iterations))
-    return [stack(cell) for cell in zip(*map(recorder.record, draws), strict=True)]
 
 
 @given(st.integers(0, 2**32), st.integers(2, 60))
@@ -62,10 +56,10 @@ def test_the_wavelet_path_is_a_convolution_read_at_every_48th_sample():
     np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
-def test_the_direct_draw_agrees_with_the_wavelet_path(toy_leadfield, cell_of):
+def test_the_direct_draw_agrees_with_the_wavelet_path(toy_leadfield, cell_of, simulated):
     cells = [cell_of(toy_leadfield, "19", "average")]
     direct, wavelet = (
-        simulate(toy_leadfield, cells, Conditions(0, 15, kind), 120)[0]
+        simulated(toy_leadfield, cells, Conditions(0, 15, kind), 120)[0]
         for kind in ("direct", "wavelet")
     )
     assert not np.array_equal(direct.curve, wavelet.curve)
@@ -102,7 +96,7 @@ def literal_statistics(leadfield, cell, draw, independent, noise=0):
 def test_a_wavelet_iteration_equals_the_literal_definition(toy_leadfield, cell_of, montage):
     cell, conditions = cell_of(toy_leadfield, "19", montage), Conditions(3, 25, "wavelet")
     draw = Draw(toy_leadfield.sources.positions, conditions, 0)
-    (found,) = Recorder(toy_leadfield, [cell], conditions).record(draw)
+    (found,) = Recorder([cell], conditions).record(draw)
     expected = literal_statistics(toy_leadfield, cell, draw, complex_form(draw.signals))
     for ours, literal, tolerance in zip(found[1:], expected, (1e-5, 1e-5, 0.52, 0.52), strict=True):
         np.testing.assert_allclose(ours, literal, rtol=0, atol=tolerance)
@@ -117,7 +111,7 @@ def test_short_signals_scatter_as_the_literal_definition_does(
     """One parcellation and one coupled pair, so that the signals alone make the scatter."""
     cell, draws = cell_of(toy_leadfield, "19", montage), 400
     conditions, rng = Conditions(3, n_parcels, sensor_snr=snr), np.random.default_rng(0)
-    recorder = Recorder(toy_leadfield, [cell], conditions)
+    recorder = Recorder([cell], conditions)
     first = Draw(toy_leadfield.sources.positions, conditions, 0)
     parcel_gain = toy_leadfield.gain @ np.eye(n_parcels)[first.labels]
     level = np.sqrt((parcel_gain**2).sum(axis=1).mean()) / snr if snr else 0
@@ -126,7 +120,7 @@ def test_short_signals_scatter_as_the_literal_definition_does(
         draw = Draw(toy_leadfield.sources.positions, conditions, iteration)
         draw.labels, draw.leader, draw.follower = first.labels, first.leader, first.follower
         draw.change = signals.lagged(draw.signals[draw.leader]) - draw.signals[draw.follower]
-        ours.append(np.concatenate(recorder.record(draw)[0][1:]))
+        ours.append(np.concatenate(next(recorder.record(draw))[1:]))
         parcels, noise = (rng.standard_normal((n, 2000)).view(complex) for n in (n_parcels, 19))
         statistics = literal_statistics(toy_leadfield, cell, first, parcels, level * noise)
         literal.append(np.concatenate(statistics))
@@ -138,9 +132,9 @@ def test_short_signals_scatter_as_the_literal_definition_does(
 
 
 @pytest.mark.parametrize("snr", [None, 1.5])
-def test_rplv_agrees_with_the_closed_form(toy_leadfield, cell_of, snr):
+def test_rplv_agrees_with_the_closed_form(toy_leadfield, cell_of, simulated, snr):
     cell, conditions = cell_of(toy_leadfield, "66", "average"), Conditions(0, 20, sensor_snr=snr)
-    (found,) = simulate(toy_leadfield, [cell], conditions, 30)
+    (found,) = simulated(toy_leadfield, [cell], conditions, 30)
     expected = []
     for iteration in range(30):
         labels = Draw(toy_leadfield.sources.positions, conditions, iteration).labels
@@ -153,23 +147,23 @@ def test_rplv_agrees_with_the_closed_form(toy_leadfield, cell_of, snr):
 
 
 @pytest.mark.parametrize("realism", [{}, {"sensor_snr": 3, "lost_fraction": 0.1}])
-def test_a_cell_does_not_depend_on_the_others(toy_leadfield, cell_of, realism):
+def test_a_cell_does_not_depend_on_the_others(toy_leadfield, cell_of, simulated, realism):
     cells = [
         cell_of(toy_leadfield, *pair) for pair in (("66", "csd"), ("19", "cz"), ("11", "average"))
     ]
     conditions = Conditions(0, 20, **realism)
-    alone = simulate(toy_leadfield, cells[1:2], conditions, 5)[0]
-    for first, second in zip(alone, simulate(toy_leadfield, cells, conditions, 5)[1], strict=True):
+    alone = simulated(toy_leadfield, cells[1:2], conditions, 5)[0]
+    for first, second in zip(alone, simulated(toy_leadfield, cells, conditions, 5)[1], strict=True):
         np.testing.assert_array_equal(first, second)
 
 
-def test_noise_hurts_unsmoothed_csd_most(toy_leadfield, cell_of):
+def test_noise_hurts_unsmoothed_csd_most(toy_leadfield, cell_of, simulated):
     cells = [cell_of(toy_leadfield, "66", montage) for montage in ("csd", "average")]
     clean, noisy = (
         np.array(
             [
                 s.curve[:, 0].mean()
-                for s in simulate(toy_leadfield, cells, Conditions(0, 20, sensor_snr=snr), 10)
+                for s in simulated(toy_leadfield, cells, Conditions(0, 20, sensor_snr=snr), 10)
             ]
         )
         for snr in (None, 2)
@@ -177,9 +171,11 @@ def test_noise_hurts_unsmoothed_csd_most(toy_leadfield, cell_of):
     assert noisy[0] / clean[0] < noisy[1] / clean[1] < 1
 
 
-def test_electrodes_are_lost_at_the_given_rate_but_never_the_reference(toy_leadfield, cell_of):
+def test_electrodes_are_lost_at_the_given_rate_but_never_the_reference(
+    toy_leadfield, cell_of, simulated
+):
     cells = [cell_of(toy_leadfield, "19", montage) for montage in ("average", "cz", "banana")]
-    average, cz, banana = simulate(toy_leadfield, cells, Conditions(0, 5, lost_fraction=0.2), 200)
+    average, cz, banana = simulated(toy_leadfield, cells, Conditions(0, 5, lost_fraction=0.2), 200)
     assert average.n_channels.mean() == pytest.approx(19 * 0.8, abs=0.4)
     assert cz.n_channels.mean() == pytest.approx(18 * 0.8, abs=0.4)
     assert banana.n_channels.mean() == pytest.approx(18 * 0.8**2, abs=0.6)

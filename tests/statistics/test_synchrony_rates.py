@@ -5,29 +5,25 @@ import pytest
 
 from neomontage.electrodes.placement import select_set
 from neomontage.montecarlo import thresholds as null_module
-from neomontage.montecarlo.cells import make_cell
-from neomontage.montecarlo.metrics import METRICS, TALLIED, Tally
-from neomontage.montecarlo.simulation import Conditions, Draw, Recorder, stack
+from neomontage.montecarlo.cells import Cell
+from neomontage.montecarlo.metrics import TALLIED, Tally
+from neomontage.montecarlo.simulation import Conditions
 from neomontage.montecarlo.thresholds import NullDistribution
 from neomontage.settings import load_settings
 from neomontage.statistics import intervals
 from neomontage.studies.synchrony.aggregation import against_the_best
 
+METRICS = ("M", "MFC", "cFNP", "cDS", "cN99")
 POOL, ITERATIONS = 1500, 100
 THRESHOLDS = np.array([0.042, 0.056, 0.061, 0.071, 0.085, 0.096])
 
 
 @pytest.fixture(scope="module")
-def pool(toy_leadfield):
+def pool(toy_leadfield, simulated):
     settings, conditions = load_settings(), Conditions(0, 20)
     placed = select_set("19", settings.electrode_sets["19"], toy_leadfield.electrodes)
-    cells = [make_cell(placed, n, settings.montages[n], toy_leadfield) for n in ("average", "cz")]
-    recorder, positions = (
-        Recorder(toy_leadfield, cells, conditions),
-        toy_leadfield.sources.positions,
-    )
-    found = [recorder.record(Draw(positions, conditions, at)) for at in range(POOL)]
-    return [stack(cell) for cell in zip(*found, strict=True)]
+    cells = [Cell(toy_leadfield, placed, n, settings.montages[n]) for n in ("average", "cz")]
+    return simulated(toy_leadfield, cells, conditions, POOL)
 
 
 def tally_of(cell, rows):

@@ -1,16 +1,8 @@
 # The planner: layouts for a budget of electrodes.
 
-from neomontage.montecarlo.settings import RecordingSettings, Thresholds
 from neomontage.studies.plan.jobs import CONSTRAINTS, PlanJobs
 
-plan = studies["plan"] = PlanJobs(
-    settings.plan,
-    settings,
-    settings.synchrony.models[0],
-    settings.synchrony.part(RecordingSettings),
-    settings.synchrony.part(Thresholds),
-    population,
-)
+plan = studies["plan"] = PlanJobs(settings, population)
 
 
 rule plan_constraints:
@@ -38,7 +30,11 @@ rule plan_layouts:
         plan.site_files,
         CONSTRAINTS,
     output:
-        **plan.outputs,
+        table=paths.table("plan"),
+        scores=paths.table("plan_scores"),
+        layouts=plan.layout_files,
+        figure=paths.figure("plan"),
+        section=paths.SECTION.format(study="plan"),
     log:
         "results/logs/plan_layouts.log",
     benchmark:
@@ -52,7 +48,7 @@ rule plan_layouts:
         montage=plan.montage,
         standards=plan.standards,
         seed=settings.seed,
-        recording=settings.synchrony.part(RecordingSettings),
+        recording=plan.recording,
         thresholds=plan.thresholds,
         preview=plan.preview,
     script:

@@ -29,7 +29,7 @@ rule choose_cells:
 
 rule simulate:
     input:
-        models=synchrony.fields,
+        fields=synchrony.fields,
         sets=synchrony.placed_sets,
         cells=CELLS,
         design=synchrony.designs,
@@ -44,7 +44,7 @@ rule simulate:
         runtime=more_on_retry(synchrony.minutes),
     params:
         conductor=synchrony.label,
-        skulls=synchrony.skulls,
+        models=synchrony.models,
         montages=synchrony.montages,
         seed=settings.seed,
         recording=settings.synchrony.part(RecordingSettings),

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from neomontage.electrodes.montages.build import Montage, MontageNotApplicable, build_montage
 from neomontage.electrodes.montages.designs import AreaPatterns
 from neomontage.electrodes.montages.settings import MontageSettings
+from neomontage.electrodes.names import find_name
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.errors import InputError
 from neomontage.forward.model import ForwardModel
@@ -15,32 +17,37 @@ from neomontage.forward.model import ForwardModel
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """One montage on one electrode set."""
+    """One montage on one electrode set of one model."""
 
+    model: ForwardModel
     placed: PlacedSet
     name: str
     spec: MontageSettings
-    montage: Montage
-    gain: np.ndarray | None  # What its weights are made from, if anything.
-    areas: AreaPatterns | None
+    gain: np.ndarray | None = None  # (Members, any), for designed weights or another head's REST.
+    areas: AreaPatterns | None = None  # For matched weights.
 
+    @cached_property
+    def montage(self) -> Montage:
+        return self._built(lost=[])
 
-def make_cell(
-    placed: PlacedSet,
-    name: str,
-    spec: MontageSettings,
-    model: ForwardModel | None,
-    population_gain: np.ndarray | None = None,
-    areas: AreaPatterns | None = None,
-) -> Cell:
-    """REST is made from the model, or without one from the population's gain (members, any), as
-    the designed montage always is. The matched montage is made from `areas`."""
-    gain = population_gain if spec.from_population or spec.type == "rest" else None
-    if spec.type == "rest" and model:
-        gain = model.gain_at(placed.members.positions)
-    return Cell(
-        placed, name, spec, build_montage(name, spec, placed, gain, areas=areas), gain, areas
-    )
+    def surviving(self, lost: Collection[str]) -> Montage | None:
+        """The montage without the lost electrodes, or None where nothing is left of it.
+
+        A reference electrode is never lost: it would be applied again before recording went on.
+        """
+        names = self.placed.members.names
+        references = {find_name(name, names) for name in self.spec.electrodes}
+        gone = [name for row, name in enumerate(names) if name in lost and row not in references]
+        try:
+            return self._built(gone) if gone else self.montage
+        except InputError:
+            return None
+
+    def _built(self, lost: Collection[str]) -> Montage:
+        gain = self.gain
+        if gain is None and self.spec.type == "rest":
+            gain = self.model.gain_at(self.placed.members.positions)
+        return build_montage(self.name, self.spec, self.placed, gain, lost, self.areas)
 
 
 def pooled_sites(groups: Sequence[Electrodes]) -> tuple[Electrodes, list[list[int]]]:
@@ -75,7 +82,7 @@ def choose_cells(
             try:
                 # Any gain and any patterns serve to check a definition.
                 eye = np.eye(len(placed.members.names))
-                make_cell(placed, name, spec, None, eye, AreaPatterns(eye, eye))
+                build_montage(name, spec, placed, eye, areas=AreaPatterns(eye, eye))
                 pairs.append((placed.name, name))
             except MontageNotApplicable as error:
                 if asked_at:

@@ -10,7 +10,6 @@ from neomontage.montecarlo.thresholds import as_steps
 from neomontage.statistics import intervals
 from neomontage.statistics.intervals import Estimate
 
-METRICS = ("M", "MFC", "cFNP", "cDS", "cN99")
 TALLIED = ("n_channels", "best_rplv", "curve", "coupled_iplv")
 
 

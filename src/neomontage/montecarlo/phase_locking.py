@@ -6,6 +6,8 @@ their expectations until sqrt(n / SAMPLES) of the distance is left, have the mea
 covariances of the PLVs of `SAMPLES`.
 """
 
+from functools import cache
+
 import numpy as np
 
 from neomontage.compiled import compiled
@@ -14,36 +16,27 @@ from neomontage.montecarlo.signals import COUPLING_TURN, SAMPLES
 from neomontage.montecarlo.thresholds import IPLV_STEPS
 
 _TINY = np.float32(1e-30)
-
-
-def phasors_with(signals: np.ndarray, weights: np.ndarray, change: np.ndarray) -> np.ndarray:
-    """Unit phasors of `signals + outer(weights, change)`, in one pass over memory."""
-    result = np.empty_like(signals)
-    _fill_phasors(signals, weights, change, result)
-    return result
-
-
-@compiled(error_model="numpy")
-def _fill_phasors(
-    signals: np.ndarray, weights: np.ndarray, change: np.ndarray, result: np.ndarray
-) -> None:
-    half = signals.shape[1] // 2
-    real_change, imaginary_change = change[:half], change[half:]
-    for row in range(len(signals)):
-        real, imaginary, weight = signals[row, :half], signals[row, half:], weights[row]
-        real_out, imaginary_out = result[row, :half], result[row, half:]
-        for t in range(half):
-            a = real[t] + weight * real_change[t]
-            b = imaginary[t] + weight * imaginary_change[t]
-            scale = np.float32(1) / np.sqrt(a * a + b * b + _TINY)
-            real_out[t], imaginary_out[t] = a * scale, b * scale
+_below_diagonal = cache(lambda size: np.flatnonzero(np.tri(size, k=-1)))
 
 
 def phasors(signals: np.ndarray) -> np.ndarray:
     """Each sample divided by its magnitude."""
     rows = signals.reshape(-1, signals.shape[-1])
-    weights, change = (np.zeros(size, np.float32) for size in rows.shape)
-    return phasors_with(rows, weights, change).reshape(signals.shape)
+    result = np.empty_like(rows)
+    _fill_phasors(rows, result)
+    return result.reshape(signals.shape)
+
+
+@compiled(error_model="numpy")
+def _fill_phasors(signals: np.ndarray, result: np.ndarray) -> None:
+    half = signals.shape[1] // 2
+    for row in range(len(signals)):
+        real, imaginary = signals[row, :half], signals[row, half:]
+        real_out, imaginary_out = result[row, :half], result[row, half:]
+        for t in range(half):
+            a, b = real[t], imaginary[t]
+            scale = np.float32(1) / np.sqrt(a * a + b * b + _TINY)
+            real_out[t], imaginary_out[t] = a * scale, b * scale
 
 
 def real_plv(first: np.ndarray, second: np.ndarray, correlations: np.ndarray) -> np.ndarray:
@@ -65,7 +58,9 @@ def imaginary_plv(unit: np.ndarray, expected: np.ndarray | None = None) -> np.nd
 
 def sorted_imaginary_plv(unit: np.ndarray, expected: np.ndarray | None = None) -> np.ndarray:
     """|Im PLV| of all pairs of rows, largest first, in steps from 1 to `IPLV_STEPS`."""
-    return _sorted_steps(imaginary_plv(unit, expected), IPLV_STEPS)
+    of_pairs = imaginary_plv(unit, expected).take(_below_diagonal(len(unit)))
+    descending = np.sort(np.abs(of_pairs))[::-1].astype(float)
+    return np.ceil(descending * IPLV_STEPS).clip(1, IPLV_STEPS)
 
 
 def expected_imaginary_plv(mixing: np.ndarray, leader: int, follower: int) -> np.ndarray:
@@ -77,27 +72,3 @@ def expected_imaginary_plv(mixing: np.ndarray, leader: int, follower: int) -> np
     weights /= np.sqrt(np.vecdot(weights, weights) + _TINY)[..., None]
     lagging = weights[..., follower, None] * weights[..., None, :, leader]
     return imaginary_plv_at(weights @ weights.mT, lagging - lagging.mT)
-
-
-@compiled()
-def _sorted_steps(plvs: np.ndarray, most: int) -> np.ndarray:
-    size = len(plvs)
-    counts = np.zeros(most + 1, np.int32)
-    largest = 0
-    for a in range(size):
-        for b in range(a):
-            step = int(np.ceil(abs(plvs[a, b]) * most))
-            step = min(max(step, 1), most)
-            counts[step] += 1
-            largest = max(largest, step)
-    # Mark where each run of equal values starts, then sum: no branch depends on the data.
-    drops = np.zeros(size * (size - 1) // 2 + 1, np.int32)
-    start = 0
-    for step in range(largest, 0, -1):
-        start += counts[step]
-        drops[start] += 1
-    steps = np.empty(len(drops) - 1, np.uint16)
-    for index in range(len(steps)):
-        largest -= drops[index]
-        steps[index] = largest
-    return steps

@@ -1,4 +1,4 @@
-"""One Monte Carlo iteration: what the cortex does, and what each cell records of it.
+"""The Monte Carlo: what the cortex does in each iteration, and what each cell records of it.
 
 Cells share the draw but no matrix product. BLAS may round a row differently beside other rows,
 and a cell's numbers must not depend on which other cells run.
@@ -6,19 +6,18 @@ and a cell's numbers must not depend on which other cells run.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from neomontage.cortex.parcellation import parcel_sums, parcellate
-from neomontage.electrodes.montages.build import Montage
-from neomontage.forward.model import ForwardModel
+from neomontage.job import progress
 from neomontage.montecarlo import imperfections
 from neomontage.montecarlo.cells import Cell, pooled_sites
 from neomontage.montecarlo.phase_locking import (
     expected_imaginary_plv,
     phasors,
-    phasors_with,
     real_plv,
     sorted_imaginary_plv,
 )
@@ -29,6 +28,7 @@ from neomontage.montecarlo.signals import (
     lagged,
     wavelet_signals,
 )
+from neomontage.montecarlo.thresholds import BLOCK
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,10 @@ class Statistics(NamedTuple):
     curve: np.ndarray  # Each channel's rPLVs in descending order, averaged over channels.
     null_iplv: np.ndarray  # All pairs, largest first, in steps; 0 pads for lost channels.
     coupled_iplv: np.ndarray
+
+
+# Of up to `BLOCK` iterations: the parcels (iterations, sources), and each cell's statistics.
+Block = tuple[np.ndarray, list[Statistics]]
 
 
 class Draw:
@@ -75,70 +79,55 @@ class Draw:
 
 
 class Recorder:
-    """The cells of one forward model."""
+    """Cells that have one forward model."""
 
-    def __init__(self, model: ForwardModel, cells: Sequence[Cell], conditions: Conditions) -> None:
-        self._model, self._cells, self._conditions = model, cells, conditions
-        used = [cell.montage.electrodes for cell in cells]
-        sites, rows = pooled_sites(used)
-        self._rows = [
-            dict(zip(e.names, own, strict=True)) for e, own in zip(used, rows, strict=True)
-        ]
-        self._names, self._positions = sites.names, sites.positions
-        self._gain = np.ascontiguousarray(model.gain_at(self._positions).T)
-        self._typical = imperfections.typical_rows(model) if conditions.sensor_snr else None
+    def __init__(self, cells: Sequence[Cell], conditions: Conditions) -> None:
+        self._model, self._cells, self._conditions = cells[0].model, cells, conditions
+        self._sites, self._rows = pooled_sites([cell.montage.electrodes for cell in cells])
+        self._gain = np.ascontiguousarray(self._model.gain_at(self._sites.positions).T)
+        self._typical = imperfections.typical_rows(self._model)
 
-    def record(self, draw: Draw) -> list[Statistics]:
-        return [
-            _statistics(draw, mixing, signals, len(cell.montage.channels))
-            for cell, (mixing, signals) in zip(self._cells, self.channels(draw), strict=True)
-        ]
-
-    def channels(self, draw: Draw) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Each cell's mixing matrix and channel signals.
-
-        The matrix has rows of unit length, and a column for each parcel, then for each noise.
-        """
-        conditions = self._conditions
-        parcel_gain = parcel_sums(self._source_gain(draw), draw.labels, conditions.n_parcels).T
-        noise, level = None, 0.0
-        if conditions.sensor_snr and self._typical is not None:
-            level = imperfections.noise_level(
-                self._typical, draw.labels, conditions.n_parcels, conditions.sensor_snr
-            )
-            noise = np.vstack([draw.noise(name) for name in self._names])
-        for montage, row_of in zip(self._montages(draw), self._rows, strict=True):
-            if montage is None:
-                yield np.zeros((0, conditions.n_parcels), np.float32), draw.signals[:0]
-                continue
-            rows = [row_of[name] for name in montage.electrodes.names]
-            # In float64, for CSD cancels most digits; at unit length, for phases ignore scale.
-            mixing, sources = montage.matrix @ parcel_gain[rows], draw.signals
-            if noise is not None:
-                mixing = np.hstack([mixing, montage.matrix * level])
+    def record(self, draw: Draw) -> Iterator[Statistics]:
+        """Each cell's."""
+        names, n_parcels = self._sites.names, self._conditions.n_parcels
+        parcel_gain = parcel_sums(self._source_gain(draw), draw.labels, n_parcels).T
+        if snr := self._conditions.sensor_snr:
+            level = imperfections.noise_level(self._typical, draw.labels, n_parcels, snr)
+            noise = np.vstack([draw.noise(name) for name in names])
+        lost = set()
+        if chance := self._conditions.lost_fraction:
+            lost = {name for name in names if draw.stream(f"lost {name}").random() < chance}
+        for cell, rows in zip(self._cells, self._rows, strict=True):
+            matrix = cell.montage.matrix
+            if lost:
+                montage = cell.surviving(lost)
+                matrix = montage.matrix if montage else np.zeros((0, 0))
+                row_of = {names[row]: row for row in rows}
+                rows = [row_of[name] for name in montage.electrodes.names] if montage else []
+            # In float64, for CSD cancels most digits.
+            mixing, sources = matrix @ parcel_gain[rows], draw.signals
+            if snr:
+                mixing = np.hstack([mixing, matrix * level])
                 sources = np.vstack([sources, noise[rows]])
-            mixing *= 1 / np.sqrt(np.vecdot(mixing, mixing) + 1e-300)[:, None]
-            mixing = mixing.astype(np.float32)
-            yield mixing, mixing @ sources
+            yield _statistics(draw, mixing, sources, len(cell.montage.channels))
 
     def _source_gain(self, draw: Draw) -> np.ndarray:
         error = self._conditions.placement_error_mm / 1000
         if not error:
             return self._gain
         (moved,) = imperfections.misplaced(
-            self._model, self._names, self._positions, error, draw.stream
+            self._model, self._sites.names, self._sites.positions, error, draw.stream
         )
         return np.ascontiguousarray(self._model.gain_at(moved).T)
 
-    def _montages(self, draw: Draw) -> list[Montage | None]:
-        fraction = self._conditions.lost_fraction
-        if not fraction:
-            return [cell.montage for cell in self._cells]
-        lost = {name for name in self._names if draw.stream(f"lost {name}").random() < fraction}
-        return [imperfections.surviving_montage(cell, lost) for cell in self._cells]
 
-
-def _statistics(draw: Draw, mixing: np.ndarray, signals: np.ndarray, full: int) -> Statistics:
+def _statistics(draw: Draw, mixing: np.ndarray, sources: np.ndarray, full: int) -> Statistics:
+    """`mixing` has a column for each of `sources`: the parcels, then any noises. `full` is the
+    count of channels when none is lost."""
+    # At unit length, for phases ignore scale.
+    mixing *= 1 / np.sqrt(np.vecdot(mixing, mixing) + 1e-300)[:, None]
+    mixing = mixing.astype(np.float32)
+    signals = mixing @ sources
     unit = phasors(signals)
     rplv = real_plv(unit, draw.phasors, mixing[:, : len(draw.phasors)])
     best = rplv.max(axis=0, initial=0)
@@ -148,11 +137,26 @@ def _statistics(draw: Draw, mixing: np.ndarray, signals: np.ndarray, full: int) 
     pairs = len(unit) * (len(unit) - 1) // 2
     iplv[0, :pairs] = sorted_imaginary_plv(unit)
     # Coupling replaces one parcel's signal, which changes the channels by a matrix of rank one.
-    coupled = phasors_with(signals, mixing[:, draw.follower].copy(), draw.change)
+    coupled = phasors(signals + np.outer(mixing[:, draw.follower], draw.change))
     expected = expected_imaginary_plv(mixing, draw.leader, draw.follower)
     iplv[1, :pairs] = sorted_imaginary_plv(coupled, expected)
     return Statistics(np.array(len(unit), np.uint16), best, curve, iplv[0], iplv[1])
 
 
-def stack(iterations: Sequence[Statistics]) -> Statistics:
+def simulate(
+    positions: np.ndarray, cells: Sequence[Cell], conditions: Conditions, iterations: range
+) -> Iterator[Block]:
+    """`positions` are those of the sources, which the cells' models share."""
+    by_model = groupby(cells, lambda cell: cell.model)
+    recorders = [Recorder(list(group), conditions) for _, group in by_model]
+    for start in progress(iterations[::BLOCK], "blocks of iterations"):
+        labels, recorded = [], []
+        for iteration in range(start, iterations.stop)[:BLOCK]:
+            draw = Draw(positions, conditions, iteration)
+            labels.append(draw.labels)
+            recorded.append([kept for recorder in recorders for kept in recorder.record(draw)])
+        yield np.array(labels), [_stack(of_cell) for of_cell in zip(*recorded, strict=True)]
+
+
+def _stack(iterations: Sequence[Statistics]) -> Statistics:
     return Statistics(*(np.stack(field) for field in zip(*iterations, strict=True)))

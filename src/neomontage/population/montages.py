@@ -6,12 +6,11 @@ from functools import cached_property
 
 import pandas as pd
 
-from neomontage.electrodes.montages.build import Montage
+from neomontage.electrodes.montages.build import Montage, build_montage
 from neomontage.electrodes.montages.designs import MontageDesign, nearest_size
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.sets import Electrodes, PlacedSet
 from neomontage.memory.digest import fingerprint
-from neomontage.montecarlo.cells import make_cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +50,10 @@ def sized_montage(
 ) -> SizedMontage:
     """No weight is made from the individual `without`."""
     if spec.type != "matched":
-        return SizedMontage.fixed(make_cell(placed, name, spec, None, design.gain(without)).montage)
+        return SizedMontage.fixed(build_montage(name, spec, placed, design.gain(without)))
     return SizedMontage(
         {
-            size: make_cell(placed, name, spec, None, areas=areas).montage
+            size: build_montage(name, spec, placed, areas=areas)
             for size, areas in design.patterns(without).items()
             if spec.area_cm in (None, size)
         }

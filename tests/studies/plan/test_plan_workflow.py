@@ -8,7 +8,6 @@ import pytest
 import yaml
 
 from neomontage.forward.mne_forward import read_forward
-from neomontage.montecarlo.settings import RecordingSettings, Thresholds
 from neomontage.settings import load_settings
 from neomontage.studies.plan.jobs import PlanJobs
 
@@ -35,9 +34,7 @@ def heads_of(tmp_path, anatomies=0, **config):
     }
     listed = {"population": {"heads": list(heads)[:anatomies]}}
     settings = load_settings([], {"heads": heads} | listed | config)
-    synchrony, population = settings.synchrony, settings.simulated_population()
-    parts = synchrony.part(RecordingSettings), synchrony.part(Thresholds)
-    return PlanJobs(settings.plan, settings, synchrony.models[0], *parts, population).heads
+    return PlanJobs(settings, settings.simulated_population()).heads
 
 
 @pytest.mark.parametrize(
@@ -63,7 +60,7 @@ def test_no_baby_is_both_searched_and_judged_on(tmp_path, anatomies, individuals
 )
 def test_a_config_that_names_one_head_plans_for_it(tmp_path, config, head, why):
     heads = heads_of(tmp_path, **config)
-    assert (heads.searched, heads.judged, heads.models[0][0].head) == ([], [], head)
+    assert (heads.searched, heads.judged, heads.models[0].model.head) == ([], [], head)
     assert why in heads.why_one
 
 

@@ -30,18 +30,25 @@ def make_planner(leadfield, candidates=None, low=(), snr=None, **plan):
     plan = Plan(**SMALL | plan)
     sites = Sites(candidates or leadfield.electrodes, leadfield.electrodes, None, frozenset(low))
     conditions = Conditions(0, plan.n_parcels, sensor_snr=snr)
-    subject = PlanSubject(leadfield, sites, plan.region, conditions, "smooth", "toy")
-    return Planner([subject], sites, plan, SETTINGS.montages[plan.montage])
+    subject = PlanSubject(leadfield, sites, plan.region, conditions, "smooth")
+    return Planner(subject, sites, plan, SETTINGS.montages[plan.montage])
+
+
+def search(planner, standards):
+    names, draws = planner.sites.candidates.names, planner.plan.search_parcellations
+    return planner.search(Objective([planner.first], names, draws), standards)
 
 
 def planned(leadfield, **plan):
     planner = make_planner(leadfield, **plan)
-    names = planner.search({})[planner.plan.n_electrodes[0], "planned"]
+    names = search(planner, {})[planner.plan.n_electrodes[0], "planned"]
     return planner.sites.layout(names, planner.montage).members
 
 
 def tables(planner, layouts, iplv=(0.061,)):
-    trials = run_trials(planner, layouts, planner.searched, Thresholds(iplv_thresholds=iplv))
+    trials = run_trials(
+        planner, layouts, [planner.first], planner.plan.iterations, Thresholds(iplv_thresholds=iplv)
+    )
     judgement = Judgement("toy", {"sources": "smooth", "conductor": "imported"}, trials, 1, True)
     scores = score_table(judgement, planner.plan, "")
     return plan_table(judgement, scores).iloc[0], scores
@@ -61,7 +68,7 @@ def test_the_standard_set_is_as_good_as_itself(toy_leadfield):
 def test_a_win_on_one_head_is_for_that_head_only(toy_leadfield):
     planner = make_planner(toy_leadfield, iterations=100)
     crowded = ["Cz", "C1", "C2", "FCz", "CPz", "FC1", "FC2", "CP1"]
-    plan, _ = tables(planner, planner.search({8: crowded}))
+    plan, _ = tables(planner, search(planner, {8: crowded}))
     assert plan["verdict"] == "better on this head only"
 
 
@@ -70,8 +77,8 @@ def test_the_search_finds_the_exhaustive_optimum_and_predicts_the_score(toy_lead
     few = toy_leadfield.electrodes.take(range(12))
     plan = {"n_electrodes": [5], "n_parcels": 10, "search_parcellations": 100, "iterations": 100}
     planner = make_planner(toy_leadfield, few, snr=snr, symmetric=False, **plan)
-    layouts = planner.search({})
-    objective, average = Objective(planner.searched, few.names, 100), np.eye(5) - 1 / 5
+    layouts = search(planner, {})
+    objective, average = Objective([planner.first], few.names, 100), np.eye(5) - 1 / 5
     found = objective.coverage([few.names.index(name) for name in layouts[5, "planned"]], average)
     best = max(objective.coverage(rows, average) for rows in itertools.combinations(range(12), 5))
     assert found == pytest.approx(best, rel=0.01)
@@ -147,7 +154,7 @@ def test_low_positions_are_a_last_resort(toy_leadfield):
 
 def test_a_partly_forbidden_standard_set_is_also_scored_as_it_can_be_worn(toy_leadfield):
     planner = make_planner(toy_leadfield, n_electrodes=[11], forbidden=["Fz", "T3"])
-    plan, scores = tables(planner, planner.search(STANDARDS))
+    plan, scores = tables(planner, search(planner, STANDARDS))
     scores = scores.set_index("layout")
     assert scores.loc["allowed", "electrodes"] == "Fp1 Fp2 C3 Cz C4 T8 Pz O1 O2"
     assert scores.loc["allowed", "coverage"] < scores.loc["planned", "coverage"]

@@ -56,7 +56,7 @@ def test_the_interval_of_a_mean_is_that_of_the_paired_t_test_over_heads():
 def mirrored_layouts(toy_leadfield):
     """Each metric (2 layouts, heads, iterations, …) by source space, on heads that each favour a
     side. The layouts mirror each other, so neither is better across heads."""
-    rng, plan = np.random.default_rng(0), Plan(n_parcels=20, iterations=HEADS * EACH)
+    rng, plan = np.random.default_rng(0), Plan(n_parcels=20)
     sites, subjects = Sites(toy_leadfield.electrodes, toy_leadfield.electrodes, None), []
     for head in range(HEADS):
         strength = np.exp(toy_leadfield.sources.normals @ rng.normal(0, 0.7, 3))
@@ -70,9 +70,9 @@ def mirrored_layouts(toy_leadfield):
         (7, "planned"): ["F3", "C3", "P3", "T7", "O1", "Cz", "F8"],
         (7, "standard"): ["F4", "C4", "P4", "T8", "O2", "Cz", "F7"],
     }
-    planner = Planner(subjects, sites, plan, MontageSettings(type="average"))
+    planner = Planner(subjects[0], sites, plan, MontageSettings(type="average"))
     found = run_trials(
-        planner, layouts, subjects, Thresholds(iplv_thresholds=PAPER_IPLV_THRESHOLDS)
+        planner, layouts, subjects, EACH, Thresholds(iplv_thresholds=PAPER_IPLV_THRESHOLDS)
     )
     assert all(t.groups[EACH] == "1" for own in found.values() for t in own.values())
     return [

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from neomontage.errors import InputError
+from neomontage.forward.settings import Model
+from neomontage.montecarlo import simulation
 from neomontage.montecarlo.cells import choose_cells
 from neomontage.montecarlo.simulation import Conditions
 from neomontage.settings import load_settings
@@ -15,13 +17,12 @@ from neomontage.studies.synchrony import aggregation, monte_carlo
 
 
 @pytest.fixture
-def run(toy_leadfield, cell_of, tmp_path):
-    def run(iterations, montages=("average", "cz"), folder="a", seed=0, code=""):
-        models = {"0.2": (toy_leadfield, [cell_of(toy_leadfield, "19", name) for name in montages])}
-        conditions = Conditions(seed, 10)
-        return monte_carlo.run_monte_carlo(
-            tmp_path / folder, "toy", "smooth", "bem", models, conditions, iterations, code
-        )
+def run(toy_leadfield, cell_of, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(iterations, montages=("average", "cz"), seed=0, code=""):
+        cells = {Model(head="toy"): [cell_of(toy_leadfield, "19", name) for name in montages]}
+        return monte_carlo.run_monte_carlo(cells, "bem", Conditions(seed, 10), iterations, code)
 
     return run
 
@@ -29,10 +30,8 @@ def run(toy_leadfield, cell_of, tmp_path):
 @pytest.fixture
 def drawn(monkeypatch):
     """The iterations that are computed."""
-    iterations, draw = [], monte_carlo.Draw
-    monkeypatch.setattr(
-        monte_carlo, "Draw", lambda *args: iterations.append(args[2]) or draw(*args)
-    )
+    iterations, draw = [], simulation.Draw
+    monkeypatch.setattr(simulation, "Draw", lambda *args: iterations.append(args[2]) or draw(*args))
     return iterations
 
 
@@ -50,12 +49,20 @@ def test_raising_iterations_computes_only_the_new_ones(run, drawn):
     short = tables(run(30, ["average"]))
     run(55)
     drawn.clear()
-    extended = run(70)
+    extended = tables(run(70))
     assert drawn == list(range(55, 70))
-    assert tables(extended) == tables(run(70, folder="fresh"))
     drawn.clear()
     assert tables(run(30, ["average"])) == short
     assert drawn == []
+    shutil.rmtree("results")
+    assert tables(run(70)) == extended
+
+
+def test_lost_parcellations_are_drawn_again_beside_whole_shards(run):
+    index = run(4)
+    expected = tables(index)
+    Path(index.parcellations.path).unlink()
+    assert tables(run(4)) == expected
 
 
 def test_a_change_of_code_or_seed_invalidates_shards(run, drawn):

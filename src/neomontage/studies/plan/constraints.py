@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -22,14 +23,47 @@ _TEN_FIVE_NAME = re.compile(r"([A-Za-z]+?)(z|\d+)(h?)")
 @dataclass(frozen=True, eq=False)
 class Constraints:
     candidates: Electrodes
-    required: list[Unit]
-    free: list[Unit]
+    units: list[Unit]
+    needed: set[int]
+    forbidden: set[int]
     too_close: np.ndarray  # Candidates × candidates; each is too close to itself.
+
+    def __post_init__(self) -> None:
+        names, positions = self.candidates.names, self.candidates.positions
+        taken = [index for unit in self.required for index in unit]
+        for index in sorted(self.needed.union(taken)):
+            if index not in taken:
+                raise InputError(
+                    f"plan.required: {names[index]} has no mirror image. Unset plan.symmetric."
+                )
+            if index in self.forbidden:
+                raise InputError(
+                    f"plan.required: the layout needs {names[index]}, but it is forbidden, or too "
+                    "near a forbidden or extra reference position. Drop one of the two demands."
+                )
+            for other in taken:
+                if other != index and self.too_close[index, other]:
+                    gap = np.linalg.norm(positions[index] - positions[other])
+                    raise InputError(
+                        f"plan.required: {names[index]} and {names[other]} are"
+                        f" {1000 * gap:.1f} mm apart. Lower plan.min_spacing_mm, or drop one."
+                    )
+
+    @cached_property
+    def required(self) -> list[Unit]:
+        return [unit for unit in self.units if self.needed.intersection(unit)]
+
+    @cached_property
+    def free(self) -> list[Unit]:
+        barred = self.needed | self.forbidden
+        units = [unit for unit in self.units if barred.isdisjoint(unit)]
+        return [unit for unit in units if len(unit) == 1 or not self.too_close[unit]]
 
     def without(self, names: Collection[str]) -> "Constraints":
         """With none of these positions free."""
         rows = {row for row, name in enumerate(self.candidates.names) if name in names}
-        return replace(self, free=[unit for unit in self.free if rows.isdisjoint(unit)])
+        free = [unit for unit in self.free if rows.isdisjoint(unit)]
+        return replace(self, units=self.required + free)
 
     def fitting(self, chosen: Sequence[int]) -> list[Unit]:
         """The free units that keep their distance from the chosen candidates."""
@@ -59,70 +93,34 @@ def make_constraints(
     distances = 1000 * cdist(candidates.positions, candidates.positions)
     too_close = (distances < plan.min_spacing_mm) | (distances < 1e-6)
     required = {index_of(name, candidates, "plan.required") for name in plan.required}
-    forbidden = forbidden_among(candidates.positions, candidates, plan)
-    if montage.type == "reference":
-        key = f"montages.{plan.montage}"
-        references = [index_of(name, candidates, key) for name in montage.electrodes]
-        if montage.extra:
-            forbidden |= too_close[references].any(axis=0)
-        else:
-            required |= set(references)
-
-    def of(units: list[Unit]) -> Constraints:
-        return _constraints(candidates, units, required, forbidden, too_close)
+    is_forbidden = forbidden_among(candidates.positions, candidates, plan)
+    references = [index_of(n, candidates, f"montages.{plan.montage}") for n in montage.electrodes]
+    if montage.extra:
+        is_forbidden |= too_close[references].any(axis=0)
+    else:
+        required.update(references)
+    forbidden = set(np.flatnonzero(is_forbidden).tolist())
 
     mirrored = mirrored_units(candidates)
-    options = [of(mirrored if plan.symmetric else [(index,) for index in range(len(distances))])]
-    if (needed := sum(map(len, options[0].required))) > min(plan.n_electrodes):
+    singles: list[Unit] = [(index,) for index in range(len(distances))]
+    units = mirrored if plan.symmetric else singles
+    asked = Constraints(candidates, units, required, forbidden, too_close)
+    if (count := sum(map(len, asked.required))) > min(plan.n_electrodes):
         raise InputError(
-            f"plan.required: {needed} positions are needed, with mirror images and references, "
+            f"plan.required: {count} positions are needed, with mirror images and references, "
             f"but plan.n_electrodes allows {min(plan.n_electrodes)}. Raise it, or require fewer."
         )
     paired = {index for unit in mirrored for index in unit}
-    two_sided = 2 * len(paired) > len(distances) and _is_mirrored(
-        plan.spheres, candidates, mirrored
-    )
-    if plan.symmetric is None and two_sided:
-        whole = [unit for unit in mirrored if not forbidden[list(unit)].any()]
+    is_two_sided = _is_mirrored(plan.spheres, candidates, mirrored)
+    if plan.symmetric is None and is_two_sided and 2 * len(paired) > len(distances):
+        whole = [unit for unit in mirrored if forbidden.isdisjoint(unit)]
         alone = (paired | required).difference(*whole)
         with suppress(InputError):  # A required position's mirror image has no room.
-            options.insert(0, of(whole + [(index,) for index in sorted(alone)]))
-    return options
-
-
-def _constraints(
-    candidates: Electrodes,
-    units: list[Unit],
-    required: set[int],
-    forbidden: np.ndarray,
-    too_close: np.ndarray,
-) -> Constraints:
-    needed = [unit for unit in units if required & set(unit)]
-    taken = [index for unit in needed for index in unit]
-    for index in sorted(required | set(taken)):
-        name = candidates.names[index]
-        if index not in taken:
-            raise InputError(f"plan.required: {name} has no mirror image. Unset plan.symmetric.")
-        if forbidden[index]:
-            raise InputError(
-                f"plan.required: the layout needs {name}, but it is forbidden, or too near a "
-                "forbidden or extra reference position. Drop one of the two demands."
-            )
-        for other in taken:
-            if other != index and too_close[index, other]:
-                gap = np.linalg.norm(candidates.positions[index] - candidates.positions[other])
-                raise InputError(
-                    f"plan.required: {name} and {candidates.names[other]} are"
-                    f" {1000 * gap:.1f} mm apart. Lower plan.min_spacing_mm, or drop one."
-                )
-    free = [
-        unit
-        for unit in units
-        if unit not in needed
-        and not forbidden[list(unit)].any()
-        and not (len(unit) == 2 and too_close[unit])
-    ]
-    return Constraints(candidates, needed, free, too_close)
+            return [
+                replace(asked, units=whole + [singles[index] for index in sorted(alone)]),
+                asked,
+            ]
+    return [asked]
 
 
 def _is_mirrored(region: Region, candidates: Electrodes, mirrored: list[Unit]) -> bool:
@@ -165,8 +163,3 @@ def _mirrored_name(name: str) -> str:
         return name
     number = int(match[2])
     return f"{match[1]}{number + 1 if number % 2 else number - 1}{match[3]}"
-
-
-def region_shares(labels: np.ndarray, in_region: np.ndarray) -> np.ndarray:
-    """The share of each parcel that lies in the region."""
-    return np.bincount(labels, in_region) / np.bincount(labels)

@@ -1,19 +1,15 @@
 """What the planner's rules ask of the settings."""
 
 from dataclasses import replace
-from itertools import chain
 
 from neomontage import paths
 from neomontage.definitions import Definitions, built_in
 from neomontage.forward.settings import Model
-from neomontage.montecarlo.settings import (
-    RecordingSettings,
-    Thresholds,
-    preview_note,
-)
+from neomontage.montecarlo.settings import RecordingSettings, Thresholds, preview_note
 from neomontage.population.heads import SimulatedHead, later_half
 from neomontage.population.population import Population
 from neomontage.rules.heads import placed_sets
+from neomontage.settings import Settings
 from neomontage.studies.plan.settings import Heads, Plan
 
 CONSTRAINTS = "results/plan/constraints.json"
@@ -36,94 +32,68 @@ def _split(
     held_out = [head.individual for head in population.heads]
     if population.design_heads[0].individual in held_out:
         held_out = later_half(population.heads)
-    fixed = {
-        name: (value, value)
-        for name, value in recording
-        if value
-        and name in population.heads[0].recording
-        and name not in population.settings.ranges.stated
-    }
-    searched, judged = (
-        [
-            replace(m, recording={**m.recording, **fixed})
-            for m in members
-            if (m.individual in held_out) == out
-        ]
-        for members, out in ((population.design_heads, False), (population.heads, True))
-    )
-    return searched, judged
+    free = population.heads[0].recording.keys() - population.settings.ranges.stated
+    fixed = {name: (value, value) for name, value in recording if value and name in free}
+
+    def as_stated(head: SimulatedHead) -> SimulatedHead:
+        return replace(head, recording={**head.recording, **fixed})
+
+    searched = [as_stated(h) for h in population.design_heads if h.individual not in held_out]
+    return searched, [as_stated(h) for h in population.heads if h.individual in held_out]
 
 
-def _standards(plan: Plan, defined: Definitions) -> dict[int, tuple[str, ...]]:
-    """For each budget, the labels of the set that is named by that number."""
-    named = {size: defined.electrode_sets.get(str(size)) for size in plan.n_electrodes}
-    labels = {size: spec.labels for size, spec in named.items() if spec and spec.labels}
-    return {size: own for size, own in labels.items() if len(own) == size}
-
-
-def _own_caps(plan: Plan, defined: Definitions, population: Population) -> list[str]:
-    """The sets that may suit the other budgets. Only placing one tells its size."""
-    others = [str(size) for size in plan.n_electrodes if size not in _standards(plan, defined)]
-    own = [name for name in population.electrode_sets if name not in built_in()["electrode_sets"]]
-    names = [name for name in others if name in defined.electrode_sets] + own
-    return list(dict.fromkeys(names)) if others else []
+def _rivals(
+    plan: Plan, defined: Definitions, population: Population
+) -> tuple[dict[int, tuple[str, ...]], list[str]]:
+    """The labels of the sets that are named by the budgets, and the sets that may suit the other
+    budgets. Only placing one of those tells its size."""
+    standards, named = {}, []
+    for budget in plan.n_electrodes:
+        spec = defined.electrode_sets.get(str(budget))
+        if spec and spec.labels and len(spec.labels) == budget:
+            standards[budget] = spec.labels
+        elif spec:
+            named.append(str(budget))
+    if len(standards) == len(plan.n_electrodes):
+        return standards, []
+    users = [name for name in population.electrode_sets if name not in built_in()["electrode_sets"]]
+    return standards, list(dict.fromkeys(named + users))
 
 
 class PlanJobs:
-    def __init__(
-        self,
-        plan: Plan,
-        defined: Definitions,
-        usual_model: Model,
-        recording: RecordingSettings,
-        thresholds: Thresholds,
-        population: Population,
-    ) -> None:
+    def __init__(self, settings: Settings, population: Population) -> None:
+        plan, usual_model = settings.plan, settings.synchrony.models[0]
+        self.plan, self.montage = plan.with_named_region(settings), settings.montages[plan.montage]
+        self.recording = settings.synchrony.part(RecordingSettings)
         why_one = _why_one_head(plan, population, usual_model)
-        searched, judged = ([], []) if why_one else _split(population, recording)
-        own = [plan.model or usual_model] if why_one else []
-        conductors = [defined.conductor(m) for m in dict.fromkeys([*own, *plan.also_score_on])]
-        sites = {m.head: paths.HEAD.format(head=m.head) for m in judged + searched}
-        sites |= {conductor.model.head: conductor.site for conductor in conductors}
-        candidates = {
-            h: placed_sets(h, [plan.candidates] if plan.candidates else []) for h in sites
-        }
-        rivals = {head: placed_sets(head, _own_caps(plan, defined, population)) for head in sites}
-        self.plan, self.standards = plan.with_named_region(defined), _standards(plan, defined)
-        self.heads = Heads(
-            why_one,
-            searched,
-            judged,
-            usual_model.sources,
-            [(each.model, each.field, each.columns) for each in conductors],
-            {h: (site, next(iter(candidates[h]), None), rivals[h]) for h, site in sites.items()},
-            bool(defined.every_head[next(iter(sites))].template),
-        )
-        self.site_files = [*sites.values(), *chain(*candidates.values(), *rivals.values())]
+        searched, judged = ([], []) if why_one else _split(population, self.recording)
+        models = [plan.model or usual_model, *plan.also_score_on] if why_one else plan.also_score_on
+        conductors = [settings.conductor(model) for model in dict.fromkeys(models)]
         self.fields = [path for member in searched + judged for path in member.fields.values()]
         self.fields += [conductor.field for conductor in conductors]
-        self.shown_heads: dict[str, list[str]] = {h: [] for h in sites if h in defined.heads}
-        self.montage = defined.montages[plan.montage]
-        self.thresholds = thresholds
-        if judged and not thresholds.iplv_thresholds:
+
+        self.standards, own_caps = _rivals(plan, settings, population)
+        files = {member.head: paths.HEAD.format(head=member.head) for member in judged + searched}
+        files |= {conductor.model.head: conductor.site for conductor in conductors}
+        sites, self.site_files = {}, []
+        for head, file in files.items():
+            candidates = placed_sets(head, [plan.candidates] if plan.candidates else [])
+            sites[head] = file, candidates, placed_sets(head, own_caps)
+            self.site_files += [file, *candidates, *placed_sets(head, own_caps)]
+        on_template = bool(settings.every_head[next(iter(sites))].template)
+        sources = usual_model.sources
+        self.heads = Heads(why_one, searched, judged, sources, conductors, sites, on_template)
+        self.shown_heads: dict[str, list[str]] = {h: [] for h in sites if h in settings.heads}
+
+        self.thresholds = settings.synchrony.part(Thresholds)
+        if judged and not self.thresholds.iplv_thresholds:
             self.thresholds = population.thresholds
         notes = (population.preview if judged else "", preview_note(conductors, plan.iterations))
         coarse = [note.removeprefix("Preview: ").removesuffix(".") for note in notes if note]
         self.preview = f"Preview: {' and '.join(coarse)}." if coarse else ""
 
-    @property
-    def minutes(self) -> float:
-        runs = len(self.heads.models) + (2 if self.heads.judged else 0)
-        searching = sum(self.plan.n_electrodes) + len(self.fields) / 20
-        return 10 + searching + runs * self.plan.iterations / 200
-
-    @property
-    def outputs(self) -> dict[str, str | list[str]]:
-        budgets = self.plan.n_electrodes
-        return {
-            "table": paths.table("plan"),
-            "scores": paths.table("plan_scores"),
-            "layouts": [f"results/plan/{n}/{file}" for n in budgets for file in _LAYOUT_FILES],
-            "figure": paths.figure("plan"),
-            "section": paths.SECTION.format(study="plan"),
-        }
+        runs = len(conductors) + (2 if judged else 0)
+        searching = sum(plan.n_electrodes) + len(self.fields) / 20
+        self.minutes = 10 + searching + runs * plan.iterations / 200
+        folders = [f"results/plan/{budget}" for budget in plan.n_electrodes]
+        self.layout_files = [f"{folder}/{file}" for folder in folders for file in _LAYOUT_FILES]

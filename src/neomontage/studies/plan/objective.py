@@ -8,7 +8,7 @@ from neomontage.cortex.parcellation import parcel_sums, parcellate
 from neomontage.cortex.plv import real_plv_at
 from neomontage.montecarlo import imperfections
 from neomontage.montecarlo.signals import iteration_stream
-from neomontage.studies.plan.constraints import index_of, region_shares
+from neomontage.studies.plan.constraints import index_of
 from neomontage.studies.plan.subjects import PlanSubject
 
 _ROUGH_DRAWS = 40  # Enough to shortlist candidates.
@@ -27,7 +27,7 @@ def _draws(subject: PlanSubject, names: Sequence[str], count: int) -> tuple[np.n
         rng = iteration_stream(conditions.seed, "search", n_parcels, index)
         labels = parcellate(model.sources.positions, n_parcels, rng)
         gains[:, index] = parcel_sums(gain, labels, n_parcels).T * scale
-        shares[index] = region_shares(labels, subject.in_region)
+        shares[index] = subject.region_shares(labels)
         if snr := conditions.sensor_snr:
             noise[index] = imperfections.noise_level(typical, labels, n_parcels, snr) * scale
     return gains, noise, shares

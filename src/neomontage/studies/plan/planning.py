@@ -1,22 +1,23 @@
 """Plan layouts on some heads, and find the standard sets that they have to beat."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import Protocol
+from functools import cache
+from itertools import compress
 
 import numpy as np
 
-from neomontage.electrodes.montages.build import MontageNotApplicable
+from neomontage.electrodes.montages.build import Montage, MontageNotApplicable
 from neomontage.electrodes.montages.settings import MontageSettings
 from neomontage.electrodes.names import find_name
 from neomontage.electrodes.sets import PlacedSet
 from neomontage.errors import InputError
 from neomontage.job import progress
-from neomontage.montecarlo.cells import Cell, make_cell
+from neomontage.montecarlo.cells import Cell
 from neomontage.studies.plan.constraints import forbidden_among, make_constraints
 from neomontage.studies.plan.objective import Objective
-from neomontage.studies.plan.search import search_layout
+from neomontage.studies.plan.search import Search
 from neomontage.studies.plan.settings import Plan
 from neomontage.studies.plan.sites import Sites
 from neomontage.studies.plan.subjects import PlanSubject
@@ -27,71 +28,58 @@ Layout = tuple[int, str]
 Layouts = Mapping[Layout, Sequence[str]]
 
 
-class PlanSubjects(Protocol):
-    def __len__(self) -> int: ...
-    def __iter__(self) -> Iterator[PlanSubject]: ...
-
-
 @dataclass(frozen=True, eq=False)
 class Planner:
-    searched: PlanSubjects
+    first: PlanSubject  # Of those that are searched on.
     sites: Sites  # On the head that distances are measured on.
     plan: Plan
     montage: MontageSettings
 
-    @cached_property
-    def first(self) -> PlanSubject:
-        return next(iter(self.searched))
-
-    def placed(self, subject: PlanSubject, key: Layout, names: Sequence[str]) -> PlacedSet | None:
+    def _placed(self, subject: PlanSubject, key: Layout, names: Sequence[str]) -> PlacedSet | None:
         budget, kind = key
         if kind == "planned":
             return subject.sites.layout(names, self.montage)
         return subject.sites.standard_set(names, self.montage, budget)
 
-    def cell(
-        self, subject: PlanSubject, key: Layout, names: Sequence[str], own: bool
-    ) -> Cell | None:
-        """REST is made from the subject's `own` model, or else from a head of the search."""
-        placed, maker = self.placed(subject, key, names), subject if own else self.first
+    def cell(self, subject: PlanSubject, key: Layout, names: Sequence[str]) -> Cell | None:
+        """None if the head lacks a position of a standard set."""
+        if not (placed := self._placed(subject, key, names)):
+            return None
         gain = None
-        if self.montage.type == "rest" and (there := self.placed(maker, key, names)):
-            gain = maker.model.gain_at(there.members.positions)
-        return make_cell(placed, self.plan.montage, self.montage, None, gain) if placed else None
+        if self.montage.type == "rest" and subject.individual:
+            # A baby's own head is not known, so the weights are made from one of the search.
+            there = self._placed(self.first, key, names) or placed
+            gain = self.first.model.gain_at(there.members.positions)
+        return Cell(subject.model, placed, self.plan.montage, self.montage, gain)
 
-    def search(self, standards: Mapping[int, Sequence[str]]) -> Layouts:
+    def _montage_on(self, placed: PlacedSet) -> Montage:
+        return Cell(self.first.model, placed, self.plan.montage, self.montage).montage
+
+    def search(self, objective: Objective, standards: Mapping[int, Sequence[str]]) -> Layouts:
         candidates = self.sites.candidates
         options = make_constraints(candidates, self.plan, self.montage)
-        draws = -(-self.plan.search_parcellations // len(self.searched))
-        objective = Objective(self.searched, candidates.names, draws)
         row_of = {name: row for row, name in enumerate(candidates.names)}
 
         @cache
         def score(rows: tuple[int, ...]) -> float:
+            placed = self.first.sites.layout(candidates.take(rows).names, self.montage)
             try:
-                cell = self.cell(
-                    self.first, (len(rows), "planned"), candidates.take(rows).names, own=True
-                )
+                montage = self._montage_on(placed)
             except InputError:  # A layout on which the montage is ill-conditioned.
                 return -np.inf
-            assert cell
-            used = [row_of[name] for name in cell.montage.electrodes.names]
-            return objective.coverage(used, cell.montage.matrix)
+            return objective.coverage([row_of[n] for n in montage.electrodes.names], montage.matrix)
 
-        layouts: dict[tuple[int, str], Sequence[str]] = {}
+        layouts: dict[Layout, Sequence[str]] = {}
         for budget in progress(self.plan.n_electrodes, "budgets searched"):
-            own = self.sites.own_cap(budget)
-            labels = own.members.names if own else standards.get(budget, ())
+            cap = self.sites.own_cap(budget)
+            labels = cap.members.names if cap else standards.get(budget, ())
             standard = [find_name(name, candidates.names) for name in labels]
             known = [row for row in standard if row is not None]
             # Low positions add coverage of the brain's base, but discern little and wear badly.
-            low = (
-                set()
-                if self.plan.spheres.given
-                else self.sites.low - {*candidates.take(known).names}
-            )
-            rules = [each for option in options for each in (option.without(low), option)]
-            tries = (search_layout(budget, r, score, objective.promise, known) for r in rules)
+            low = self.sites.low.difference(candidates.take(known).names)
+            avoided = () if self.plan.spheres.given else low
+            rules = [rule for option in options for rule in (option.without(avoided), option)]
+            tries = (Search(rule, score, objective.promise).layout(budget, known) for rule in rules)
             if not (rows := next(filter(None, tries), None)):
                 raise InputError(
                     f"plan.n_electrodes: no way was found to fit {budget} electrodes among the "
@@ -99,22 +87,17 @@ class Planner:
                     f"{', or unset plan.symmetric' if self.plan.symmetric else ''}."
                 )
             layouts[budget, "planned"] = candidates.take(rows).names
-            for kind, names in self._rivals(budget, labels):
-                layouts[budget, kind] = names
+            layouts.update(self._rivals(budget, labels))
         return layouts
 
-    def _rivals(self, budget: int, labels: Sequence[str]) -> Iterator[tuple[str, Sequence[str]]]:
+    def _rivals(self, budget: int, labels: Sequence[str]) -> Iterator[tuple[Layout, Sequence[str]]]:
         if not (standard := self.sites.standard_set(labels, self.montage, budget)):
             return
-        yield "standard", labels
+        yield (budget, "standard"), labels
         barred = forbidden_among(standard.members.positions, self.sites.candidates, self.plan)
-        allowed = [name for name, out in zip(labels, barred, strict=True) if not out]
-        try:
-            if (
-                barred.any()
-                and len(allowed) > 1
-                and self.cell(self.first, (budget, "allowed"), allowed, True)
-            ):
-                yield "allowed", allowed
-        except MontageNotApplicable:  # Too little is left of it.
-            return
+        allowed = list(compress(labels, ~barred))
+        rest = self.first.sites.standard_set(allowed, self.montage, budget)
+        if rest and 1 < len(allowed) < len(labels):
+            with suppress(MontageNotApplicable):  # Too little is left of it.
+                self._montage_on(rest)
+                yield (budget, "allowed"), allowed

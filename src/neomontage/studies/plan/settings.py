@@ -9,6 +9,7 @@ from pydantic import Field
 from neomontage.config.problems import Key, Problem
 from neomontage.config.section import Distinct, Section, SomeDistinct, same_keys_as
 from neomontage.definitions import Definitions, Region
+from neomontage.forward.conductors import Conductor
 from neomontage.forward.settings import Model
 from neomontage.montecarlo.settings import (
     Iterations,
@@ -29,9 +30,9 @@ class Heads:
     searched: Sequence[SimulatedHead]
     judged: Sequence[SimulatedHead]
     sources: str  # The population's source space that plan.csv shows.
-    models: Sequence[tuple[Model, str, Mapping[str, object]]]  # Each with its field and columns.
-    # Each head's file, its cap of candidates, and the user's caps to beat. Exports use the first.
-    sites: Mapping[str, tuple[str, str | None, Sequence[str]]]
+    models: Sequence[Conductor]
+    # Each head's file, any cap of candidates, and the user's caps to beat. Exports use the first.
+    sites: Mapping[str, tuple[str, Sequence[str], Sequence[str]]]
     on_template: bool
 
 

@@ -40,8 +40,8 @@ class Sites:
     def stretched(self, stretch: np.ndarray) -> "Sites":
         """On a scalp that is longer by the factors (3,) along x, y and z."""
 
-        def moved(each: Electrodes) -> Electrodes:
-            return Electrodes(each.names, each.positions * stretch)
+        def moved(electrodes: Electrodes) -> Electrodes:
+            return Electrodes(electrodes.names, electrodes.positions * stretch)
 
         caps = [replace(c, members=moved(c.members), spare=moved(c.spare)) for c in self.own_caps]
         size = self.size * stretch[:2].mean()
@@ -86,9 +86,9 @@ def _placed(names: Sequence[str], among: Electrodes, montage: MontageSettings) -
 
 
 def read_sites(
-    site: str, cap_path: str | None, own_caps: Sequence[str], without_standard: Collection[int] = ()
+    site: str, caps: Sequence[str], own_caps: Sequence[str], without_standard: Collection[int] = ()
 ) -> Sites:
-    """The 10-5 system, or an imported lead field's electrodes, unless a cap is given.
+    """The 10-5 system, or an imported lead field's electrodes, unless `caps` holds a cap.
 
     Of `own_caps`, those are kept whose size is a budget `without_standard`.
     """
@@ -98,9 +98,7 @@ def read_sites(
         head = read_head(site)
         standard, fiducials, size = ten_five_positions(head), head.fiducials, size_of(head)
         standard = standard.take([i for i, n in enumerate(standard.names) if not _FACE.match(n)])
-    own = [c for c in map(read_placed_set, own_caps) if len(c.members.names) in without_standard]
-    if cap_path:
-        return Sites(read_placed_set(cap_path).members, standard, fiducials, frozenset(), own, size)
-    return Sites(
-        standard, standard, fiducials, frozenset() if fiducials is None else _LOW, own, size
-    )
+    rivals = [c for c in map(read_placed_set, own_caps) if len(c.members.names) in without_standard]
+    candidates = read_placed_set(caps[0]).members if caps else standard
+    low = frozenset() if caps or fiducials is None else _LOW
+    return Sites(candidates, standard, fiducials, low, rivals, size)

@@ -1,7 +1,6 @@
-"""The heads that a layout is searched on or judged on, read one at a time."""
+"""What a layout is searched on or judged on."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +10,6 @@ from neomontage.definitions import Region
 from neomontage.errors import InputError
 from neomontage.forward.model import ForwardModel
 from neomontage.montecarlo.simulation import Conditions
-from neomontage.population.heads import SimulatedHead
-from neomontage.population.solved_head import read_solved_head
 from neomontage.studies.plan.sites import Sites
 
 _LEAST_PARCELS = 0.25  # Under one, since a region holds more of some heads than of others.
@@ -27,7 +24,8 @@ class PlanSubject:
     region: Region
     conditions: Conditions
     sources: str
-    individual: str  # PlanSubjects of one individual are no independent evidence.
+    # Subjects of one individual are no independent evidence. Empty for a model that stands alone.
+    individual: str = ""
 
     def __post_init__(self) -> None:
         check_parcel_count(self.model.sources.positions, self.conditions.n_parcels, "plan")
@@ -41,32 +39,6 @@ class PlanSubject:
     def in_region(self) -> np.ndarray:
         return self.sites.region_sources(self.model.sources.positions, self.region)
 
-
-@dataclass(frozen=True, eq=False)
-class PopulationSubjects:
-    """Heads of the population as subjects: each with smooth sources, then with gyrated ones."""
-
-    members: Sequence[SimulatedHead]
-    sites: Mapping[str, Sites]  # On each family's own head.
-    region: Region
-    conditions: Conditions
-
-    def __len__(self) -> int:
-        return 2 * len(self.members)
-
-    def __iter__(self) -> Iterator[PlanSubject]:
-        one_baby = len({member.individual for member in self.members}) == 1
-        for member in self.members:
-            solved = read_solved_head(member, self.conditions.seed)
-            sites = self.sites[member.head].stretched(solved.stretch)
-            centres = tuple(tuple(solved.stretch * centre) for centre in self.region.centres_mm)
-            region = self.region.model_copy(update={"centres_mm": centres})
-            for sources, field in solved.fields.items():
-                conditions = replace(
-                    self.conditions,
-                    seed=int(solved.stream(f"plan {sources}").integers(2**32)),
-                    sensor_snr=solved.recording["sensor_snr"],
-                    placement_error_mm=solved.recording["placement_error_mm"],
-                )
-                individual = member.name if one_baby else member.individual
-                yield PlanSubject(field, sites, region, conditions, sources, individual)
+    def region_shares(self, labels: np.ndarray) -> np.ndarray:
+        """The share of each parcel that lies in the region."""
+        return np.bincount(labels, self.in_region) / np.bincount(labels)

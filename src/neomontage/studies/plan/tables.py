@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from neomontage.statistics.intervals import Estimate
+from neomontage.studies.plan.planning import Layout
 from neomontage.studies.plan.settings import Plan
 from neomontage.studies.plan.trials import Trials
 from neomontage.studies.plan.verdict import (
@@ -39,12 +40,12 @@ class Judgement:
 
     title: str  # What they were judged on, in words.
     columns: Mapping[str, object]  # What names that in a table. Its `sources` lead the plan.
-    trials: Mapping[str, Mapping[tuple[int, str], Trials]]  # By source space, budget and kind.
+    trials: Mapping[str, Mapping[Layout, Trials]]  # By source space, budget and kind.
     n_heads: int
     one_head: bool  # Also for versions of one baby.
 
     @property
-    def leading(self) -> Mapping[tuple[int, str], Trials]:
+    def leading(self) -> Mapping[Layout, Trials]:
         return self.trials[str(self.columns["sources"])]
 
     @property
@@ -52,19 +53,15 @@ class Judgement:
         return [budget for budget, kind in self.leading if kind == "planned"]
 
     @cached_property
-    def _comparisons(self) -> dict[tuple[int, str], dict[str, PairedGains]]:
-        return {
-            (budget, kind): {
-                sources: compare(
-                    values_of(own[budget, "planned"]),
-                    values_of(own[budget, kind]),
-                    np.array(own[budget, kind].groups),
-                )
-                for sources, own in self.trials.items()
-            }
-            for budget, kind in self.leading
-            if kind != "planned"
-        }
+    def _comparisons(self) -> dict[Layout, dict[str, PairedGains]]:
+        comparisons: dict[Layout, dict[str, PairedGains]] = {}
+        for sources, of_layouts in self.trials.items():
+            for (budget, kind), rival in of_layouts.items():
+                if kind != "planned":
+                    planned = values_of(of_layouts[budget, "planned"])
+                    gains = compare(planned, values_of(rival), np.array(rival.groups))
+                    comparisons.setdefault((budget, kind), {})[sources] = gains
+        return comparisons
 
     def against(self, budget: int, rival: str = "standard") -> dict[str, PairedGains]:
         """By source space; empty if there is no such rival."""
@@ -86,8 +83,8 @@ class Judgement:
 def score_table(judgement: Judgement, plan: Plan, preview: str) -> pd.DataFrame:
     """A row for each source space, budget and layout."""
     rows = []
-    for sources, own in judgement.trials.items():
-        for (budget, kind), trials in own.items():
+    for sources, of_layouts in judgement.trials.items():
+        for (budget, kind), trials in of_layouts.items():
             gains = judgement.against(budget).get(sources, _NONE) if kind == "planned" else _NONE
             row = {
                 **judgement.columns,

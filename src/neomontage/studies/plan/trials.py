@@ -1,18 +1,16 @@
 """Layouts under the synchrony study's simulation: every iteration's metrics."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from neomontage.job import progress
-from neomontage.montecarlo.cells import Cell
 from neomontage.montecarlo.metrics import Tally
 from neomontage.montecarlo.settings import Thresholds
-from neomontage.montecarlo.simulation import Draw, Recorder, Statistics, stack
-from neomontage.montecarlo.thresholds import BLOCK, NullDistribution
-from neomontage.studies.plan.constraints import region_shares
-from neomontage.studies.plan.planning import Layouts, Planner, PlanSubjects
+from neomontage.montecarlo.simulation import Block, simulate
+from neomontage.montecarlo.thresholds import NullDistribution
+from neomontage.studies.plan.planning import Layout, Layouts, Planner
 from neomontage.studies.plan.subjects import PlanSubject
 
 _BATCHES = 20
@@ -28,54 +26,43 @@ class Trials:
     groups: list[str] = field(default_factory=list)  # Each one's individual, or else its batch.
 
 
-def _blocks(
-    subject: PlanSubject, cells: Sequence[Cell], iterations: int
-) -> Iterator[tuple[list[Statistics], np.ndarray]]:
-    """Each cell's statistics, and the parcels' shares (iterations, parcels) in the region."""
-    recorder = Recorder(subject.model, cells, subject.conditions)
-    for start in progress(range(0, iterations, BLOCK), "blocks of iterations"):
-        recorded, shares = [], []
-        for iteration in range(start, min(start + BLOCK, iterations)):
-            draw = Draw(subject.model.sources.positions, subject.conditions, iteration)
-            recorded.append(recorder.record(draw))
-            shares.append(region_shares(draw.labels, subject.in_region))
-        yield [stack(cell) for cell in zip(*recorded, strict=True)], np.array(shares)
-
-
-def _null_thresholds(subject: PlanSubject, cells: Sequence[Cell], iterations: int) -> np.ndarray:
-    """Drawing the iterations twice costs little, and keeps memory flat."""
-    null = NullDistribution()
-    for blocks, _ in _blocks(subject, cells, iterations):
-        for block in blocks:
-            null.add(block.null_iplv)
-    return null.thresholds(subject.conditions.seed).value
-
-
 def run_trials(
-    planner: Planner, layouts: Layouts, subjects: PlanSubjects, thresholds: Thresholds
-) -> dict[str, dict[tuple[int, str], Trials]]:
-    """By source space and layout. Several subjects need the iPLV thresholds to be given."""
-    alone = len(subjects) == 1
-    iterations = -(-planner.plan.iterations // max(len(subjects) // 2, 1))
-    found: dict[str, dict[tuple[int, str], Trials]] = {}
+    planner: Planner,
+    layouts: Layouts,
+    subjects: Iterable[PlanSubject],
+    iterations: int,
+    thresholds: Thresholds,
+) -> dict[str, dict[Layout, Trials]]:
+    """By source space and layout, with `iterations` on each subject. Several subjects need the
+    iPLV thresholds to be given."""
+    by_sources: dict[str, dict[Layout, Trials]] = {}
     for subject in subjects:
-        made = {key: planner.cell(subject, key, names, alone) for key, names in layouts.items()}
+        made = {key: planner.cell(subject, key, names) for key, names in layouts.items()}
         cells = {key: cell for key, cell in made.items() if cell}
-        iplv = np.sort(
-            thresholds.iplv_thresholds or _null_thresholds(subject, [*cells.values()], iterations)
-        )
+        positions, conditions = subject.model.sources.positions, subject.conditions
+        blocks = partial(simulate, positions, [*cells.values()], conditions, range(iterations))
+        # Drawing the iterations twice costs little, and keeps memory flat.
+        iplv = np.sort(thresholds.iplv_thresholds or _null_thresholds(blocks(), conditions.seed))
         fresh = {
             key: Trials(cell.placed.members.names, Tally([thresholds.rplv_threshold], iplv))
             for key, cell in cells.items()
         }
-        trials = found.setdefault(subject.sources, fresh).values()
-        for blocks, shares in _blocks(subject, [*cells.values()], iterations):
-            for own, block in zip(trials, blocks, strict=True):
+        of_layouts = by_sources.setdefault(subject.sources, fresh).values()
+        for labels, recorded in blocks():
+            shares = np.array([subject.region_shares(of_iteration) for of_iteration in labels])
+            for trials, block in zip(of_layouts, recorded, strict=True):
                 counted = block.best_rplv * (shares >= 0.5)
-                own.tally.add(block.n_channels, counted, block.curve, block.coupled_iplv)
-                own.coverage.extend(np.average(block.best_rplv, axis=1, weights=shares))
-        for own in trials:
-            own.groups.extend(
-                str(at % _BATCHES) if alone else subject.individual for at in range(iterations)
-            )
-    return found
+                trials.tally.add(block.n_channels, counted, block.curve, block.coupled_iplv)
+                trials.coverage.extend(np.average(block.best_rplv, axis=1, weights=shares))
+        groups = [subject.individual or str(at % _BATCHES) for at in range(iterations)]
+        for trials in of_layouts:
+            trials.groups.extend(groups)
+    return by_sources
+
+
+def _null_thresholds(blocks: Iterable[Block], seed: int) -> np.ndarray:
+    null = NullDistribution()
+    for _, recorded in blocks:
+        for statistics in recorded:
+            null.add(statistics.null_iplv)
+    return null.thresholds(seed).value

@@ -1,12 +1,9 @@
 """What the synchrony study's rules ask of the settings."""
 
-import glob
-from collections import defaultdict
-
 from neomontage import paths
 from neomontage.definitions import Definitions
 from neomontage.forward.conductors import Conductor
-from neomontage.forward.settings import skull_label, suffix_of
+from neomontage.forward.settings import Model
 from neomontage.montecarlo.settings import preview_note
 from neomontage.rules.heads import placed_sets
 from neomontage.rules.tracking import Wildcards
@@ -33,16 +30,9 @@ class SynchronyJobs:
         self.sets = {head: placed_sets(head, study.electrode_sets) for head in self.shown_heads}
         self.leadfields = [model.path(paths.LEADFIELD) for model in study.models]
         self.preview = preview_note(self.conductors, study.iterations)
-        # One job serves all skull conductivities of a source space, which share its draws.
-        self._sharing: dict[tuple[str, str, str], list[Conductor]] = defaultdict(list)
-        for conductor in self.conductors:
-            model = conductor.model
-            self._sharing[model.head, model.sources, suffix_of(model.conductor)].append(conductor)
-        self.indexes = [
-            INDEX.format(head=head, sources=sources, suffix=suffix, n_parcels=count)
-            for head, sources, suffix in self._sharing
-            for count in sorted(study.n_parcels)
-        ]
+        counts = sorted(study.n_parcels)
+        indexes = [model.path(INDEX, n_parcels=n) for model in study.models for n in counts]
+        self.indexes = list(dict.fromkeys(indexes))
         # The electrode count of each set-montage pair, taken high where only a file would tell.
         self._cell_sizes = [
             len(defined.electrode_sets[name].labels or range(_UNKNOWN_CAP_SIZE))
@@ -52,7 +42,9 @@ class SynchronyJobs:
         ]
 
     def _served(self, wildcards: Wildcards) -> list[Conductor]:
-        return self._sharing[wildcards.head, wildcards.sources, wildcards.suffix]
+        """One job serves all skull conductivities of a source space, which share its draws."""
+        index, count = INDEX.format(**wildcards), wildcards.n_parcels
+        return [c for c in self.conductors if c.model.path(INDEX, n_parcels=count) == index]
 
     def placed_sets(self, wildcards: Wildcards) -> list[str]:
         return placed_sets(wildcards.head, self._study.electrode_sets)
@@ -60,16 +52,14 @@ class SynchronyJobs:
     def fields(self, wildcards: Wildcards) -> list[str]:
         return [conductor.field for conductor in self._served(wildcards)]
 
-    def skulls(self, wildcards: Wildcards) -> list[str]:
-        return [skull_label(each.model.skull_conductivity) for each in self._served(wildcards)]
+    def models(self, wildcards: Wildcards) -> list[Model]:
+        return [conductor.model for conductor in self._served(wildcards)]
 
     def shards(self, wildcards: Wildcards) -> list[str]:
         """Glob patterns for a job's shards, also of caps and montages that are no longer named."""
-        head, sources, suffix = glob.escape(wildcards.head), wildcards.sources, wildcards.suffix
-        folders = [f"parcellations/{head}/{sources}{suffix}"]
-        for skull in self.skulls(wildcards):
-            folders.append(f"shards/{head}/{sources}_skull-{skull}{suffix}/*/*")
-        return [f"results/{folder}/np-{wildcards.n_parcels}.h5" for folder in folders]
+        models, count = self.models(wildcards), wildcards.n_parcels
+        of_cells = [model.path(paths.SHARD, cell="*/*", n_parcels=count) for model in models]
+        return [paths.PARCELLATIONS.format(**wildcards), *of_cells]
 
     def label(self, wildcards: Wildcards) -> str:
         return self._served(wildcards)[0].label
@@ -78,7 +68,7 @@ class SynchronyJobs:
         """For each conductivity, the field and a block of 50 iterations of every cell."""
         parcels = int(wildcards.n_parcels)
         block = sum(50 * (2 * size**2 + 8 * parcels) for size in self._cell_sizes)
-        held = sum(2 * block + 16 * 10_000 * each.field_rows for each in self._served(wildcards))
+        held = sum(2 * block + 16 * 10_000 * c.field_rows for c in self._served(wildcards))
         return 800 + (held + 300_000 * parcels) / 2**20
 
     def minutes(self, wildcards: Wildcards) -> float:

@@ -4,18 +4,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any
 
 import h5py
 import numpy as np
+from pydantic import TypeAdapter
 
 from neomontage.errors import InputError
-from neomontage.files.store import RECOMPUTE, create_store, open_store
+from neomontage.files.store import COMPRESSED, RECOMPUTE, create_store, open_store
 from neomontage.files.text import read_json
 from neomontage.montecarlo.thresholds import BLOCK
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shard:
     path: str
     kind: str  # "shard" for a cell's statistics, or "parcellations".
@@ -45,23 +46,8 @@ class Shard:
             if keep:
                 with open_store(self.path, self.kind) as old:
                     for name in old:
-                        for start in range(0, len(old[name]), BLOCK):
-                            append_rows(store, {name: old[name][start : start + BLOCK]})
+                        old.copy(name, store)
             yield store
-
-
-class CellRow(TypedDict):
-    """The columns that name a cell in the tables."""
-
-    head: str
-    sources: str
-    skull_conductivity: float
-    electrode_set: str
-    n_electrodes: int
-    montage: str
-    n_channels: int
-    n_parcels: int
-    conductor: str
 
 
 @dataclass(frozen=True)
@@ -72,7 +58,7 @@ class ShardIndex:
     parcellations: Shard
     map_sources: list[int]  # The sources that maps of the cortex show,
     map_positions: list[list[float]]  # and where they are, in metres.
-    cells: list[tuple[CellRow, Shard]]
+    cells: list[tuple[dict[str, Any], Shard]]  # Each after the columns that name it in the tables.
 
     @property
     def files(self) -> list[str]:
@@ -80,29 +66,18 @@ class ShardIndex:
 
 
 def read_index(path: str | Path) -> ShardIndex:
-    content = read_json(path)
-    cells = [(row, Shard(**shard)) for row, shard in content["cells"]]
-    return ShardIndex(
-        **content | {"parcellations": Shard(**content["parcellations"]), "cells": cells}
-    )
+    return TypeAdapter(ShardIndex).validate_python(read_json(path))
 
 
 def append_rows(store: h5py.File, rows: Mapping[str, np.ndarray]) -> None:
     for name, values in rows.items():
-        if name not in store:
+        if name in store:
+            dataset = store[name]
+            dataset.resize(len(dataset) + len(values), axis=0)
+            dataset[-len(values) :] = values
+        else:
             width = values.shape[1:]
+            filters = COMPRESSED if values.dtype.kind == "u" else {"fletcher32": True}
             store.create_dataset(
-                name,
-                (0, *width),
-                values.dtype,
-                maxshape=(None, *width),
-                chunks=(BLOCK, *width),
-                shuffle=True,
-                compression="gzip" if values.dtype.kind == "u" else None,
-                compression_opts=1 if values.dtype.kind == "u" else None,
-                fletcher32=True,
+                name, data=values, maxshape=(None, *width), chunks=(BLOCK, *width), **filters
             )
-        dataset = store[name]
-        start = len(dataset)
-        dataset.resize(start + len(values), axis=0)
-        dataset[start:] = values
