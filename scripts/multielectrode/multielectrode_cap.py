@@ -23,9 +23,7 @@ with job(snakemake):
     write_table(output.table, comparison.table)
     write_table(output.snr, comparison.curves)
     write_table(output.electrodes, comparison.electrode_table())
-    write_weights(
-        output.weights, cap.electrodes.names, lead.electrodes.names, {lead.name: lead.weights}
-    )
+    write_weights(output.weights, cap.electrodes.names, lead.electrodes, {lead.name: lead.weights})
     save_figure(fields_figure(comparison, [CORONAL, SAGITTAL]), output.fields)
     save_figure(cap_figure(leads, comparison), output.figure)
     files = output.fields[0], output.figure[0], output.weights

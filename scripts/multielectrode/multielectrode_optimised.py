@@ -22,7 +22,7 @@ with job(snakemake):
     gains = target_gains(target, head, read_transfer(inputs.transfer), terms)
     result = optimise(target, *gains, cortex, entry, snakemake.params.seed)
     write_table(output.table, result.table)
-    write_weights(output.weights, placed.members.names, target.good.names, result.weights)
+    write_weights(output.weights, placed.members.names, target.electrodes.good, result.weights)
     vertices = len(head.scalp.vertices)
     files = output.figure[0], output.weights
     section = optimised_section(entry, target, result, vertices, head.description, *files)

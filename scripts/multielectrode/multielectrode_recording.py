@@ -13,7 +13,7 @@ with job(snakemake):
     write_table(output.table, result.table)
     write_table(output.waveforms, result.waveforms)
     write_weights(
-        output.weights, result.channels, result.on_sphere.names, {"multielectrode": result.weights}
+        output.weights, result.channels, result.on_sphere, {"multielectrode": result.weights}
     )
     save_figure(recording_figure(result, entry.window_ms, entry.label), output.figure)
     write_section(

@@ -107,7 +107,7 @@ rule multielectrode_recording:
         "results/logs/multielectrode/recordings/{name}.log",
     priority: CHECK_FIRST
     resources:
-        mem_mb=more_on_retry(leads.recording_memory_mb),
+        mem_mb=more_on_retry(leads.recordings.memory_mb(1000, 12)),
         runtime=more_on_retry(30),
     params:
         entry=leads.recordings.entry,

@@ -44,7 +44,7 @@ def test_the_simulation_gives_the_gain_that_the_search_expects():
     leads = leads_of(numbered_cap(fibonacci_lattice(30)[:22]), bipolar=["E1", "E20"])
     study = LeadScoring(sphere={"grid_mm": 10})
     table = compare_leads([leads.bipolar, leads.weighted], leads.source, study, 0).table
-    assert table.snr_gain[1] == pytest.approx(np.nanmax(leads.search.scores), rel=0.008)
+    assert table.snr_gain[1] == pytest.approx(np.nanmax(leads.gains), rel=0.008)
 
 
 def test_missing_bipolar_electrodes_are_placed_by_the_ten_five_system(biosemi):
@@ -79,7 +79,7 @@ def test_the_searched_direction_beats_those_that_a_user_might_fix(biosemi):
 
 def test_moving_the_source_matches_the_series(biosemi):
     lead = leads_of(biosemi, bipolar=["Cz", "Iz"]).bipolar
-    model = SphereModel.from_settings(Sphere())
+    model = SphereModel(Sphere())
     places = np.vstack([np.zeros(3), 0.02 * fibonacci_lattice(3000)])
     signal = lead.weights @ (
         model.spheres.lead_vectors(lead.electrodes.positions, places) @ lead.direction
@@ -92,7 +92,7 @@ def test_moving_the_source_matches_the_series(biosemi):
 def test_the_weights_montage_reads_the_exported_weights(biosemi, tmp_path):
     lead = leads_of(biosemi, bad_electrodes=["a5", "D7"]).weighted
     path, names = tmp_path / "weights.csv", biosemi.electrodes.names
-    write_weights(path, names, lead.electrodes.names, {"deep": lead.weights})
+    write_weights(path, names, lead.electrodes, {"deep": lead.weights})
     placed = PlacedSet("biosemi128", biosemi.electrodes, biosemi.electrodes.take([]))
     montage = build_montage("ml", MontageSettings(type="weights", file=str(path)), placed)
     bad = [names.index("A5"), names.index("D7")]

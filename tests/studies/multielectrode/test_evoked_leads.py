@@ -137,7 +137,7 @@ def test_bad_channels_and_epochs_are_left_out(synthetic, score):
     raw.annotations.append(8000 / RATE, 0.2, "BAD movement")
     result = score(raw, bad_electrodes=["f3"], reject_uv=20, baseline_ms=[-100, -5], lowpass_hz=80)
     assert set(LABELS) - set(result.on_sphere.names) == {"F3", "P4"}
-    assert result.warnings == ("Flat channels were left out: P4.",)
+    assert result.warnings == ("Flat channels were taken as bad: P4.",)
     assert result.table.n_epochs.tolist() == [EPOCHS - 2] * 2
     assert abs(result.waveforms.query("-101 < time_ms < -4").mean_uv.mean()) < 1e-12
 

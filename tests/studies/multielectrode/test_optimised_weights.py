@@ -12,7 +12,7 @@ from neomontage.errors import InputError
 from neomontage.forward.bem import solver as bem
 from neomontage.forward.spheres.series import ConcentricSpheres, fibonacci_lattice
 from neomontage.studies.multielectrode import optimised
-from neomontage.studies.multielectrode.background import cortical_covariance, mixed_covariance
+from neomontage.studies.multielectrode.optimised import cortical_covariance, mixed_covariance
 from neomontage.studies.multielectrode.report.text import optimised_section
 from neomontage.studies.multielectrode.settings import OptimisedEntry
 from neomontage.studies.multielectrode.target import locate_target
@@ -48,7 +48,7 @@ def target_of(head):
 
 
 def analytic_gains(target):
-    electrodes = target.positions - CENTRE
+    electrodes = target.electrodes.positions - CENTRE
     signal = SPHERES.dipole_gain(electrodes, target.place[None] - CENTRE, target.direction[None])
     return signal[:, 0], SPHERES.dipole_gain(electrodes, CORTEX.positions - CENTRE, CORTEX.normals)
 
@@ -120,7 +120,7 @@ def test_overfitted_weights_are_not_flattered(target_of, monkeypatch):
 
 def test_a_mastoid_that_the_cap_lacks_is_measured_on_the_head(target_of):
     target, _ = target_of(bipolar=["Cz", "M2"])
-    right, front, up = target.positions[target.bipolar[1]]
+    right, front, up = target.electrodes.positions[target.electrodes.bipolar[1]]
     assert right > 0.045
     assert front < -0.005
     assert abs(up) < 0.005

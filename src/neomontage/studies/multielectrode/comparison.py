@@ -12,7 +12,11 @@ from neomontage.statistics.streams import random_stream
 from neomontage.studies.multielectrode.leads import Lead, direction_columns
 from neomontage.studies.multielectrode.sensitivity import SphereModel
 from neomontage.studies.multielectrode.settings import LeadScoring
-from neomontage.studies.multielectrode.simulation import simulate_snr
+
+# Epochs are long enough to give this many samples in all, which fixes a gain to about 0.2%.
+_TOTAL_SAMPLES = 400_000
+_MIN_SAMPLES = 200
+_CURVE_POINTS = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,21 +38,34 @@ class LeadComparison:
         return pd.concat(parts)
 
 
+def _noise_left(lead: Lead, counts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The lead's RMS noise in averages of `counts` epochs, of which the last is all of them.
+
+    Each electrode but the reference gives unit white noise. All the disjoint averages are pooled.
+    """
+    epochs = counts[-1]
+    noise = np.zeros((epochs, max(_MIN_SAMPLES, _TOTAL_SAMPLES // epochs)))
+    for weight in lead.weights[np.array(lead.electrodes.names) != lead.reference]:
+        noise += weight * rng.standard_normal(noise.shape, dtype=np.float32)
+    groups = (noise[: epochs - epochs % n].reshape(epochs // n, n, -1) for n in counts)
+    return np.sqrt([np.mean(group.mean(axis=1) ** 2) for group in groups])
+
+
 def compare_leads(
     leads: Sequence[Lead], source: np.ndarray, simulation: LeadScoring, seed: int
 ) -> LeadComparison:
     """Score leads on a central dipole along the unit vector `source`."""
-    model = SphereModel.from_settings(simulation.sphere)
+    model = SphereModel(simulation.sphere)
     poles = model.central_gain(np.array([source, -source]), source)
     noise = simulation.noise_ratio * (poles[0] - poles[1])
+    counts = np.unique(np.geomspace(1, simulation.epochs, _CURVE_POINTS).round().astype(int))
     rows, curves = [], []
     for lead in progress(leads, "leads"):
-        potentials = model.central_gain(lead.electrodes.positions, source)
-        counts, snr = simulate_snr(
-            lead, potentials, noise, simulation.epochs, random_stream(seed, lead.name)
-        )
+        # The same in every epoch, so averaging leaves it whole.
+        signal = abs(lead.weights @ model.central_gain(lead.electrodes.positions, source))
+        snr = signal / (noise * _noise_left(lead, counts, random_stream(seed, lead.name)))
         curves.append(pd.DataFrame({"lead": lead.name, "epochs": counts, "snr": snr}))
-        all_noisy = abs(lead.weights @ potentials) / np.linalg.norm(lead.weights)
+        all_noisy = signal / np.linalg.norm(lead.weights)
         if lead is leads[0]:
             bipolar_snr, bipolar_all_noisy = snr[0], all_noisy
         roisr, variation = model.ratios(lead)

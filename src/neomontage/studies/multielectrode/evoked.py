@@ -1,16 +1,17 @@
 """The single-epoch SNR of an evoked response, with the lead chosen on other epochs."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from neomontage.statistics.intervals import Estimate, jackknife_error, student
 from neomontage.studies.multielectrode.leads import (
+    DIRECTIONS,
     cosine_weights,
     direction_columns,
     output_power,
-    search_direction,
 )
 
 _BATCHES = 5  # Of consecutive epochs in each half: the noise's level lasts longer than an epoch.
@@ -33,11 +34,13 @@ def _jackknife(values: np.ndarray) -> Estimate:
     return student(values[0], jackknife_error(values[1:]), len(values) - 1)
 
 
-def _powers(sums: np.ndarray, squares: np.ndarray, count: np.ndarray | int) -> np.ndarray:
-    """Signal and noise power from `count` epochs' sum (..., times) and summed mean squares."""
-    average = np.mean(sums**2, axis=-1) / count**2
-    noise = (squares - count * average) / (count - 1)
-    return np.array([average - noise / count, noise])
+def _powers(epochs: np.ndarray) -> np.ndarray:
+    """Signal and noise power of (epochs, times): of them all, then without each batch."""
+    edges = np.unique(np.arange(_BATCHES + 1) * len(epochs) // _BATCHES)
+    rests = [epochs, *(np.delete(epochs, slice(*batch), axis=0) for batch in pairwise(edges))]
+    noise = np.array([rest.var(axis=0, ddof=1).mean() for rest in rests])
+    average = np.array([np.mean(rest.mean(axis=0) ** 2) for rest in rests])
+    return np.column_stack([average - noise / [len(rest) for rest in rests], noise])
 
 
 def pooled_powers(first: np.ndarray, second: np.ndarray) -> Powers:
@@ -46,15 +49,9 @@ def pooled_powers(first: np.ndarray, second: np.ndarray) -> Powers:
     Each block is measured alone. Products between the blocks would be biased, because each
     block's weights were chosen on the other.
     """
-    whole, left_out = [], []
-    for block in (first, second):
-        sums, squares = block.sum(axis=0), np.mean(block**2, axis=1)
-        whole.append(_powers(sums, squares.sum(), len(block))[:, None])
-        starts = np.unique(np.arange(_BATCHES) * len(block) // _BATCHES)
-        gone = (np.add.reduceat(part, starts) for part in (block, squares, np.ones(len(block))))
-        left_out.append(_powers(*map(np.subtract, (sums, squares.sum(), len(block)), gone)))
-    pooled = np.hstack([whole[0] + whole[1], left_out[0] + whole[1], whole[0] + left_out[1]]) / 2
-    return Powers(*pooled)
+    of_first, of_second = _powers(first), _powers(second)
+    sums = np.vstack([of_first + of_second[0], of_first[0] + of_second[1:]])
+    return Powers(*sums.T / 2)
 
 
 def snr_gain(lead: Powers, bipolar: Powers) -> Estimate:
@@ -73,11 +70,10 @@ def choose_direction(epochs: np.ndarray, electrodes: np.ndarray) -> np.ndarray:
     average = epochs.mean(axis=0)
     residuals = epochs - average
     noise = np.tensordot(residuals, residuals, ([0, 2], [0, 2]))
+    tried = cosine_weights(electrodes, DIRECTIONS)
     # The SNR rises with the average's power over the noise's, whatever their scales.
-    return search_direction(
-        electrodes,
-        lambda rows: output_power(rows, average @ average.T) / output_power(rows, noise),
-    ).best
+    ratios = output_power(tried, average @ average.T) / output_power(tried, noise)
+    return DIRECTIONS[np.nanargmax(ratios)]
 
 
 @dataclass(frozen=True, eq=False)

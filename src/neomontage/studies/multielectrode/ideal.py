@@ -34,10 +34,8 @@ def spread_evenly(count: int) -> np.ndarray:
     free = fibonacci_lattice(count)[1:-1]
     if len(free):
         options = {"maxiter": 2000, "ftol": 1e-13}
-        found = minimize(
-            _coulomb_energy, free.ravel(), method="L-BFGS-B", jac=True, options=options
-        )
-        free = found.x.reshape(-1, 3)
+        best = minimize(_coulomb_energy, free.ravel(), method="L-BFGS-B", jac=True, options=options)
+        free = best.x.reshape(-1, 3)
     return _with_poles(free)
 
 
@@ -49,5 +47,5 @@ def ideal_leads(counts: Sequence[int]) -> list[Lead]:
         names = tuple(f"E{number}" for number in range(1, count + 1))
         name = "BL" if count == 2 else f"ML{count}"
         weights = cosine_weights(positions, UP)
-        leads.append(Lead(name, Electrodes(names, positions), weights, UP, reference=count - 1))
+        leads.append(Lead(name, Electrodes(names, positions), weights, UP, reference=names[-1]))
     return leads

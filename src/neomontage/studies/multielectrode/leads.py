@@ -1,6 +1,6 @@
-"""Cosine weights, the search for their direction, and the table that they are exported in."""
+"""Cosine weights, and the table that they are exported in."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from neomontage.electrodes.sets import Electrodes
 from neomontage.files.tables import write_table
 from neomontage.forward.spheres.series import fibonacci_lattice
 
-_SEARCHED_DIRECTIONS = 10_000  # 2° apart.
+DIRECTIONS = fibonacci_lattice(10_000)  # Those that are tried for a lead: unit vectors, 2° apart.
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,28 +22,16 @@ class Lead:
     electrodes: Electrodes
     weights: np.ndarray  # (electrodes,)
     direction: np.ndarray  # A unit vector.
-    reference: int | None  # Which of its electrodes, if any, the amplifier measures against.
-
-
-@dataclass(frozen=True, eq=False)
-class Search:
-    """Unit directions and the score of each one's cosine weights; NaN where there are none."""
-
-    directions: np.ndarray
-    scores: np.ndarray
-
-    @property
-    def best(self) -> np.ndarray:
-        return self.directions[np.nanargmax(self.scores)]
+    reference: str  # The electrode that the amplifier measures against. The lead need not use it.
 
 
 def unit_terminals(weights: np.ndarray) -> np.ndarray:
     """Each row's positive weights scaled to sum 1, its negative ones to −1; NaN if it lacks one."""
     positive, negative = np.maximum(weights, 0), np.maximum(-weights, 0)
     with np.errstate(invalid="ignore"):
-        return positive / positive.sum(-1, keepdims=True) - negative / negative.sum(
-            -1, keepdims=True
-        )
+        positive /= positive.sum(axis=-1, keepdims=True)
+        negative /= negative.sum(axis=-1, keepdims=True)
+    return positive - negative
 
 
 def cosine_weights(electrodes: np.ndarray, directions: np.ndarray) -> np.ndarray:
@@ -52,26 +40,17 @@ def cosine_weights(electrodes: np.ndarray, directions: np.ndarray) -> np.ndarray
     return unit_terminals(np.round(directions @ electrodes.T, 9))
 
 
-def search_direction(electrodes: np.ndarray, score: Callable[[np.ndarray], np.ndarray]) -> Search:
-    """Score the cosine weights (directions, electrodes) of every direction."""
-    directions = fibonacci_lattice(_SEARCHED_DIRECTIONS)
-    return Search(directions, score(cosine_weights(electrodes, directions)))
-
-
 def output_power(weights: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """The power that each row of `weights` (..., electrodes) lets through."""
     return np.sum(weights @ covariance * weights, axis=-1)
 
 
 def write_weights(
-    path: str | Path,
-    all_names: Sequence[str],
-    used_names: Sequence[str],
-    leads: Mapping[str, np.ndarray],
+    path: str | Path, names: Sequence[str], used: Electrodes, leads: Mapping[str, np.ndarray]
 ) -> None:
-    """A row for each lead and a column for each electrode; unused electrodes weigh zero."""
-    table = pd.DataFrame(list(leads.values()), index=list(leads), columns=list(used_names))
-    table = table.reindex(columns=list(all_names), fill_value=0.0)
+    """A row for each lead and a column for each of `names`; unused electrodes weigh zero."""
+    table = pd.DataFrame(list(leads.values()), index=list(leads), columns=list(used.names))
+    table = table.reindex(columns=list(names), fill_value=0.0)
     # With ten digits the weights still cancel an offset far larger than the signal.
     write_table(path, table.reset_index(names="channel"), digits=10)
 

@@ -5,19 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy import linalg
+from scipy.spatial.distance import cdist
 
 from neomontage.anatomy.head import Head, SourceSpace
 from neomontage.forward.bem import solver as bem
 from neomontage.statistics.streams import random_stream
-from neomontage.studies.multielectrode.background import (
-    cortical_covariance,
-    draw_noise,
-    mixed_covariance,
-)
 from neomontage.studies.multielectrode.leads import (
+    DIRECTIONS,
     cosine_weights,
     output_power,
-    search_direction,
     unit_terminals,
 )
 from neomontage.studies.multielectrode.settings import OptimisedEntry
@@ -26,6 +22,7 @@ from neomontage.studies.multielectrode.target import TargetRegion
 NOISE_SAMPLES = 50_000
 _TEST_SHARES = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99)
 _TEST_LENGTHS_MM = (0.0, 5.0, 10.0, 20.0, 40.0)
+_SOURCES_AT_ONCE = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +30,32 @@ class Optimisation:
     weights: dict[str, np.ndarray]  # "optimised" and "cosine", over the target's good electrodes.
     table: pd.DataFrame  # A row for each test noise.
     bipolar_reach: float  # The bipolar lead's signal, as a share of the best pair's.
+
+
+def cortical_covariance(gain: np.ndarray, positions: np.ndarray, length: float) -> np.ndarray:
+    """The electrodes' covariance when unit sources d apart correlate by exp(−d² / 2 length²).
+
+    `gain` is (electrodes, sources); `positions` (sources, 3) and `length` are in metres.
+    """
+    if length == 0:
+        return gain @ gain.T
+    covariance = np.zeros((len(gain), len(gain)))
+    for start in range(0, len(positions), _SOURCES_AT_ONCE):
+        part = slice(start, start + _SOURCES_AT_ONCE)
+        correlation = np.exp(cdist(positions[part], positions, "sqeuclidean") / (-2 * length**2))
+        covariance += gain[:, part] @ (correlation @ gain.T)
+    return covariance
+
+
+def mixed_covariance(cortical: np.ndarray, share: float, members: int) -> np.ndarray:
+    """The covariance (electrodes, electrodes) of cortical and white noise.
+
+    `share` of the power is the cortex's. Power is that of the first `members` electrodes against
+    their average, so that it does not depend on a reference. White noise alone has unit variance.
+    """
+    of_members = cortical[:members, :members]
+    power = (np.trace(of_members) - of_members.sum() / members) / (members - 1)
+    return share * cortical / power + (1 - share) * np.eye(len(cortical))
 
 
 def best_weights(signal: np.ndarray, covariance: np.ndarray) -> np.ndarray:
@@ -47,9 +70,9 @@ def target_gains(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Potentials in V per A·m of the target (electrodes,) and the cortex (electrodes, sources).
 
-    The electrodes are those of `target.positions`.
+    The electrodes are those of `target.electrodes.positions`.
     """
-    rows = head.scalp.interpolation(target.positions) @ transfer
+    rows = head.scalp.interpolation(target.electrodes.positions) @ transfer
     rows -= rows.mean(axis=0)  # Any reference will do, since all weights sum to zero.
     terms = bem.source_terms(head.shells, target.place[None], target.direction[None])
     return rows @ terms[:, 0], rows @ cortex_terms
@@ -67,7 +90,7 @@ def optimise(
 
     `signal` and `cortex_gain` are as `target_gains` gives them.
     """
-    members = len(target.good.names)
+    members = len(target.electrodes.good.names)
     fitted = (entry.cortical_share, entry.correlation_mm)
     cases = {(share, fitted[1]) for share in _TEST_SHARES}
     cases |= {fitted, *((fitted[0], length) for length in _TEST_LENGTHS_MM)}
@@ -77,26 +100,23 @@ def optimise(
     }
 
     def noise(share: float, length: float, purpose: str) -> np.ndarray:
-        covariance = mixed_covariance(cortical[length], share, members)
-        return draw_noise(covariance, NOISE_SAMPLES, random_stream(seed, purpose))
+        root = linalg.cholesky(mixed_covariance(cortical[length], share, members), lower=True)
+        return root @ random_stream(seed, purpose).standard_normal((len(root), NOISE_SAMPLES))
 
     training = np.cov(noise(*fitted, "training")[:members])
-    on_sphere = target.on_sphere
-    search = search_direction(
-        on_sphere, lambda rows: rows @ signal[:members] / np.sqrt(output_power(rows, training))
-    )
+    tried = cosine_weights(target.electrodes.good.positions, DIRECTIONS)
+    snrs = tried @ signal[:members] / np.sqrt(output_power(tried, training))
     weights = {
         "optimised": best_weights(signal[:members], training),
-        "cosine": cosine_weights(on_sphere, search.best),
+        "cosine": tried[np.nanargmax(snrs)],
     }
     leads = np.zeros((3, len(signal)))
     leads[:2, :members] = list(weights.values())
-    leads[2, list(target.bipolar)] = 1, -1
+    leads[2, target.electrodes.bipolar] = 1, -1
     rows = []
     for share, length in sorted(cases):
-        optimised, cosine, bipolar = abs(leads @ signal) / (
-            leads @ noise(share, length, "test")
-        ).std(axis=1)
+        spreads = np.std(leads @ noise(share, length, "test"), axis=1)
+        optimised, cosine, bipolar = abs(leads @ signal) / spreads
         rows.append(
             {
                 "cortical_share": share,

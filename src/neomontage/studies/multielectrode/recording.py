@@ -7,7 +7,6 @@ import mne
 import numpy as np
 import pandas as pd
 
-from neomontage.anatomy.geometry.meshes import unit
 from neomontage.electrodes.names import find_name
 from neomontage.electrodes.readers import read_cap
 from neomontage.electrodes.sets import Electrodes
@@ -15,18 +14,14 @@ from neomontage.electrodes.settings import SetSettings
 from neomontage.electrodes.ten_five import standard_position
 from neomontage.errors import InputError, did_you_mean
 from neomontage.recordings.epochs import clean_spans, event_epochs, filter_spans
-from neomontage.recordings.flat import flat_channels, span_mask
+from neomontage.recordings.flat import mark_flat, span_mask
 from neomontage.recordings.positions import recording_cap
 from neomontage.recordings.reader import read_recording
 from neomontage.recordings.recording import Recording
 from neomontage.studies.multielectrode.evoked import crossed_lead, lead_tables, split_halves
 from neomontage.studies.multielectrode.leads import cosine_weights
-from neomontage.studies.multielectrode.selection import (
-    good_indices,
-    sphere_centre,
-)
+from neomontage.studies.multielectrode.selection import on_sphere
 from neomontage.studies.multielectrode.settings import RecordingEntry
-from neomontage.text import listing
 
 MIN_EPOCHS = 20
 _MARGIN = 0.25  # Of the span of the event and its windows: how much more is shown on each side.
@@ -41,20 +36,6 @@ class RecordingResult:
     on_sphere: Electrodes  # The used ones, as unit vectors.
     weights: np.ndarray
     warnings: tuple[str, ...]
-
-
-def _mark_flat(recording: Recording, reference: str | None) -> list[str]:
-    """Mark flat channels as bad, and return them. A reference channel is flat by right."""
-    raw = recording.raw
-    kept = None if reference is None else find_name(reference, raw.ch_names)
-    clean = span_mask(clean_spans(raw), raw.n_times)
-    if not clean.any():  # The search for epochs says so.
-        return []
-    is_flat = flat_channels((raw.get_data([at])[0] for at in range(len(recording.labels))), clean)
-    names = [raw.ch_names[at] for at in np.flatnonzero(is_flat) if at != kept]
-    flat = [name for name in names if name not in raw.info["bads"]]
-    raw.info["bads"] = [*raw.info["bads"], *flat]
-    return flat
 
 
 def _positions(
@@ -126,16 +107,16 @@ def _clean_epochs(
     filter_spans(recording, entry.highpass_hz, entry.lowpass_hz)
     epochs = event_epochs(recording, entry.event, *span)
     data, times = 1e6 * epochs.get_data(names), 1e3 * epochs.times
-    found = len(data)
+    n_cut = len(data)
     if entry.baseline_ms is not None:
         baseline = _samples(times, entry.baseline_ms, f"{entry.file}: baseline_ms")
         data -= data[..., baseline].mean(axis=2, keepdims=True)
     if entry.reject_uv is not None:
         data = data[np.ptp(data, axis=2).max(axis=1) <= entry.reject_uv]
-    _logger.info("Kept %d of %d epochs outside bad spans.", len(data), found)
+    _logger.info("Kept %d of %d epochs outside bad spans.", len(data), n_cut)
     if len(data) < MIN_EPOCHS:
         raise InputError(
-            f"{entry.file}: too few clean epochs of '{entry.event}': {len(data)} of {found}, "
+            f"{entry.file}: too few clean epochs of '{entry.event}': {len(data)} of {n_cut}, "
             f"and the SNR needs {MIN_EPOCHS}. Check `event`, `reject_uv` and the BAD annotations."
         )
     return data, times
@@ -146,26 +127,19 @@ def score_recording(entry: RecordingEntry, electrode_set: SetSettings | None) ->
     in_set = read_cap(electrode_set).electrodes.names if electrode_set else ()
     recording = read_recording(entry.file, entry.bad_electrodes, entry.reference, in_set)
     raw = recording.raw
-    flat = _mark_flat(recording, entry.reference)
     placed = _positions(recording, entry, electrode_set)
-    if flat:
-        recording.warn(f"Flat channels were left out: {listing(flat)}.")
+    reference = entry.reference and find_name(entry.reference, raw.ch_names)  # Flat by right.
+    tested = [name for at, name in enumerate(recording.labels) if at != reference]
+    mark_flat(recording, tested, span_mask(clean_spans(raw), raw.n_times))
     pair = _bipolar_pair(raw, entry)
     bad = [name for name in placed.names if name in raw.info["bads"]]
-    good = placed.take(good_indices(placed.names, bad, [], entry.file))
-    on_sphere = unit(good.positions - sphere_centre(good.positions, entry.file))
+    good, _ = on_sphere(placed, bad, entry.file)
 
     names = list(dict.fromkeys([*good.names, *pair]))
     epochs, times = _clean_epochs(recording, names, entry)
     window = _samples(times, entry.window_ms, f"{entry.file}: window_ms")
     bipolar = epochs[:, names.index(pair[0])] - epochs[:, names.index(pair[1])]
-    lead = crossed_lead(epochs[:, : len(on_sphere)], window, on_sphere, bipolar.mean(axis=0))
+    lead = crossed_lead(epochs[:, : len(good.names)], window, good.positions, bipolar.mean(axis=0))
     table, waveforms = lead_tables("-".join(pair), split_halves(bipolar), lead, times, window)
-    return RecordingResult(
-        table,
-        waveforms,
-        tuple(raw.ch_names),
-        Electrodes(good.names, on_sphere),
-        cosine_weights(on_sphere, lead.direction),
-        tuple(recording.warnings),
-    )
+    weights, warnings = cosine_weights(good.positions, lead.direction), tuple(recording.warnings)
+    return RecordingResult(table, waveforms, tuple(raw.ch_names), good, weights, warnings)

@@ -1,9 +1,5 @@
 """How a lead's sensitivity spreads over the brain."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
-
 import numpy as np
 
 from neomontage.forward.spheres.leads import lead_field
@@ -23,22 +19,13 @@ def ball_grid(radius: float, step: float, dimensions: int = 3) -> np.ndarray:
     return points[np.linalg.norm(points, axis=1) < radius - _ROUNDING]
 
 
-@dataclass(frozen=True, eq=False)
 class SphereModel:
     """The head, its grid and the region of interest (ROI) at its centre, in metres."""
 
-    spheres: ConcentricSpheres
-    grid_step: float
-    roi_radius: float
-
-    @classmethod
-    def from_settings(cls, sphere: Sphere) -> Self:
-        spheres = ConcentricSpheres(np.array(sphere.radii_mm) / 1e3, sphere.conductivities)
-        return cls(spheres, sphere.grid_mm / 1e3, sphere.roi_radius_mm / 1e3)
-
-    @cached_property
-    def grid(self) -> np.ndarray:
-        return ball_grid(self.spheres.radii[0], self.grid_step)
+    def __init__(self, sphere: Sphere) -> None:
+        self.spheres = ConcentricSpheres(np.array(sphere.radii_mm) / 1e3, sphere.conductivities)
+        self.grid = ball_grid(self.spheres.radii[0], sphere.grid_mm / 1e3)
+        self.roi_radius = sphere.roi_radius_mm / 1e3
 
     def field(self, lead: Lead, positions: np.ndarray) -> np.ndarray:
         """Lead vectors (points, 3) in V per A·m, at `positions` (points, 3) in metres."""

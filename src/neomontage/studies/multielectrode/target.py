@@ -1,6 +1,7 @@
 """A deep source in a realistic head, and the electrodes that are to record it."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,11 @@ import pandas as pd
 from neomontage.anatomy.geometry.meshes import centroid, depth_inside, unit
 from neomontage.anatomy.head import Head
 from neomontage.electrodes.names import find_name, ten_five_label
-from neomontage.electrodes.sets import Electrodes, PlacedSet
+from neomontage.electrodes.sets import PlacedSet
 from neomontage.electrodes.ten_five import ten_five_positions
 from neomontage.errors import InputError, did_you_mean
 from neomontage.studies.multielectrode.leads import direction_columns
-from neomontage.studies.multielectrode.selection import bipolar_axis, good_indices, sphere_centre
+from neomontage.studies.multielectrode.selection import Selection, select
 from neomontage.studies.multielectrode.settings import OptimisedEntry
 
 MIN_DEPTH = 0.002  # Nearer to the inner skull, the BEM's potentials are not to be trusted.
@@ -25,11 +26,11 @@ class TargetRegion:
     place: np.ndarray
     direction: np.ndarray
     depth: float  # Under the scalp.
-    good: Electrodes
-    on_sphere: np.ndarray  # The good electrodes as unit vectors from their sphere's centre.
-    positions: np.ndarray  # The good electrodes, then those that only the bipolar lead uses.
-    bipolar: tuple[int, ...]  # Its positive and negative electrode among `positions`.
-    bipolar_name: str
+    electrodes: Selection
+
+    @property
+    def bipolar_name(self) -> str:
+        return "-".join(self.electrodes.bipolar_names)
 
     def table(self) -> pd.DataFrame:
         x, y, z = 1e3 * self.place
@@ -50,7 +51,7 @@ def _place(head: Head, target_mm: tuple[float, ...] | None, where: str) -> np.nd
     return place
 
 
-def _extra_position(name: str, head: Head, placed: PlacedSet, where: str) -> np.ndarray:
+def _extra_position(head: Head, placed: PlacedSet, where: str, name: str) -> np.ndarray:
     """Where an electrode outside the set lies: on the rest of its cap, or by the 10-5 system."""
     if (index := find_name(name, placed.spare.names)) is not None:
         return placed.spare.positions[index]
@@ -65,24 +66,9 @@ def _extra_position(name: str, head: Head, placed: PlacedSet, where: str) -> np.
 
 def locate_target(head: Head, placed: PlacedSet, entry: OptimisedEntry) -> TargetRegion:
     """Check an entry of `optimised` against its head and electrodes. Nothing here is slow."""
-    where, members = f"multielectrode.optimised, '{entry.label}'", placed.members
-    good = members.take(good_indices(members.names, entry.bad_electrodes, entry.bipolar, where))
-    names, positions, pair = list(good.names), list(good.positions), []
-    for name in entry.bipolar:
-        if (index := find_name(name, good.names)) is None:
-            index = len(names)
-            names.append(name)
-            positions.append(_extra_position(name, head, placed, where))
-        pair.append(index)
-    axis = bipolar_axis(np.array(positions)[pair], where)
+    where = f"multielectrode.optimised, '{entry.label}'"
+    electrodes = select(placed.members, entry, where, partial(_extra_position, head, placed, where))
+    positive, negative = electrodes.positions[electrodes.bipolar]
+    direction = unit(np.array(entry.source_direction or positive - negative))
     place = _place(head, entry.target_mm, where)
-    return TargetRegion(
-        place=place,
-        direction=unit(np.array(entry.source_direction or axis)),
-        depth=float(depth_inside(head.scalp, place[None])[0]),
-        good=good,
-        on_sphere=unit(good.positions - sphere_centre(good.positions, where)),
-        positions=np.array(positions),
-        bipolar=tuple(pair),
-        bipolar_name="-".join(names[index] for index in pair),
-    )
+    return TargetRegion(place, direction, depth_inside(head.scalp, place[None])[0], electrodes)

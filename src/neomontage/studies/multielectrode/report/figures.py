@@ -15,7 +15,7 @@ from neomontage.report.flat_head import from_above, outline_head
 from neomontage.report.style import COLOURS, GUIDE, log_ticks, new_figure, series_style
 from neomontage.studies.multielectrode.caps import CapLeads
 from neomontage.studies.multielectrode.comparison import LeadComparison
-from neomontage.studies.multielectrode.leads import Lead
+from neomontage.studies.multielectrode.leads import DIRECTIONS, Lead
 from neomontage.studies.multielectrode.optimised import Optimisation
 from neomontage.studies.multielectrode.recording import RecordingResult
 from neomontage.studies.multielectrode.sensitivity import SphereModel
@@ -120,7 +120,7 @@ def cap_figure(leads: CapLeads, comparison: LeadComparison) -> Figure:
     azimuths, elevations = np.meshgrid(np.arange(-180, 181, 2), np.arange(-90, 91, 2))
     across, up = np.radians([azimuths, elevations])
     pixels = np.dstack([np.cos(up) * np.sin(across), np.cos(up) * np.cos(across), np.sin(up)])
-    gains = abs(leads.search.scores)[KDTree(leads.search.directions).query(pixels)[1]]
+    gains = abs(leads.gains)[KDTree(DIRECTIONS).query(pixels)[1]]
     filled = axes.pcolormesh(azimuths, elevations, gains, vmin=0, cmap="cividis", rasterized=True)
     axes.plot(*_angles(weighted.direction), "*", color=COLOURS[1], markersize=10, label="Lead")
     axes.plot(*_angles(leads.source), "ko", fillstyle="none", markersize=9, label="Source")
@@ -140,7 +140,7 @@ def optimised_figure(target: TargetRegion, result: Optimisation, title: str) -> 
     figure.suptitle(title)
     maps, curves = figure.subplots(2, 2, sharey="row")
     for axes, (kind, weights) in zip(maps, result.weights.items(), strict=True):
-        _weight_map(axes, target.on_sphere, weights, f"{kind.capitalize()} weights")
+        _weight_map(axes, target.electrodes.good.positions, weights, f"{kind.capitalize()} weights")
     table = result.table
     fitted = table[table.as_fitted].iloc[0]
     for axes, (varied, fixed) in zip(curves, permutations(_NOISE_LABELS), strict=True):

@@ -152,7 +152,7 @@ def optimised_section(
         figures={figure: caption},
         methods=f"In a three-shell BEM model ({head_description}; {vertices} vertices a shell; "
         f"skull {entry.skull_conductivity:g} S/m), the zero-sum weights of "
-        f"{len(target.good.names)} electrodes that maximise the SNR of a dipole at "
+        f"{len(target.electrodes.good.names)} electrodes that maximise the SNR of a dipole at "
         f"[{listed(target.place * 1e3, 'z.0f')}] mm along {_vector(target.direction)} were fitted "
         f"to {NOISE_SAMPLES:,} samples of noise: {entry.cortical_share:.0%} of its power from "
         f"{entry.sources} cortical sources with a Gaussian correlation of length "
