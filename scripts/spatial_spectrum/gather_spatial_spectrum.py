@@ -5,9 +5,11 @@ from neomontage.job import job
 from neomontage.report.section import joined, read_section, write_section
 
 with job(snakemake):
-    for path, parts in snakemake.params.tables.items():
+    inputs, gathered = snakemake.input, snakemake.params.tables
+    for name, path in gathered.items():
+        parts = [Path(part) for part in inputs if part.endswith(f"/{name}.csv")]
         # Stacked as text, so that no cell changes.
-        tables = [Path(part).read_text("utf-8").partition("\n") for part in parts]
+        tables = [part.read_text("utf-8").partition("\n") for part in parts]
         write_text(path, f"{tables[0][0]}\n" + "".join(rows for _, _, rows in tables))
-    sections = [read_section(path) for path in snakemake.input.sections]
-    write_section(snakemake.output.section, joined(sections, list(snakemake.params.tables)))
+    sections = [read_section(path) for path in inputs if path.endswith(".json")]
+    write_section(snakemake.output.section, joined(sections, list(gathered.values())))

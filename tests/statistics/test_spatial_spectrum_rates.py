@@ -62,7 +62,7 @@ def test_skull_and_depth(recorded, rarely, honest, monkeypatch):
     gains = {s: row_gains(HEAD, s, depths, ELECTRODES, 2.5) for s in head_fit.SKULLS}
     monkeypatch.setattr(head_fit, "row_gains", lambda _, skull, *rest: gains[skull])
     rng = np.random.default_rng(0)
-    fits = [head_fit.fit_head(recorded(60, rng), HEAD, np.eye(32), "hann") for _ in range(60)]
+    fits = [head_fit.fit_head(recorded(60, rng), HEAD, np.eye(32)) for _ in range(60)]
     # The region holds both at once, and reaches the first value that is ruled out.
     honest([fit.depth_mm for fit in fits], DEPTH, "depth", slack=4)
     # So short an array does not bound the skull, and the fit must say so.

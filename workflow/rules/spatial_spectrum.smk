@@ -1,10 +1,8 @@
 # The spatial spectrum: simulated, on linear arrays, and as amplitude decay on dense caps.
 
-from neomontage.studies.spatial_spectrum import jobs as spectrum_jobs
+from neomontage.studies.spatial_spectrum.jobs import EXAMPLE_SET, SpectrumJobs
 
-spectrum = studies["spatial_spectrum"] = spectrum_jobs.SpectrumJobs(
-    settings.spatial_spectrum, settings
-)
+spectrum = studies["spatial_spectrum"] = SpectrumJobs(settings.spatial_spectrum, settings)
 
 
 rule simulate_spatial_spectrum:
@@ -12,7 +10,7 @@ rule simulate_spatial_spectrum:
         spectra=paths.table("spatial_spectrum"),
         knees=paths.table("spatial_spectrum_simulated_knees"),
         figure=report(paths.figure("spatial_spectrum"), category="Spatial spectrum"),
-        section=spectrum_jobs.SIMULATION_SECTION,
+        section="results/spatial_spectrum/simulation.json",
     log:
         "results/logs/simulate_spatial_spectrum.log",
     resources:
@@ -31,7 +29,7 @@ rule write_spectrum_examples:
     output:
         array=spectrum.example_array.file,
         cap=spectrum.example_cap.file,
-        section=spectrum_jobs.EXAMPLES_SECTION,
+        section="results/spatial_spectrum/examples/put_in.json",
     log:
         "results/logs/write_spectrum_examples.log",
     resources:
@@ -41,7 +39,7 @@ rule write_spectrum_examples:
         head=settings.spatial_spectrum.head,
         decay=settings.spatial_spectrum.decay,
         spacing_mm=spectrum.example_array.spacing_mm,
-        electrode_set=spectrum_jobs.EXAMPLE_SET,
+        electrode_set=EXAMPLE_SET,
         seed=settings.seed,
     script:
         "../../scripts/spatial_spectrum/write_spectrum_examples.py"
@@ -49,23 +47,23 @@ rule write_spectrum_examples:
 
 rule analyse_linear_array:
     input:
-        spectrum.array_input,
+        spectrum.arrays.made_file,
     output:
-        spectrum=f"{spectrum_jobs.ARRAY_FOLDER}/spectrum.csv",
-        estimates=f"{spectrum_jobs.ARRAY_FOLDER}/arrays.csv",
-        trade_off=f"{spectrum_jobs.ARRAY_FOLDER}/trade_off.csv",
+        spectrum="results/spatial_spectrum/linear_arrays/{recording}/spectrum.csv",
+        estimates="results/spatial_spectrum/linear_arrays/{recording}/arrays.csv",
+        trade_off="results/spatial_spectrum/linear_arrays/{recording}/trade_off.csv",
         figure=report(
             paths.figure("spatial_spectrum_array_{recording}"), category="Spatial spectrum"
         ),
-        section=f"{spectrum_jobs.ARRAY_FOLDER}/section.json",
+        section="results/spatial_spectrum/linear_arrays/{recording}/section.json",
     log:
         "results/logs/analyse_linear_array/{recording}.log",
     priority: CHECK_FIRST
     resources:
-        mem_mb=more_on_retry(spectrum.array_memory_mb),
+        mem_mb=more_on_retry(spectrum.arrays.memory_mb(1500, 24)),
         runtime=more_on_retry(30),
     params:
-        spec=spectrum.array,
+        spec=spectrum.arrays.entry,
         head=settings.spatial_spectrum.head,
         taper=settings.spatial_spectrum.taper,
         seed=settings.seed,
@@ -75,22 +73,22 @@ rule analyse_linear_array:
 
 rule analyse_dense_cap:
     input:
-        spectrum.cap_input,
+        spectrum.caps.made_file,
     output:
-        bouts=f"{spectrum_jobs.CAP_FOLDER}/bouts.csv",
-        slopes=f"{spectrum_jobs.CAP_FOLDER}/slopes.csv",
-        band_tests=f"{spectrum_jobs.CAP_FOLDER}/band_tests.csv",
+        bouts="results/spatial_spectrum/dense_caps/{recording}/bouts.csv",
+        slopes="results/spatial_spectrum/dense_caps/{recording}/slopes.csv",
+        band_tests="results/spatial_spectrum/dense_caps/{recording}/band_tests.csv",
         figure=report(paths.figure("spatial_spectrum_cap_{recording}"), category="Spatial spectrum"),
-        section=f"{spectrum_jobs.CAP_FOLDER}/section.json",
+        section="results/spatial_spectrum/dense_caps/{recording}/section.json",
     log:
         "results/logs/analyse_dense_cap/{recording}.log",
     priority: CHECK_FIRST
     resources:
-        mem_mb=more_on_retry(spectrum.cap_memory_mb),
+        mem_mb=more_on_retry(spectrum.caps.memory_mb(1500, 24)),
         runtime=more_on_retry(30),
     params:
-        spec=spectrum.cap,
-        electrode_set=spectrum.cap_set,
+        spec=spectrum.caps.entry,
+        electrode_set=spectrum.caps.electrode_set,
         decay=settings.spatial_spectrum.decay,
     script:
         "../../scripts/spatial_spectrum/analyse_dense_cap.py"
@@ -98,12 +96,12 @@ rule analyse_dense_cap:
 
 rule gather_spatial_spectrum:
     input:
-        sections=spectrum.sections,
         simulated=rules.simulate_spatial_spectrum.output,
-        arrays=expand(rules.analyse_linear_array.output, recording=spectrum.arrays),
-        caps=expand(rules.analyse_dense_cap.output, recording=spectrum.caps),
+        examples=rules.write_spectrum_examples.output.section if spectrum.has_examples else [],
+        arrays=expand(rules.analyse_linear_array.output, recording=spectrum.arrays.names),
+        caps=expand(rules.analyse_dense_cap.output, recording=spectrum.caps.names),
     output:
-        tables=list(spectrum.gathered),
+        tables=list(spectrum.tables.values()),
         section=paths.SECTION.format(study="spatial_spectrum"),
     log:
         "results/logs/gather_spatial_spectrum.log",
@@ -111,7 +109,7 @@ rule gather_spatial_spectrum:
         mem_mb=more_on_retry(1000),
         runtime=more_on_retry(5),
     params:
-        tables=spectrum.gathered,
+        tables=spectrum.tables,
     script:
         "../../scripts/spatial_spectrum/gather_spatial_spectrum.py"
 

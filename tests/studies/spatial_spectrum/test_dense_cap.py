@@ -63,6 +63,14 @@ def test_linear_decays_are_recovered(analyse, cones, bouts):
     assert not result.warnings
 
 
+def test_a_marker_of_one_sample_stands_for_the_bout_around_it(analyse, cones):
+    """BrainVision's markers are such."""
+    early = [(2.7 + 12 * bout, 1 / 128, "early") for bout in range(4)]
+    result = analyse(cones(early), reference="recorded", bouts=["early"])
+    peaks = result.bouts.query("band == '1-5 Hz'").peak_s
+    np.testing.assert_allclose(peaks, 3 + 12 * np.arange(4), atol=0.1)
+
+
 def test_distances_follow_the_head(analyse, cones):
     path, keys = cones(), {"reference": "recorded", "bouts": LABELS}
     digitised = analyse(path, head_circumference_cm="digitised", **keys)

@@ -23,7 +23,7 @@ def checked(own):
         ({"linear_arrays": {"a": {"file": __file__}}}, "Add spacing_mm"),
         ({"linear_arrays": {"a": ARRAY | {"file": "absent.edf"}}}, "does not exist"),
         ({"linear_arrays": {"a": ARRAY | {"band_hz": [30, 3]}}}, "out of order"),
-        ({"linear_arrays": {"a": ARRAY, "A": ARRAY}}, "share a folder with 'a'"),
+        ({"linear_arrays": {"a": ARRAY, "A": ARRAY}}, "differs from 'a' only in case"),
         ({"dense_caps": {"synthetic_cap": CAP}}, "example's name"),
         ({"dense_caps": {"a": CAP | {"bouts": ["x", "y"]}}}, "2 annotations for 3 bands"),
         ({"dense_caps": {"a": CAP | {"electrode_set": "net"}}}, "'net' is not defined"),
@@ -54,4 +54,4 @@ def test_mistakes_are_named(own, message):
 )
 def test_examples_give_way_to_a_users_recordings(own, names):
     settings = checked(own)
-    assert SpectrumJobs(settings.spatial_spectrum, settings).arrays == names
+    assert SpectrumJobs(settings.spatial_spectrum, settings).arrays.names == names

@@ -18,25 +18,22 @@ def band_label(band: Band) -> str:
     return f"{band[0]:g}-{band[1]:g} Hz"
 
 
-def _by_band(bouts: pd.DataFrame, bands: list[str]) -> dict[str, pd.DataFrame]:
-    return {band: bouts[bouts.band == band] for band in bands}
-
-
 def _left_out(bouts: pd.DataFrame) -> list[pd.DataFrame]:
     """The bouts without each stretch of the recording in turn."""
     stretches = (bouts.peak_s.rank(method="dense") - 1) * _STRETCHES // bouts.peak_s.nunique()
-    return [bouts[stretches != each] for each in stretches.unique()]
+    return [bouts[stretches != stretch] for stretch in stretches.unique()]
 
 
 def slope_table(bouts: pd.DataFrame, bands: list[str]) -> pd.DataFrame:
     """Each band's mean slope per cm, with its standard error and Student's 95% interval."""
     rows = []
-    for band, own in _by_band(bouts, bands).items():
-        mean, error, count = np.nan, np.nan, len(own)
+    for band in bands:
+        in_band = bouts[bouts.band == band]
+        mean, error, count = np.nan, np.nan, len(in_band)
         if count >= MIN_BOUTS:
-            means = np.array([rest.slope_per_cm.mean() for rest in _left_out(own)])
-            mean, error, count = own.slope_per_cm.mean(), jackknife_error(means), len(means)
-        rows.append((band, len(own), *student(mean, error, count), error))
+            means = np.array([rest.slope_per_cm.mean() for rest in _left_out(in_band)])
+            mean, error, count = in_band.slope_per_cm.mean(), jackknife_error(means), len(means)
+        rows.append((band, len(in_band), *student(mean, error, count), error))
     columns = ["band", "n_bouts", "slope_per_cm", "slope_low", "slope_high", "sem"]
     return pd.DataFrame(rows, columns=columns)
 
@@ -56,10 +53,11 @@ def _mann_whitney(first: pd.DataFrame, second: pd.DataFrame) -> tuple[float, flo
 
 def comparison_table(bouts: pd.DataFrame, bands: list[str]) -> pd.DataFrame:
     """Two-sided Mann–Whitney tests of each pair of bands, with Holm's correction."""
-    own = {band: x for band, x in _by_band(bouts, bands).items() if len(x) >= MIN_BOUTS}
+    by_band = {band: bouts[bouts.band == band] for band in bands}
+    tested = [band for band in bands if len(by_band[band]) >= MIN_BOUTS]
     rows = [
-        (a, b, len(own[a]), len(own[b]), *_mann_whitney(own[a], own[b]))
-        for a, b in itertools.combinations(own, 2)
+        (a, b, len(by_band[a]), len(by_band[b]), *_mann_whitney(by_band[a], by_band[b]))
+        for a, b in itertools.combinations(tested, 2)
     ]
     table = pd.DataFrame(rows, columns=["band_a", "band_b", "n_a", "n_b", "u", "p"])
     return table.assign(p_holm=multipletests(table.p, method="holm")[1] if rows else np.nan)

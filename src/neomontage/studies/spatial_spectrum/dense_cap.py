@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from neomontage.electrodes.fitting import fit_sphere
 from neomontage.electrodes.settings import SetSettings
 from neomontage.errors import InputError
-from neomontage.recordings.flat import flat_channels, span_mask
+from neomontage.recordings.flat import mark_flat, span_mask
 from neomontage.recordings.positions import recording_cap
 from neomontage.recordings.recording import Recording
 from neomontage.studies.spatial_spectrum import bouts, signals
@@ -70,15 +70,15 @@ def cap_positions_cm(
     That is as asked, or with `digitised` as found.
     """
     centre, radius = fit_sphere(positions)
-    found = 200 * np.pi * radius
-    size = found if isinstance(circumference_cm, str) else circumference_cm
-    return 100 * (positions - centre) * size / found, size
+    digitised = 200 * np.pi * radius
+    size = digitised if isinstance(circumference_cm, str) else circumference_cm
+    return 100 * (positions - centre) * size / digitised, size
 
 
 def _locate(
-    recording: Recording, spec: DenseCap, set_spec: SetSettings | None
+    recording: Recording, spec: DenseCap, set_spec: SetSettings | None, used: np.ndarray
 ) -> tuple[list[str], np.ndarray, float]:
-    """The unmarked channels with positions, these in cm, and the head's circumference."""
+    """The clean channels with positions, these in cm, and the head's circumference."""
     cap = recording_cap(recording, set_spec)
     if isinstance(spec.head_circumference_cm, str) and not cap.measured:
         raise InputError(
@@ -87,6 +87,9 @@ def _locate(
         )
     placed = cap.electrodes
     positions, circumference = cap_positions_cm(placed.positions, spec.head_circumference_cm)
+    # Against the average, the reference electrode has a signal like any other.
+    tested = [n for n in placed.names if n in recording.labels or spec.reference != "average"]
+    mark_flat(recording, tested, used)
     good = ~np.isin(placed.names, recording.raw.info["bads"])
     return np.array(placed.names)[good].tolist(), positions[good], circumference
 
@@ -94,7 +97,8 @@ def _locate(
 def _marked_bouts(raw: mne.io.BaseRaw, label: str, path: str) -> list[signals.Span]:
     half = round(_MARKER_SECONDS * raw.info["sfreq"] / 2)
     return [
-        (start, stop) if stop > start else (max(start - half, 0), start + half)
+        # Some formats give every marker one sample.
+        (start, stop) if stop > start + 1 else (max(start - half, 0), start + half)
         for start, stop in signals.annotated_spans(raw, label, path)
     ]
 
@@ -116,24 +120,24 @@ def _check_cap(path: str, distances: np.ndarray, radius_cm: float) -> None:
 
 
 def _band_warnings(band: str, kept: pd.DataFrame, unclean: int, sparse: int) -> list[str]:
-    found = []
+    texts = []
     if unclean:
-        found.append(f"{unclean} bouts were left out for reaching outside the clean stretches.")
+        texts.append(f"{unclean} bouts were left out for reaching outside the clean stretches.")
     if sparse:
-        found.append(f"{sparse} bouts were left out for too few electrodes around the strongest.")
+        texts.append(f"{sparse} bouts were left out for too few electrodes around the strongest.")
     if len(kept) >= MIN_BOUTS:
         counts = kept.electrode.value_counts()
         if counts.iloc[0] > len(kept) / 2:
-            found.append(
+            texts.append(
                 f"{counts.index[0]} is the strongest in {counts.iloc[0]} of {len(kept)} bouts. "
                 "If these are blinks or noise, mark them BAD, or list it under `bad_channels`."
             )
         if (ratio := kept.peak_over_background.median()) < _WEAK:
-            found.append(
+            texts.append(
                 f"the bouts peak at only {ratio:.1f} times the background, so the slope is largely "
                 "the background's."
             )
-    return [f"{band}: {text}" for text in found]
+    return [f"{band}: {text}" for text in texts]
 
 
 def analyse_cap(name: str, spec: DenseCap, set_spec: SetSettings | None, decay: Decay) -> CapResult:
@@ -143,24 +147,17 @@ def analyse_cap(name: str, spec: DenseCap, set_spec: SetSettings | None, decay: 
     raw, warnings = recording.raw, recording.warnings
     sfreq, spans = raw.info["sfreq"], signals.usable_spans(raw, path)
     marked = [_marked_bouts(raw, label, path) for label in spec.bouts or []]
-    names, positions, circumference = _locate(recording, spec, set_spec)
-    _check_cap(path, cdist(positions, positions), radius)
-
-    data = 1e6 * raw.get_data(names)
-    flat = flat_channels(data, span_mask(spans, raw.n_times))
-    if spec.reference == "average":  # The reference electrode then has a signal like any other.
-        flat &= np.isin(names, list(recording.labels))
-    if flat.any():
-        warnings.append(f"Flat channels were left out: {', '.join(np.array(names)[flat])}.")
-        names, positions, data = np.array(names)[~flat].tolist(), positions[~flat], data[~flat]
+    used = span_mask(spans, raw.n_times)
+    names, positions, circumference = _locate(recording, spec, set_spec, used)
     distances = cdist(positions, positions)
     _check_cap(path, distances, radius)
+    data = 1e6 * raw.get_data(names)
     if spec.reference == "average":
         data -= data.mean(axis=0)
 
     rows, centres, relative = [], [], []
     for number, band in enumerate(bands):
-        amplitude = bouts.amplitudes(data, sfreq, band, spans)
+        label, amplitude = band_label(band), bouts.amplitudes(data, sfreq, band, spans)
         strongest = amplitude.max(axis=0)
         background = np.nanmedian(strongest)
         if marked:
@@ -168,7 +165,7 @@ def analyse_cap(name: str, spec: DenseCap, set_spec: SetSettings | None, decay: 
         else:
             found = bouts.detect_bouts(strongest, sfreq, band, decay.threshold)
         clean = [(a, b) for a, b in found if a < raw.n_times and np.isfinite(strongest[a:b]).all()]
-        own = []
+        in_band = []
         for start, stop in clean:
             peak = start + strongest[start:stop].argmax()
             centre = amplitude[:, peak].argmax()
@@ -179,12 +176,10 @@ def analyse_cap(name: str, spec: DenseCap, set_spec: SetSettings | None, decay: 
                 heights = strongest[peak], strongest[peak] / background
                 line = bouts.decay_line(distances[centre], relative[-1], radius)
                 n_fitted = np.sum(distances[centre] <= radius)
-                own.append((band_label(band), *times, names[centre], *heights, n_fitted, *line))
-        rows += own
-        kept = pd.DataFrame(own, columns=_BOUT_COLUMNS)
-        warnings += _band_warnings(
-            band_label(band), kept, len(found) - len(clean), len(clean) - len(own)
-        )
+                in_band.append((label, *times, names[centre], *heights, n_fitted, *line))
+        rows += in_band
+        kept = pd.DataFrame(in_band, columns=_BOUT_COLUMNS)
+        warnings += _band_warnings(label, kept, len(found) - len(clean), len(clean) - len(kept))
     return CapResult(
         name,
         spec,

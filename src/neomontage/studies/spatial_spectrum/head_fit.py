@@ -6,9 +6,9 @@ import numpy as np
 from scipy import stats
 
 from neomontage.statistics.intervals import Estimate
-from neomontage.studies.spatial_spectrum.settings import SphericalHead, Taper
+from neomontage.studies.spatial_spectrum.settings import SphericalHead
 from neomontage.studies.spatial_spectrum.simulation import row_gains
-from neomontage.studies.spatial_spectrum.spectrum import Spectrum, fourier_matrix
+from neomontage.studies.spatial_spectrum.spectrum import Spectrum, fourier_matrix, powers_of
 
 SKULLS = np.geomspace(0.002, 2, 61)  # S/m
 _UNDER_BRAIN_MM = np.linspace(0.1, 15, 150)
@@ -79,19 +79,19 @@ def _add_noise(signal: np.ndarray, noise: np.ndarray, measured: np.ndarray) -> n
     return a[..., None] * signal + b[..., None] * noise
 
 
-def fit_head(spectrum: Spectrum, head: SphericalHead, mixing: np.ndarray, taper: Taper) -> HeadFit:
+def fit_head(spectrum: Spectrum, head: SphericalHead, mixing: np.ndarray) -> HeadFit:
     """Compare a median spectrum with the expected spectrum of a dipole row plus white noise.
 
     `mixing` (analysed channels, the array's electrodes) selects and interpolates as the
     recording was, so that the model bears the same blurring.
     """
-    fourier = fourier_matrix(spectrum.n_electrodes, taper)[spectrum.fitted_bins] @ mixing
+    fourier = fourier_matrix(spectrum.n_electrodes, spectrum.taper)[spectrum.fitted_bins] @ mixing
     measured = spectrum.power[spectrum.fitted_bins]
     depths = head.brain_depth_mm + _UNDER_BRAIN_MM
     signals = []
     for skull in SKULLS:
         gains = row_gains(head, skull, depths, mixing.shape[1], 10 * spectrum.spacing_cm)
-        signals.append(np.sum((fourier.real @ gains) ** 2 + (fourier.imag @ gains) ** 2, axis=-1))
+        signals.append(powers_of(gains, fourier).sum(axis=-1))
     noise = np.sum(np.abs(fourier) ** 2, axis=1)
     models = _add_noise(np.array(signals), noise, measured)
     misfit = np.sqrt(np.mean(np.log10(models / measured) ** 2, axis=-1))

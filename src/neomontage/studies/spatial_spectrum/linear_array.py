@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from neomontage.errors import InputError
-from neomontage.recordings.flat import flat_channels, span_mask
+from neomontage.recordings.flat import mark_flat, span_mask
 from neomontage.studies.spatial_spectrum import array_channels, signals
 from neomontage.studies.spatial_spectrum.head_fit import HeadFit, fit_head
 from neomontage.studies.spatial_spectrum.knees import Knees, falls, find_knees
@@ -75,10 +75,8 @@ def analyse_array(
             "duration, or raise `band_hz`."
         )
 
-    data = raw.get_data(order)
-    marked = np.isin(names, raw.info["bads"])
-    flat = flat_channels(data, used) & ~marked
-    good = ~(marked | flat)
+    mark_flat(recording, names, used)
+    data, good = raw.get_data(order), ~np.isin(names, raw.info["bads"])
     run = _clean_run(names, good, path)
     mixing = array_channels.mixing_matrix(good, run)
     samples = np.hstack(
@@ -89,8 +87,6 @@ def analyse_array(
         ]
     )
 
-    if flat.any():
-        warnings.append(f"Flat channels were taken as bad: {', '.join(np.array(names)[flat])}.")
     rough = array_channels.rough_channels(samples[:, :: 1 + used.sum() // _SAMPLES_FOR_ROUGHNESS])
     if len(rough):
         warnings.append(
@@ -108,7 +104,7 @@ def analyse_array(
     elif len(names) * spec.spacing_mm > 10 * head.circumference_cm:
         why_no_fit = "the array is too long for the spheres under `spatial_spectrum.head`"
     else:
-        fit = fit_head(spectrum, head, mixing, taper)
+        fit = fit_head(spectrum, head, mixing)
         why_no_fit = fit.why_none
     return ArrayResult(
         name,

@@ -1,7 +1,6 @@
 """The settings of the spatial spectrum."""
 
 import math
-from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -10,7 +9,7 @@ from neomontage.config.problems import Problem
 from neomontage.config.section import (
     Conductivity,
     Distinct,
-    Name,
+    Named,
     Pair,
     Rising,
     Section,
@@ -143,9 +142,9 @@ class SpatialSpectrum(Section):
     examples: bool | None = None
     """Whether to generate and analyse two synthetic recordings; null does so while you list none of
     your own."""
-    linear_arrays: Mapping[Name, LinearArray] = {}
+    linear_arrays: Named[LinearArray] = Field(default={})
     """Recordings from a row of evenly spaced electrodes."""
-    dense_caps: Mapping[Name, DenseCap] = {}
+    dense_caps: Named[DenseCap] = Field(default={})
     """Recordings from a cap."""
     decay: Decay = Decay()
 
@@ -176,10 +175,9 @@ class SpatialSpectrum(Section):
     @model_validator(mode="after")
     def _recordings_fit(self) -> Self:
         for kind, example in (("linear_arrays", EXAMPLE_ARRAY), ("dense_caps", EXAMPLE_CAP)):
-            taken = {example: "the example's name"}
             for name in getattr(self, kind):
-                if (first := taken.setdefault(name.casefold(), f"'{name}'")) != f"'{name}'":
-                    raise Problem((kind, name), f"would share a folder with {first}. Rename it.")
+                if name.casefold() == example:
+                    raise Problem((kind, name), "is the example's name. Rename it.")
         for name, cap in self.dense_caps.items():
             if cap.bouts and len(cap.bouts) not in (1, len(self.decay.bands_hz)):
                 raise Problem(

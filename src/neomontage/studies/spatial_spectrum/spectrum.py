@@ -10,9 +10,8 @@ from neomontage.statistics.intervals import unseen_events
 from neomontage.studies.spatial_spectrum.settings import Taper
 
 RESAMPLES = 200
-_WINDOWS = {"hann": "hann", "none": "boxcar"}
-# Side lobes 90 dB down: noise passes through this taper unchanged, and leakage does not.
-_CONTROL_WINDOW = ("kaiser", 12)
+# The control's side lobes are 90 dB down: noise passes through it unchanged, and leakage does not.
+_WINDOWS = {"hann": "hann", "none": "boxcar", "control": ("kaiser", 12)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,27 +42,20 @@ class Spectrum:
         return slice((self.n_electrodes - 1) // 2)
 
 
-def _transform(window: np.ndarray) -> np.ndarray:
-    return np.fft.rfft(window[:, None] * (np.eye(len(window)) - 1 / len(window)), axis=0)[1:]
+def _window(n_electrodes: int, taper: str) -> np.ndarray:
+    return get_window(_WINDOWS[taper], n_electrodes, fftbins=False)
 
 
-def fourier_matrix(n_electrodes: int, taper: Taper) -> np.ndarray:
-    """(bins, electrodes): removes a pattern's mean, tapers it and takes the unscaled FFT."""
-    return _transform(get_window(_WINDOWS[taper], n_electrodes, fftbins=False))
+def fourier_matrix(n_electrodes: int, taper: str) -> np.ndarray:
+    """(bins, electrodes): removes a pattern's mean, tapers it at unit energy and takes the FFT."""
+    window = _window(n_electrodes, taper)[:, None]
+    tapered = window / np.linalg.norm(window) * (np.eye(n_electrodes) - 1 / n_electrodes)
+    return np.fft.rfft(tapered, axis=0)[1:]
 
 
-def _taper_energy(n_electrodes: int, taper: Taper) -> float:
-    return np.sum(get_window(_WINDOWS[taper], n_electrodes, fftbins=False) ** 2)
-
-
-def _control_matrix(n_electrodes: int, taper: Taper) -> np.ndarray:
-    window = get_window(_CONTROL_WINDOW, n_electrodes, fftbins=False)
-    return _transform(window * np.sqrt(_taper_energy(n_electrodes, taper) / np.sum(window**2)))
-
-
-def _power(rows: np.ndarray, patterns: np.ndarray) -> np.ndarray:
-    """(bins, n), from a transform (bins, electrodes) and patterns (electrodes, n)."""
-    return (rows.real @ patterns) ** 2 + (rows.imag @ patterns) ** 2
+def powers_of(patterns: np.ndarray, fourier: np.ndarray) -> np.ndarray:
+    """(…, bins, n), of patterns (…, electrodes, n) under a transform (bins, electrodes)."""
+    return (fourier.real @ patterns) ** 2 + (fourier.imag @ patterns) ** 2
 
 
 def _draw_counts(units: int, rng: np.random.Generator) -> np.ndarray:
@@ -82,17 +74,14 @@ def mean_spectrum(
 ) -> Spectrum:
     """The mean squared FFT of independent patterns (electrodes, n), each standardised."""
     n_electrodes, count = patterns.shape
-    standard = patterns / patterns.std(axis=0)
-    powers = _power(fourier_matrix(n_electrodes, taper), standard)
-    return Spectrum(
-        n_electrodes,
-        spacing_cm,
-        taper,
-        power=powers.mean(axis=1),
-        resampled=_widened(powers.mean(axis=1), _draw_counts(count, rng) @ powers.T / count, count),
-        control=_power(_control_matrix(n_electrodes, taper), standard).mean(axis=1),
-        unseen=unseen_events(count) * powers.max(axis=1),
-    )
+    # As if the taper had not been scaled.
+    standard = patterns / patterns.std(axis=0) * np.linalg.norm(_window(n_electrodes, taper))
+    powers = powers_of(standard, fourier_matrix(n_electrodes, taper))
+    mean = powers.mean(axis=1)
+    resampled = _widened(mean, _draw_counts(count, rng) @ powers.T / count, count)
+    control = powers_of(standard, fourier_matrix(n_electrodes, "control")).mean(axis=1)
+    unseen = unseen_events(count) * powers.max(axis=1)
+    return Spectrum(n_electrodes, spacing_cm, taper, mean, resampled, control, unseen)
 
 
 def median_spectrum(
@@ -104,21 +93,14 @@ def median_spectrum(
     resamples the share of samples under the median and reads that off as a quantile, which
     saves sorting a long recording for every resample.
     """
-    n_electrodes = len(samples)
-    density = 2 * spacing_cm / _taper_energy(n_electrodes, taper)
-    counts = _draw_counts(blocks, rng)
-    medians, resampled = [], []
+    n_electrodes, counts = len(samples), _draw_counts(blocks, rng)
+    medians, quantiles = [], []
     for row in fourier_matrix(n_electrodes, taper):
-        powers = density * _power(row, samples)
+        powers = powers_of(samples, row)
         medians.append(np.median(powers))
         under = [block.mean() for block in np.array_split(powers < medians[-1], blocks)]
-        resampled.append(np.quantile(powers, np.clip(1 - counts @ under / blocks, 0, 1)))
-    control = [np.median(_power(row, samples)) for row in _control_matrix(n_electrodes, taper)]
-    return Spectrum(
-        n_electrodes,
-        spacing_cm,
-        taper,
-        np.array(medians),
-        _widened(np.array(medians), np.transpose(resampled), blocks),
-        density * np.array(control),
-    )
+        quantiles.append(np.quantile(powers, np.clip(1 - counts @ under / blocks, 0, 1)))
+    steep = [np.median(powers_of(samples, row)) for row in fourier_matrix(n_electrodes, "control")]
+    power, control = 2 * spacing_cm * np.array([medians, steep])
+    resampled = _widened(power, 2 * spacing_cm * np.transpose(quantiles), blocks)
+    return Spectrum(n_electrodes, spacing_cm, taper, power, resampled, control)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from neomontage.files.tables import led_by
 from neomontage.statistics.intervals import Estimate
 from neomontage.studies.spatial_spectrum import head_fit, sampling
 from neomontage.studies.spatial_spectrum.dense_cap import CapResult
@@ -14,21 +15,9 @@ from neomontage.studies.spatial_spectrum.spectrum import Spectrum
 Row = tuple[str, Estimate | None, str, str]  # Quantity, estimate, unit, and why there is none.
 
 
-def labelled(table: pd.DataFrame, **labels: str | float) -> pd.DataFrame:
-    """`table` with constant columns in front."""
-    return table.assign(**labels)[[*labels, *table.columns]]
-
-
 def spectrum_table(spectrum: Spectrum) -> pd.DataFrame:
-    low, high = spectrum.bounds
-    return pd.DataFrame(
-        {
-            "cycles_per_cm": spectrum.cycles_per_cm,
-            "power": spectrum.power,
-            "power_low": low,
-            "power_high": high,
-        }
-    )
+    power = Estimate(spectrum.power, *spectrum.bounds)
+    return pd.DataFrame({"cycles_per_cm": spectrum.cycles_per_cm} | power.columns("power"))
 
 
 def knee_rows(knees: Knees, circumference_cm: float) -> list[Row]:
@@ -48,15 +37,6 @@ def knee_rows(knees: Knees, circumference_cm: float) -> list[Row]:
         ("practical_spacing", practical, "mm", knees.why_no_upper),
         ("electrode_count", count, on_head, knees.why_no_upper),
         ("practical_electrode_count", practical_count, on_head, knees.why_no_upper),
-    ]
-
-
-def fit_rows(fit: head_fit.HeadFit | None, why_none: str) -> list[Row]:
-    if fit is None:
-        return [("skull_conductivity", None, "S/m", why_none), ("depth", None, "mm", why_none)]
-    return [
-        ("skull_conductivity", fit.skull_conductivity, "S/m", fit.open_ends),
-        ("depth", fit.depth_mm, "mm", fit.open_ends),
     ]
 
 
@@ -82,30 +62,28 @@ def simulation_tables(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The spectra, and their knees."""
     spectra, knees = [], []
-    for one in conditions:
-        labels = {"skull_conductivity": one.skull_conductivity, "depth_mm": one.depth_mm}
-        spectra.append(labelled(spectrum_table(one.spectrum), **labels))
-        knees.append(labelled(estimate_table(knee_rows(one.knees, circumference_cm)), **labels))
+    for condition in conditions:
+        head = {"skull_conductivity": condition.skull_conductivity, "depth_mm": condition.depth_mm}
+        spectra.append(led_by(head, spectrum_table(condition.spectrum)))
+        knees.append(led_by(head, estimate_table(knee_rows(condition.knees, circumference_cm))))
     return pd.concat(spectra), pd.concat(knees)
 
 
 def _of_recording(
     result: ArrayResult | CapResult, **tables: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
-    return {
-        name: labelled(table, recording=result.name, synthetic=result.synthetic)
-        for name, table in tables.items()
-    }
+    labels = {"recording": result.name, "synthetic": result.synthetic}
+    return {name: led_by(labels, table) for name, table in tables.items()}
 
 
 def array_tables(result: ArrayResult) -> dict[str, pd.DataFrame]:
-    rows = knee_rows(result.knees, result.spec.head_circumference_cm)
-    return _of_recording(
-        result,
-        spectrum=spectrum_table(result.spectrum),
-        estimates=estimate_table(rows + fit_rows(result.fit, result.why_no_fit)),
-        trade_off=trade_off_table(result.fit),
-    )
+    fit, rows = result.fit, knee_rows(result.knees, result.spec.head_circumference_cm)
+    note = fit.open_ends if fit else result.why_no_fit
+    rows.append(("skull_conductivity", fit.skull_conductivity if fit else None, "S/m", note))
+    rows.append(("depth", fit.depth_mm if fit else None, "mm", note))
+    spectrum, trade_off = spectrum_table(result.spectrum), trade_off_table(fit)
+    estimates = estimate_table(rows)
+    return _of_recording(result, spectrum=spectrum, estimates=estimates, trade_off=trade_off)
 
 
 def cap_tables(result: CapResult) -> dict[str, pd.DataFrame]:
