@@ -120,7 +120,7 @@ def causes():
     settings = load_settings(overrides=config)
     jobs = ConnectivityJobs(settings.source_connectivity, settings, settings.population.ranges)
     with chdir(make("beamformer", config, *jobs.design.files)):
-        (simulation, head_of), head = read_simulation(jobs.design), read_head(jobs.template.head)
+        (simulation, head_of), head = read_simulation(jobs.design), read_head(jobs.template)
     grids = {"10 mm, brain": volume_grid(head, 0.01), "default": simulation.grid}
     transfer = bem.scalp_transfer(
         bem.assemble(head.shells), bem.BemConductivities(*jobs.conductivities)

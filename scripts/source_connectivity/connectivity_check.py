@@ -5,16 +5,8 @@ from neomontage.job import job
 from neomontage.studies.source_connectivity.preflight import check_model
 
 with job(snakemake):
-    params = snakemake.params
-    model = check_model(
-        read_head(snakemake.input.template),
-        ((name, read_head(path)) for name, path in params.heads.items()),
-        map(read_placed_set, snakemake.input.caps),
-        params.grid_mm,
-        params.sources,
-        params.regions,
-        params.grids,
-        params.bounds,
-        params.conductivities,
-    )
-    write_json(snakemake.output[0], model._asdict())
+    params, inputs = snakemake.params, snakemake.input
+    heads = ((name, read_head(path)) for name, path in params.heads.items())
+    template, caps = read_head(inputs.template), map(read_placed_set, inputs.caps)
+    warnings = check_model(params.study, template, heads, caps, params.bounds)
+    write_json(snakemake.output[0], {"warnings": warnings})

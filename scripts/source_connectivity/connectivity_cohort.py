@@ -16,17 +16,19 @@ from neomontage.studies.source_connectivity.regions import build_regions
 
 with job(snakemake):
     params, output = snakemake.params, snakemake.output
-    template = read_volume_leadfield(snakemake.input.leadfield, snakemake.input.head)
-    regions = build_regions(template.head, template.grid, params.regions)
+    files = zip(snakemake.input.leadfields, snakemake.input.heads, strict=True)
+    readers = {
+        head: partial(read_volume_leadfield, *pair)
+        for head, pair in zip(params.heads, files, strict=True)
+    }
+    template = readers[params.heads[0]]()
+    regions = build_regions(template.head, template.grid, params.recordings)
+    subjects = zip(params.subjects.items(), snakemake.input.recorded, strict=True)
     members = [
-        CohortSubject(
-            name,
-            read_recorded(path),
-            own and partial(read_volume_leadfield, own.leadfield, own.head),
-        )
-        for (name, own), path in zip(params.subjects.items(), snakemake.input.recorded, strict=True)
+        CohortSubject(name, read_recorded(path), readers.get(head))
+        for (name, head), path in subjects
     ]
-    subsets = {name: read_placed_set(path).members for name, path in params.subsets.items()}
+    subsets = {cap.name: cap.members for cap in map(read_placed_set, snakemake.input.subsets)}
     cohort = Cohort(template, regions, params.regularization, params.seed)
     nodes = cohort.analyse(members, subsets)
 
@@ -40,7 +42,7 @@ with job(snakemake):
         template.grid,
         regions.centres[[regions.names.index(regions.of_interest)]],
     )
-    settings = {"regions": params.regions, "regularization": params.regularization}
+    settings = {"regions": params.recordings, "regularization": params.regularization}
     write_maps(output.maps, maps, template.head, params.seed, settings)
     write_json(
         output.notes, {"region_of_interest": regions.of_interest, "warnings": cohort.warnings}

@@ -4,13 +4,13 @@ from neomontage.files.text import read_json
 from neomontage.job import job
 from neomontage.report.section import write_section
 from neomontage.studies.source_connectivity.maps import read_maps
-from neomontage.studies.source_connectivity.preflight import CheckedModel
 from neomontage.studies.source_connectivity.report.section import TEXT_COLUMNS, ConnectivityReport
 
 with job(snakemake) as log:
     params, inputs = snakemake.params, dict(snakemake.input.items())
-    template, model = read_head(inputs["template"]), CheckedModel(**read_json(inputs["model"]))
-    report = ConnectivityReport(template, params.options, model, params.figures)
+    template = read_head(inputs["template"])
+    report = ConnectivityReport(template, params.options, params.conductivities, params.figures)
+    report.section.warnings[:0] = read_json(inputs["model"])["warnings"]
     paths = {name: path for name, path in inputs.items() if str(path).endswith(".csv")}
     tables = {name: load_table(path, TEXT_COLUMNS) for name, path in paths.items()}
     report.section.tables += paths.values()

@@ -22,5 +22,5 @@ with job(snakemake):
     write_table(output.meng, statistics.meng_table(table))
     labels = table[["subject", *statistics.METHOD, "snr"]]
     maps = Maps(labels, wnd, simulation.grid, simulation.sites)
-    template = read_head(design.template.head)
+    template = read_head(snakemake.input[0])
     write_maps(output.simulation_maps, maps, template, design.seed, design.options)

@@ -16,9 +16,9 @@ connectivity = studies["source_connectivity"] = ConnectivityJobs(
 # Whatever can be wrong with the grid, the sources, the regions or the heads, before any solve.
 rule connectivity_check:
     input:
-        template=connectivity.template.head,
+        template=connectivity.template,
         heads=list(connectivity.own_heads.values()),
-        caps=list(connectivity.caps.values()),
+        caps=connectivity.caps,
     output:
         MODEL,
     log:
@@ -28,20 +28,16 @@ rule connectivity_check:
         mem_mb=more_on_retry(connectivity.check_memory_mb),
         runtime=more_on_retry(10),
     params:
-        grid_mm=settings.source_connectivity.grid_mm,
+        study=settings.source_connectivity,
         heads=connectivity.own_heads,
-        sources=connectivity.sources,
-        regions=connectivity.regions,
-        grids=connectivity.grids,
         bounds=connectivity.drawn_bounds,
-        conductivities=connectivity.conductivities,
     script:
         "../../scripts/source_connectivity/connectivity_check.py"
 
 
 rule connectivity_leadfield:
     input:
-        template=connectivity.template.head,
+        template=connectivity.template,
         head=paths.HEAD,
         transfer=connectivity.transfer,
     output:
@@ -86,7 +82,7 @@ rule connectivity_simulate:
 
 rule connectivity_read_recording:
     input:
-        template=connectivity.template.head,
+        template=connectivity.template,
         individual=connectivity.subject_head,
     output:
         RECORDED,
@@ -108,10 +104,9 @@ rule connectivity_read_recording:
 
 rule connectivity_cohort:
     input:
-        connectivity.subject_files,
-        list(connectivity.subsets.values()),
-        head=connectivity.template.head,
-        leadfield=connectivity.template.leadfield,
+        heads=expand(paths.HEAD, head=connectivity.cohort_heads),
+        leadfields=expand(GRID_LEADFIELD, head=connectivity.cohort_heads),
+        subsets=connectivity.subsets,
         recorded=connectivity.recorded,
     output:
         **{name: paths.table(f"source_connectivity_{name}") for name in connectivity.cohort_tables},
@@ -126,17 +121,17 @@ rule connectivity_cohort:
         runtime=more_on_retry(60 + len(connectivity.recorded)),
     params:
         seed=settings.seed,
+        heads=connectivity.cohort_heads,
         subjects=connectivity.subject_heads,
         scores=connectivity.scores,
-        subsets=connectivity.subsets,
-        regions=connectivity.regions,
+        recordings=settings.source_connectivity.recordings,
         regularization=settings.source_connectivity.regularization,
     script:
         "../../scripts/source_connectivity/connectivity_cohort.py"
 
 
 connectivity_results = {}
-if connectivity.sources:
+if connectivity.caps:
     connectivity_results.update(rules.connectivity_simulate.output.items())
 if connectivity.recorded:
     connectivity_results.update(rules.connectivity_cohort.output.items())
@@ -145,7 +140,7 @@ if connectivity.recorded:
 rule connectivity_report:
     input:
         **connectivity_results,
-        template=connectivity.template.head,
+        template=connectivity.template,
         model=MODEL,
     output:
         report(list(connectivity.figures.values()), category="Source connectivity"),
@@ -157,6 +152,7 @@ rule connectivity_report:
         runtime=more_on_retry(15),
     params:
         options=settings.source_connectivity,
+        conductivities=connectivity.conductivities,
         design=connectivity.design,
         people=connectivity.simulated_people,
         figures=connectivity.figures,

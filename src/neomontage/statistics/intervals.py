@@ -53,14 +53,12 @@ def from_moments(count: int, mean: Any, variance: Any, unseen: float = 0) -> Est
     return student(mean, np.sqrt(variance / count), count, unseen)
 
 
-def mean_of(values: np.ndarray) -> Estimate:
-    return from_moments(len(values), values.mean(axis=0), values.var(axis=0, ddof=1))
+def mean_of(values: np.ndarray, unseen: float = 0) -> Estimate:
+    return from_moments(len(values), values.mean(axis=0), values.var(axis=0, ddof=1), unseen)
 
 
 def mean_of_counts(counts: np.ndarray, least: float, most: float) -> Estimate:
-    mean, low, high = from_moments(
-        len(counts), counts.mean(axis=0), counts.var(axis=0, ddof=1), unseen_events(len(counts))
-    )
+    mean, low, high = mean_of(counts, unseen_events(len(counts)))
     return Estimate(mean, np.maximum(low, least), np.minimum(high, most))
 
 

@@ -42,8 +42,8 @@ def spread_of(
     """
     median, variance = np.median(values, axis=0), values.var(axis=0, ddof=1)
     common = np.mean(errors**2, axis=0) / shares
-    own = common * (shares - 1)
-    true = np.maximum(variance - own, 0) + np.minimum(own, variance) / len(values)
+    separate = common * (shares - 1)
+    true = np.maximum(variance - separate, 0) + np.minimum(separate, variance) / len(values)
     scale = np.sqrt((true + common) / np.where(variance > _ROUNDING * common, variance, np.inf))
     ordered = np.sort(values, axis=0)
     # A share of 0 or 100% is no chance extreme: many cases can have just that.

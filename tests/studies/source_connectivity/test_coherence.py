@@ -1,10 +1,12 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mne_connectivity import spectral_connectivity_epochs
 
-from neomontage.studies.source_connectivity import coherence
+from neomontage.studies.source_connectivity import coherence, signals
 from neomontage.studies.source_connectivity.signals import (
     active_epochs,
     band_passed_noise,
@@ -17,7 +19,8 @@ RATE, BAND = 64, (8, 12)
 def mixed_sources(lags, coupling=1.0, seed=0):
     rng = np.random.default_rng(seed)
     active = active_epochs(300, 0.6, coupling)
-    waves = source_waves(active, np.arange(RATE) / RATE, 10, rng, np.array(lags))
+    with patch.object(signals, "LAGS", np.array(lags)):
+        waves = source_waves(active, np.arange(RATE) / RATE, 10, rng)
     return rng.standard_normal((12, 3)) @ waves, rng.standard_normal((300, 12, RATE))
 
 

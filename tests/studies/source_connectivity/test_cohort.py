@@ -9,12 +9,17 @@ from scipy.spatial.distance import cdist
 
 from neomontage.errors import InputError
 from neomontage.studies.source_connectivity import components
+from neomontage.studies.source_connectivity.coherence import sensor_statistics
 from neomontage.studies.source_connectivity.cohort import FULL_CAP, Cohort, CohortSubject
 from neomontage.studies.source_connectivity.fidelity import behaviour, fidelity
 from neomontage.studies.source_connectivity.points import source_sites
-from neomontage.studies.source_connectivity.recorded import summarise_epochs, summarise_recording
+from neomontage.studies.source_connectivity.recorded import (
+    Recorded,
+    some_samples,
+    summarise_recording,
+)
 from neomontage.studies.source_connectivity.regions import build_regions
-from neomontage.studies.source_connectivity.settings import RegionSettings, Regularization, Spectra
+from neomontage.studies.source_connectivity.settings import Recordings, Regularization, Spectra
 
 N_SUBJECTS, RATE = 20, 48
 DENSE = f"cap == '{FULL_CAP}' and method == 'beamformer'"
@@ -40,16 +45,17 @@ def record(head, spheres, caps, leadfield):
         other = other @ rng.standard_normal((100, 30, RATE))
         data = signal / signal.std() + other / other.std() + 0.2 * rng.standard_normal(signal.shape)
         good = ~np.isin(cap.names, bad)
-        data[:, ~good] = np.nan
+        data[:, ~good] = 0
         positions = dict.fromkeys(["template", "individual"], cap.positions)
-        return summarise_epochs(cap.names, positions, good, data, RATE, (8, 12))
+        statistics = sensor_statistics(data, RATE, (8, 12))
+        return Recorded(cap.names, positions, good, statistics, some_samples(data), len(data))
 
     return run
 
 
 @pytest.fixture(scope="module")
 def analyse(head, leadfield, caps):
-    regions = build_regions(head, leadfield.grid, RegionSettings())
+    regions = build_regions(head, leadfield.grid, Recordings())
 
     def run(members, subset="19"):
         cohort = Cohort(leadfield, regions, Regularization(), seed=0)

@@ -5,7 +5,7 @@ import pytest
 from neomontage.errors import InputError
 from neomontage.studies.source_connectivity.atlas import read_label_names
 from neomontage.studies.source_connectivity.regions import build_regions
-from neomontage.studies.source_connectivity.settings import RegionSettings
+from neomontage.studies.source_connectivity.settings import Recordings
 
 # 4 mm voxels whose first axis runs from right to left, as in many MNI atlases.
 AFFINE = np.array([[-4.0, 0, 0, 80], [0, 4, 0, -80], [0, 0, 4, -80], [0, 0, 0, 1]])
@@ -30,7 +30,7 @@ def build(head, leadfield, tmp_path):
         if names:
             changes["atlas_names"] = str(tmp_path / "names.tsv")
             (tmp_path / "names.tsv").write_text(names)
-        return build_regions(head, leadfield.grid, RegionSettings(**changes))
+        return build_regions(head, leadfield.grid, Recordings(**changes))
 
     return run
 
@@ -59,6 +59,12 @@ def test_a_regions_mean_skips_points_that_a_head_lacks(build, leadfield):
     np.testing.assert_allclose(means[1:], 3)
 
 
+def test_an_atlas_that_does_not_state_its_left_is_refused(build, labels, tmp_path):
+    nibabel.save(nibabel.Nifti1Image(labels, None), tmp_path / "bare.nii")
+    with pytest.raises(InputError, match="left cannot be told from right"):
+        build(atlas=str(tmp_path / "bare.nii"))
+
+
 def test_aals_xml_gives_names(tmp_path):
     label = "<label><index>2002</index><name>Precentral_R</name></label>"
     (tmp_path / "AAL.xml").write_text(f"<atlas><data>{label}</data></atlas>")
@@ -70,7 +76,7 @@ def test_unusable_atlases_are_refused(build, labels, tmp_path):
     for message, arguments in {
         "inside the skull": {"labels": labels, "affine": np.diag([4.0, 4, 4, 1])},
         "whole-number labels": {"labels": labels / 10},
-        "probability maps": {"labels": np.stack([labels, labels], axis=-1)},
+        "Give one 3-D volume": {"labels": np.stack([labels, labels], axis=-1)},
         "names none": {"labels": labels, "names": "index,name\n1,A\n"},
         "stands 2 times": {"labels": labels, "names": "index,name\n2,A\n7,A\n"},
         "cannot be read": {"atlas": str(tmp_path / "cut.nii")},

@@ -3,42 +3,17 @@
 from collections import Counter
 from xml.etree.ElementTree import ParseError
 
-import nibabel
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
 from neomontage.anatomy.geometry.meshes import depth_inside, transform
 from neomontage.anatomy.head import Head
+from neomontage.anatomy.inputs.volume_files import read_volume
 from neomontage.errors import InputError
 from neomontage.files.user_tables import read_user_table
-from neomontage.studies.source_connectivity.points import from_input_mm
 
-MAX_VOXELS = 512**3
 _MIN_INSIDE = 0.8
 _TESTED_VOXELS = 2000
-
-
-def _read_labels(path: str) -> tuple[np.ndarray, np.ndarray]:
-    """The labels (x, y, z), and the affine from voxels to mm."""
-    try:
-        image = nibabel.squeeze_image(nibabel.load(path))
-        if len(image.shape) != 3 or np.prod(image.shape, dtype=float) > MAX_VOXELS:
-            raise InputError(
-                f"{path} has the shape {image.shape}. Give one volume of labels, of at most "
-                "512³ voxels, not a stack of probability maps."
-            )
-        values = np.nan_to_num(np.asanyarray(image.dataobj))
-    except InputError:
-        raise
-    except Exception as error:  # Nibabel raises many kinds for a damaged file.
-        raise InputError(f"{path} cannot be read ({error}). Give a NIfTI or MGZ file.") from error
-    labels = np.rint(values).astype(np.int32)
-    if np.abs(values - labels).max() > 0.01 or not (labels > 0).any():
-        raise InputError(
-            f"{path} does not hold whole-number labels above 0. If it was resampled, do that "
-            "again with nearest-neighbour interpolation."
-        )
-    return labels, image.affine
 
 
 def read_label_names(path: str) -> dict[int, str]:
@@ -64,9 +39,15 @@ def read_label_names(path: str) -> dict[int, str]:
 def atlas_members(
     path: str, names_path: str | None, template: Head, grid: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """Each region's indices into `grid` (points, 3; m). With names, only named labels count."""
-    labels, affine = _read_labels(path)
-    to_head = from_input_mm(template) @ affine
+    """Which of `grid` (points, 3; m) each region holds. With names, only named labels count."""
+    volume = read_volume(path)
+    labels = np.rint(volume.values).astype(np.int32)
+    if np.abs(volume.values - labels).max() > 0.01 or not (labels > 0).any():
+        raise InputError(
+            f"{path} does not hold whole-number labels above 0. If it was resampled, do that "
+            "again with nearest-neighbour interpolation."
+        )
+    to_head = template.input_to_head @ volume.affine
     labelled = np.flatnonzero(labels > 0)
     tested = labelled[np.linspace(0, len(labelled) - 1, _TESTED_VOXELS).astype(int)]
     voxels = np.column_stack(np.unravel_index(tested, labels.shape))
@@ -83,6 +64,6 @@ def atlas_members(
         raise InputError(f"{names_path} names none of the labels in {path}. Give its own list.")
     voxels = np.rint(transform(np.linalg.inv(to_head), grid)).astype(int)
     within = ((voxels >= 0) & (voxels < labels.shape)).all(axis=1)
-    found = np.zeros(len(grid), int)
-    found[within] = labels[tuple(voxels[within].T)]
-    return {names[label]: np.flatnonzero(found == label) for label in present if label in names}
+    on_grid = np.zeros(len(grid), int)
+    on_grid[within] = labels[tuple(voxels[within].T)]
+    return {names[label]: on_grid == label for label in present if label in names}

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-_NODES_AT_ONCE, _EPOCHS_AT_ONCE = 256, 10
+from neomontage.connectivity.fourier import fourier_kernel
+
+_NODES_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,23 +40,13 @@ def sensor_statistics(
     epochs: np.ndarray, sampling_rate: float, band_hz: Sequence[float]
 ) -> SensorStatistics:
     """Summarise band-passed `epochs` (epochs, channels, samples); spectra use a Hann taper."""
-    n_epochs, n_channels, n_samples = epochs.shape
-    bins = bins_within(band_hz, n_samples, sampling_rate)
-    waves = np.exp(-2j * np.pi * np.outer(np.arange(n_samples), bins) / n_samples)
-    waves = (waves * np.hanning(n_samples)[:, None]).view(float)
-    covariance = np.zeros((n_channels, n_channels))
-    spectra = np.empty((len(bins), n_epochs, n_channels), complex)
-    for start in range(0, n_epochs, _EPOCHS_AT_ONCE):
-        block = slice(start, start + _EPOCHS_AT_ONCE)
-        by_channel = epochs[block].swapaxes(0, 1)
-        centred = np.subtract(by_channel, by_channel.mean(axis=2, keepdims=True), order="C")
-        joined = centred.reshape(n_channels, -1)
-        covariance += joined @ joined.T
-        transformed = (centred.reshape(-1, n_samples) @ waves).view(complex)
-        spectra[:, block] = transformed.reshape(*centred.shape[:2], len(bins)).T
-    return SensorStatistics(
-        covariance / (n_epochs * n_samples), spectra.mT @ spectra.conj() / n_epochs
-    )
+    n_epochs, _, n_samples = epochs.shape
+    means = epochs.mean(axis=2)
+    products = sum(epoch @ epoch.T for epoch in epochs) / n_samples - means.T @ means
+    frequencies = bins_within(band_hz, n_samples, sampling_rate) * sampling_rate / n_samples
+    kernel = fourier_kernel(frequencies, n_samples, sampling_rate)
+    spectra = (epochs @ kernel.view(float)).view(complex).T.copy()  # (bins, channels, epochs)
+    return SensorStatistics(products / n_epochs, spectra @ spectra.conj().mT / n_epochs)
 
 
 def mean_coherence(

@@ -1,6 +1,6 @@
 """Node degree of each recorded subject, with each cap, head model and method."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +28,7 @@ NO_HEAD = "none"
 _LAPLACIAN_NEIGHBOURS = 4
 SETUP = ["cap", "head_model", "method"]
 COLUMNS = ["subject", *SETUP, "n_electrodes", "level", "node", "wnd", "mean_coherence", "read_from"]
+Row = tuple[Any, ...]  # Of the node table, or its first cells.
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +48,9 @@ class Cohort:
         self.regularization, self.seed = regularization, seed
         self.maps: dict[tuple[str, ...], np.ndarray] = {}
         self.warnings: list[tuple[str, str]] = []  # The subject, or "" for all, and the message.
-        self._rows: list[tuple[Any, ...]] = []
-        self._repairs: dict[tuple[str, str], tuple[list[str], np.ndarray]] = {}
+        self._rows: list[Row] = []
+        # For each subject and cap: each electrode's signal, as weights of the recorded channels.
+        self._repairs: dict[tuple[str, str], dict[str, np.ndarray]] = {}
         self._region_filters: dict[str, np.ndarray] = {}
 
     def analyse(
@@ -124,21 +126,22 @@ class Cohort:
         # From the cap's own electrodes alone, as if no others had been recorded.
         centre = centroid(self.template.head.brain)
         repair = interpolation_matrix(positions, good, centre) @ selection
-        self._repairs[member.name, cap] = list(channels), repair
+        self._repairs[member.name, cap] = dict(zip(channels, repair, strict=True))
 
         for head_model, model in models.items():
             gain = model.gain(recorded.positions[head_model][picked])
-            for method, solve, own_gain, mixing in (
+            for method, solve, used_gain, mixing in (
                 ("beamformer", beamformer, gain[:, :, good], selection[good]),
                 ("sloreta", sloreta, gain, repair),
             ):
-                own = statistics.mixed(mixing)
-                filters = solve(own_gain, own.covariance, getattr(self.regularization, method))
-                degrees = mean_coherence(filters, own)
+                mixed = statistics.mixed(mixing)
+                filters = solve(used_gain, mixed.covariance, getattr(self.regularization, method))
+                degrees = mean_coherence(filters, mixed)
                 key = (member.name, cap, head_model, method)
                 self.maps[key] = model.on_grid(z_scores(degrees))
-                means = (self.regions.means(v) for v in (self.maps[key], model.on_grid(degrees)))
-                self._add(key, len(picked), "region", zip(self.regions.names, *means, strict=True))
+                means = map(self.regions.means, (self.maps[key], model.on_grid(degrees)))
+                regions = zip(self.regions.names, *means, strict=True)
+                self._rows += [(*key, len(picked), "region", *region, "") for region in regions]
                 if member.name not in self._region_filters:  # The first is the reference.
                     nearest = cdist(self.regions.centres, model.grid[model.kept]).argmin(axis=1)
                     self._region_filters[member.name] = filters[nearest] @ mixing
@@ -149,59 +152,45 @@ class Cohort:
             ("laplacian", hjorth_matrix(positions, _LAPLACIAN_NEIGHBOURS)),
         ):
             degrees = mean_coherence(montage @ repair, statistics)
-            key = (member.name, cap, NO_HEAD, method)
-            self._add_nodes(key, len(picked), "electrode", list(channels), degrees, nearest)
+            labels = (member.name, cap, NO_HEAD, method, len(picked))
+            self._add_nodes(labels, "electrode", list(channels), degrees, nearest)
 
     def _add_components(self, members: Sequence[CohortSubject], cap: str) -> None:
         repairs = [self._repairs[member.name, cap] for member in members]
-        shared = [name for name in repairs[0][0] if all(name in names for names, _ in repairs)]
+        shared = [name for name in repairs[0] if all(name in repair for repair in repairs)]
         if len(shared) <= MIN_RANK:
             self.warnings.append(("", f"{cap}: no ICA, for the subjects share too few electrodes."))
             return
-        mixings = [matrix[[names.index(name) for name in shared]] for names, matrix in repairs]
-        unmixings, converged = fit_components(
-            [mixing @ m.recorded.samples for mixing, m in zip(mixings, members, strict=True)],
-            self.seed,
-        )
+        mixings = [np.array([repair[name] for name in shared]) for repair in repairs]
+        samples = [mixing @ m.recorded.samples for mixing, m in zip(mixings, members, strict=True)]
+        unmixings, converged = fit_components(samples, self.seed)
         if not converged:
             self.warnings.append(
                 ("", f"{cap}: FastICA did not converge, so some components depend on the seed.")
             )
         filters = [unmixing @ mixing for unmixing, mixing in zip(unmixings, mixings, strict=True)]
         likeness = sum(
-            _correlations(self._region_filters[m.name], own, m.recorded.statistics.covariance)
-            for m, own in zip(members, filters, strict=True)
+            _correlations(self._region_filters[m.name], rows, m.recorded.statistics.covariance)
+            for m, rows in zip(members, filters, strict=True)
         )
         names = [f"IC{index + 1}" for index in range(len(filters[0]))]
-        for member, own in zip(members, filters, strict=True):
-            degrees = mean_coherence(own, member.recorded.statistics)
-            key = (member.name, cap, NO_HEAD, "ica")
-            self._add_nodes(key, len(shared), "component", names, degrees, np.argmax(likeness, 1))
+        for member, rows in zip(members, filters, strict=True):
+            degrees = mean_coherence(rows, member.recorded.statistics)
+            labels = (member.name, cap, NO_HEAD, "ica", len(shared))
+            self._add_nodes(labels, "component", names, degrees, np.argmax(likeness, axis=1))
 
     def _add_nodes(
-        self,
-        key: tuple[str, ...],
-        n_electrodes: int,
-        level: str,
-        names: Sequence[str],
-        degrees: np.ndarray,
-        of_region: np.ndarray,
+        self, labels: Row, level: str, names: list[str], degrees: np.ndarray, of_region: np.ndarray
     ) -> None:
         """Rows for electrodes or components, and for regions, whose nodes are `of_region`."""
         wnd = z_scores(degrees)
-        self._add(key, n_electrodes, level, zip(names, wnd, degrees, strict=True))
-        self._rows += [
-            (*key, n_electrodes, "region", region, wnd[node], degrees[node], names[node])
-            for region, node in zip(self.regions.names, of_region, strict=True)
-        ]
-
-    def _add(
-        self, key: tuple[str, ...], n_electrodes: int, level: str, nodes: Iterable[tuple[Any, ...]]
-    ) -> None:
-        self._rows += [(*key, n_electrodes, level, *node, "") for node in nodes]
+        for node, name in enumerate(names):
+            self._rows.append((*labels, level, name, wnd[node], degrees[node], ""))
+        for region, node in zip(self.regions.names, of_region, strict=True):
+            self._rows.append((*labels, "region", region, wnd[node], degrees[node], names[node]))
 
 
 def _correlations(first: np.ndarray, second: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """The absolute correlations (m, n) between the outputs of filters (m or n, channels)."""
-    spreads = [np.sqrt(np.sum((each @ covariance) * each, axis=1)) for each in (first, second)]
+    spreads = [np.sqrt(np.sum((rows @ covariance) * rows, axis=1)) for rows in (first, second)]
     return np.abs(first @ covariance @ second.T) / np.outer(*spreads)

@@ -21,15 +21,15 @@ def fit_components(samples: Sequence[np.ndarray], seed: int) -> tuple[list[np.nd
     average-referenced, z-scored and joined, so the matrices differ only by the z-scoring.
     """
     reference = average_matrix(len(samples[0]))
-    scalers = [reference / (reference @ own).std(axis=1, keepdims=True) for own in samples]
+    scalers = [reference / (reference @ data).std(axis=1, keepdims=True) for data in samples]
     parts = [
-        scaler @ own[:, : _MAX_SAMPLES // len(samples)]
-        for scaler, own in zip(scalers, samples, strict=True)
+        scaler @ data[:, : _MAX_SAMPLES // len(samples)]
+        for scaler, data in zip(scalers, samples, strict=True)
     ]
     pooled = np.hstack([part - part.mean(axis=1, keepdims=True) for part in parts])
     values, vectors = np.linalg.eigh(pooled @ pooled.T / pooled.shape[1])
     # Unequal scaling refills lost dimensions in the pool, but with no new signal.
-    count = max(len(principal_axes(np.cov(own))[0]) for own in samples)
+    count = max(len(principal_axes(np.cov(data))[0]) for data in samples)
     whitener = (vectors[:, -count:] / np.sqrt(values[-count:])).T
     ica = FastICA(whiten=False, max_iter=_MAX_ITERATIONS, random_state=seed)
     with warnings.catch_warnings():

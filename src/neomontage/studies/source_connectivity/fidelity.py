@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -10,6 +9,15 @@ from neomontage.studies.source_connectivity.cohort import FULL_CAP, SETUP
 from neomontage.studies.source_connectivity.statistics import pearson
 
 _CORRELATION = ["n", "r", "r_low", "r_high", "p"]
+
+
+def _correlations(table: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame:
+    """Of WND with `column`, for each value of the `keys`."""
+    rows = [
+        (*key, *pearson(group["wnd"].to_numpy(), group[column].to_numpy()).values())
+        for key, group in table.groupby(keys, sort=False)
+    ]
+    return pd.DataFrame(rows, columns=[*keys, *_CORRELATION])
 
 
 def _beside_reference(nodes: pd.DataFrame) -> pd.DataFrame:
@@ -30,16 +38,10 @@ def fidelity(nodes: pd.DataFrame) -> pd.DataFrame:
     Neighbouring regions share leaked signal, so across regions there is no honest interval.
     """
     table = _beside_reference(nodes).rename(columns={"node": "region"})
-    rows = []
-    for across, within in (("regions", "subject"), ("subjects", "region")):
-        for key, group in table.groupby([*SETUP, within], sort=False):
-            found = pearson(group["wnd"].to_numpy(), group["reference"].to_numpy())
-            if across == "regions":
-                found = {name: found[name] for name in ("n", "r")}
-            rows.append(
-                {"across": across, **dict(zip([*SETUP, within], key, strict=True)), **found}
-            )
-    return pd.DataFrame(rows, columns=[*SETUP, "across", "subject", "region", *_CORRELATION])
+    in_subjects = _correlations(table, [*SETUP, "subject"], "reference").assign(across="regions")
+    in_regions = _correlations(table, [*SETUP, "region"], "reference").assign(across="subjects")
+    both = pd.concat([in_subjects.drop(columns=["r_low", "r_high", "p"]), in_regions])
+    return both[[*SETUP, "across", "subject", "region", *_CORRELATION]].reset_index(drop=True)
 
 
 def behaviour(nodes: pd.DataFrame, scores: Mapping[str, float]) -> pd.DataFrame:
@@ -48,16 +50,9 @@ def behaviour(nodes: pd.DataFrame, scores: Mapping[str, float]) -> pd.DataFrame:
     `p_fdr` is Benjamini and Hochberg's adjustment over the nodes of one setup and level.
     """
     table = nodes.assign(score=nodes["subject"].map(scores).astype(float))
-    rows = []
-    for family, members in table.groupby([*SETUP, "level"], sort=False):
-        found = {
-            node: pearson(group["wnd"].to_numpy(), group["score"].to_numpy())
-            for node, group in members.groupby("node", sort=False)
-        }
-        if tested := [row for row in found.values() if np.isfinite(row["p"])]:
-            adjusted = stats.false_discovery_control([row["p"] for row in tested])
-            for row, p in zip(tested, np.atleast_1d(adjusted), strict=True):
-                row["p_fdr"] = p
-        labels = dict(zip([*SETUP, "level"], family, strict=True))
-        rows += [{**labels, "node": node, **row} for node, row in found.items()]
-    return pd.DataFrame(rows, columns=[*SETUP, "level", "node", *_CORRELATION, "p_fdr"])
+    families = []
+    for _, rows in table.groupby([*SETUP, "level"], sort=False):
+        tests = _correlations(rows, [*SETUP, "level", "node"], "score")
+        p = tests["p"].dropna()
+        families.append(tests.assign(p_fdr=pd.Series(stats.false_discovery_control(p), p.index)))
+    return pd.concat(families, ignore_index=True)

@@ -1,49 +1,33 @@
 """Whatever can be wrong with the grid, the sources, the regions or the heads, before any solve."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from neomontage.anatomy.head import Head
 from neomontage.anatomy.variation.reshaping import check_room
 from neomontage.electrodes.sets import PlacedSet
 from neomontage.errors import InputError
 from neomontage.forward.volume import check_similar_size
-from neomontage.forward.volume_grid import cortex_of, spacing_mm, volume_grid
 from neomontage.population.factors import Bounds
-from neomontage.studies.source_connectivity.points import source_sites
+from neomontage.studies.source_connectivity.points import source_grid, source_sites
 from neomontage.studies.source_connectivity.regions import build_regions
-from neomontage.studies.source_connectivity.settings import MIN_ELECTRODES, RegionSettings, Site
-
-
-class CheckedModel(NamedTuple):
-    """What the report says of the template, and its warnings about the individual heads."""
-
-    description: str
-    vertices: int
-    conductivities: Sequence[float]  # S/m, from the inside out.
-    grid_mm: float
-    usual_grid_mm: float
-    grid_points: Mapping[str, int]  # Of the simulation, and of the recordings.
-    warnings: Sequence[str]
+from neomontage.studies.source_connectivity.settings import MIN_ELECTRODES, SourceConnectivity
 
 
 def check_model(
+    study: SourceConnectivity,
     template: Head,
     heads: Iterable[tuple[str, Head]],
     caps: Iterable[PlacedSet],
-    grid_mm: float | None,
-    sources: Sequence[Site] | None,
-    regions: RegionSettings | None,
-    grids: Mapping[str, str],
     bounds: Bounds,
-    conductivities: Sequence[float],
-) -> CheckedModel:
-    """`grids` says what the grid of the simulation, and that of the recordings, covers."""
-    grid_mm, warnings = spacing_mm(template, grid_mm), []
-    points = {
-        use: volume_grid(template, grid_mm / 1e3, None if kind == "brain" else cortex_of(template))
-        for use, kind in grids.items()
-    }
+) -> list[str]:
+    """Returns the individual heads' warnings. `bounds` are those of the heads that are drawn."""
+    if study.simulation.subjects:
+        source_grid(template, study.grid_mm, study.simulation.grid)
+        source_sites(template, study.simulation.sources)
+    if study.recordings.subjects:
+        grid = source_grid(template, study.grid_mm, study.recordings.grid)
+        build_regions(template, grid, study.recordings)
+    warnings = []
     if bounds:
         check_room(template.layered, {name: high for name, (_, high) in bounds.items()})
     for name, head in heads:
@@ -55,16 +39,4 @@ def check_model(
                 f"Electrode set '{cap.name}' has {len(cap.members.names)} electrodes. Give "
                 f"source_connectivity sets of at least {MIN_ELECTRODES}."
             )
-    if sources:
-        source_sites(template, sources)
-    if regions:
-        build_regions(template, points["recordings"], regions)
-    return CheckedModel(
-        template.description,
-        len(template.scalp.vertices),
-        conductivities,
-        grid_mm,
-        spacing_mm(template, None),
-        {use: len(grid) for use, grid in points.items()},
-        warnings,
-    )
+    return warnings

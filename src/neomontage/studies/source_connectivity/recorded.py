@@ -47,23 +47,12 @@ class Recorded:
     warnings: tuple[str, ...] = ()
 
 
-def summarise_epochs(
-    names: tuple[str, ...],
-    positions: Mapping[str, np.ndarray],
-    good: np.ndarray,
-    epochs: np.ndarray,
-    sampling_rate: float,
-    band_hz: Sequence[float],
-) -> Recorded:
-    """`epochs` (epochs, channels, samples) are band-passed; their bad channels are overwritten."""
-    epochs[:, ~good] = 0
+def some_samples(epochs: np.ndarray) -> np.ndarray:
+    """(Channels, samples). At random, for a fixed step could lock on to one phase of a rhythm."""
     total = epochs.shape[0] * epochs.shape[2]
-    # At random, because a fixed step could lock on to one phase of a rhythm.
     chosen = np.random.default_rng(0).choice(total, min(total, _KEPT_SAMPLES), replace=False)
     epoch, time = np.divmod(chosen, epochs.shape[2])
-    samples = epochs[epoch, :, time].T
-    statistics = sensor_statistics(epochs, sampling_rate, band_hz)
-    return Recorded(names, positions, good, statistics, samples, len(epochs))
+    return epochs[epoch, :, time].T
 
 
 def _place(cap: Cap, head: Head, path: str, warnings: list[str]) -> np.ndarray:
@@ -107,6 +96,8 @@ def _clean_epochs(recording: Recording, spectra: Spectra, max_epochs: int | None
             f"{path} has {len(epochs)} clean epochs of {spectra.epoch_seconds:g} s, and "
             f"coherence needs {MIN_EPOCHS}. Use a longer recording, or take it out of the table."
         )
+    if len(epochs) < (max_epochs or 0):
+        recording.warnings.append(f"{len(epochs)} clean epochs, fewer than {max_epochs}.")
     return epochs.get_data(picks=raw.ch_names, copy=False, verbose="error")
 
 
@@ -144,10 +135,10 @@ def summarise_recording(
     positions = {model: _place(cap, head, path, warnings) for model, head in heads.items()}
     raw.pick(list(names))
     epochs = _clean_epochs(recording, spectra, max_epochs)
-    if len(epochs) < (max_epochs or 0):
-        warnings.append(f"{len(epochs)} clean epochs, fewer than {max_epochs}.")
     good = ~np.isin(names, raw.info["bads"])
-    recorded = summarise_epochs(names, positions, good, epochs, raw.info["sfreq"], spectra.band_hz)
+    epochs[:, ~good] = 0
+    statistics = sensor_statistics(epochs, raw.info["sfreq"], spectra.band_hz)
+    recorded = Recorded(names, positions, good, statistics, some_samples(epochs), len(epochs))
     warnings += _rank_warnings(recorded, recording)
     return replace(recorded, warnings=tuple(dict.fromkeys(warnings)))
 

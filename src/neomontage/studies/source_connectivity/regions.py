@@ -9,7 +9,7 @@ from neomontage.cortex.regions import TEN_TWENTY
 from neomontage.errors import InputError, did_you_mean
 from neomontage.studies.source_connectivity.atlas import atlas_members
 from neomontage.studies.source_connectivity.points import locate
-from neomontage.studies.source_connectivity.settings import RegionSettings
+from neomontage.studies.source_connectivity.settings import Recordings
 
 _KEY = "source_connectivity.recordings"
 
@@ -29,38 +29,37 @@ class Regions:
         return self.members @ np.where(known, values, 0) / np.where(counts, counts, np.nan)
 
 
-def build_regions(template: Head, grid: np.ndarray, options: RegionSettings) -> Regions:
+def build_regions(template: Head, grid: np.ndarray, options: Recordings) -> Regions:
     """`grid` is (points, 3), in m."""
-    indices, warnings = {}, []
+    masks, warnings = {}, []
     if options.atlas:
-        indices = atlas_members(options.atlas, options.atlas_names, template, grid)
-    if empty := [name for name, points in indices.items() if not len(points)]:
+        masks = atlas_members(options.atlas, options.atlas_names, template, grid)
+    if empty := [name for name, mask in masks.items() if not mask.any()]:
         advice = "Lower source_connectivity.grid_mm to include them."
-        if len(empty) == len(indices):
+        if len(empty) == len(masks):
             raise InputError(f"{options.atlas}: no region holds a grid point. {advice}")
         warnings.append(f"Atlas regions without a grid point: {', '.join(empty)}. {advice}")
-        indices = {name: points for name, points in indices.items() if len(points)}
+        masks = {name: mask for name, mask in masks.items() if mask.any()}
 
     spheres = options.regions
-    if not spheres and not indices:
+    if not spheres and not masks:
         spheres = {f"under {name}": name for name in TEN_TWENTY}
     centres = locate(template, {f"{_KEY}.regions.{name}": at for name, at in spheres.items()})
     for name, centre in zip(spheres, centres, strict=True):
-        if name in indices:
+        if name in masks:
             raise InputError(f"{_KEY}.regions.{name}: the atlas has that name too. Rename it.")
         distances = np.linalg.norm(grid - centre, axis=1)
-        radius = max(options.region_radius_mm / 1e3, distances.min())
-        indices[name] = np.flatnonzero(distances <= radius)
+        masks[name] = distances <= max(options.region_radius_mm / 1e3, distances.min())
 
-    members = np.array([np.isin(np.arange(len(grid)), points) for points in indices.values()])
+    members = np.array(list(masks.values()))
     centroids = members @ grid / members.sum(axis=1, keepdims=True)
     interest = options.region_of_interest or next(iter(options.regions), None)
     if interest is None:
         motor = locate(template, {_KEY: "C4"})
-        interest = list(indices)[np.linalg.norm(centroids - motor, axis=1).argmin()]
-    if interest not in indices:
+        interest = list(masks)[np.linalg.norm(centroids - motor, axis=1).argmin()]
+    if interest not in masks:
         raise InputError(
             f"{_KEY}.region_of_interest: '{interest}' is no region with a grid point. "
-            f"{did_you_mean(interest, indices)}"
+            f"{did_you_mean(interest, masks)}"
         )
-    return Regions(tuple(indices), members, centroids, interest, tuple(warnings))
+    return Regions(tuple(masks), members, centroids, interest, tuple(warnings))

@@ -1,4 +1,4 @@
-"""The settings of source connectivity. Each base class is the part that some job reads."""
+"""The settings of source connectivity. Some jobs read only a base class's."""
 
 import math
 from collections.abc import Mapping
@@ -96,15 +96,19 @@ class Variation(Section):
     def around(self, template: HeadSettings, ranges: Ranges) -> HeadSpread:
         newborn = template.template == "neonate"
         bounds = dict(ranges.around(template)) if newborn else {}
-        values = []
-        for given, usual, neutral, factors in (
-            (self.shape_percent, 4, 0, OF_OUTLINE),
-            (self.skull_factor, 2, 1, ["skull_conductivity"]),
-            (self.electrode_mm, 4, 0, ["placement_error_mm"]),
+        spread = {}
+        # The population's factors stand in for a setting, unless that is given.
+        for name, usual, neutral, factors in (
+            ("shape_percent", 4, 0, OF_OUTLINE),
+            ("skull_factor", 2, 1, ["skull_conductivity"]),
+            ("electrode_mm", 4, 0, ["placement_error_mm"]),
         ):
-            values.append((neutral if newborn else usual) if given is None else given)
-            bounds = {k: v for k, v in bounds.items() if given is None or k not in factors}
-        return HeadSpread(bounds, values[0], self.layer_factor, values[1], values[2])
+            spread[name] = getattr(self, name)
+            if spread[name] is None:
+                spread[name] = neutral if newborn else usual
+            else:
+                bounds = {factor: ends for factor, ends in bounds.items() if factor not in factors}
+        return HeadSpread(bounds, layer_factor=self.layer_factor, **spread)
 
 
 class SimulationSettings(Section):
@@ -144,6 +148,11 @@ class SimulationSettings(Section):
     sampling_rate_hz: Annotated[float, Field(ge=10, le=5000)] = 512
     """The noise is white up to half of this rate."""
 
+    @property
+    def electrode_sets(self) -> list[str]:
+        """Those that are simulated."""
+        return list(dict.fromkeys(setup.electrode_set for setup in self.setups if self.subjects))
+
     @model_validator(mode="after")
     def _check_subjects(self) -> Self:
         if not self.subjects:
@@ -177,7 +186,9 @@ class SimulationSettings(Section):
             defined.require_anatomy(name, (*at, "individual_heads", index), _NEEDS_SURFACES)
 
 
-class CohortSettings(Section):
+class Recordings(Section):
+    """The same analysis of your recordings."""
+
     subjects: UserPath | None = None
     """A table with the columns `subject` and `recording`, and optionally `head`, `score` and
     `bad_channels`."""
@@ -187,18 +198,6 @@ class CohortSettings(Section):
     """Smaller caps to pick from the full one."""
     max_epochs: Annotated[int, Field(ge=MIN_EPOCHS)] | None = 300
     """How many clean epochs to use, from the start. Null uses all."""
-
-    def read_subjects(self, defined: Definitions) -> tuple[list["SubjectRow"], list[str]]:
-        """The recorded subjects, and the columns of their table that are not used."""
-        if not self.subjects:
-            return [], []
-        # It imports pandas, which a run without a table need not wait for.
-        from neomontage.studies.source_connectivity.subjects import read_subjects
-
-        return read_subjects(self.subjects, defined.heads)
-
-
-class RegionSettings(Section):
     atlas: HeadPath | None = None
     """A volume of whole-number labels (NIfTI or MGZ) in the template's own space."""
     atlas_names: UserPath | None = None
@@ -211,11 +210,6 @@ class RegionSettings(Section):
     region_of_interest: str | None = None
     """The region that the figures and findings show. Null is the first in `regions`, or else
     C4's."""
-
-
-class Recordings(RegionSettings, CohortSettings):
-    """The same analysis of your recordings."""
-
     grid: GridKind = "brain"
     """What the source grid covers."""
 
@@ -224,6 +218,15 @@ class Recordings(RegionSettings, CohortSettings):
         if self.subjects and self.atlas_names and not self.atlas:
             raise Problem(("atlas_names",), "there is no atlas to name. Set atlas too.")
         return self
+
+    def read_subjects(self, defined: Definitions) -> tuple[list["SubjectRow"], list[str]]:
+        """The recorded subjects, and the columns of their table that are not used."""
+        if not self.subjects:
+            return [], []
+        # It imports pandas, which a run without a table need not wait for.
+        from neomontage.studies.source_connectivity.subjects import read_subjects
+
+        return read_subjects(self.subjects, defined.heads)
 
     def check(self, defined: Definitions, at: Key) -> None:
         require_paths(self, at)

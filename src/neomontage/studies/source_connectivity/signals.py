@@ -6,7 +6,7 @@ import numpy as np
 
 from neomontage.studies.source_connectivity.coherence import bins_within
 
-LAGS = np.array([0, np.pi / 2, -np.pi / 2])
+LAGS = np.array([0, np.pi / 2, -np.pi / 2])  # In radians.
 
 
 def active_epochs(n_epochs: int, active_share: float, coupling: float) -> np.ndarray:
@@ -19,17 +19,13 @@ def active_epochs(n_epochs: int, active_share: float, coupling: float) -> np.nda
 
 
 def source_waves(
-    active: np.ndarray,
-    times: np.ndarray,
-    frequency: float,
-    rng: np.random.Generator,
-    lags: np.ndarray = LAGS,
+    active: np.ndarray, times: np.ndarray, frequency: float, rng: np.random.Generator
 ) -> np.ndarray:
     """Unit sinusoids (epochs, sources, samples), which start each epoch at a new common phase.
 
-    `times` are in s, `frequency` in Hz and `lags` in radians.
+    `times` are in s, and `frequency` in Hz.
     """
-    phases = rng.uniform(0, 2 * np.pi, (len(active), 1)) + lags
+    phases = rng.uniform(0, 2 * np.pi, (len(active), 1)) + LAGS
     return active[:, :, None] * np.sin(2 * np.pi * frequency * times + phases[:, :, None])
 
 

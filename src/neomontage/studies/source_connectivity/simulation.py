@@ -144,15 +144,6 @@ class SourceSimulation:
             solved.topographies(*self._background),
         )
 
-    def _statistics(
-        self, subject: int, activity: Activity, solved: CappedHead, cap: str
-    ) -> dict[float, SensorStatistics]:
-        rng = random_stream(self.seed, subject, f"data {cap}")
-        return {
-            snr: sensor_statistics(epochs, rate, self.options.band_hz)
-            for snr, epochs, rate in record(activity, solved, cap, self.options, rng)
-        }
-
     def run_subject(self, subject: int, individual: Individual) -> Iterator[Result]:
         """A result for each setup, SNR and inverse. Subjects count from 1."""
         solved = self.solve_head(individual, subject)
@@ -160,9 +151,13 @@ class SourceSimulation:
         to_each = 1e3 * cdist(self.dipoles(subject)[0], self.grid)
         distances, to_nearest = to_each[0], to_each.min(axis=0)
         gains = {"individual": solved.gain(self.grid), "template": self._template_gain}
-        recorded = {
-            cap: self._statistics(subject, activity, solved, cap) for cap in self.template.caps
-        }
+        recorded: dict[str, dict[float, SensorStatistics]] = {}
+        for cap in self.template.caps:
+            rng = random_stream(self.seed, subject, f"data {cap}")
+            recorded[cap] = {
+                snr: sensor_statistics(epochs, rate, self.options.band_hz)
+                for snr, epochs, rate in record(activity, solved, cap, self.options, rng)
+            }
         for setup in self.simulation.setups:
             cap = setup.electrode_set
             gain = np.ascontiguousarray(gains[setup.head_model][..., solved.channels[cap]])

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from neomontage.statistics.intervals import Estimate, mean_of, unseen_events
+from neomontage.statistics.intervals import Estimate, mean_of, student, unseen_events
 from neomontage.studies.source_connectivity.anova import independent_rows, repeated_measures
 
 METHOD = ["electrode_set", "head_model", "inverse"]
@@ -37,13 +37,13 @@ def meng_test(outcome: np.ndarray, predictors: np.ndarray) -> tuple[float, float
     """
     count, n = predictors.shape
     matrix = np.corrcoef(outcome, predictors)
-    own, between = matrix[0, 1:], np.median(matrix[1:, 1:][np.triu_indices(count, 1)])
+    r, between = matrix[0, 1:], np.median(matrix[1:, 1:][np.triu_indices(count, 1)])
     if between > 1 - 1e-12:
         return 0.0, 1.0
-    mean_square = np.mean(own**2)
+    mean_square = np.mean(r**2)
     f = min(1.0, (1 - between) / (2 * (1 - mean_square)))
     h = (1 - f * mean_square) / (1 - mean_square)
-    fisher = np.arctanh(own)
+    fisher = np.arctanh(r)
     chi_square = (n - 3) * np.sum((fisher - fisher.mean()) ** 2) / ((1 - between) * h)
     return float(chi_square), float(stats.chi2.sf(chi_square, count - 1))
 
@@ -87,11 +87,9 @@ def paired_comparisons(table: pd.DataFrame) -> pd.DataFrame:
     differences = np.array([errors[a] - errors[b] for a, b in combinations(errors, 2)]).T
     count, mean = len(differences), differences.mean(axis=0)
     error = np.maximum(differences.std(axis=0, ddof=1) / np.sqrt(count), 1e-12)
-    half = stats.t.isf(0.025 / len(pairs), count - 1) * error
+    _, low, high = student(mean, error, count, tests=len(pairs))
     p = np.minimum(2 * len(pairs) * stats.t.sf(np.abs(mean) / error, count - 1), 1)
-    return pairs.assign(
-        difference_mm=mean, difference_low=mean - half, difference_high=mean + half, p=p
-    )
+    return pairs.assign(difference_mm=mean, difference_low=low, difference_high=high, p=p)
 
 
 def mean_error(rows: pd.DataFrame, unit: str, column: str = ERROR) -> Estimate:
@@ -110,8 +108,8 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
         error = mean_error(rows, unit_of(table)).columns(ERROR)
         row = dict(zip(keys, key, strict=True)) | {"subjects": len(rows), **error}
         for measure in MEASURES:
-            found = pearson(rows["coupling"].to_numpy(), rows[measure].to_numpy())
-            row |= {f"{measure}_{name}": value for name, value in found.items() if name != "n"}
+            tested = pearson(rows["coupling"].to_numpy(), rows[measure].to_numpy())
+            row |= {f"{measure}_{name}": value for name, value in tested.items() if name != "n"}
         summary.append(row)
     return pd.DataFrame(summary)
 
@@ -131,10 +129,10 @@ def meng_table(table: pd.DataFrame) -> pd.DataFrame:
             for (first, second), names in compared.items():
                 values = np.array([groups[name] for name in names])
                 chi_square, p = meng_test(coupling, values)
-                own = np.corrcoef(coupling, values)[0, 1:]
-                z = np.nan if first == "all" else np.sign(own[0] - own[1]) * np.sqrt(chi_square)
+                r = np.corrcoef(coupling, values)[0, 1:]
+                z = np.nan if first == "all" else np.sign(r[0] - r[1]) * np.sqrt(chi_square)
                 tests.append((measure, snr, first, second, chi_square, len(names) - 1, z, p))
     columns = ["measure", "snr", "first", "second", "chi_square", "df", "z", "p"]
-    found = pd.DataFrame(tests, columns=columns)
-    families = found.groupby(["measure", found["first"] == "all"])["p"]
-    return found.assign(p_holm=families.transform(lambda p: multipletests(p, method="holm")[1]))
+    meng = pd.DataFrame(tests, columns=columns)
+    families = meng.groupby(["measure", meng["first"] == "all"])["p"]
+    return meng.assign(p_holm=families.transform(lambda p: multipletests(p, method="holm")[1]))

@@ -8,14 +8,15 @@ from matplotlib.figure import Figure
 
 from neomontage.anatomy.head import Head
 from neomontage.forward.conductors import OPENMEEG
+from neomontage.forward.volume_grid import spacing_mm
 from neomontage.report.section import ReportSection, mesh_preview
 from neomontage.report.style import save_figure
 from neomontage.studies.source_connectivity.jobs import SimulationDesign
 from neomontage.studies.source_connectivity.maps import Maps
-from neomontage.studies.source_connectivity.preflight import CheckedModel
 from neomontage.studies.source_connectivity.report import figures, simulated, text
 from neomontage.studies.source_connectivity.report.maps import maps_figure
 from neomontage.studies.source_connectivity.settings import SourceConnectivity
+from neomontage.text import listed
 
 TEXT_COLUMNS = ("subject", "electrode_set", "individual_head", "cap", "node", "region")
 Tables = Mapping[str, pd.DataFrame]
@@ -43,22 +44,22 @@ class ConnectivityReport:
         self,
         template: Head,
         options: SourceConnectivity,
-        model: CheckedModel,
+        conductivities: Sequence[float],
         paths: Mapping[str, Sequence[str]],
     ) -> None:
-        self.template, self.options, self.model, self.paths = template, options, model, paths
+        self.template, self.options, self.paths = template, options, paths
+        self.conductivities, self.grid_mm = conductivities, spacing_mm(template, options.grid_mm)
         self.section = ReportSection(
             title="Source connectivity with few electrodes",
             contents="Maps of connectivity, and how each cap and method fares",
             findings=[text.WND],
-            methods=text.common_methods(options, model),
+            methods=text.common_methods(options, template.description, self.grid_mm),
             citations=[text.CITATION],
-            warnings=list(model.warnings),
         )
-        if model.grid_mm > model.usual_grid_mm:
+        if self.grid_mm > (usual_mm := spacing_mm(template, None)):
             self.section.warnings.append(
                 f"The grid is coarse for this brain, and a dense cap's beamformer misses sources "
-                f"between its points. Lower source_connectivity.grid_mm to {model.usual_grid_mm:g}."
+                f"between its points. Lower source_connectivity.grid_mm to {usual_mm:g}."
             )
 
     def _add_figure(self, name: str, figure: Figure, footnote: str) -> None:
@@ -66,12 +67,12 @@ class ConnectivityReport:
         self.section.figures[self.paths[name][0]] = _CAPTIONS[name]
 
     def _maps_figure(self, maps: Maps, setup: list[str]) -> Figure:
-        return maps_figure(maps, setup, self.template, self.model.grid_mm / 1e3)
+        return maps_figure(maps, setup, self.template, self.grid_mm / 1e3)
 
     def add_simulation(
         self, tables: Tables, maps: Maps, design: SimulationDesign, people: str
     ) -> None:
-        table, points = tables["results"], self.model.grid_points["simulation"]
+        table, points = tables["results"], len(maps.grid)
         caveat = f"Simulated data, {self.options.simulation.subjects} {people}."
         if not design.own:
             caveat += " Individual heads are variations of the template."
@@ -111,11 +112,13 @@ class ConnectivityReport:
         findings = list(text.fidelity_findings(tables["fidelity"]))
         self.section.findings += findings
         self.section.headline = findings[-1] if findings else "The recordings' maps are below."
+        vertices = len(self.template.scalp.vertices)
+        shells = f"{vertices} vertices a shell; {listed(self.conductivities, 'g')} S/m"
         self.section.methods += "\n" + text.recordings_methods(
-            self.options.recordings, nodes, self.model, "behaviour" in tables
+            self.options.recordings, nodes, len(maps.grid), shells, "behaviour" in tables
         )
         self.section.citations.append(OPENMEEG)
-        self.section.preview = mesh_preview(self.model.vertices)
+        self.section.preview = mesh_preview(vertices)
         caveat = f"The region of interest is {region}. {self.section.preview}"
         self._add_figure("maps", self._maps_figure(maps, ["cap", "head_model", "method"]), caveat)
         self._add_figure("fidelity", figures.fidelity_figure(tables["fidelity"], region), caveat)

@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import pandas as pd
 from statsmodels.stats.multitest import multipletests
 
-from neomontage.studies.source_connectivity.preflight import CheckedModel
 from neomontage.studies.source_connectivity.report.figures import setup_name
 from neomontage.studies.source_connectivity.settings import Recordings, SourceConnectivity
 from neomontage.studies.source_connectivity.statistics import MIN_PAIRS
-from neomontage.text import counted, in_prose, listed, listing
+from neomontage.text import counted, in_prose, listing
 
 CITATION = (
     "Nguyen-Danse, Singaravelu, Chauvigné, Mottaz, Allaman, Guggisberg (2021). Feasibility of "
@@ -72,12 +71,12 @@ def merged_warnings(warnings: Iterable[Sequence[str]]) -> list[str]:
     ]
 
 
-def common_methods(options: SourceConnectivity, model: CheckedModel) -> str:
+def common_methods(options: SourceConnectivity, template: str, grid_mm: float) -> str:
     loading, passband, band = options.regularization, options.passband_hz, options.band_hz
     return (
         "The analysis followed Nguyen-Danse et al. (2021). "
-        f"Lead fields with free orientation were computed on a {model.grid_mm:g} mm grid. "
-        f"Template: {model.description}. Data were "
+        f"Lead fields with free orientation were computed on a {grid_mm:g} mm grid. "
+        f"Template: {template}. Data were "
         f"band-passed from {passband[0]:g} to {passband[1]:g} Hz, "
         f"cut into epochs of {options.epoch_seconds:g} s and average-referenced. Sources were "
         "reconstructed with a scalar minimum-variance beamformer and with sLORETA, each at its "
@@ -93,9 +92,8 @@ def grid_words(kind: str, points: int) -> str:
 
 
 def recordings_methods(
-    recordings: Recordings, nodes: pd.DataFrame, model: CheckedModel, has_scores: bool
+    recordings: Recordings, nodes: pd.DataFrame, points: int, shells: str, has_scores: bool
 ) -> str:
-    conductivities = listed(model.conductivities, "g")
     with_head = nodes.loc[nodes["head_model"] == "individual", "subject"].nunique()
     n_regions = nodes.loc[nodes["level"] == "region", "node"].nunique()
     kinds = ["an atlas"] if recordings.atlas else []
@@ -113,9 +111,9 @@ def recordings_methods(
         f"The analysis used {epochs} clean epochs from the start of "
         f"{counted(nodes['subject'].nunique(), 'recording')}, {with_head} with an individual head, "
         f"and these caps: {caps}. Sources were reconstructed "
-        f"at {grid_words(recordings.grid, model.grid_points['recordings'])}, with a "
-        f"three-shell symmetric BEM (OpenMEEG, Gramfort et al., 2010; {model.vertices} vertices a "
-        f"shell; {conductivities} S/m from the inside out). Bad channels were dropped for the "
+        f"at {grid_words(recordings.grid, points)}, with a "
+        f"three-shell symmetric BEM (OpenMEEG, Gramfort et al., 2010; {shells} from the inside "
+        "out). Bad channels were dropped for the "
         "beamformer, and otherwise interpolated by spherical splines. WND was also computed "
         f"between sensors (average reference, small Laplacian)"
         f"{components if has_components else ''}. Source WND was averaged in {n_regions} "
