@@ -2,7 +2,7 @@
 
     python benchmarks/apply_speed.py [--hours 12] [--channels 19] [--rate 256] [--without-mne]
 
-It times one long recording, a folder of 32 of five minutes, and one of those in memory. MNE holds
+It times one long recording, a folder of 32 of five minutes, and two in memory. MNE holds
 the whole recording, so leave it out for days of data. The files are written under TMPDIR, which
 needs 8 bytes for each sample.
 """
@@ -59,18 +59,23 @@ def measure(code, *arguments):
 
 
 def in_memory(path, weights):
-    """The median processor seconds of one call on a loaded Raw."""
+    """The median processor ms of one call on a loaded Raw, with those weights and dense ones."""
     mne.set_log_level("error")
     raw = mne.io.read_raw_edf(path, preload=True)
-    calls = {
-        "neomontage": lambda: apply_montage(raw, weights),
-        "MNE": lambda: mne.set_eeg_reference(raw, "average"),
-    }
-    times = [
-        [timeit(call, timer=time.process_time, number=1) for call in calls.values()]
-        for _ in range(50)
+    average = pd.read_csv(weights, index_col="channel")
+    dense = np.random.default_rng(0).normal(size=average.shape) @ average.to_numpy()
+    table = pd.DataFrame(dense, average.index, average.columns)
+    table.to_csv(dense_weights := weights.with_name("dense.csv"))
+    calls = [
+        lambda: apply_montage(raw, weights),
+        lambda: mne.set_eeg_reference(raw, "average"),
+        lambda: apply_montage(raw, dense_weights),
+        lambda: raw.copy().apply_function(dense.dot, channel_wise=False),
     ]
-    return dict(zip(calls, np.median(times, axis=0), strict=True))
+    times = [[timeit(call, timer=time.process_time, number=1) for call in calls] for _ in range(20)]
+    medians = 1e3 * np.median(times, axis=0).reshape(2, 2)
+    table = pd.DataFrame(medians, ["average", "dense"], ["neomontage ms", "MNE ms"])
+    return table.assign(ratio=medians[:, 0] / medians[:, 1])
 
 
 def main():
@@ -98,9 +103,12 @@ def main():
                     rows[name, program] = measure(*command, given, Path(place, name))
             if not options.without_mne:
                 rows[name, "ratio"] = np.divide(rows[name, "neomontage"], rows[name, "MNE"])
-        ours, theirs = in_memory(short / "0.edf", weights).values()
+        loaded = {}
+        for minutes in (5, 30):
+            write_input(source, names, options.rate, minutes)
+            loaded[f"{minutes} minutes in memory"] = in_memory(source, weights)
     print(pd.DataFrame(rows, ["wall s", "CPU s", "peak GB"]).T.round(2))
-    print(f"In memory: {1e3 * ours:.1f} ms, MNE {1e3 * theirs:.1f} ms, ratio {ours / theirs:.2f}")
+    print(pd.concat(loaded).round(2))
 
 
 if __name__ == "__main__":

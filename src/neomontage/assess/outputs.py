@@ -20,9 +20,9 @@ _DIGITS = 15  # Of weights: a CSD cancels most of them.
 _MANY_VALUES = 100_000  # Fewer are written before other processes have started.
 
 
-def _smallest_areas(found: Assessment, scores: pd.DataFrame) -> Iterator[dict[str, object]]:
+def _smallest_areas(result: Assessment, scores: pd.DataFrame) -> Iterator[dict[str, object]]:
     for sources in SOURCES:
-        answer = answer_of(found.call, scores, sources)
+        answer = answer_of(result.call, scores, sources)
         for name, rows in answer.scores.groupby("montage", sort=False):
             sizes = answer.smallest_area("cap", name)._asdict()
             is_derivable = (rows["recordable"] | rows["behind_db"].notna()).any()
@@ -30,9 +30,9 @@ def _smallest_areas(found: Assessment, scores: pd.DataFrame) -> Iterator[dict[st
             yield cell | {f"{end}_cm": size for end, size in sizes.items()}
 
 
-def _shares(found: Assessment, scores: pd.DataFrame) -> pd.DataFrame:
+def _shares(result: Assessment, scores: pd.DataFrame) -> pd.DataFrame:
     """From 0 to 1, by rising number of parcels."""
-    rows = pd.concat(answer_of(found.call, scores, kind).scores.iloc[::-1] for kind in SOURCES)
+    rows = pd.concat(answer_of(result.call, scores, kind).scores.iloc[::-1] for kind in SOURCES)
     table = rows[["sources", "montage"]].assign(
         n_parcels=np.rint(rows["n_parcels"]).astype(int), diameter_cm=rows["area_cm"]
     )
@@ -49,9 +49,9 @@ def _montages(shared: SharedMontage) -> dict[str, Weights]:
     return tables
 
 
-def _with_weights(found: Assessment, folder: Path) -> pd.DataFrame:
+def _with_weights(result: Assessment, folder: Path) -> pd.DataFrame:
     """`archive.csv`, once the tables that it names are written. Equal ones share a file."""
-    shared = found.shared
+    shared = result.shared
     tables = _montages(shared) if shared else {}
     paths = {weights.digest: path for path, weights in reversed(tables.items())}
 
@@ -60,28 +60,28 @@ def _with_weights(found: Assessment, folder: Path) -> pd.DataFrame:
         tables.setdefault(path, weights)
         return path
 
-    table = found.table.assign(weights="", own_weights="").set_index("file")
+    table = result.table.assign(weights="", own_weights="").set_index("file")
     for file, served in shared.served.items() if shared else ():
         table.at[file, "weights"] = path_of(served.weights)
-    for file, scored in found.scored.items():
+    for file, scored in result.scored.items():
         table.at[file, "own_weights"] = path_of(scored.advice.weights)
 
     def write(path: str) -> None:
         write_table(folder / path, tables[path].table(), _DIGITS)
 
     n_values = sum(weights.matrix.size for weights in tables.values())
-    list(parallel_map(write, list(tables), found.call.cores if n_values > _MANY_VALUES else 1))
+    list(parallel_map(write, list(tables), result.call.cores if n_values > _MANY_VALUES else 1))
     return table.reset_index()
 
 
-def write_outputs(found: Assessment, folder: Path, to_apply: str) -> None:
+def write_outputs(result: Assessment, folder: Path, to_apply: str) -> None:
     """`to_apply` is the command that the page offers."""
-    write_table(folder / "archive.csv", _with_weights(found, folder))
-    if found.shared:
-        write_table(folder / "answer.csv", found.answer)
-    if found.shared and found.archive.is_one_file:
-        (scores,) = found.tables.values()
-        write_table(folder / "areas.csv", pd.DataFrame(_smallest_areas(found, scores)), digits=4)
-        write_table(folder / "shares.csv", _shares(found, scores), digits=4)
-    write_page(found, folder, to_apply)
-    write_text(folder / "verdict.txt", found.verdict)
+    write_table(folder / "archive.csv", _with_weights(result, folder))
+    if result.shared:
+        write_table(folder / "answer.csv", result.answer)
+    if result.shared and result.archive.is_one_file:
+        (scores,) = result.tables.values()
+        write_table(folder / "areas.csv", pd.DataFrame(_smallest_areas(result, scores)), digits=4)
+        write_table(folder / "shares.csv", _shares(result, scores), digits=4)
+    write_page(result, folder, to_apply)
+    write_text(folder / "verdict.txt", result.verdict)

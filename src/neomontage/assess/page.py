@@ -35,15 +35,15 @@ def weights_file(montage: str, size_cm: float | None = None) -> str:
     return f"montages/{name}_{size_cm:g}cm.csv" if size_cm else f"montages/{name}.csv"
 
 
-def _methods(found: Assessment) -> Iterator[str]:
-    call, entries = found.call, found.archive.entries
+def _methods(result: Assessment) -> Iterator[str]:
+    call, entries = result.call, result.archive.entries
     if any(entry.screened and entry.screened.has_signal for entry in entries):
         yield screening_methods()
-    if not found.shared:
+    if not result.shared:
         return
-    population = call.heads(found.shared.head_class).population
+    population = call.heads(result.shared.head_class).population
     question = population.question
-    yield heads_methods(call, found.counted)
+    yield heads_methods(call, result.counted)
     text = (
         "Each head was shared by simulated babies, who had their own background EEG at "
         f"{wording.band_words(question)} and their own misplacement of the electrodes. The "
@@ -51,22 +51,22 @@ def _methods(found: Assessment) -> Iterator[str]:
         f"{rhythm_words(question)} No head was scored with weights made from it. Brackets hold 9 "
         "of 10 simulated babies."
     )
-    if any(entry.findings.worn.digest != entry.findings.cap.digest for entry in found.counted):
+    if any(entry.findings.worn.digest != entry.findings.cap.digest for entry in result.counted):
         text += (
             " Where electrodes were left out, the whole cap's share was lowered in the proportion "
             "that they cost a sample of those babies."
         )
-    if any(found.scored[entry.name].behind_db for entry in found.counted):
+    if any(result.scored[entry.name].behind_db for entry in result.counted):
         text += (
             " A montage was ruled out if, against the recording's own covariance in the band, a "
             f"rhythm had to be {FAR_BEHIND_DB:g} dB stronger in it than in the best montage. No "
             "weights were fitted to a recording."
         )
-    if not found.archive.is_one_file:
+    if not result.archive.is_one_file:
         text += " The table gives the median of the recordings' shares, and of their brackets."
     yield text
-    if found.shared.name != OWN:
-        name = found.shared.name
+    if result.shared.name != OWN:
+        name = result.shared.name
         yield f"The {name} montage was defined as: {population.montages[name].definition}."
 
 
@@ -85,10 +85,10 @@ def _table(title: str, columns: dict[str, Iterable[str]], note: str = "") -> Tab
     return Table(title, list(columns), list(map(list, zip(*columns.values(), strict=True))), note)
 
 
-def _montages(found: Assessment, shared: SharedMontage) -> Table:
-    (scores,) = found.tables.values()
-    smooth, gyrated = (answer_of(found.call, scores, kind) for kind in ("smooth", "gyrated"))
-    specs = found.call.heads(shared.head_class).population.montages
+def _montages(result: Assessment, shared: SharedMontage) -> Table:
+    (scores,) = result.tables.values()
+    smooth, gyrated = (answer_of(result.call, scores, kind) for kind in ("smooth", "gyrated"))
+    specs = result.call.heads(shared.head_class).population.montages
     rows = smooth.scores[smooth.scores["area_cm"] == shared.area_cm]
     rows = rows[rows["recordable"] | rows["behind_db"].notna()]
     rows = rows.sort_values("median", ascending=False)
@@ -114,11 +114,11 @@ def _montages(found: Assessment, shared: SharedMontage) -> Table:
     return _table("The montages that this file can give", columns, note)
 
 
-def _each_recording(found: Assessment, answer: Answer) -> Table:
-    rows = found.table[found.table["use"] != "no"]
+def _each_recording(result: Assessment, answer: Answer) -> Table:
+    rows = result.table[result.table["use"] != "no"]
     shares = rows["archive_visible_percent"]
     columns = {
-        "File": rows["file"].map(verdicts.short_names(found.archive)),
+        "File": rows["file"].map(verdicts.short_names(result.archive)),
         "Use": rows["use"],
         "Heads": rows["heads"],
         "Electrodes": [f"{count:.0f}" for count in rows["n_electrodes"]],
@@ -130,21 +130,21 @@ def _each_recording(found: Assessment, answer: Answer) -> Table:
     return _table("The usable recordings, in the archive's montage", columns)
 
 
-def _curves(found: Assessment, shared: SharedMontage, answer: Answer) -> dict[str, pd.DataFrame]:
+def _curves(result: Assessment, shared: SharedMontage, answer: Answer) -> dict[str, pd.DataFrame]:
     """Each has a row for each size. They are by cap, or for one file by montage."""
-    if not found.archive.is_one_file:
+    if not result.archive.is_one_file:
         return {
             name: pd.DataFrame([answer.best(name, size) for size in answer.sizes_of(name)])
             for name in answer.sets
         }
-    (scores,) = found.tables.values()
-    by_montage = dict(list(answer_of(found.call, scores).scores.groupby("montage")))
+    (scores,) = result.tables.values()
+    by_montage = dict(list(answer_of(result.call, scores).scores.groupby("montage")))
     shown = [shared.name, OWN, "average", *shared.best_by_size.values(), CEILING]
     return {name: by_montage[name] for name in shown if name in by_montage}
 
 
-def _shares_figure(found: Assessment, shared: SharedMontage, answer: Answer) -> Figure:
-    curves = _curves(found, shared, answer)
+def _shares_figure(result: Assessment, shared: SharedMontage, answer: Answer) -> Figure:
+    curves = _curves(result, shared, answer)
     margins = style.Margins(right=style.legend_inches(curves), bottom=0.5)
     figure, ((axes,),) = style.panel_grid(1, 1, (3.8, 2.4), margins)
     for (label, rows), colour in zip(curves.items(), style.COLOURS, strict=False):
@@ -152,7 +152,7 @@ def _shares_figure(found: Assessment, shared: SharedMontage, answer: Answer) -> 
         axes.fill_between(sizes, rows["low"], rows["high"], color=colour, alpha=0.12, linewidth=0)
         axes.plot(sizes, rows["median"], ".-", color=colour, label=label)
     axes.axhline(100 * answer.share, color="0.75", linewidth=0.8, zorder=0)
-    title = "In each montage" if found.archive.is_one_file else "In the best montage for each size"
+    title = "In each montage" if result.archive.is_one_file else "In the best montage for each size"
     axes.set(xscale="log", ylim=(0, 102), title=title)
     axes.set(xlabel="Diameter of the areas, cm", ylabel="Visible areas, %")
     axes.set_xticks(sizes, [f"{size:g}" for size in sizes])
@@ -161,39 +161,39 @@ def _shares_figure(found: Assessment, shared: SharedMontage, answer: Answer) -> 
     return figure
 
 
-def _answer_parts(found: Assessment, shared: SharedMontage, answer: Answer, folder: Path) -> dict:
-    heads = found.call.heads(shared.head_class)
+def _answer_parts(result: Assessment, shared: SharedMontage, answer: Answer, folder: Path) -> dict:
+    heads = result.call.heads(shared.head_class)
     name, anatomy = next(iter(heads.anatomies.items()))
-    placed = replace(shared.cap.placed(), name=found.archive.name)
+    placed = replace(shared.cap.placed(), name=result.archive.name)
     figures = {
-        "shares.png": lambda: _shares_figure(found, shared, answer),
+        "shares.png": lambda: _shares_figure(result, shared, answer),
         "electrodes.png": lambda: electrode_figure(name, anatomy.head, placed),
     }
-    cores = found.call.cores if CAN_FORK else 1  # Matplotlib must not draw in two threads.
+    cores = result.call.cores if CAN_FORK else 1  # Matplotlib must not draw in two threads.
     list(parallel_map(lambda file: save_figure(figures[file](), folder / file), [*figures], cores))
     # Drawn heads have the usual size of their family, and not the template's.
     ends = heads.population.families[0].bounds.get("head_circumference_cm")
     around_cm = sum(ends) / 2 if ends else None
-    is_one_file = found.archive.is_one_file
+    is_one_file = result.archive.is_one_file
     return {
         "area": area_picture(anatomy.head, [placed.members.positions], shared.area_cm, around_cm),
         "by_size": _by_size(shared),
-        "details": _montages(found, shared) if is_one_file else _each_recording(found, answer),
+        "details": _montages(result, shared) if is_one_file else _each_recording(result, answer),
         "pictures": [(folder / file).read_bytes() for file in figures],
     }
 
 
-def write_page(found: Assessment, folder: Path, to_apply: str) -> None:
-    words, shared = found.words, found.shared
-    parts = _answer_parts(found, shared, words.answer, folder) if shared and words.answer else {}
+def write_page(result: Assessment, folder: Path, to_apply: str) -> None:
+    words, shared = result.words, result.shared
+    parts = _answer_parts(result, shared, words.answer, folder) if shared and words.answer else {}
     template = page_template("assess.html", base64=lambda data: base64.b64encode(data).decode())
     page = template.render(
-        name=found.archive.name,
+        name=result.archive.name,
         words=words,
-        is_archive=not found.archive.is_one_file,
-        doubtful=verdicts.doubtful_table(found.archive),
+        is_archive=not result.archive.is_one_file,
+        doubtful=verdicts.doubtful_table(result.archive),
         to_apply=to_apply,
-        methods=list(_methods(found)),
+        methods=list(_methods(result)),
         citation=TOKARIEV,
         **parts,
     )

@@ -49,9 +49,9 @@ def assess(paths: Sequence[Path], band: str | None = None, **words: Any) -> None
             from neomontage.assess.assessment import assess_archive
             from neomontage.assess.outputs import write_outputs
 
-            found = assess_archive(call, archive)
-            write = partial(write_outputs, found, to_apply=command)
-            results.write_folder(folder, found.archive, receipt, write)
+            result = assess_archive(call, archive)
+            write = partial(write_outputs, result, to_apply=command)
+            results.write_folder(folder, result.archive, receipt, write)
     _keep_as_latest(folder, archive, receipt)
     results.show(folder / "verdict.txt")
     print(f"\nPage:    {folder / 'page.html'}\nTable:   {folder / 'archive.csv'}")
