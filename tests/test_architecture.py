@@ -8,9 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from neomontage.locations import PACKAGE
+from neomontage.locations import PACKAGE, rule_scripts
 from neomontage.memory.code import code_behind
-from neomontage.rules.tracking import script_of
 
 LAYERS = [
     {
@@ -83,9 +82,9 @@ def test_every_rule_can_be_judged_by_its_receipt(repository):
         # A receipt would hold them like any other file. See `after` in `Judge`.
         assert not re.search(r"\b(ancient|temp)\(", text), file
         for script in map(Path, re.findall(r'script:\s+"(.*)"', text)):
-            assert (file.parent / script).resolve() == script_of(script.stem)
+            assert (file.parent / script).resolve() == rule_scripts()[script.stem]
             # The receipt is written as that block ends.
-            last = ast.parse(script_of(script.stem).read_bytes()).body[-1]
+            last = ast.parse(rule_scripts()[script.stem].read_bytes()).body[-1]
             assert ast.unparse(last).startswith("with job(snakemake)"), script
 
 
@@ -104,7 +103,7 @@ def test_every_rule_can_be_judged_by_its_receipt(repository):
     ],
 )
 def test_a_job_depends_on_the_code_that_it_imports(rule, module, tracked):
-    assert (PACKAGE / module in code_behind([script_of(rule)])) == tracked
+    assert (PACKAGE / module in code_behind([rule_scripts()[rule]])) == tracked
 
 
 def test_starting_snakemake_imports_no_numerics(repository):

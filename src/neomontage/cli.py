@@ -15,7 +15,6 @@ from pkgutil import resolve_name
 
 from neomontage import __version__
 from neomontage.allocator import reuse_freed_memory
-from neomontage.commands.run import run_workflow
 from neomontage.errors import InputError
 
 _REFERENCE = "what the channels were recorded against: an electrode, two such as A1,A2, or average"
@@ -117,7 +116,7 @@ def main() -> None:
     gc.set_threshold(100_000)  # At Python's 700, the search for garbage is a tenth of a short call.
     try:
         if sys.argv[1:2] == ["run"]:
-            sys.exit(run_workflow(sys.argv[2:]))
+            sys.exit(resolve_name("neomontage.commands.run:run_workflow")(sys.argv[2:]))
         options = vars(_parser().parse_args())
         name = options.pop("command")
         handler = logging.StreamHandler()

@@ -1,4 +1,4 @@
-"""What all jobs have in common: a log, a thread limit, a receipt, and errors without tracebacks."""
+"""What all jobs have in common: a log, a receipt, and errors without tracebacks."""
 
 import gc
 import glob
@@ -12,8 +12,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
-
 from neomontage.allocator import reuse_freed_memory
 from neomontage.errors import InputError
 from neomontage.files.privacy import no_wider_than
@@ -23,7 +21,6 @@ from neomontage.memory.receipt import read_receipt
 T = TypeVar("T")
 KNOWN_HASHES = Path(".snakemake/known_hashes.json")
 _logger = logging.getLogger("neomontage")
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _PROGRESS_SECONDS = 10
 FAULT = "This is a fault in neomontage. Please report it, with this log."
 
@@ -76,15 +73,13 @@ def _open_log(context: Any) -> None:
 @contextmanager
 def job(context: Any) -> Iterator[logging.Logger]:
     """Run the body of a script. `context` is the object that Snakemake hands to it."""
-    # The variables reach libraries that load later; threadpoolctl, those already loaded.
-    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(context.threads)))
     reuse_freed_memory()
     gc.freeze()  # What the imports made will never be garbage.
     try:
         # So what is made from a private recording or MRI stays private, up to the report.
         with no_wider_than([*context.params.receipt.inputs, *context.input], Path("results")):
             _open_log(context)
-            with _vouched_for(context), threadpool_limits(context.threads):
+            with _vouched_for(context):
                 yield _logger
     except InputError as error:
         _logger.error("%s", error)

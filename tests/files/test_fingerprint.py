@@ -1,6 +1,6 @@
 import os
 
-from neomontage.memory.code import code_fingerprint
+from neomontage.memory.code import made_by
 from neomontage.memory.digest import files_fingerprint
 
 
@@ -10,7 +10,7 @@ def test_code_is_told_apart_by_what_it_does(tmp_path):
         ["x = 1", '"""Why."""\nx  =  1  # one\n"""A setting."""', "x = 2"]
     ):
         (tmp_path / f"{index}.py").write_text(code)
-        digests.append(code_fingerprint(str(tmp_path / f"{index}.py")))
+        digests.append(made_by(tmp_path / f"{index}.py"))
     assert digests[0] == digests[1] != digests[2]
 
 
@@ -47,4 +47,4 @@ def test_code_has_one_digest_under_every_python(tmp_path):
     """A cluster's and a laptop's often differ. This one is that of Python 3.11 and of 3.14."""
     code = "class A(B):\n def f(x, y=0):\n  return g(f'{x!r:>{y}} m', [], None, False)"
     (tmp_path / "code.py").write_text(code)
-    assert code_fingerprint(tmp_path / "code.py") == "713846282d046597"
+    assert made_by(tmp_path / "code.py")[0] == "a9f145dadc0b1711"

@@ -16,11 +16,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from snakemake.utils import available_cpu_count
 
-from neomontage.commands.run import run_workflow
+from neomontage.commands.run import end_jobs, run_workflow
 from neomontage.console import ending
 from neomontage.console.arguments import parse, speaks_for_itself, whole_targets
 from neomontage.console.progress import Progress, typical_seconds
-from neomontage.console.session import end_jobs
 from neomontage.errors import InputError
 from neomontage.report.section import ReportSection, write_section
 from neomontage.settings import load_settings

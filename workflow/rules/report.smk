@@ -11,7 +11,7 @@ from neomontage.rules.report import (
 )
 
 shown = shown_studies(settings.studies, population.why_not)
-cards = head_cards(heads, [studies[name] for name in shown])
+cards = head_cards(heads, [studies[name].shown_heads for name in shown])
 
 
 rule report_page:

@@ -25,8 +25,8 @@ def _wrapped(texts: Iterable[str], most: int, more: str) -> list[str]:
     return lines if len(lines) <= most else [*lines[: most - 1], f"… {more}"]
 
 
-def warnings(found: Sequence[str], log: Path) -> str:
-    distinct = list(dict.fromkeys(found))
+def warnings(texts: Sequence[str], log: Path) -> str:
+    distinct = list(dict.fromkeys(texts))
     more = f"{len(distinct)} in all: search {log.parent.parent} for WARNING."
     lines = _wrapped((f"Warning: {text}" for text in distinct), _WARNING_LINES, more)
     return "".join(f"{line}\n" for line in lines)
@@ -65,7 +65,3 @@ def failure(errors: Sequence[str], warned: Sequence[str], log: Path) -> str:
     texts = [f"Error: {text}" for text in dict.fromkeys(errors)] or ["The run stopped early."]
     lines = _wrapped(texts, _ERROR_LINES, "The log has the rest.")
     return warnings(warned, log) + "\n".join([*lines, f"Log: {log}"])
-
-
-def interruption(log: Path) -> str:
-    return f"Stopped. Finished jobs are kept, and the same command goes on from there. Log: {log}"

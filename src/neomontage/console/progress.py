@@ -4,11 +4,10 @@ import threading
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
-from functools import cache
 from statistics import fmean
 from typing import NamedTuple
 
-from neomontage.locations import WORKFLOW_ROOT
+from neomontage.locations import rule_scripts
 from neomontage.rules.population import BATCH
 from neomontage.settings import Settings
 
@@ -34,12 +33,11 @@ def typical_seconds(settings: Settings) -> dict[str, float]:
     }
 
 
-@cache
 def _stage(rule: str) -> str:
     """Such as "synchrony: simulate"."""
-    scripts = (WORKFLOW_ROOT / "scripts").glob(f"*/{rule}.py")
-    stages = [script.parent.name for script in scripts if script.parent.name not in rule]
-    return ": ".join([*stages, rule]).replace("_", " ")
+    script = rule_scripts().get(rule)
+    stage = f"{script.parent.name}: " if script and script.parent.name not in rule else ""
+    return (stage + rule).replace("_", " ")
 
 
 class Status(NamedTuple):

@@ -1,15 +1,12 @@
-"""Follows a run through Snakemake's logger interface."""
+"""Follows a run through the records that Snakemake logs."""
 
 import logging
 import re
 from contextlib import suppress
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
-from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
-from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from neomontage.console.progress import Progress
 from neomontage.job import FAULT
@@ -18,13 +15,14 @@ from neomontage.job import FAULT
 _ENTRY = re.compile(r"^(INFO|WARNING|ERROR) \[.*?\] ", re.M)
 
 
-class Watcher:
+class Watcher(logging.Handler):
     """Moves `progress` on, and keeps what went wrong.
 
     Jobs' messages are read from their logs, which a cluster's jobs write too.
     """
 
     def __init__(self, progress: Progress, folder: Path) -> None:
+        super().__init__()
         self._progress, self._folder = progress, folder
         self._logs: dict[int, str] = {}
         self._failures: dict[int, str] = {}
@@ -36,23 +34,7 @@ class Watcher:
         """Of a failed job, Snakemake itself says only that it failed."""
         return list(self._failures.values()) or self._own_errors
 
-    def register(self) -> str:
-        """Become a logger plugin, and return its name."""
-        take = self.take
-
-        class LogHandler(LogHandlerBase):
-            writes_to_stream = writes_to_file = needs_rulegraph = False
-            has_filter = has_formatter = True
-
-            def emit(self, record: logging.LogRecord) -> None:
-                take(record)
-
-        registry, name = LoggerPluginRegistry(), "neomontage"
-        plugin: Any = SimpleNamespace(LogHandler=LogHandler)
-        registry.register_plugin(registry.module_prefix + name, plugin)
-        return name
-
-    def take(self, record: Any) -> None:
+    def emit(self, record: Any) -> None:
         match getattr(record, "event", None):
             case LogEvent.RUN_INFO:
                 self._progress.plan({r: n for r, n in record.stats.items() if r != "total"})

@@ -1,11 +1,10 @@
 """The code and the libraries behind a result."""
 
 import ast
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from neomontage.locations import PACKAGE
 from neomontage.memory.digest import content_hash, fingerprint, known
@@ -29,12 +28,6 @@ _NUMERICAL = {
 _version = cache(version)
 
 
-class _Module(NamedTuple):
-    digest: str
-    imports: set[Path]  # Our own modules.
-    libraries: set[str]
-
-
 @cache
 def module_file(name: str) -> Path | None:
     """The file of one of our modules. A package's `__init__` is none: it computes nothing."""
@@ -45,80 +38,58 @@ def module_file(name: str) -> Path | None:
     return file if file.is_file() else None
 
 
-def _imported_names(node: ast.AST) -> Iterator[str]:
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom) and node.module:
-        yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
-
-
 def _is_docstring(statement: ast.AST) -> bool:
     return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
 
 
-def _parsed(code: bytes) -> tuple[str, list[str]]:
-    """Its digest, blind to comments, docstrings and layout, and the names that it imports."""
-    words, names = [], set[str]()
-    nodes: list[Any] = [ast.parse(code)]
-    for node in nodes:  # It grows, so that this visits the whole tree.
-        words.append(type(node).__name__)
-        names.update(_imported_names(node))
-        for field in getattr(node, "_fields", ()):
-            value = getattr(node, field)
-            if isinstance(value, ast.AST):
-                words.append(field)
-                nodes.append(value)
-            elif value and isinstance(value, list):
-                items = [item for item in value if not _is_docstring(item)]
-                words.append(f"{field} {len(items)}")
-                nodes += items
-            elif value not in (None, []):  # Versions of Python differ in their empty fields.
-                words.append(f"{field}={value!r}")
-        if isinstance(node, str):
-            words.append(node)
-    return fingerprint(words), sorted(names)
+def _plain(node: object, imported: set[str]) -> object:
+    """A syntax tree as JSON can hold it, blind to comments, docstrings and layout. The names that
+    it imports are added to `imported`."""
+    if isinstance(node, list):
+        return [_plain(item, imported) for item in node if not _is_docstring(item)]
+    if not isinstance(node, ast.AST):
+        return repr(node)
+    if isinstance(node, ast.Import):
+        imported.update(alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        imported.update(f"{node.module}.{alias.name}" for alias in node.names)
+        imported.add(str(node.module))
+    parts: list[object] = [type(node).__name__]
+    for name, part in ast.iter_fields(node):
+        if part not in (None, []):  # Versions of Python differ in their empty fields.
+            parts += name, _plain(part, imported)
+    return parts
 
 
 @cache
-def _read(file: Path) -> _Module:
-    """Parsing all modules takes a second, so what was found is kept by the file's content."""
-    key, state = f"code of {file}", content_hash(file) + _own_hash()
+def _read(file: Path) -> tuple[str, list[str]]:
+    """A module's digest, and the names that it imports. Parsing all modules takes a second, so
+    these are kept by the file's content."""
+    key, state = f"code of {file}", content_hash(file) + content_hash(__file__)
     if known.get(key, [""])[0] != state:
-        known[key] = [state, *_parsed(file.read_bytes())]
-    _, digest, names = known[key]
-    packages = {name.partition(".")[0] for name in names}
-    return _Module(
-        digest,
-        {found for name in names if (found := module_file(name))},
-        {_NUMERICAL[name] for name in packages & _NUMERICAL.keys()},
-    )
+        names: set[str] = set()
+        tree = _plain(ast.parse(file.read_bytes()), names)
+        known[key] = [state, fingerprint(tree), sorted(names)]
+    _, digest, imported = known[key]
+    return digest, imported
 
 
-@cache
-def _own_hash() -> str:
-    return content_hash(__file__)
-
-
-@cache
-def _behind(files: frozenset[Path]) -> frozenset[Path]:
-    found, pending = set(), set(files)
-    while pending:
-        found.add(file := pending.pop())
-        pending |= _read(file).imports - found
-    return frozenset(found)
-
-
-def code_behind(files: Iterable[str | Path]) -> frozenset[Path]:
+def code_behind(files: Iterable[str | Path]) -> set[Path]:
     """The files, and all of our modules that they import, also indirectly or in a function."""
-    return _behind(frozenset(map(Path, files)))
+    behind, pending = set(), set(map(Path, files))
+    while pending:
+        file = pending.pop()
+        behind.add(file)
+        _, imported = _read(file)
+        pending |= set(filter(None, map(module_file, imported))) - behind
+    return behind
 
 
-def code_fingerprint(*files: str | Path) -> str:
-    """A digest of all the code behind the files."""
-    return fingerprint(sorted(_read(file).digest for file in code_behind(files)))
-
-
-def library_versions(*files: str | Path) -> dict[str, str]:
-    """Of the numerical libraries that the code behind the files imports."""
-    names = {name for file in code_behind(files) for name in _read(file).libraries}
-    return {name: _version(name) for name in sorted(names)}
+@cache
+def made_by(*files: str | Path) -> tuple[str, dict[str, str]]:
+    """A digest of all the code behind the files, and the versions of its numerical libraries."""
+    modules = [_read(file) for file in code_behind(files)]
+    packages = {name.partition(".")[0] for _, imported in modules for name in imported}
+    libraries = sorted(_NUMERICAL[name] for name in packages & _NUMERICAL.keys())
+    digests = sorted(digest for digest, _ in modules)
+    return fingerprint(digests), {name: _version(name) for name in libraries}

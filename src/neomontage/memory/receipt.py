@@ -5,20 +5,15 @@ import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from neomontage.files.atomic import atomic_path
-from neomontage.memory.code import code_fingerprint, library_versions
+from neomontage.memory.code import made_by
 from neomontage.memory.digest import content_hash, fingerprint
 
 RECEIPT = "receipt.json"  # Its name in a folder of outputs.
-
-
-@cache
-def _made_by(*files: str | Path) -> tuple[str, dict[str, str]]:
-    return code_fingerprint(*files), library_versions(*files)
 
 
 @dataclass(frozen=True)
@@ -36,7 +31,7 @@ class Receipt:
     ) -> "Receipt":
         """For a result yet to be made. `code` names the modules or scripts that make it."""
         hashes = {str(path): content_hash(path) for path in inputs}
-        return cls(hashes, fingerprint(settings), *_made_by(*code))
+        return cls(hashes, fingerprint(settings), *made_by(*code))
 
     @cached_property
     def key(self) -> str:

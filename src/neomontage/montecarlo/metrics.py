@@ -52,24 +52,24 @@ class Tally:
         curves = np.stack([curve, np.sort(best, axis=1)[:, ::-1]])
         self._moments += np.stack([curves.sum(axis=1), (curves**2).sum(axis=1)])
 
-    def each(self, name: str) -> np.ndarray:
+    def per_iteration(self, name: str) -> np.ndarray:
         return np.concatenate(self._blocks[name])
 
     def paired(self) -> dict[str, np.ndarray]:
         """Each iteration's value of the metrics that are means, for paired comparisons."""
         return {
-            "M": self.each("M")[:, 0],
-            "MFC": self.each("MFC"),
-            "cFNP": (self.each("Nsig") == 0).sum(axis=1),
+            "M": self.per_iteration("M")[:, 0],
+            "MFC": self.per_iteration("MFC"),
+            "cFNP": (self.per_iteration("Nsig") == 0).sum(axis=1),
         }
 
     def discernible(self) -> Estimate:
         """M at each rPLV threshold."""
-        return intervals.mean_of_counts(self.each("M"), 0, self._moments.shape[-1])
+        return intervals.mean_of_counts(self.per_iteration("M"), 0, self._moments.shape[-1])
 
     def curves(self) -> tuple[Estimate, Estimate]:
         """The characteristic curve, and the parcels' best rPLVs in descending order."""
-        count = len(self.each("MFC"))
+        count = len(self.per_iteration("MFC"))
         means, squares = self._moments / count
         variances = np.maximum(squares - means**2, 0) * count / (count - 1)
         curve, best = (
@@ -79,7 +79,7 @@ class Tally:
 
     def detection(self) -> dict[str, Estimate]:
         """FNP, DS and N99 at each iPLV threshold."""
-        significant, pairs = self.each("Nsig"), self.each("pairs")
+        significant, pairs = self.per_iteration("Nsig"), self.per_iteration("pairs")
         return {
             "FNP": intervals.share_of(significant == 0),
             "DS": smearing(significant, pairs),
@@ -91,8 +91,8 @@ class Tally:
         detection = self.detection()
         estimates = {
             "M": Estimate(*(part[0] for part in self.discernible())),
-            "MFC": intervals.mean_of(self.each("MFC")),
-            "cFNP": missed_couplings(self.each("Nsig")),
+            "MFC": intervals.mean_of(self.per_iteration("MFC")),
+            "cFNP": missed_couplings(self.per_iteration("Nsig")),
             "cDS": cumulative(detection["DS"]),
             "cN99": cumulative(detection["N99"]),
         }

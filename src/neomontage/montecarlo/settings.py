@@ -104,7 +104,7 @@ def check_conductor(
 
 def preview_note(conductors: Iterable[Conductor], iterations: int) -> str:
     """How a run is coarser than a full-size one; empty if it is not."""
-    coarse = list(dict.fromkeys(filter(None, (each.coarseness for each in conductors))))
+    coarse = list(dict.fromkeys(filter(None, (c.coarseness for c in conductors))))
     if iterations < FULL_ITERATIONS:
         coarse.append(f"{iterations} iterations (full size: {FULL_ITERATIONS})")
     return f"Preview: {' and '.join(coarse)}." if coarse else ""

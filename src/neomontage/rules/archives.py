@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +13,8 @@ from neomontage.definitions import Definitions
 from neomontage.errors import InputError, did_you_mean
 from neomontage.memory.digest import fingerprint
 from neomontage.recordings.files import RecordingPath
+from neomontage.rules import Wildcards
 from neomontage.rules.start import stopping_at_mistakes
-from neomontage.rules.tracking import Wildcards
 from neomontage.settings import Settings
 
 TABLE = "results/archives/{archive}/archive.csv"
@@ -45,61 +45,51 @@ class Listing:
     ages: dict[str, Any]
     files: list[RecordingPath]  # So that a changed one brings the job back.
 
-    def part(self, names: Iterable[str]) -> "Listing":
-        recordings = {name: self.found.recordings[name] for name in names}
-        return Listing(
-            Found(self.found.name, recordings, [], []),
-            {name: self.ages[name] for name in recordings},
-            [RecordingPath(path) for path in recordings.values()],
-        )
+    @classmethod
+    def of(cls, found: Found, ages: dict[str, Any]) -> "Listing":
+        files = [RecordingPath(path) for path in found.recordings.values()]
+        return cls(found, {name: ages[name] for name in found.recordings}, files)
 
 
 class ArchiveJobs:
     """No folder is listed unless the run asks for its results."""
 
     def __init__(self, settings: Settings) -> None:
-        self._all_settings = settings
+        self._archives = settings.archives
         used = [*Definitions.model_fields, "synchrony", "population", "report"]
         self.settings = Settings.model_construct(**{key: getattr(settings, key) for key in used})
-        self._listing = cache(self._listed)
-        self._batches = cache(lambda name: batches_of(self._listing(name).found.recordings))
+        self._listed = cache(self._list)
 
+    @stopping_at_mistakes()
     def targets(self, _: Wildcards) -> list[str]:
-        with stopping_at_mistakes():
-            if not self._all_settings.archives:
-                raise InputError("There are none under `archives`. Add `ward: {path: data/ward}`.")
-        return [TABLE.format(archive=name) for name in self._all_settings.archives]
+        if not self._archives:
+            raise InputError("There are none under `archives`. Add `ward: {path: data/ward}`.")
+        return [TABLE.format(archive=name) for name in self._archives]
 
     def options(self, wildcards: Wildcards) -> Archive:
-        archives = self._all_settings.archives
-        with stopping_at_mistakes():
-            if wildcards.archive not in archives:
-                hint = did_you_mean(wildcards.archive, archives)
-                raise InputError(f"There is no archive '{wildcards.archive}'. {hint}")
-        return archives[wildcards.archive]
+        self._listed(wildcards.archive)  # It refuses an unknown name.
+        return self._archives[wildcards.archive]
 
-    @cached_property
-    def _left_out(self) -> set[str]:
-        from neomontage.archive.left_out import left_out  # pandas, which few starts need.
+    @stopping_at_mistakes()
+    def _list(self, name: str) -> tuple[Listing, dict[str, list[str]]]:
+        """A whole archive, and the names in each of its batches."""
+        from neomontage.archive.ages import ages_of  # pandas, which few starts need.
+        from neomontage.archive.left_out import left_out
 
-        return left_out()
-
-    def _listed(self, name: str) -> Listing:
-        from neomontage.archive.ages import ages_of
-
-        options = self._all_settings.archives[name]
-        with stopping_at_mistakes():
-            found = find_recordings([Path(options.path)])
-            ages = ages_of(found.recordings, Path(options.ages) if options.ages else None)
-            found = found.without(self._left_out)
-        files = [RecordingPath(path) for path in found.recordings.values()]
-        return Listing(found, {name: ages[name] for name in found.recordings}, files)
+        if not (options := self._archives.get(name)):
+            raise InputError(f"There is no archive '{name}'. {did_you_mean(name, self._archives)}")
+        found = find_recordings([Path(options.path)])
+        ages = ages_of(found.recordings, Path(options.ages) if options.ages else None)
+        found = found.without(left_out())
+        return Listing.of(found, ages), batches_of(found.recordings)
 
     def listing(self, wildcards: Wildcards) -> Listing:
         """A batch's, or else the whole archive's."""
-        self.options(wildcards)
-        whole, batch = self._listing(wildcards.archive), wildcards.get("batch")
-        return whole.part(self._batches(wildcards.archive).get(batch, ())) if batch else whole
+        whole, batches = self._listed(wildcards.archive)
+        if not (batch := wildcards.get("batch")):
+            return whole
+        recordings = {name: whole.found.recordings[name] for name in batches.get(batch, ())}
+        return Listing.of(Found(whole.found.name, recordings, [], []), whole.ages)
 
     def heads_stores(self, wildcards: Wildcards) -> list[str]:
         options, ages = self.options(wildcards), set(self.listing(wildcards).ages.values())
@@ -108,8 +98,9 @@ class ArchiveJobs:
         return [HEADS_DONE.format(head_class=name.replace(" ", "_")) for name in classes]
 
     def all_stores(self, wildcards: Wildcards) -> list[str]:
-        heads, name = self.heads_stores(wildcards), wildcards.archive
-        return heads + [BATCH_DONE.format(archive=name, batch=b) for b in self._batches(name)]
+        _, batches = self._listed(wildcards.archive)
+        of_batches = [BATCH_DONE.format(archive=wildcards.archive, batch=b) for b in batches]
+        return self.heads_stores(wildcards) + of_batches
 
     def solved_by_the_run(self, wildcards: Wildcards) -> list[str]:
         """The fields of a class whose heads are the population's, which are not solved twice."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from neomontage.config.user_paths import UserPath, megabytes
 from neomontage.electrodes.settings import SetSettings
-from neomontage.rules.tracking import Wildcards
+from neomontage.rules import Wildcards
 
 
 class EntryJobs:

@@ -12,7 +12,7 @@ from neomontage.electrodes.settings import SetSettings
 from neomontage.errors import InputError
 from neomontage.forward.conductors import Conductor
 from neomontage.forward.settings import FULL_VERTICES, BemConductivities, Model, bem_memory_mb
-from neomontage.rules.tracking import Wildcards
+from neomontage.rules import Wildcards
 
 
 def any_of(names: Iterable[str]) -> str:
@@ -70,14 +70,12 @@ class HeadJobs:
     def sidecars(self, wildcards: Wildcards) -> dict[str, str]:
         """The BIDS sidecars of a set's table. They are no declared outputs, because a set that is
         called `a_coordsystem` has the first claim to that file's name."""
-        names = {
-            kind: f"{wildcards.electrode_set}_{kind}" for kind in ("electrodes", "coordsystem")
-        }
-        return {
-            kind: paths.PLACED_SET.format(head=wildcards.head, electrode_set=name)
-            for kind, name in names.items()
-            if name not in self._settings.electrode_sets
-        }
+        files = {}
+        for kind in ("electrodes", "coordsystem"):
+            name = f"{wildcards.electrode_set}_{kind}"
+            if name not in self._settings.electrode_sets:
+                files[kind] = paths.PLACED_SET.format(head=wildcards.head, electrode_set=name)
+        return files
 
     def template_volume(self, wildcards: Wildcards) -> list[str]:
         is_newborn = self.head(wildcards).template == "neonate"
@@ -116,18 +114,10 @@ class HeadJobs:
         if not self._heads[head].has_anatomy:
             return HeadCard(paths.IMPORT_RECORD.format(head=head), sets, [], [])
 
-        def filled(own: Sequence[str], of_each_set: Sequence[str]) -> list[str]:
-            each = [
-                p.format(head=head, electrode_set=s) for s in electrode_sets for p in of_each_set
-            ]
-            return [*(pattern.format(head=head) for pattern in own), *each]
+        def on_sets(pattern: str) -> list[str]:
+            return [pattern.format(head=head, electrode_set=name) for name in electrode_sets]
 
-        return HeadCard(
-            paths.HEAD.format(head=head),
-            sets,
-            filled([paths.HEAD_PICTURE], [paths.PLACED_PICTURE]),
-            filled(
-                [paths.HEAD_SUMMARY, paths.HEAD_REPAIRS, *paths.HEAD_SURFACES],
-                [paths.PLACED_TABLE],
-            ),
-        )
+        pictures = [paths.HEAD_PICTURE.format(head=head), *on_sets(paths.PLACED_PICTURE)]
+        of_head = [paths.HEAD_SUMMARY, paths.HEAD_REPAIRS, *paths.HEAD_SURFACES]
+        exports = [pattern.format(head=head) for pattern in of_head] + on_sets(paths.PLACED_TABLE)
+        return HeadCard(paths.HEAD.format(head=head), sets, pictures, exports)

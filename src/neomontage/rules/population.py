@@ -10,8 +10,8 @@ from neomontage.errors import InputError
 from neomontage.population.factors import OF_RECORDING, Bounds
 from neomontage.population.heads import ONLY_GROUP, PARCELS, REGIONS, Family, SimulatedHead
 from neomontage.population.population import Population
+from neomontage.rules import Wildcards
 from neomontage.rules.heads import placed_sets
-from neomontage.rules.tracking import Wildcards
 
 CELLS = "results/population/montages.json"
 SCORES = "results/population/scores/{batch}.h5"

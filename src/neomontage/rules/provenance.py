@@ -13,11 +13,13 @@ from snakemake.iocontainers import Wildcards as SnakemakeWildcards
 from snakemake.logging import logger
 from snakemake.settings.enums import RerunTrigger
 
-from neomontage.config.user_paths import walk
+from neomontage.config.user_paths import user_files, walk
 from neomontage.job import KNOWN_HASHES, discard, forced_mark, kept_files
+from neomontage.locations import rule_scripts
+from neomontage.memory.code import module_file
 from neomontage.memory.digest import fingerprint, load_known, save_known, set_date
 from neomontage.memory.receipt import Receipt, read_receipt
-from neomontage.rules.tracking import Wildcards, planned_receipt, script_of
+from neomontage.rules import Wildcards
 
 RECEIPTS = Path("results/provenance")
 _COARSEST_DATE_NS = 2 * 10**9  # As FAT keeps dates.
@@ -32,7 +34,7 @@ class _Rule:
 
     def __init__(self, name: str, proxy: Any) -> None:
         self.name, self.rule = name, proxy.rule
-        self.script = script_of(Path(self.rule.script).stem)
+        self.script = rule_scripts()[Path(self.rule.script).stem]
         self.inputs, self.outputs = list(proxy.input), list(proxy.output)
         self.benchmarks = [proxy.benchmark] if self.rule.benchmark else []
         self.params = dict(self.rule.params.items())
@@ -61,7 +63,12 @@ class _Job:
 
     @cached_property
     def planned(self) -> Receipt:
-        return planned_receipt(self.rule.script, self.params, [*self.inputs, *self.outputs])
+        """All that is known before other jobs have made its inputs. The user's files are none of
+        those, because Snakemake would take braces in their paths for wildcards."""
+        classes = {module_file(type(value).__module__) for _, value in walk(self.params)}
+        code = [self.rule.script, *filter(None, classes)]
+        settings = [repr(self.params), self.inputs + self.outputs]
+        return Receipt.of(code, settings, filter(os.path.isfile, user_files(self.params)))
 
     @cached_property
     def why_outdated(self) -> str:

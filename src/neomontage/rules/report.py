@@ -3,7 +3,6 @@
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Protocol
 
 from neomontage.locations import PAGE_TEMPLATES, WORKFLOW_ROOT
 from neomontage.memory.digest import files_fingerprint
@@ -12,16 +11,13 @@ from neomontage.rules.heads import HeadCard, HeadJobs
 _FULL_SIZE = "config/paper.yaml"
 
 
-class StudyJobs(Protocol):
-    shown_heads: Mapping[str, list[str]]  # Each head, with the electrode sets to show on it.
-
-
-def head_cards(heads: HeadJobs, studies: Iterable[StudyJobs]) -> dict[str, HeadCard]:
-    sets: dict[str, dict[str, None]] = {}
-    for study in studies:
-        for head, names in study.shown_heads.items():
-            sets.setdefault(head, {}).update(dict.fromkeys(names))
-    return {head: heads.card(head, list(names)) for head, names in sets.items()}
+def head_cards(heads: HeadJobs, shown: Iterable[Mapping[str, list[str]]]) -> dict[str, HeadCard]:
+    """`shown` has each study's heads, with the electrode sets to show on them."""
+    sets: dict[str, list[str]] = {}
+    for of_study in shown:
+        for head, names in of_study.items():
+            sets.setdefault(head, []).extend(names)
+    return {head: heads.card(head, list(dict.fromkeys(names))) for head, names in sets.items()}
 
 
 def shown_studies(asked: Sequence[str], no_population: str) -> list[str]:

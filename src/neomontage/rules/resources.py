@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from neomontage.rules.tracking import Wildcards
+from neomontage.rules import Wildcards
 
 # The priority of quick jobs that read the user's files, so that a mistake shows before long ones.
 CHECK_FIRST = 100

@@ -19,17 +19,6 @@ def settings_of_run(files: Iterable[str | Path], overrides: Mapping[str, object]
     return load_settings([*own, *files], overrides)
 
 
-def _settings_of(workflow: Any) -> Settings:
-    """Another workflow may have included ours, or be using it as a module."""
-    if workflow.modifier.path_modifier.replace_prefix(paths.REPORT) != paths.REPORT:
-        raise InputError("The module writes to results/. Take out `prefix` and `replace_prefix`.")
-    if workflow.modifier.skip_configfile:  # The module was handed its `config`.
-        return load_settings((), workflow.config)
-    on_command_line = workflow.config_settings.configfiles
-    in_snakefile = workflow.configfiles[len(on_command_line) :]
-    return settings_of_run([*in_snakefile, *on_command_line], workflow.config_settings.config)
-
-
 @contextmanager
 def stopping_at_mistakes() -> Iterator[None]:
     try:
@@ -40,9 +29,16 @@ def stopping_at_mistakes() -> Iterator[None]:
         os._exit(1)
 
 
+@stopping_at_mistakes()
 def settings_or_exit(workflow: Any) -> Settings:
-    with stopping_at_mistakes():
-        return _settings_of(workflow)
+    """Another workflow may have included ours, or be using it as a module."""
+    if workflow.modifier.path_modifier.replace_prefix(paths.REPORT) != paths.REPORT:
+        raise InputError("The module writes to results/. Take out `prefix` and `replace_prefix`.")
+    if workflow.modifier.skip_configfile:  # The module was handed its `config`.
+        return load_settings((), workflow.config)
+    on_command_line = workflow.config_settings.configfiles
+    in_snakefile = workflow.configfiles[len(on_command_line) :]
+    return settings_of_run([*in_snakefile, *on_command_line], workflow.config_settings.config)
 
 
 def quote_status_script(executor_settings: Any) -> None:

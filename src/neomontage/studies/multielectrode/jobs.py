@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from neomontage import paths
 from neomontage.definitions import Definitions
+from neomontage.rules import Wildcards
 from neomontage.rules.entries import EntryJobs
-from neomontage.rules.tracking import Wildcards
 from neomontage.studies.multielectrode.settings import Multielectrode
 
 

@@ -26,7 +26,7 @@ _NONE = PairedGains(dict.fromkeys(BETTER, _UNKNOWN), 0)
 
 
 def values_of(trials: Trials) -> Values:
-    significant, pairs = trials.tally.each("Nsig"), trials.tally.each("pairs")
+    significant, pairs = trials.tally.per_iteration("Nsig"), trials.tally.per_iteration("pairs")
     return trials.tally.paired() | {
         "coverage": np.array(trials.coverage),
         "cDS": significant / np.maximum(pairs, 1)[:, None],

@@ -10,8 +10,8 @@ from neomontage.config.user_paths import megabytes
 from neomontage.definitions import Definitions
 from neomontage.forward.settings import Conductivities, skull_label
 from neomontage.population.ranges import Ranges
+from neomontage.rules import Wildcards
 from neomontage.rules.heads import HeadJobs, placed_sets
-from neomontage.rules.tracking import Wildcards
 from neomontage.studies.source_connectivity.settings import (
     STUDY,
     HeadSpread,

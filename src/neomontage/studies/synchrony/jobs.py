@@ -5,8 +5,8 @@ from neomontage.definitions import Definitions
 from neomontage.forward.conductors import Conductor
 from neomontage.forward.settings import Model
 from neomontage.montecarlo.settings import preview_note
+from neomontage.rules import Wildcards
 from neomontage.rules.heads import placed_sets
-from neomontage.rules.tracking import Wildcards
 from neomontage.studies.synchrony.settings import Synchrony
 
 CELLS = "results/heads/{head}/montages.json"

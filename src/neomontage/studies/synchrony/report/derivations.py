@@ -48,7 +48,7 @@ def detection(results: Results, model: Model, indexes: Sequence[ShardIndex]) -> 
             if wanted.items() <= cell.items():
                 style = montage_style(results, cell["montage"])
                 tally = tally_shard(shard, index.iterations, [], middle)
-                significant = tally.each("Nsig")[:, 0]
+                significant = tally.per_iteration("Nsig")[:, 0]
                 edges = np.append(0, 2 ** np.arange(np.log2(significant.max() + 1) + 1)) - 0.5
                 shares = np.histogram(significant, edges)[0] / len(significant)
                 density.stairs(shares, edges, color=style["color"])
