@@ -1,7 +1,7 @@
 from neomontage.anatomy.head import read_head
 from neomontage.files.tables import write_table
 from neomontage.job import job, progress
-from neomontage.studies.source_connectivity import statistics
+from neomontage.studies.source_connectivity import anova, statistics
 from neomontage.studies.source_connectivity.inputs import read_simulation
 from neomontage.studies.source_connectivity.maps import Maps, write_maps
 from neomontage.studies.source_connectivity.simulation import tabulate
@@ -16,8 +16,8 @@ with job(snakemake):
     table, wnd = tabulate(results)
     write_table(output.results, table)
     write_table(output.summary, statistics.summarise(table))
-    write_table(output.anova, statistics.anova(table))
-    write_table(output.anova_as_in_paper, statistics.anova_as_in_paper(table))
+    write_table(output.anova, anova.repeated_measures(table))
+    write_table(output.anova_as_in_paper, anova.as_in_paper(table))
     write_table(output.tukey, statistics.paired_comparisons(table))
     write_table(output.meng, statistics.meng_table(table))
     labels = table[["subject", *statistics.METHOD, "snr"]]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from neomontage.studies.source_connectivity import statistics
+from neomontage.studies.source_connectivity import anova, statistics
 
 CHANCE, NEAR, LOST = 75, 12, 0.1
 TRUTH = (1 - LOST) * NEAR + LOST * CHANCE
@@ -50,12 +50,12 @@ def test_the_errors_tests_and_intervals(null, rarely, honest, subjects, heads):
         one = table[(table["electrode_set"] == "a") & (table["inverse"] == "sloreta")]
         errors.append(
             [
-                *(statistics.anova(table)["p"] < 0.05),
+                *(anova.repeated_measures(table)["p"] < 0.05),
                 statistics.paired_comparisons(table)["p"].min() < 0.05,
             ]
         )
         means.append(statistics.mean_error(one, statistics.unit_of(table)))
-        papers.append(statistics.anova_as_in_paper(table)["p"][0] < 0.05)
+        papers.append(anova.as_in_paper(table)["p"][0] < 0.05)
     rarely(errors, "seven terms, any pair")
     # Four heads leave three degrees of freedom.
     honest(means, TRUTH, "a mean", slack=5 if heads == 4 else 2)

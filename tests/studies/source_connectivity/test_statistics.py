@@ -6,7 +6,7 @@ import pytest
 from mne.stats import f_mway_rm
 from scipy import stats
 
-from neomontage.studies.source_connectivity import statistics
+from neomontage.studies.source_connectivity import anova, statistics
 
 
 @pytest.fixture
@@ -31,7 +31,7 @@ def table():
 
 
 def test_the_papers_anova_equals_the_sums_of_squares_of_a_balanced_design(table):
-    found = statistics.anova_as_in_paper(table).set_index("term")
+    found = anova.as_in_paper(table).set_index("term")
     errors = table["localization_error_mm"]
     cells = errors.groupby([table["electrode_set"], table["inverse"], table["snr"]])
     residual = np.sum((errors - cells.transform("mean")) ** 2) / (160 - 8)
@@ -43,7 +43,7 @@ def test_the_papers_anova_equals_the_sums_of_squares_of_a_balanced_design(table)
 
 
 def test_anova_drops_a_factor_with_one_level(table):
-    found = statistics.anova(table[(table["snr"] == 1) & (table["electrode_set"] == "19")])
+    found = anova.repeated_measures(table[(table["snr"] == 1) & (table["electrode_set"] == "19")])
     assert found["term"].tolist() == ["inverse"]
 
 
@@ -51,7 +51,7 @@ def test_repeated_measures_equal_mnes(table):
     wide = table.assign(snr=table["snr"] + 2 * (table["electrode_set"] == "19"), electrode_set="19")
     errors = wide.groupby(["subject", "inverse", "snr"])["localization_error_mm"].mean()
     ratios, p = f_mway_rm(errors.to_numpy().reshape(20, -1), [2, 4], "A*B")
-    found = statistics.anova(wide)
+    found = anova.repeated_measures(wide)
     np.testing.assert_allclose(found["F"], ratios)
     # MNE's epsilon is taken about zero, and Greenhouse and Geisser's about the mean.
     covariance = errors.groupby(["subject", "snr"]).mean().unstack().cov().to_numpy()

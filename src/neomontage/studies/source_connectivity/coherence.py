@@ -11,7 +11,7 @@ import numpy as np
 
 from neomontage.connectivity.fourier import fourier_kernel
 
-_NODES_AT_ONCE = 256
+_NODES_AT_ONCE, _EPOCHS_AT_ONCE = 256, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,9 @@ def sensor_statistics(
     """Summarise band-passed `epochs` (epochs, channels, samples); spectra use a Hann taper."""
     n_epochs, _, n_samples = epochs.shape
     means = epochs.mean(axis=2)
-    products = sum(epoch @ epoch.T for epoch in epochs) / n_samples - means.T @ means
+    parts = np.array_split(epochs, 1 + n_epochs // _EPOCHS_AT_ONCE)
+    blocks = (np.hstack(list(part)) for part in parts)
+    products = sum(block @ block.T for block in blocks) / n_samples - means.T @ means
     frequencies = bins_within(band_hz, n_samples, sampling_rate) * sampling_rate / n_samples
     kernel = fourier_kernel(frequencies, n_samples, sampling_rate)
     spectra = (epochs @ kernel.view(float)).view(complex).T.copy()  # (bins, channels, epochs)

@@ -105,7 +105,7 @@ class ConnectivityJobs:
         self.recorded = [RECORDED.format(subject=stem) for stem in self._subjects]
         # The template is no second head model.
         self.subject_heads = {s.name: None if s.head == template else s.head for s in subjects}
-        self.cohort_heads = [template, *filter(None, self.subject_heads.values())]
+        self.cohort_heads = [template, *sorted(set(filter(None, self.subject_heads.values())))]
         self.scores = {s.name: s.score for s in subjects if s.score is not None}
         self.cohort_tables = ["nodes", "fidelity", *(["behaviour"] if self.scores else [])]
         self.subsets = placed_sets(template, recordings.subsets)

@@ -8,14 +8,12 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from neomontage.statistics.intervals import Estimate, mean_of, student, unseen_events
-from neomontage.studies.source_connectivity.anova import independent_rows, repeated_measures
 
 METHOD = ["electrode_set", "head_model", "inverse"]
 MEASURES = ("wnd", "mean_coherence")
 ERROR, NEAREST = "localization_error_mm", "nearest_source_mm"
 CHANCE = {ERROR: "chance_error_mm", NEAREST: "nearest_chance_mm"}
 MIN_HEADS = 4  # Fewer shared heads are no sample of heads.
-_FACTORS = ("setup", "inverse", "snr")
 MIN_PAIRS = 4  # Fisher's z has a variance of 1 / (n − 3).
 
 
@@ -59,22 +57,6 @@ def by_method(table: pd.DataFrame, column: str, unit: str) -> dict[str, np.ndarr
         "/".join(map(str, key)): rows.groupby(unit)[column].mean().to_numpy()
         for key, rows in table.groupby(METHOD, sort=False)
     }
-
-
-def _cells(table: pd.DataFrame, unit: str) -> np.ndarray:
-    """The errors (units, setups, inverses, SNRs)."""
-    means = table.groupby([unit, *METHOD, "snr"])[ERROR].mean().to_numpy()
-    return means.reshape(table[unit].nunique(), -1, *table[["inverse", "snr"]].nunique())
-
-
-def anova(table: pd.DataFrame) -> pd.DataFrame:
-    """Localisation error by setup, inverse and SNR, as repeated measures."""
-    return repeated_measures(_cells(table, unit_of(table)), _FACTORS)
-
-
-def anova_as_in_paper(table: pd.DataFrame) -> pd.DataFrame:
-    note = "for comparison with the paper only: a subject's rows are taken as independent"
-    return independent_rows(_cells(table, "subject"), _FACTORS).assign(note=note)
 
 
 def paired_comparisons(table: pd.DataFrame) -> pd.DataFrame:

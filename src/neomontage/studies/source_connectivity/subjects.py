@@ -33,17 +33,17 @@ def _find_recording(text: str, table: str, where: str) -> RecordingPath:
     """A recording's path may start from the folder of the run, or from the table's."""
     path = os.path.expanduser(text.replace("\\", "/"))
     candidates = (path, os.path.join(os.path.dirname(table), path))
-    found = [os.path.normpath(each) for each in candidates if os.path.exists(each)]
-    if not text or not found:
+    files = [os.path.normpath(file) for file in candidates if os.path.exists(file)]
+    if not text or not files:
         raise InputError(
             f"{where}: the recording '{text}' does not exist. Give a full path, or one from the "
             "table's folder or from the folder that you run in."
         )
-    if not os.path.samefile(found[0], found[-1]):
+    if not os.path.samefile(files[0], files[-1]):
         raise InputError(
-            f"{where}: '{text}' may be {found[0]} or {found[-1]}. Give the full path of one."
+            f"{where}: '{text}' may be {files[0]} or {files[-1]}. Give the full path of one."
         )
-    return RecordingPath(found[0])
+    return RecordingPath(files[0])
 
 
 def read_subjects(path: str, heads: Collection[str]) -> tuple[list[SubjectRow], list[str]]:

@@ -157,14 +157,15 @@ def analyse_cap(name: str, spec: DenseCap, set_spec: SetSettings | None, decay: 
 
     rows, centres, relative = [], [], []
     for number, band in enumerate(bands):
-        label, amplitude = band_label(band), bouts.amplitudes(data, sfreq, band, spans)
+        label = band_label(band)
+        amplitude = bouts.amplitudes(data, sfreq, band, spans)
         strongest = amplitude.max(axis=0)
         background = np.nanmedian(strongest)
         if marked:
-            found = marked[number % len(marked)]
+            runs = marked[number % len(marked)]
         else:
-            found = bouts.detect_bouts(strongest, sfreq, band, decay.threshold)
-        clean = [(a, b) for a, b in found if a < raw.n_times and np.isfinite(strongest[a:b]).all()]
+            runs = bouts.detect_bouts(strongest, sfreq, band, decay.threshold)
+        clean = [(a, b) for a, b in runs if a < raw.n_times and np.isfinite(strongest[a:b]).all()]
         in_band = []
         for start, stop in clean:
             peak = start + strongest[start:stop].argmax()
@@ -179,7 +180,7 @@ def analyse_cap(name: str, spec: DenseCap, set_spec: SetSettings | None, decay: 
                 in_band.append((label, *times, names[centre], *heights, n_fitted, *line))
         rows += in_band
         kept = pd.DataFrame(in_band, columns=_BOUT_COLUMNS)
-        warnings += _band_warnings(label, kept, len(found) - len(clean), len(clean) - len(kept))
+        warnings += _band_warnings(label, kept, len(runs) - len(clean), len(clean) - len(kept))
     return CapResult(
         name,
         spec,
