@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from neomontage.anatomy.templates.newborn import LABELS
+from neomontage.anatomy.inputs.tissues import CODES
 
 CONFIG = "quality.yaml"
 _LEAK_CENTRE_MM, _LEAK_RADIUS_MM = (36, 8, 50), 22
@@ -21,7 +21,7 @@ def _write_leaking_labels(template: Path, path: Path) -> None:
     labels = np.array(image.dataobj)
     in_head = np.argwhere(labels)
     away = nibabel.affines.apply_affine(image.affine, in_head) - _LEAK_CENTRE_MM
-    labels[tuple(in_head[np.linalg.norm(away, axis=1) < _LEAK_RADIUS_MM].T)] = LABELS.brain
+    labels[tuple(in_head[np.linalg.norm(away, axis=1) < _LEAK_RADIUS_MM].T)] = CODES["brain"]
     nibabel.save(nibabel.Nifti1Image(labels, image.affine, image.header), path)
 
 
@@ -40,7 +40,7 @@ def write_inputs(folder: Path) -> None:
     _write_net(folder / "turned.csv", (-1, -1, 1))
     head = {
         "segmentation": "faulty.nii.gz",
-        "labels": LABELS.model_dump(mode="json"),
+        "labels": CODES,
         "fiducials": _NASION_ON_THE_FOREHEAD,
     }
     caps = {"net": {"file": "net.csv", "axes": "RAS"}, "turned": {"file": "turned.csv"}}

@@ -10,7 +10,7 @@ from neomontage.report.style import save_figure
 with job(snakemake):
     name, head = snakemake.wildcards.head, read_head(snakemake.input.head)
     smooth, gyrated = map(read_sources, snakemake.input.sources)
-    anatomy = read_input(snakemake.params.shape, HeadLog(), *snakemake.input.template).anatomy
+    anatomy = read_input(snakemake.params.shape, HeadLog(), *snakemake.input.template)
     layered = layered_of(head, snakemake.params.fontanelles)
     account = export.summarise_head(head, [smooth, gyrated], layered)
     save_figure(

@@ -76,7 +76,7 @@ def test_a_cortex_is_centred_in_its_volumes_brain(phantom, tmp_path, kind):
     write, grid, taken = CORTICES[kind]
     volume, _ = write_volume(phantom, C_RAS * (grid == "centred"))
     shape = Shape(segmentation=volume, labels=phantom.labels, cortex=write(tmp_path / "both.pial"))
-    cortex = read_input(shape, record := HeadLog()).anatomy.cortex
+    cortex = read_input(shape, record := HeadLog()).cortex
     np.testing.assert_allclose(1e3 * cortex.vertices.mean(axis=0), 0, atol=1e-3)
     assert [f"taken to be {taken}" in text for text in record.warnings] == [True] * bool(taken)
 
@@ -99,12 +99,12 @@ def test_mnes_fiducials_take_the_c_ras_that_the_cortex_states(phantom, tmp_path)
     mne.io.write_fiducials(path := tmp_path / "a-fiducials.fif", points.dig, "mri")
     spec = {"segmentation": write_volume(phantom, 0)[0], "labels": phantom.labels}
     cortex = write_freesurfer(tmp_path / "both.pial", 45, False, 0)
-    frames = read_input(Shape(**spec, cortex=cortex), record := HeadLog()).anatomy.frames
+    frames = read_input(Shape(**spec, cortex=cortex), record := HeadLog()).frames
     np.testing.assert_allclose(
         1e3 * read_fiducials(str(path), frames, record), FIDUCIALS, atol=1e-3
     )
     assert not record.warnings
-    read_fiducials(str(path), read_input(Shape(**spec), record).anatomy.frames, record)
+    read_fiducials(str(path), read_input(Shape(**spec), record).frames, record)
     assert "no file states c_ras" in record.warnings[0]
 
 
@@ -116,7 +116,7 @@ def test_a_sidecars_voxels_come_to_a_subjects_surfaces(phantom, tmp_path, flag, 
     landmarks = dict(zip(("NAS", "LPA", "RPA"), voxels.tolist(), strict=True))
     sidecar = phantom.folder / "T1w.json"
     sidecar.write_text(json.dumps({"AnatomicalLandmarkCoordinates": landmarks}))
-    anatomy = read_input(Shape(subject=str(tmp_path)), record := HeadLog()).anatomy
+    anatomy = read_input(Shape(subject=str(tmp_path)), record := HeadLog())
     found = read_fiducials(str(sidecar), anatomy.frames, record)
     np.testing.assert_allclose(1e3 * (found - anatomy.centre), FIDUCIALS, atol=1e-3)
     assert bool(record.warnings) == (flag is None)
@@ -131,7 +131,7 @@ def test_surfaces_in_both_frames_come_to_the_scalps(tmp_path, scalp_in_scanner):
             ("cortex", 45, not scalp_in_scanner),
         )
     }
-    anatomy = read_input(Shape(surfaces=files), record := HeadLog()).anatomy
+    anatomy = read_input(Shape(surfaces=files), record := HeadLog())
     np.testing.assert_allclose(1e3 * anatomy.centre, -C_RAS * (not scalp_in_scanner), atol=1e-3)
     assert not record.warnings
 

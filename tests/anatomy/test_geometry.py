@@ -3,9 +3,11 @@ import pytest
 import trimesh
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from nibabel.affines import from_matvec
+from nibabel.orientations import aff2axcodes
 
 from neomontage.anatomy.geometry import rays
-from neomontage.anatomy.geometry.frames import axes_name, axes_to_ras, head_frame
+from neomontage.anatomy.geometry.frames import axes_to_ras, head_frame
 from neomontage.anatomy.geometry.meshes import circumference, depth_inside, outermost, transform
 from neomontage.anatomy.geometry.meshing import even_mesh
 from neomontage.anatomy.geometry.surface import Surface
@@ -77,7 +79,7 @@ def test_head_frame_is_mnes():
 
 def test_axes_letters():
     np.testing.assert_array_equal(axes_to_ras("ALS") @ [1, 2, 3], [-2, 1, 3])
-    assert axes_name(axes_to_ras("pir")) == "PIR"
+    assert aff2axcodes(from_matvec(axes_to_ras("pir"))) == tuple("PIR")
 
 
 @given(st.integers(0, 1000))

@@ -51,8 +51,6 @@ def test_the_tissues_survive_their_file(template, tmp_path):
     write_head(path, replace(head, layered=drawn), 0, {})
     found = read_head(path)
     np.testing.assert_equal(vars(found.layered), vars(drawn))
-    with pytest.raises(InputError, match="shows its own"):
-        layered_of(found, Fontanelles())
 
 
 @pytest.mark.parametrize("kind", ["smooth", "gyrated"])

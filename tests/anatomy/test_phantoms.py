@@ -71,9 +71,7 @@ def test_masks_and_schemes_give_the_same_tissues_as_labels(phantom):
     fine, _, fine_affine = phantom.volume(1)
     specs[-1]["head_mask"] = phantom.save((fine > 0).astype(np.uint8), fine_affine, "head.nii")
     for spec in specs:
-        found = read_input(Shape(**spec), HeadLog()).anatomy.tissue_at(points.reshape(-1, 3) / 1e3)[
-            0
-        ]
+        found = read_input(Shape(**spec), HeadLog()).tissue_at(points.reshape(-1, 3) / 1e3)[0]
         expected = np.where(values == 2, 1, values) if "head_mask" in spec else values
         np.testing.assert_array_equal(found, expected.ravel())
 
@@ -153,6 +151,17 @@ def test_crossing_shells_are_parted_by_the_recorded_amount(phantom, assert_valid
     assert repair(head, "outer_skull", "off the scalp").largest_mm == pytest.approx(1.6, abs=0.3)
     upper = head.scalp.vertices[:, 2] > 0
     np.testing.assert_allclose(phantom.measured(head)[2][upper], 56, atol=0.3)
+
+
+def test_a_files_path_does_not_change_what_is_said_of_its_head(phantom, tmp_path):
+    (folder := tmp_path / "Doe, Jane").mkdir()
+    files = {role: str(folder / f"derived_{role}.ply") for role in ("scalp", "cortex")}
+    for role, path in files.items():
+        phantom.meshes()[role].export(path)
+    head = build({"surfaces": files, "fiducials": phantom.fiducials})
+    assert (
+        head.description == "Surfaces derived_scalp.ply, derived_cortex.ply, with a derived skull"
+    )
 
 
 def test_sound_shells_are_only_meshed_anew(phantom):

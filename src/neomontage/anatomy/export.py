@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import astuple, fields
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,59 +27,49 @@ class HeadSummary(NamedTuple):
     repairs: list[Repair]
 
 
-def _tissue_measurements(layered: LayeredHead) -> list[str]:
-    skull = layered.mid_skull
-    vault = vault_of(skull, layered.centre)
-    in_mm = 1e3 * np.diff(layered.radii, axis=0) / rays.slant(skull)
-    csf, bone, scalp = (
-        "{1:.1f} mm ({0:.1f} to {2:.1f})".format(*np.quantile(layer[rays.UPPER], [0.05, 0.5, 0.95]))
-        for layer in in_mm
-    )
+def _thicknesses(layered: LayeredHead) -> str:
+    in_mm = 1e3 * np.diff(layered.radii, axis=0) / rays.slant(layered.mid_skull)
+    quantiles = np.quantile(in_mm[:, rays.UPPER], [0.05, 0.5, 0.95], axis=1).T
+    csf, bone, scalp = (f"{mid:.1f} mm ({low:.1f} to {high:.1f})" for low, mid, high in quantiles)
     assumed = [name.replace("_", " ") for name in BOUNDARIES if name not in layered.measured]
-    said = [
+    ending = f"; not measured: {', '.join(assumed)}." if assumed else "."
+    return (
         "Thicknesses over the vault, for finite elements (median, and 5 to 95%): "
-        f"CSF {csf}, skull {bone}, scalp {scalp}"
-        + (f"; not measured: {', '.join(assumed)}." if assumed else ".")
-    ]
-    is_own = "gaps" in layered.measured
+        f"CSF {csf}, skull {bone}, scalp {scalp}{ending}"
+    )
+
+
+def _fontanelles(layered: LayeredHead) -> str:
+    is_measured = "gaps" in layered.measured
     if not layered.gaps.any():
-        return [*said, f"Fontanelles and sutures: none {'in the input' if is_own else 'drawn'}."]
-    areas = rays.as_surface(skull).vertex_areas
-    return [
-        *said,
-        f"Fontanelles and sutures ({'from the input' if is_own else 'drawn'}; only finite "
-        "elements model them): "
-        f"{1e4 * layered.gaps @ areas:.1f} cm², {layered.gaps @ areas / areas[vault].sum():.1%} of "
-        f"the skull above the ears; the widest holds a circle of "
-        f"{1e3 * widest_gap(layered)[0]:.0f} mm.",
-    ]
+        return f"Fontanelles and sutures: none {'in the input' if is_measured else 'drawn'}."
+    areas = rays.as_surface(layered.mid_skull).vertex_areas
+    gaps, vault = layered.gaps @ areas, areas[vault_of(layered.mid_skull, layered.centre)].sum()
+    return (
+        f"Fontanelles and sutures ({'from the input' if is_measured else 'drawn'}; only finite "
+        f"elements model them): {1e4 * gaps:.1f} cm², {gaps / vault:.1%} of the skull above the "
+        f"ears; the widest holds a circle of {1e3 * widest_gap(layered)[0]:.0f} mm."
+    )
 
 
 def summarise_head(head: Head, spaces: Sequence[SourceSpace], layered: LayeredHead) -> HeadSummary:
-    layers = []
+    around, count = 100 * circumference(head.scalp), len(head.scalp.vertices)
+    said = [f"Circumference {around:.1f} cm; {count} vertices a shell."]
     for name, inner, outer in (("Skull", *head.shells[:2]), ("Scalp", *head.shells[1:])):
         gaps = 1e3 * face_gaps(inner, outer, slice(None))
-        vault = inner.vertices[inner.faces[:, 0], 2] > inner.vertices[:, 2].max() / 3
-        layers.append(
+        vault = inner.corners[:, 0, 2] > inner.vertices[:, 2].max() / 3
+        said.append(
             f"{name}: {np.median(gaps[vault]):.1f} mm over the vault (median), "
             f"{gaps.min():.1f} mm at the least."
         )
-    depths = [1e3 * depth_inside(head.inner_skull, space.positions).min() for space in spaces]
-    return HeadSummary(
-        [
-            f"Circumference {100 * circumference(head.scalp):.1f} cm; "
-            f"{len(head.scalp.vertices)} vertices a shell.",
-            *layers,
-            *_tissue_measurements(layered),
-            *(
-                f"{space.description}; {depth:.1f} mm or more under the inner skull."
-                for space, depth in zip(spaces, depths, strict=True)
-            ),
-        ],
-        list(head.notes),
-        [*head.warnings, *(warning for space in spaces for warning in space.warnings)],
-        [*head.repairs, *(repair for space in spaces for repair in space.repairs)],
-    )
+    said += [_thicknesses(layered), _fontanelles(layered)]
+    warnings, repairs = list(head.warnings), list(head.repairs)
+    for space in spaces:
+        depth = 1e3 * depth_inside(head.inner_skull, space.positions).min()
+        said.append(f"{space.description}; {depth:.1f} mm or more under the inner skull.")
+        warnings += space.warnings
+        repairs += space.repairs
+    return HeadSummary(said, list(head.notes), warnings, repairs)
 
 
 def write_summary(path: str | Path, name: str, head: Head, summary: HeadSummary) -> None:
@@ -108,11 +98,10 @@ def write_summary(path: str | Path, name: str, head: Head, summary: HeadSummary)
 
 def write_repairs(path: str | Path, repairs: Sequence[Repair]) -> None:
     text = io.StringIO()
-    table = csv.DictWriter(text, [field.name for field in fields(Repair)], lineterminator="\n")
-    table.writeheader()
-    for repair in repairs:
-        cells = asdict(repair).items()
-        table.writerow({k: round(v, 2) if isinstance(v, float) else v for k, v in cells})
+    table = csv.writer(text, lineterminator="\n")
+    table.writerow(field.name for field in fields(Repair))
+    for cells in map(astuple, repairs):
+        table.writerow(round(cell, 2) if isinstance(cell, float) else cell for cell in cells)
     write_text(path, text.getvalue())
 
 

@@ -8,8 +8,7 @@ from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.frames import head_frame
 from neomontage.anatomy.geometry.meshes import moved, section, transform, unit
 from neomontage.anatomy.head import Head, LayeredHead
-from neomontage.anatomy.settings import OWN_GAPS, Fontanelles
-from neomontage.errors import InputError
+from neomontage.anatomy.settings import Fontanelles
 
 # As shares of the scalp's arc from the nasion to the inion: under Fpz, Fz and Pz, as in the one
 # newborn's skull that we have. An adult's bregma and lambda lie a tenth farther back.
@@ -26,15 +25,11 @@ SUTURES = {
 }
 
 
-def layered_of(head: Head, fontanelles: Fontanelles | None) -> LayeredHead:
+def layered_of(head: Head, drawn: Fontanelles | None) -> LayeredHead:
     """What the finite elements get: the head's tissues, with any fontanelles that it sets."""
-    if fontanelles is None:
+    if drawn is None:
         return head.layered
-    if "gaps" in head.layered.measured:
-        raise InputError(f"fontanelles: {OWN_GAPS}")
-    return with_fontanelles(
-        head.layered, head.fiducials, fontanelles.anterior_mm, fontanelles.suture_mm
-    )
+    return with_fontanelles(head.layered, head.fiducials, drawn.anterior_mm, drawn.suture_mm)
 
 
 def landmarks(layered: LayeredHead, fiducials: np.ndarray) -> dict[str, np.ndarray]:

@@ -1,5 +1,6 @@
 """What was done to a head on its way to the BEM."""
 
+import logging
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from neomontage.anatomy.geometry.rays import RAYS
 from neomontage.anatomy.head import Repair
 
+_logger = logging.getLogger(__name__)
 _NOTICED = 0.05e-3
 _LARGE = 3e-3
 # Any three-shell model is coarse at the skull's base, and more so at the ears and the face. These
@@ -51,3 +53,10 @@ class HeadLog:
         self.repairs.append(repair)
         if large:
             self.warnings.append(f"Large repair. {repair}")
+
+    def tell(self, description: str) -> None:
+        """Write to the job's log."""
+        for note in (description, *self.notes):
+            _logger.info("%s", note)
+        for warning in self.warnings:
+            _logger.warning("%s", warning)

@@ -16,10 +16,6 @@ from neomontage.errors import InputError
 MAX_SOURCES = 20_000
 TERM_CM = 35  # The head circumference for which sizes and layers are given.
 KINDS = ("template", "segmentation", "masks", "surfaces", "subject", "leadfield")
-OWN_GAPS = (
-    "this head's skull shows its own fontanelles and sutures. Remove 'fontanelles', or leave the "
-    "skull out to have one derived."
-)
 _ANY_ANATOMY = (
     *("skull_thickness_mm", "scalp_thickness_mm", "n_sources", "gyrated_cortex"),
     *("intracranial_conductivity", "scalp_conductivity", "fontanelles"),
@@ -57,7 +53,7 @@ class Labels(Section):
 
     @property
     def numbers(self) -> dict[str, list[int]]:
-        return {tissue: [own] if isinstance(own, int) else list(own) for tissue, own in self}
+        return {tissue: [n] if isinstance(n, int) else list(n) for tissue, n in self}
 
     @model_validator(mode="after")
     def _one_tissue_each(self) -> Self:
@@ -157,8 +153,8 @@ class Shape(Section):
 
     def with_subject(self, folder: str | os.PathLike[str]) -> "Shape":
         """These settings over the files that a subject's folder holds."""
-        own = {name: value for name, value in self.part(Shape) if value is not None}
-        return Shape.model_validate(subject_files(folder) | own)
+        given = {name: value for name, value in self.part(Shape) if value is not None}
+        return Shape.model_validate(subject_files(folder) | given)
 
 
 class Sources(Section):
@@ -199,7 +195,11 @@ class HeadSettings(Definition, Sources, Shape):
         elif self.surfaces:
             self._check_surfaces(self.surfaces)
         if self.fontanelles and self.shows_gaps:
-            raise Problem(("fontanelles",), OWN_GAPS)
+            raise Problem(
+                ("fontanelles",),
+                "this head's skull shows its own fontanelles and sutures. Remove 'fontanelles', or "
+                "leave the skull out to have one derived.",
+            )
         return self
 
     def _check_labels(self) -> None:
@@ -245,16 +245,13 @@ class HeadSettings(Definition, Sources, Shape):
         except InputError as error:
             raise Problem((*key, "subject"), str(error)) from error
         for path in user_files(shape):
-            if path != self.subjects_dir and not (
-                os.path.isfile(path) and os.access(path, os.R_OK)
-            ):
+            is_readable = os.path.isfile(path) and os.access(path, os.R_OK)
+            if path != self.subjects_dir and not is_readable:
                 raise Problem(
                     key,
                     f"'{path}' is not a readable file. A subject's folder goes under 'subject'.",
                 )
-        has_cortex = shape.cortex or (
-            isinstance(shape.surfaces, Surfaces) and shape.surfaces.cortex
-        )
+        has_cortex = shape.cortex or getattr(shape.surfaces, "cortex", None)
         if self.gyrated_cortex == "own" and not has_cortex and self.template in (None, "neonate"):
             raise Problem(
                 (*key, "gyrated_cortex"), "this head has no cortex. Add one, or choose auto."

@@ -32,21 +32,9 @@ def import_leadfield(path: str | Path) -> tuple[LeadField, list[str], list[str]]
     if repeated:
         raise InputError(f"{path}: the electrode name '{repeated[0]}' stands twice. Rename one.")
 
-    positions = {}
-    for key in ("electrode_positions", "source_positions"):
-        points = _shaped(path, key, arrays[key], (arrays[key].size // 3, 3))
-        span = np.ptp(points, axis=0).max() if len(points) else 0.0
-        if not (unit := unit_of(span, *_HEAD_SPANS)):
-            raise InputError(
-                f"{path}: {key} span {span:g}, which is no head in m, cm or mm. Give metres."
-            )
-        positions[key] = points * UNITS[unit]
-        if unit != "m":
-            notes.append(f"{key} are in {unit}, judging by their extent.")
-    electrodes = _shaped(
-        path, "electrode_positions", positions["electrode_positions"], (len(names), 3)
-    )
-    sources = positions["source_positions"]
+    electrodes = _in_metres(path, "electrode_positions", arrays["electrode_positions"], notes)
+    sources = _in_metres(path, "source_positions", arrays["source_positions"], notes)
+    electrodes = _shaped(path, "electrode_positions", electrodes, (len(names), 3))
     gain = _shaped(path, "gain", arrays["gain"], (len(names), len(sources)))
     normals = arrays.get("source_normals", np.zeros(sources.shape))
     normals = _shaped(path, "source_normals", normals, sources.shape)
@@ -69,6 +57,18 @@ def import_leadfield(path: str | Path) -> tuple[LeadField, list[str], list[str]]
         )
     leadfield = LeadField(gain, Electrodes(names, electrodes), SourceSpace(sources, normals))
     return leadfield, notes, warnings
+
+
+def _in_metres(path: str | Path, key: str, array: np.ndarray, notes: list[str]) -> np.ndarray:
+    points = _shaped(path, key, array, (array.size // 3, 3))
+    span = np.ptp(points, axis=0).max() if len(points) else 0.0
+    if not (unit := unit_of(span, *_HEAD_SPANS)):
+        raise InputError(
+            f"{path}: {key} span {span:g}, which is no head in m, cm or mm. Give metres."
+        )
+    if unit != "m":
+        notes.append(f"{key} are in {unit}, judging by their extent.")
+    return points * UNITS[unit]
 
 
 def _shaped(path: str | Path, key: str, array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

@@ -14,7 +14,7 @@ from neomontage.forward.bem import solver as bem
 from neomontage.forward.volume_grid import clear_of_skull, match_solids, radius_of
 from neomontage.job import progress
 
-_DIPOLES_AT_ONCE = 1500
+_POINTS_AT_ONCE = 500
 _MAX_SIZE_RATIO = 1.35
 _KIND = "volume lead field"
 
@@ -41,18 +41,6 @@ class VolumeLeadField:
         return spread
 
 
-def _dipole_potentials(
-    head: Head, transfer: np.ndarray, positions: np.ndarray, moments: np.ndarray
-) -> np.ndarray:
-    """Reference-free potentials (scalp vertices, dipoles)."""
-    parts = []
-    for start in progress(range(0, len(positions), _DIPOLES_AT_ONCE), "blocks of dipoles"):
-        part = slice(start, start + _DIPOLES_AT_ONCE)
-        terms = bem.source_terms(head.shells, positions[part], moments[part])
-        parts.append(bem.scalp_potentials(head.scalp, transfer, terms))
-    return np.hstack(parts)
-
-
 def check_similar_size(template: Head, head: Head, name: str) -> None:
     """Refuse an adult template for a newborn, and the reverse."""
     ratio = radius_of(head.brain) / radius_of(template.brain)
@@ -69,9 +57,13 @@ def volume_leadfield(
     """The lead field of `head`, whose BEM solution is `transfer`, on the template's `grid`."""
     carried = transform(match_solids(template.brain, head.brain), grid)
     kept = np.flatnonzero(clear_of_skull(head, carried))
-    positions, moments = np.repeat(carried[kept], 3, axis=0), np.tile(np.eye(3), (len(kept), 1))
-    potentials = _dipole_potentials(head, transfer, positions, moments)
-    return VolumeLeadField(head, grid, kept, potentials.reshape(-1, len(kept), 3))
+    parts = []
+    for start in progress(range(0, len(kept), _POINTS_AT_ONCE), "blocks of dipoles"):
+        points = carried[kept[start : start + _POINTS_AT_ONCE]]
+        positions, moments = np.repeat(points, 3, axis=0), np.tile(np.eye(3), (len(points), 1))
+        terms = bem.source_terms(head.shells, positions, moments)
+        parts.append(bem.scalp_potentials(head.scalp, transfer, terms))
+    return VolumeLeadField(head, grid, kept, np.hstack(parts).reshape(-1, len(kept), 3))
 
 
 def write_volume_leadfield(

@@ -22,13 +22,12 @@ def radius_of(surface: Surface) -> float:
 
 def solid_moments(surface: Surface) -> tuple[np.ndarray, np.ndarray]:
     """The centroid and the covariance of the solid inside a closed surface."""
-    corners = surface.vertices[surface.faces]
+    corners, middle = surface.corners, centroid(surface)
     shares = np.linalg.det(corners)  # Of the tetrahedra between each face and the origin.
     shares /= shares.sum()
     sums = corners.sum(axis=1)
-    centroid = shares @ sums / 4
     products = corners.mT @ corners + sums[:, :, None] * sums[:, None]
-    return centroid, np.tensordot(shares, products, 1) / 20 - np.outer(centroid, centroid)
+    return middle, np.tensordot(shares, products, 1) / 20 - np.outer(middle, middle)
 
 
 def _power(matrix: np.ndarray, exponent: float) -> np.ndarray:

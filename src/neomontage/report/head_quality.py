@@ -14,7 +14,6 @@ from matplotlib.patches import Patch
 from neomontage.anatomy.export import HeadSummary
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import (
-    area_vectors,
     centroid,
     moved,
     section,
@@ -183,7 +182,7 @@ def _draw_surface(
     right, up, sides = _VIEWS[view]
     to_view = np.array([right, up, np.cross(right, up)]).T
     corners = surface.vertices[surface.faces] @ to_view
-    facing = unit(area_vectors(corners))[:, 2]
+    facing = unit(surface.area_vectors) @ to_view[:, 2]
     order = np.argsort(corners[..., 2].mean(axis=1))
     order = order[facing[order] > 0]
     shades = ((1 - shade + shade * facing[:, None]) * colours)[order]

@@ -5,6 +5,7 @@ import numpy as np
 from neomontage.anatomy.geometry.meshes import unit
 
 UNITS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
+FIDUCIAL_AXES = np.array([[0.0, 1, 0], [-1, 0, 0], [1, 0, 0]])  # In the head frame.
 
 
 def unit_of(length: float, least: float, most: float) -> str | None:
@@ -34,9 +35,3 @@ def axes_to_ras(axes: str) -> np.ndarray:
         row, backward = divmod("RLAPSI".index(letter), 2)
         matrix[row, column] = -1 if backward else 1
     return matrix
-
-
-def axes_name(to_ras: np.ndarray) -> str:
-    """The inverse of `axes_to_ras`, to the nearest axis."""
-    rows = np.abs(to_ras).argmax(axis=0)
-    return "".join("RLAPSI"[2 * row + int(to_ras[row, at] < 0)] for at, row in enumerate(rows))

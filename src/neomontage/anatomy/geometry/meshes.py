@@ -36,11 +36,6 @@ def joined(surfaces: Sequence[Surface]) -> Surface:
     )
 
 
-def area_vectors(corners: np.ndarray) -> np.ndarray:
-    """The normals of triangles (n, 3, 3), each as long as its triangle's area."""
-    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
-
-
 def adjacency(faces: np.ndarray, count: int) -> sparse.csr_array:
     """Which of `count` vertices share an edge."""
     pairs = faces.ravel(), np.roll(faces, 1, axis=1).ravel()
@@ -56,34 +51,28 @@ def pieces(surface: Surface) -> np.ndarray:
 
 def hull(points: np.ndarray) -> Surface:
     """The convex hull, wound outward. It keeps all of `points` as its vertices."""
-    found = ConvexHull(points)
-    faces = found.simplices.astype(np.int64)
-    inward = np.sum(area_vectors(points[faces]) * found.equations[:, :3], axis=1) < 0
+    convex = ConvexHull(points)
+    faces = convex.simplices.astype(np.int64)
+    inward = np.sum(Surface(points, faces).area_vectors * convex.equations[:, :3], axis=1) < 0
     faces[inward] = faces[inward, ::-1]
     return Surface(points, faces)
 
 
 def centroid(closed: Surface) -> np.ndarray:
     """The centre of the enclosed volume."""
-    corners = closed.vertices[closed.faces]
-    volumes = np.linalg.det(corners)
-    return volumes @ corners.sum(axis=1) / (4 * volumes.sum())
+    volumes = np.linalg.det(closed.corners)
+    return volumes @ closed.corners.sum(axis=1) / (4 * volumes.sum())
 
 
 def depth_inside(surface: Surface, points: np.ndarray) -> np.ndarray:
     """Each point's distance in metres from a closed surface: positive inside, negative outside."""
-    if not len(points):
-        return np.empty(0)
     closest, faces = surface.project(points)
     offsets = closest - points
     distances = np.linalg.norm(offsets, axis=1)
-    side = np.sum(offsets * unit(area_vectors(surface.vertices[surface.faces[faces]])), axis=1)
+    side = np.sum(offsets * unit(surface.area_vectors[faces]), axis=1) * np.sign(surface.volume)
     # Beside a sharp edge or corner, the normal of one face cannot tell the side.
-    unsure = np.abs(side) < 0.7 * distances
-    corners = surface.vertices[surface.faces]
-    for index in np.flatnonzero(unsure):
-        side[index] = _winding_number(corners - points[index]) * np.sign(surface.volume) - 0.5
-    side[~unsure] *= np.sign(surface.volume)
+    for index in np.flatnonzero(np.abs(side) < 0.7 * distances):
+        side[index] = abs(_winding_number(surface.corners - points[index])) - 0.5
     return np.where(side < 0, -distances, distances)
 
 
@@ -107,7 +96,7 @@ def crossings(
         spread = np.linalg.norm(spokes - axes[:, None], axis=2).max(axis=1)
         near = tree.query_ball_point(axes, np.where(spread < 1.4, spread + 1e-9, 2.1))
         ray = np.fromiter(chain.from_iterable(near), int)
-        corners = corners[np.repeat(np.arange(len(near)), [len(found) for found in near])]
+        corners = corners[np.repeat(np.arange(len(near)), list(map(len, near)))]
         opposite = np.cross(np.roll(corners, -1, axis=1), np.roll(corners, -2, axis=1))
         weights = np.einsum("nij,nj->ni", opposite, directions[ray])
         total = weights.sum(axis=1)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from neomontage.anatomy.geometry import rays
-from neomontage.anatomy.geometry.meshes import area_vectors, hull, unit
+from neomontage.anatomy.geometry.meshes import hull, unit
+from neomontage.anatomy.geometry.surface import Surface
 
 _BANDS, _SECTORS = 128, 128
 RELAXATIONS = 25
@@ -46,10 +47,8 @@ def _faces_outward(points: np.ndarray, faces: np.ndarray) -> np.ndarray:
 
 def _relax(points: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """The directions to the centre of area of each vertex's faces, unless a face would fold."""
-    corners = points[faces]
-    areas = np.linalg.norm(area_vectors(corners), axis=1, keepdims=True)
-    targets = np.zeros(points.shape)
-    np.add.at(targets, faces, (areas * corners.mean(axis=1))[:, None])
+    mesh, targets = Surface(points, faces), np.zeros(points.shape)
+    np.add.at(targets, faces, (mesh.face_areas[:, None] * mesh.corners.mean(axis=1))[:, None])
     before, after = unit(points), unit(targets)
     while True:
         folded = np.unique(faces[~_faces_outward(after, faces)])

@@ -36,40 +36,47 @@ class Surface:
     faces: np.ndarray
 
     @cached_property
-    def _corners(self) -> np.ndarray:
+    def corners(self) -> np.ndarray:
+        """(Faces, 3, 3)."""
         return self.vertices[self.faces]
 
     @cached_property
-    def _area_vectors(self) -> np.ndarray:
-        a, b, c = self._corners.transpose(1, 0, 2)
+    def area_vectors(self) -> np.ndarray:
+        """The faces' normals, each as long as its face's area."""
+        a, b, c = self.corners.transpose(1, 0, 2)
         return np.cross(b - a, c - a) / 2
+
+    @cached_property
+    def face_areas(self) -> np.ndarray:
+        return np.linalg.norm(self.area_vectors, axis=1)
 
     @cached_property
     def vertex_areas(self) -> np.ndarray:
         """A third of the area of each face around a vertex, in m²."""
-        thirds = np.repeat(np.linalg.norm(self._area_vectors, axis=1) / 3, 3)
-        return np.bincount(self.faces.ravel(), thirds, len(self.vertices))
+        return np.bincount(
+            self.faces.ravel(), np.repeat(self.face_areas / 3, 3), len(self.vertices)
+        )
 
     @cached_property
     def vertex_normals(self) -> np.ndarray:
         """Area-weighted unit normals."""
         sums = np.zeros(self.vertices.shape)
-        np.add.at(sums, self.faces, self._area_vectors[:, None])
+        np.add.at(sums, self.faces, self.area_vectors[:, None])
         return sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-300)
 
     @cached_property
     def volume(self) -> float:
         """Signed volume in m³ of a closed surface: positive when wound outward."""
-        return float(np.sum(self._area_vectors * self.vertices[self.faces[:, 0]]) / 3)
+        return float(np.sum(self.area_vectors * self.corners[:, 0]) / 3)
 
     @cached_property
     def _face_tree(self) -> KDTree:
-        return KDTree(self._corners.mean(axis=1))
+        return KDTree(self.corners.mean(axis=1))
 
     @cached_property
     def _face_radii(self) -> np.ndarray:
         """From each face's centre to its farthest corner."""
-        spokes = self._corners - self._face_tree.data[:, None]
+        spokes = self.corners - self._face_tree.data[:, None]
         return np.sqrt(_dot(spokes, spokes).max(axis=1))
 
     def project(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -83,23 +90,23 @@ class Surface:
         for start in range(0, len(points), _POINTS_AT_ONCE):
             part = slice(start, start + _POINTS_AT_ONCE)
             distances, candidates = self._face_tree.query(points[part], range(1, count + 1))
-            found = np.full((*candidates.shape, 3), np.inf)
-            found[:, 0] = _closest_points(self._corners[candidates[:, 0]], points[part])
+            on_faces = np.full((*candidates.shape, 3), np.inf)
+            on_faces[:, 0] = _closest_points(self.corners[candidates[:, 0]], points[part])
             # Most of the others lie wholly farther away than the first.
-            reach = np.linalg.norm(found[:, 0] - points[part], axis=1, keepdims=True)
+            reach = np.linalg.norm(on_faces[:, 0] - points[part], axis=1, keepdims=True)
             near = distances - self._face_radii[candidates] <= reach
             near[:, 0] = False
             at = points[part][near.nonzero()[0]]
-            found[near] = _closest_points(self._corners[candidates[near]], at)
-            best = np.linalg.norm(found - points[part, None], axis=2).argmin(axis=1)
+            on_faces[near] = _closest_points(self.corners[candidates[near]], at)
+            best = np.linalg.norm(on_faces - points[part, None], axis=2).argmin(axis=1)
             rows = np.arange(len(best))
-            closest[part], faces[part] = found[rows, best], candidates[rows, best]
+            closest[part], faces[part] = on_faces[rows, best], candidates[rows, best]
         return closest, faces
 
     def barycentric(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The closest surface points, as weights (n, 3) of their faces' corners, and the faces."""
         closest, faces = self.project(points)
-        spokes = self.vertices[self.faces[faces]] - closest[:, None]
+        spokes = self.corners[faces] - closest[:, None]
         opposite = np.cross(np.roll(spokes, -1, axis=1), np.roll(spokes, -2, axis=1))
         weights = np.linalg.norm(opposite, axis=2)
         return weights / weights.sum(axis=1, keepdims=True), faces

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -26,12 +27,18 @@ class Boundaries:
     brain: np.ndarray | None  # With its sulci; NaN along a fissure.
     holes: np.ndarray | None = None  # The rays that miss the bone, where that itself is given.
 
+    @cached_property
     def innermost(self) -> np.ndarray:
         """The brain's envelope, or else the inner skull."""
         if self.brain is not None:
             return rays.envelope(self.brain)
         assert self.inner_skull is not None
         return self.inner_skull
+
+    @cached_property
+    def slant(self) -> np.ndarray:
+        """`rays.slant` of the skull's layers."""
+        return rays.slant(self.innermost if self.inner_skull is None else self.inner_skull)
 
 
 class Frames(NamedTuple):
@@ -45,8 +52,11 @@ class Frames(NamedTuple):
 class Anatomy(ABC):
     """The user's files in their own world coordinates, in metres."""
 
-    origin: str  # The files, for messages.
+    files: list[str]
+    description: str  # As in `Head`.
     centre: np.ndarray  # Of the brain.
+    fiducials: np.ndarray | None = None  # Rows: nasion, left ear, right ear.
+    fiducials_origin: str = "fiducials"  # Their file or key, for messages.
     cortex: Surface | None = None
     to_ras: np.ndarray = np.eye(3)  # How the format, or the user, says that the axes lie.
     frames = Frames()
@@ -54,9 +64,18 @@ class Anatomy(ABC):
     pose: np.ndarray | None = None  # Rows: the head's front and top, where its shape cannot tell.
     is_bem: bool = False  # Three shells made for a BEM, whose neck needs no cut.
 
+    @property
+    def origin(self) -> str:
+        """For messages."""
+        return ", ".join(self.files)
+
     @abstractmethod
     def trace(self, directions: np.ndarray, reach: np.ndarray, log: HeadLog) -> Boundaries:
         """The boundaries along `rays.RAYS`, turned to `directions`, no farther than `reach`."""
+
+    def first_look(self) -> Boundaries:
+        """In the stated axes, before the head frame is known."""
+        return self.trace(rays.RAYS @ self.to_ras, np.full(rays.RAY_COUNT, np.inf), HeadLog())
 
 
 def levelled(name: str, radii: np.ndarray, brain_size: float, log: HeadLog) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neomontage.anatomy.geometry import rays
-from neomontage.anatomy.geometry.meshes import area_vectors, centroid, crossings, hull, unit
+from neomontage.anatomy.geometry.meshes import centroid, crossings, hull, unit
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import THICKEST_SKULL
@@ -103,13 +103,11 @@ def check_under_scalp(bone: Bone, scalp: np.ndarray, origin: str) -> None:
 
 def without_lid(scalp: Surface, log: HeadLog) -> Surface:
     """A scalp without the flat face that closes it where the head was cut off."""
-    corners = scalp.vertices[scalp.faces]
-    vectors = area_vectors(corners)
-    areas, normals = np.linalg.norm(vectors, axis=1), unit(vectors)
+    areas, normals = scalp.face_areas, unit(scalp.area_vectors)
     lid = np.zeros(len(areas), dtype=bool)
     # Faces at even steps of area: any lid that is large enough holds several.
     for face in np.searchsorted(areas.cumsum(), rays.lattice(100)[0] * areas.sum()):
-        heights = (scalp.vertices - corners[face, 0]) @ normals[face]
+        heights = (scalp.vertices - scalp.corners[face, 0]) @ normals[face]
         flat = (np.abs(heights) < _FLAT)[scalp.faces].all(axis=1)
         lid = max(lid, flat, key=lambda faces: areas[faces].sum())
     if areas[lid].sum() < _LEAST_LID * areas.sum():

@@ -59,8 +59,8 @@ def read_fif_fiducials(path: str | Path) -> np.ndarray:
             f"{path} holds points in a digitiser's frame, not the MRI's. Give the subject's "
             "-fiducials.fif, as 'mne coreg' saves it."
         )
-    names = {FIFF.FIFFV_POINT_NASION: "nasion", FIFF.FIFFV_POINT_LPA: "lpa"}
-    names[FIFF.FIFFV_POINT_RPA] = "rpa"
+    numbers = FIFF.FIFFV_POINT_NASION, FIFF.FIFFV_POINT_LPA, FIFF.FIFFV_POINT_RPA
+    names = dict(zip(numbers, NAMES, strict=True))
     cardinal = [point for point in points if point["kind"] == FIFF.FIFFV_POINT_CARDINAL]
     return _picked([(names.get(p["ident"], ""), p["r"]) for p in cardinal], str(path))
 
@@ -109,7 +109,7 @@ def _rows(path: str) -> Iterable[tuple[str, list[float]]]:
 
 
 def _picked(entries: Iterable[tuple[str, Any]], origin: str) -> np.ndarray:
-    found: dict[str, np.ndarray] = {}
+    points: dict[str, np.ndarray] = {}
     for word, position in entries:
         plain = re.sub(r"[\W_]", "", word.lower())
         for name in (name for name in NAMES if plain in _SPELLINGS[name]):
@@ -121,24 +121,21 @@ def _picked(entries: Iterable[tuple[str, Any]], origin: str) -> np.ndarray:
                 raise InputError(
                     f"{origin}: {word} has {shown(position)}. Give three numbers: x, y, z."
                 )
-            if not np.array_equal(found.setdefault(name, point), point):
+            if not np.array_equal(points.setdefault(name, point), point):
                 raise InputError(f"{origin}: {name} stands twice, at two places. Remove one.")
-    if missing := [name for name in NAMES if name not in found]:
+    if missing := [name for name in NAMES if name not in points]:
         raise InputError(
             f"{origin}: no position for {', '.join(missing)}. Give nasion, lpa and rpa, each with "
             "x, y and z."
         )
-    return np.array([found[name] for name in NAMES])
+    return np.array([points[name] for name in NAMES])
 
 
 def _in_metres(points: np.ndarray, origin: str) -> np.ndarray:
     sides = np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1)
     unit = unit_of(float(sides[2]), 0.03, 0.3)
-    if (
-        unit is None
-        or sides.max() > 0.9 * (sides.sum() - sides.max())
-        or sides.min() < sides[2] / 3
-    ):
+    is_flat = sides.max() > 0.9 * (sides.sum() - sides.max())
+    if unit is None or is_flat or sides.min() < sides[2] / 3:
         raise InputError(
             f"{origin}: the ears are {sides[2]:.3g} apart, and {sides[1]:.3g} and {sides[0]:.3g} "
             "from the nasion, which fits no head in m, cm or mm. Check the three positions."

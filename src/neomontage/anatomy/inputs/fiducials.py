@@ -1,21 +1,21 @@
 """The nasion and the ears: as given, from the format, or estimated."""
 
 import numpy as np
+from nibabel.affines import from_matvec
+from nibabel.orientations import aff2axcodes
 from scipy.spatial.transform import Rotation
 
 from neomontage.anatomy.geometry import rays
-from neomontage.anatomy.geometry.frames import axes_name, head_frame
+from neomontage.anatomy.geometry.frames import FIDUCIAL_AXES, head_frame
 from neomontage.anatomy.geometry.meshes import depth_inside, moved, outermost, section, transform
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.head_log import HeadLog
-from neomontage.anatomy.inputs.anatomy import Anatomy
-from neomontage.anatomy.inputs.fiducial_files import NAMES, read_fiducials
-from neomontage.anatomy.settings import Fiducials
+from neomontage.anatomy.inputs.anatomy import Anatomy, Boundaries
+from neomontage.anatomy.inputs.fiducial_files import NAMES
 from neomontage.anatomy.templates import fsaverage, registration
 from neomontage.anatomy.templates.registration import Registration, SurfacePair
 from neomontage.errors import InputError
 
-_ON_AXES = np.array([[0.0, 1, 0], [-1, 0, 0], [1, 0, 0]])
 # As shares of the brain's radius.
 _OFF_SCALP, _FAR_OFF_SCALP, _OFF_ESTIMATE = 0.12, 0.3, 0.5
 _SAME_POSE = np.radians(40)
@@ -23,29 +23,23 @@ _CLEARLY_BETTER = 0.88
 _POOR_FIT = 0.05
 
 
-def find_fiducials(
-    anatomy: Anatomy,
-    given: str | Fiducials | None,
-    scalp: np.ndarray,
-    inside: np.ndarray,
-    log: HeadLog,
-) -> tuple[np.ndarray, bool]:
+def find_fiducials(anatomy: Anatomy, rough: Boundaries, log: HeadLog) -> tuple[np.ndarray, bool]:
     """World positions of the nasion and the ears, and whether they are estimated.
 
-    `scalp` (NaN where unknown) and `inside` are radii about the centre, in the stated RAS axes.
+    `rough` is the anatomy's first look, so its radii are about the centre, in the stated RAS axes.
     """
-    centre = anatomy.to_ras @ anatomy.centre
-    if given is not None:
-        points = read_fiducials(given, anatomy.frames, log)
-        origin = given if isinstance(given, str) else "fiducials"
-        _check(points @ anatomy.to_ras.T - centre, scalp, rays.size(inside), origin, log)
-        return points, False
+    scalp, inside = np.where(rough.cut, np.nan, rough.scalp), rough.innermost
+    centre, size = anatomy.to_ras @ anatomy.centre, rays.size(inside)
+    if anatomy.fiducials is not None:
+        points = anatomy.fiducials @ anatomy.to_ras.T - centre
+        _check(points, scalp, size, anatomy.fiducials_origin, log)
+        return anatomy.fiducials, False
     estimation = HeadLog()
     pose = None if anatomy.pose is None else anatomy.pose @ anatomy.to_ras.T
     estimate = _estimate(scalp, inside, pose, estimation) + centre
     if anatomy.fiducials_on_axes:
-        points = on_axes(rays.fill(scalp), centre)
-        if np.linalg.norm(points - estimate, axis=1).max() < _OFF_ESTIMATE * rays.size(inside):
+        points = _on_axes(rays.as_surface(rays.fill(scalp), centre), np.zeros(3))
+        if np.linalg.norm(points - estimate, axis=1).max() < _OFF_ESTIMATE * size:
             log.notes.append(
                 "The fiducials are where the axes of Brainstorm's coordinates cross the scalp."
             )
@@ -59,9 +53,9 @@ def find_fiducials(
     return estimate @ anatomy.to_ras, True
 
 
-def on_axes(scalp: np.ndarray, centre: np.ndarray) -> np.ndarray:
-    """The fiducials of a scalp that is in a head frame already."""
-    return outermost(rays.as_surface(scalp, centre), np.zeros(3), _ON_AXES)[:, None] * _ON_AXES
+def _on_axes(scalp: Surface, origin: np.ndarray) -> np.ndarray:
+    """Where the head frame's axes, moved to `origin`, leave the scalp."""
+    return origin + outermost(scalp, origin, FIDUCIAL_AXES)[:, None] * FIDUCIAL_AXES
 
 
 def _check(points: np.ndarray, scalp: np.ndarray, size: float, origin: str, log: HeadLog) -> None:
@@ -123,9 +117,8 @@ def _fit_in_pose(scalp: np.ndarray, inside: np.ndarray, pose: np.ndarray) -> Reg
     targets = SurfacePair.of("scalp", scalp), SurfacePair.of("inner_skull", inside)
     fit = registration.fit(targets, np.column_stack([right, *pose]), 25)
     upright = Rotation.align_vectors(right, fit.rotation[:, 0])[0].as_matrix()
-    return fit._replace(
-        rotation=upright @ fit.rotation, shift=fit.shift - fit.shift @ right * right
-    )
+    centred = fit.shift - fit.shift @ right * right
+    return fit._replace(rotation=upright @ fit.rotation, shift=centred)
 
 
 def _estimate(
@@ -133,21 +126,20 @@ def _estimate(
 ) -> np.ndarray:
     fit = _best_fit(scalp, inside, log) if pose is None else _fit_in_pose(scalp, inside, pose)
     if (turned := _angle(fit.rotation, np.eye(3))) > _SAME_POSE:
+        axes = "".join(aff2axcodes(from_matvec(fit.rotation.T)))
         log.warnings.append(
             f"By its shape the head is turned {np.degrees(turned):.0f}° from the stated axes (RAS "
-            f"would be {axes_name(fit.rotation.T)}), and was turned back. Left and right are "
+            f"would be {axes}), and was turned back. Left and right are "
             "correct only if the files are not mirrored."
         )
     if fit.misfit > _POOR_FIT:
         log.warnings.append("fsaverage fits this head poorly: do not trust its fiducials.")
     points = fit.apply(transform(head_frame(fsaverage.fiducials()), fsaverage.fiducials()))
-    skin = rays.as_surface(rays.fill(scalp))
     to_head = head_frame(points)
-    skin = moved(to_head, skin)
+    skin = moved(to_head, rays.as_surface(rays.fill(scalp)))
     # Along the head's own axes, so that the plane of the fiducials stays level.
     seen = Surface(skin.vertices, skin.faces[~np.isnan(scalp[skin.faces]).any(axis=1)])
-    origin = np.array([0, 0, _nose_bridge_height(seen, rays.size(inside))])
-    reached = origin + outermost(skin, origin, _ON_AXES)[:, None] * _ON_AXES
+    reached = _on_axes(skin, np.array([0, 0, _nose_bridge_height(seen, rays.size(inside))]))
     nearest = skin.project(transform(to_head, points))[0]
     return transform(np.linalg.inv(to_head), np.where(np.isnan(reached), nearest, reached))
 

@@ -12,8 +12,8 @@ _SHELL_FILES = {"inner_skull": "inner_skull", "outer_skull": "outer_skull", "sca
 def _first(folder: Path, *patterns: str) -> str | None:
     """The file of the first pattern that has any; of several, the largest, which is the finest."""
     for pattern in patterns:
-        if found := sorted(path for path in folder.glob(pattern) if path.is_file()):
-            return str(max(found, key=os.path.getsize))
+        if files := sorted(path for path in folder.glob(pattern) if path.is_file()):
+            return str(max(files, key=os.path.getsize))
     return None
 
 
@@ -85,7 +85,7 @@ class SubjectPath(UserPath):
 
     def files(self) -> list[str]:
         try:
-            found = subject_files(self)
+            spec = subject_files(self)
         except InputError:
             return []
-        return [path for key, path in walk(found) if isinstance(path, str) and key != ("labels",)]
+        return [path for key, path in walk(spec) if isinstance(path, str) and key != ("labels",)]

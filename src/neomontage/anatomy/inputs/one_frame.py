@@ -33,27 +33,20 @@ def cortex_in_volume(halves: Sequence[MeshFile], anatomy: VolumeAnatomy, log: He
     """
     stated = _stated(halves)
     if stated is not None:
-        own = anatomy.frames.from_surface_ras
-        agree = np.allclose(stated, own, rtol=0, atol=_SAME)
-        anatomy.frames = anatomy.frames._replace(
-            from_surface_ras=own if agree else stated, guessed=False
-        )
+        agree = np.allclose(stated, anatomy.frames.from_surface_ras, rtol=0, atol=_SAME)
+        anatomy.frames = Frames(anatomy.frames.from_surface_ras if agree else stated)
     to_scanner = anatomy.frames.from_surface_ras
-    in_surface_ras = [half.frame.name == "surface_ras" for half in halves]
-    taken, other = (
-        joined(
-            [
-                moved(to_scanner if is_in != flip else np.eye(4), half.surface)
-                for half, is_in in zip(halves, in_surface_ras, strict=True)
-            ]
-        )
-        for flip in (False, True)
-    )
+    in_surface_ras = np.array([half.frame.name == "surface_ras" for half in halves])
+
+    def placed(to_move: np.ndarray) -> Surface:
+        pairs = zip((half.surface for half in halves), to_move, strict=True)
+        return joined([moved(to_scanner, half) if move else half for half, move in pairs])
+
+    taken, other = placed(in_surface_ras), placed(~in_surface_ras)
     apart = _shift(halves[0].surface, to_scanner)
     if apart < _NEGLIGIBLE:
         return taken
-    endless = np.full(rays.RAY_COUNT, np.inf)
-    brain = anatomy.trace(rays.RAYS, endless, HeadLog()).innermost()
+    brain = anatomy.first_look().innermost
     misfit, others_misfit = (_misfit(cortex, anatomy.centre, brain) for cortex in (taken, other))
     first, second = list(_NAMES.values())[:: 1 if in_surface_ras[0] else -1]
     if others_misfit < _CLEARLY_BETTER * misfit:
@@ -82,7 +75,7 @@ def in_scalps_frame(
     meshes: Mapping[str, Sequence[MeshFile]], log: HeadLog
 ) -> tuple[dict[str, Surface], Frames]:
     """Each role's meshes as one, in the scalp's frame, and the ways into that from others."""
-    files = [mesh for found in meshes.values() for mesh in found]
+    files = [mesh for parts in meshes.values() for mesh in parts]
     world, stated = meshes["scalp"][0].frame.name, _stated(files)
     frames = Frames()
     if world == "surface_ras":

@@ -1,16 +1,16 @@
 """From a head's settings to its anatomy, for each kind of head."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from neomontage.anatomy.geometry import rays
-from neomontage.anatomy.geometry.frames import axes_to_ras
+from neomontage.anatomy.geometry.frames import FIDUCIAL_AXES, axes_to_ras
 from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Anatomy
 from neomontage.anatomy.inputs.bone import bone_along, open_base, pose_of
+from neomontage.anatomy.inputs.fiducial_files import read_fiducials
 from neomontage.anatomy.inputs.head_files import infant_folder, subject_files
 from neomontage.anatomy.inputs.one_frame import cortex_in_volume, in_scalps_frame
 from neomontage.anatomy.inputs.surface_anatomy import ROLES, SurfaceAnatomy, without_stray_pieces
@@ -18,8 +18,9 @@ from neomontage.anatomy.inputs.surface_files import fif_shells, read_mesh
 from neomontage.anatomy.inputs.tissues import from_labels, from_masks
 from neomontage.anatomy.inputs.volume_anatomy import VolumeAnatomy
 from neomontage.anatomy.inputs.volume_files import as_volume, read_volume
-from neomontage.anatomy.settings import Fiducials, Shape, Surfaces
-from neomontage.anatomy.templates import fsaverage, newborn
+from neomontage.anatomy.settings import Shape, Surfaces
+from neomontage.anatomy.templates import fsaverage
+from neomontage.anatomy.templates.newborn import VOXEL, newborn_volume
 from neomontage.errors import InputError
 
 # A filled mask of a shell is the tissue just inside that shell, once the deeper ones are laid on.
@@ -27,62 +28,54 @@ _MASK_TISSUES = {"scalp": "scalp", "outer_skull": "skull", "skull": "skull"}
 _MASK_TISSUES |= {"inner_skull": "csf", "csf": "csf", "brain": "brain"}
 
 
-class HeadInput(NamedTuple):
-    anatomy: Anatomy
-    description: str
-    fiducials: str | Fiducials | None
-
-
-def read_input(shape: Shape, log: HeadLog, template_volume: str | Path | None = None) -> HeadInput:
+def read_input(shape: Shape, log: HeadLog, template_volume: str | Path | None = None) -> Anatomy:
     """`template_volume` is the newborn template's file, where a rule has written it."""
-    template = shape.template
-    if template == "neonate":
+    anatomy: Anatomy
+    if shape.template == "neonate":
         return _newborn(shape, template_volume, log)
-    if template == "adult":
+    if shape.template == "adult":
         surfaces = {role: fsaverage.surface(role) for role in ("scalp", "inner_skull", "cortex")}
-        return HeadInput(
-            SurfaceAnatomy(surfaces, "fsaverage", log),
-            "Adult template (fsaverage), with a derived outer skull",
-            _as_fiducials(fsaverage.fiducials()),
-        )
+        anatomy = SurfaceAnatomy(surfaces, ["fsaverage"], log)
+        anatomy.description = "Adult template (fsaverage), with a derived outer skull"
+        anatomy.fiducials = fsaverage.fiducials()
+        return anatomy
     description = ""
-    if template:
-        folder = _fetch_infant(template, shape.subjects_dir)
+    if shape.template:
+        folder = _fetch_infant(shape.template, shape.subjects_dir)
+        description = f"MNE's infant template for {shape.template} ({folder.name})"
         shape = shape.with_subject(folder)
-        description = f"MNE's infant template for {template} ({folder.name})"
     elif shape.subject:
         description = f"FreeSurfer subject {Path(shape.subject).resolve().name}"
         shape = shape.with_subject(shape.subject)
-    anatomy: Anatomy
     if shape.surfaces:
         anatomy, kind = _surfaces(shape, shape.surfaces, log), "Surfaces"
     else:
         anatomy, kind = _volumes(shape, log), "Masks" if shape.masks else "Segmentation"
-    names = ", ".join(Path(path).name for path in anatomy.origin.split(", "))
-    return HeadInput(anatomy, description or f"{kind} {names}", shape.fiducials)
+    names = ", ".join(Path(path).name for path in anatomy.files)
+    anatomy.description = description or f"{kind} {names}"
+    if shape.fiducials:
+        anatomy.fiducials = read_fiducials(shape.fiducials, anatomy.frames, log)
+    if isinstance(shape.fiducials, str):
+        anatomy.fiducials_origin = shape.fiducials
+    return anatomy
 
 
 def _paths(given: str | Sequence[str] | None) -> list[str]:
     return [given] if isinstance(given, str) else list(given or ())
 
 
-def _as_fiducials(rows: Iterable[np.ndarray]) -> Fiducials:
-    nasion, lpa, rpa = (tuple(row) for row in rows)
-    return Fiducials(nasion=nasion, lpa=lpa, rpa=rpa)
-
-
-def _newborn(shape: Shape, path: str | Path | None, log: HeadLog) -> HeadInput:
-    volume = read_volume(path) if path else as_volume(newborn.newborn_volume(shape), "the template")
-    anatomy = VolumeAnatomy([from_labels(volume, newborn.LABELS, log)], log)
-    # The volume is in the head frame, so the fiducials are where its axes leave the scalp.
-    along = np.arange(0, 0.15, newborn.VOXEL / 10)
-    fiducials = _as_fiducials(
-        along[anatomy.tissue_at(along[:, None] * axis)[0] > 0].max() * axis
-        for axis in np.array([[0, 1, 0], [-1, 0, 0], [1, 0, 0]])
+def _newborn(shape: Shape, path: str | Path | None, log: HeadLog) -> VolumeAnatomy:
+    volume = read_volume(path) if path else as_volume(newborn_volume(shape), "the template")
+    anatomy = VolumeAnatomy([volume], log)
+    anatomy.description = (
+        f"Newborn template of {shape.head_circumference_cm:g} cm, reshaped from fsaverage (not a "
+        "newborn's MRI)"
     )
-    size = shape.head_circumference_cm
-    description = f"Newborn template of {size:g} cm, reshaped from fsaverage (not a newborn's MRI)"
-    return HeadInput(anatomy, description, fiducials)
+    # The volume is in the head frame, so the fiducials are where its axes leave the scalp.
+    along = np.arange(0, 0.15, VOXEL / 10)
+    reach = [along[anatomy.tissue_at(along[:, None] * axis)[0] > 0].max() for axis in FIDUCIAL_AXES]
+    anatomy.fiducials = np.array(reach)[:, None] * FIDUCIAL_AXES
+    return anatomy
 
 
 def _fetch_infant(age: str, subjects_dir: str | None) -> Path:
@@ -107,11 +100,9 @@ def _fetch_infant(age: str, subjects_dir: str | None) -> Path:
 
 def _volumes(shape: Shape, log: HeadLog) -> VolumeAnatomy:
     masks = dict(shape.masks) if shape.masks else {"scalp": shape.head_mask}
-    volumes = [
-        volume
-        for key, tissue in _MASK_TISSUES.items()
-        for volume in from_masks([read_volume(p) for p in _paths(masks.get(key))], tissue)
-    ]
+    volumes = []
+    for key, tissue in _MASK_TISSUES.items():
+        volumes += from_masks([read_volume(path) for path in _paths(masks.get(key))], tissue)
     if shape.segmentation and shape.labels:
         volumes.append(from_labels(read_volume(shape.segmentation), shape.labels, log))
     anatomy = VolumeAnatomy(volumes, log)
@@ -157,12 +148,12 @@ def _surfaces(shape: Shape, files: Surfaces | str, log: HeadLog) -> SurfaceAnato
     if shape.cortex:
         paths["cortex"] = _paths(shape.cortex)
     meshes = {role: [read_mesh(path, role) for path in paths[role]] for role in paths}
-    origin = ", ".join(dict.fromkeys(path for role in reversed(paths) for path in paths[role]))
+    distinct = list(dict.fromkeys(path for role in reversed(paths) for path in paths[role]))
     surfaces, into_world = in_scalps_frame(meshes, log)
-    anatomy = SurfaceAnatomy(surfaces, origin, log)
+    anatomy = SurfaceAnatomy(surfaces, distinct, log)
     anatomy.frames = into_world
-    frames = {mesh.frame.name for found in meshes.values() for mesh in found}
-    units = sorted({mesh.unit for found in meshes.values() for mesh in found})
+    frames = {mesh.frame.name for parts in meshes.values() for mesh in parts}
+    units = sorted({mesh.unit for parts in meshes.values() for mesh in parts})
     axes = shape.axes or ("ALS" if "brainstorm" in frames else "RAS")
     anatomy.to_ras = axes_to_ras(axes)
     anatomy.fiducials_on_axes = "brainstorm" in frames and axes == "ALS"

@@ -6,15 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from neomontage.anatomy.geometry import rays
-from neomontage.anatomy.geometry.meshes import (
-    area_vectors,
-    centroid,
-    crossings,
-    hull,
-    outermost,
-    pieces,
-)
+from neomontage.anatomy.geometry.meshes import centroid, crossings, hull, outermost, pieces
 from neomontage.anatomy.geometry.surface import Surface
+from neomontage.anatomy.head import SHELL_NAMES
 from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.inputs.anatomy import Anatomy, Boundaries, levelled, trimmed_brain
 from neomontage.anatomy.inputs.bone import bone_along, cavity_of, check_under_scalp, without_lid
@@ -27,9 +21,7 @@ _LEAST_COVER = 0.4
 
 def without_stray_pieces(role: str, surface: Surface, log: HeadLog) -> Surface:
     piece = pieces(surface)
-    areas = np.bincount(
-        piece, np.linalg.norm(area_vectors(surface.vertices[surface.faces]), axis=1)
-    )
+    areas = np.bincount(piece, surface.face_areas)
     stray = areas < _STRAY_SHARE * areas.max()
     if not stray.any() or areas[stray].sum() > 0.2 * areas.sum():  # Or else it is all in patches.
         return surface
@@ -44,42 +36,42 @@ def without_stray_pieces(role: str, surface: Surface, log: HeadLog) -> Surface:
 class SurfaceAnatomy(Anatomy):
     """A scalp with a cortex, an inner skull or the bone, and any of the other `ROLES`."""
 
-    def __init__(self, surfaces: Mapping[str, Surface], origin: str, log: HeadLog) -> None:
-        self.origin = origin
-        self.surfaces = {
-            # Small pieces of bone are bones.
-            role: surfaces[role]
-            if role == "bone"
-            else without_stray_pieces(role, surfaces[role], log)
-            for role in ROLES
-            if role in surfaces
-        }
+    def __init__(self, surfaces: Mapping[str, Surface], files: list[str], log: HeadLog) -> None:
+        self.files = files
+        self.surfaces = {role: surfaces[role] for role in ROLES if role in surfaces}
+        for role, surface in self.surfaces.items():
+            if role != "bone":  # Small pieces of bone are bones.
+                self.surfaces[role] = without_stray_pieces(role, surface, log)
         self.cortex = self.surfaces.get("cortex")
         self.is_bem = {"inner_skull", "outer_skull"} <= set(surfaces)
         if "bone" in surfaces:
             self.surfaces["scalp"] = without_lid(self.surfaces["scalp"], log)
-            inside = cavity_of(surfaces["bone"], origin)
+            inside = cavity_of(surfaces["bone"], self.origin)
         elif within := self.cortex or self.surfaces.get("inner_skull"):
             inside = hull(within.vertices)
         else:
             raise InputError(
-                f"{origin}: there is neither a cortex nor an inner skull. Add one of them."
+                f"{self.origin}: there is neither a cortex nor an inner skull. Add one of them."
             )
         self.centre = centroid(inside)
         self.brain_size = float(np.cbrt(inside.volume * 0.75 / np.pi))
 
     def trace(self, directions: np.ndarray, reach: np.ndarray, log: HeadLog) -> Boundaries:
-        radii = {
-            role: outermost(self.surfaces[role], self.centre, directions)
-            if role == "cortex"
-            else self._shell(role, directions, reach, log)
-            for role in self.surfaces
-            if role != "bone"
-        }
-        holes = None
+        radii, holes = {}, None
+        if self.cortex:
+            radii["cortex"] = outermost(self.cortex, self.centre, directions)
+        for role in SHELL_NAMES:
+            if role in self.surfaces:
+                radii[role] = self._shell(role, directions, reach, log)
         if "bone" in self.surfaces:
-            holes, sides = self._bone(directions, radii["scalp"], log)
-            radii |= sides
+            bone = bone_along(self.surfaces["bone"], self.centre, directions, self.origin)
+            check_under_scalp(bone, radii["scalp"], self.origin)
+            holes = np.isnan(bone.inner)
+            edges = rays.grown(holes, 7)  # The holes are spanned from beyond these, which taper.
+            radii["inner_skull"] = rays.fill(np.where(edges, np.nan, bone.inner))
+            radii["outer_skull"] = rays.fill(np.where(edges, np.nan, bone.outer))
+            widths = rays.patch_widths(holes, radii["inner_skull"])
+            log.repair("skull", "closed holes of this width", widths, routine=True)
         self._check_order(radii)
         for role in sorted({"inner_skull", "outer_skull"} & set(radii)):
             closed = rays.fill(radii[role])
@@ -93,20 +85,6 @@ class SurfaceAnatomy(Anatomy):
             log.repair("inner_skull", "moved out, off the cortex", inner - radii["inner_skull"])
         scalp = radii["scalp"]
         return Boundaries(scalp, np.isnan(scalp), radii.get("outer_skull"), inner, brain, holes)
-
-    def _bone(
-        self, directions: np.ndarray, scalp: np.ndarray, log: HeadLog
-    ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        """The rays that miss the bone, and its two sides with those holes spanned."""
-        bone = bone_along(self.surfaces["bone"], self.centre, directions, self.origin)
-        check_under_scalp(bone, scalp, self.origin)
-        holes = np.isnan(bone.inner)
-        # From beyond the bones' edges, which taper.
-        inner, outer = (rays.fill(np.where(rays.grown(holes, 7), np.nan, side)) for side in bone)
-        log.repair(
-            "skull", "closed holes of this width", rays.patch_widths(holes, inner), routine=True
-        )
-        return holes, {"inner_skull": inner, "outer_skull": outer}
 
     def _shell(
         self, role: str, directions: np.ndarray, reach: np.ndarray, log: HeadLog
@@ -124,8 +102,8 @@ class SurfaceAnatomy(Anatomy):
     def _check_order(self, radii: Mapping[str, np.ndarray]) -> None:
         """Refuse surfaces that are swapped or in different frames: no repair would be true."""
         fix = "Check that each file is under the right key, and that all share one frame."
-        for role, found in radii.items():
-            if (cover := np.mean(~np.isnan(found))) < _LEAST_COVER:
+        for role, boundary in radii.items():
+            if (cover := np.mean(~np.isnan(boundary))) < _LEAST_COVER:
                 raise InputError(
                     f"{self.origin}: the {role} surrounds only {cover:.0%} of the brain. {fix}"
                 )

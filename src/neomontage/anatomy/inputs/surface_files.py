@@ -2,9 +2,9 @@
 
 import io
 import warnings
-from dataclasses import dataclass
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +24,7 @@ _FIF_IDS = {"inner_skull": 1, "outer_skull": 3, "scalp": 4}
 Arrays = tuple[np.ndarray, np.ndarray]
 
 
-@dataclass(frozen=True, eq=False)
-class MeshFile:
+class MeshFile(NamedTuple):
     surface: Surface  # In metres, in the file's own axes.
     unit: str
     frame: StatedFrame
@@ -94,7 +93,9 @@ def _read(path: Path, role: str) -> tuple[Arrays, StatedFrame]:
     if suffix in (".stl", ".ply", ".obj", ".off"):
         import trimesh
 
-        content = read_text(path).encode() if _is_marked_text(path) else path.read_bytes()
+        content = path.read_bytes()
+        if content.startswith((BOM_UTF8, BOM_UTF16_LE, BOM_UTF16_BE)):
+            content = read_text(path).encode()
         mesh = trimesh.load_mesh(io.BytesIO(content), suffix[1:], process=False)
         return (mesh.vertices, mesh.faces), StatedFrame("unknown")
     with path.open("rb") as file:
@@ -105,23 +106,18 @@ def _read(path: Path, role: str) -> tuple[Arrays, StatedFrame]:
     return read_geometry(path), freesurfer_frame(path)
 
 
-def _is_marked_text(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(3).startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"))
-
-
 def fif_shells(path: str | Path) -> dict[str, Arrays]:
     """The shells that a -bem.fif or -head.fif holds."""
     import mne
 
     try:
-        found = {int(s["id"]): s for s in mne.read_bem_surfaces(path, verbose="error")}
+        by_id = {int(s["id"]): s for s in mne.read_bem_surfaces(path, verbose="error")}
     except Exception as error:  # MNE's reader has no one exception for a damaged file.
         raise InputError(
             f"{path} holds no BEM surfaces that MNE can read ({error}). Give a -bem.fif or "
             "-head.fif file."
         ) from error
-    return {role: (found[i]["rr"], found[i]["tris"]) for role, i in _FIF_IDS.items() if i in found}
+    return {role: (by_id[i]["rr"], by_id[i]["tris"]) for role, i in _FIF_IDS.items() if i in by_id}
 
 
 def _read_fif(path: Path, role: str) -> Arrays:
@@ -145,18 +141,18 @@ def _read_mat(path: Path) -> tuple[Arrays, StatedFrame]:
 
     content = read_mat(path)
     structs = {"": content} | {k: v for k, v in content.items() if isinstance(v, dict)}
-    found = {}
+    meshes = {}
     for name, struct in structs.items():
         for points, faces in (("Vertices", "Faces"), ("vertices", "faces"), ("pos", "tri")):
             if points in struct and faces in struct:
                 frame = StatedFrame("brainstorm" if points == "Vertices" else "unknown")
-                found[name] = (struct[points], np.asarray(struct[faces], float) - 1), frame
-    if "" not in found and len(found) != 1:
+                meshes[name] = (struct[points], np.asarray(struct[faces], float) - 1), frame
+    if "" not in meshes and len(meshes) != 1:
         raise InputError(
-            f"{path} holds {len(found)} variables with the fields Vertices and Faces. Save one "
+            f"{path} holds {len(meshes)} variables with the fields Vertices and Faces. Save one "
             "surface to a file."
         )
-    return next(iter(found.values()))
+    return next(iter(meshes.values()))
 
 
 def _read_tri(path: Path) -> Arrays:

@@ -33,21 +33,21 @@ def from_labels(volume: Volume, labels: str | Labels, log: HeadLog) -> Volume:
         values = whole
     present = [int(label) for label in np.unique(values) if label]
     scheme = SCHEMES[labels] if isinstance(labels, str) else labels.numbers
-    own = isinstance(labels, Labels)
+    is_listed = isinstance(labels, Labels)
     codes = np.zeros(values.shape, np.uint8)
     for tissue, numbers in scheme.items():
         if not numbers:
             continue
-        found = sorted(set(numbers) & set(present))
+        shown = sorted(set(numbers) & set(present))
         absent = sorted(set(numbers) - set(present))
-        if not found and (tissue == "brain" or (tissue == "scalp" and own)):
+        if not shown and (tissue == "brain" or (tissue == "scalp" and is_listed)):
             raise InputError(
                 f"{volume.origin} has no voxel with a {tissue} label ({listing(numbers)}). "
                 f"Its labels are: {listing(present) or 'none'}. Correct 'labels'."
             )
-        if absent and own:
+        if absent and is_listed:
             log.warnings.append(f"No voxel has the {tissue} label {listing(absent)}.")
-        codes[np.isin(values, found)] = CODES[tissue]
+        codes[np.isin(values, shown)] = CODES[tissue]
     if unlisted := sorted(set(present).difference(*scheme.values())):
         share = 1 - np.count_nonzero(codes) / np.count_nonzero(values)
         (log.warnings if share > _MANY_UNLISTED else log.notes).append(

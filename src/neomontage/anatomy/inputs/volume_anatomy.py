@@ -28,7 +28,7 @@ class VolumeAnatomy(Anatomy):
     """Volumes of tissue codes. The first holds the scalp, and its edge is the edge of the scan."""
 
     def __init__(self, volumes: Sequence[Volume], log: HeadLog) -> None:
-        self.origin = ", ".join(dict.fromkeys(volume.origin for volume in volumes))
+        self.files = list(dict.fromkeys(volume.origin for volume in volumes))
         self.volumes = [without_strays(volume, log) for volume in merged(volumes)]
         self.frames = volumes[0].frames
         self.voxel = max(float(np.mean(volume.voxel_sizes)) for volume in self.volumes)
@@ -53,8 +53,8 @@ class VolumeAnatomy(Anatomy):
             indices = np.rint(to_indices[:3, :3] @ points.T + to_indices[:3, 3:]).astype(np.intp)
             shape = volume.values.shape
             scanned.append(((indices >= 0) & (indices < np.array(shape)[:, None])).all(axis=0))
-            found = volume.values.ravel()[np.ravel_multi_index(tuple(indices), shape, mode="clip")]
-            codes = np.maximum(codes, found * scanned[-1])
+            voxels = np.ravel_multi_index(tuple(indices), shape, mode="clip")
+            codes = np.maximum(codes, volume.values.ravel()[voxels] * scanned[-1])
         return codes, scanned[0]
 
     def trace(self, directions: np.ndarray, reach: np.ndarray, log: HeadLog) -> Boundaries:
@@ -81,15 +81,15 @@ class VolumeAnatomy(Anatomy):
         start = np.where(np.isnan(cavity), envelope, cavity)
         bone = (codes == SKULL) & (along > start[:, None])
         entry = along[bone.argmax(axis=1)] - step / 2
-        found = bone.any(axis=1) & (entry - start < _FARTHEST_SKULL * self.brain_size)
-        if found.mean() > 0.25:
+        meets_bone = bone.any(axis=1) & (entry - start < _FARTHEST_SKULL * self.brain_size)
+        if meets_bone.mean() > 0.25:
             base = envelope if inner is None else inner
-            inner = base + rays.fill(np.where(found, entry - base, np.nan))
+            inner = base + rays.fill(np.where(meets_bone, entry - base, np.nan))
             bone &= along < (entry + THICKEST_SKULL * self.brain_size)[:, None]
-            thickness = rays.fill(np.where(found, last(bone) - entry, np.nan))
-            holes = ~found
+            thickness = rays.fill(np.where(meets_bone, last(bone) - entry, np.nan))
+            holes = ~meets_bone
             log.repair("skull", "closed holes of this width", rays.patch_widths(holes, inner))
-            beyond = np.where(found, last(codes == SKULL) - last(bone), 0)
+            beyond = np.where(meets_bone, last(codes == SKULL) - last(bone), 0)
             action = "counted the outlying bone of the base and the face as scalp"
             log.repair("skull", action, beyond, routine=True)
             inner = levelled("inner_skull", inner, self.brain_size, log)
@@ -97,8 +97,8 @@ class VolumeAnatomy(Anatomy):
         else:
             if (codes == SKULL).any():
                 log.warnings.append(
-                    f"The skull's label covers only {found.mean():.0%} of the brain, and was not "
-                    "used."
+                    f"The skull's label covers only {meets_bone.mean():.0%} of the brain, and was "
+                    "not used."
                 )
             if inner is not None:
                 inner = levelled("inner_skull", inner, self.brain_size, log)

@@ -106,15 +106,10 @@ def _affine(image: Any, origin: str) -> np.ndarray:
             f"{origin} is neither a NIfTI nor an MGZ volume, and its orientation cannot be "
             "trusted. Convert it to NIfTI, and check left and right."
         )
-    affine = np.diag([metres, metres, metres, 1]) @ _stored_affine(image)
+    affine = np.diag([metres, metres, metres, 1]) @ image.header.get_best_affine()
     if not np.isfinite(affine).all() or np.linalg.matrix_rank(affine[:3, :3]) < 3:
         raise InputError(f"{origin} has a damaged orientation matrix, {fix}")
     return affine
-
-
-def _stored_affine(image: Any) -> np.ndarray:
-    header = image.header
-    return header.get_affine() if isinstance(image, nibabel.MGHImage) else header.get_best_affine()
 
 
 def _frames(image: Any, affine: np.ndarray) -> Frames:

@@ -1,6 +1,5 @@
 """From a head's settings to three nested shells."""
 
-import logging
 from pathlib import Path
 
 import numpy as np
@@ -11,16 +10,15 @@ from neomontage.anatomy.geometry.meshes import circumference, depth_inside, move
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.head import BOUNDARIES, Head, LayeredHead
 from neomontage.anatomy.head_log import HeadLog
-from neomontage.anatomy.inputs.anatomy import Boundaries
+from neomontage.anatomy.inputs.anatomy import Anatomy
 from neomontage.anatomy.inputs.fiducials import find_fiducials
 from neomontage.anatomy.inputs.reading import read_input
 from neomontage.anatomy.settings import Shape
 from neomontage.anatomy.shells.gaps import gaps_among
-from neomontage.anatomy.shells.layers import Layers, complete_layers
+from neomontage.anatomy.shells.layers import check_fit, complete_layers, thickness_for, whole_scalp
 from neomontage.anatomy.shells.nesting import brain_envelope, mesh_shells
 from neomontage.errors import InputError
 
-_logger = logging.getLogger(__name__)
 # As shares of the brain's radius: the neck is cut this far under the ears and under the brain.
 _UNDER_EARS, _UNDER_BRAIN = 0.7, 0.3
 
@@ -32,91 +30,72 @@ def build_head(
 
     `template_volume` is the newborn template's label volume; without it, one is made in memory.
     """
+    log = HeadLog()
     try:
-        head = _build(shape, vertices, template_volume)
+        head = _build(read_input(shape, log, template_volume), shape, vertices, log)
     except InputError as error:
         raise InputError(f"heads.{name}: {error}") from error
-    for note in (head.description, *head.notes):
-        _logger.info("%s", note)
-    for warning in head.warnings:
-        _logger.warning("%s", warning)
+    log.tell(head.description)
     return head
 
 
-def _build(shape: Shape, vertices: int, template_volume: str | Path | None) -> Head:
-    log = HeadLog()
-    anatomy, description, given = read_input(shape, log, template_volume)
-
-    # A first look, in the input's axes, finds the head frame; the second is along that frame.
-    endless = np.full(rays.RAY_COUNT, np.inf)
-    rough = anatomy.trace(rays.RAYS @ anatomy.to_ras, endless, HeadLog())
-    inside, skin = rough.innermost(), np.where(rough.cut, np.nan, rough.scalp)
-    fiducials, estimated = find_fiducials(anatomy, given, skin, inside, log)
+def _build(anatomy: Anatomy, shape: Shape, vertices: int, log: HeadLog) -> Head:
+    rough = anatomy.first_look()
+    fiducials, estimated = find_fiducials(anatomy, rough, log)
     to_head = head_frame(fiducials, mirrored=np.linalg.det(anatomy.to_ras) < 0)
     centre = transform(to_head, anatomy.centre)
-    turn = np.eye(4)
-    turn[:3] = np.column_stack([to_head[:3, :3] @ anatomy.to_ras.T, centre])
 
-    size = rays.size(inside)
-    lowest = moved(turn, rays.as_surface(inside)).vertices[:, 2].min()
-    floor = min(-_UNDER_EARS * size, lowest - _UNDER_BRAIN * size)
+    # The second look is along the head frame, and ends at the neck.
+    size = rays.size(rough.innermost)
+    upward = anatomy.to_ras @ to_head[2, :3]
+    lowest = centre[2] + (rays.as_surface(rough.innermost).vertices @ upward).min()
+    floor = -np.inf if anatomy.is_bem else min(-_UNDER_EARS * size, lowest - _UNDER_BRAIN * size)
     down = np.maximum(-rays.RAYS[:, 2], 1e-9)
-    reach = endless if anatomy.is_bem else (centre[2] - floor) / down
-    found = anatomy.trace(rays.RAYS @ to_head[:3, :3], reach, log)
-    if (found.scalp > 0.98 * reach).any():
+    reach = (centre[2] - floor) / down
+    traced = anatomy.trace(rays.RAYS @ to_head[:3, :3], reach, log)
+    if (traced.scalp > 0.98 * reach).any():
         log.notes.append(f"The neck is cut {-1e3 * floor:.0f} mm under the ears.")
 
-    around = circumference(rays.as_surface(rays.fill(found.scalp), centre))
-    underside = centre[2] - down * np.nan_to_num(found.scalp, nan=2 * size) < min(
-        0, centre[2] - size / 2
-    )
-    layers, tissues = complete_layers(found, shape, around, reach, underside, anatomy.origin, log)
-    shells = mesh_shells(layers, centre, vertices, log)
-    brain = brain_envelope(layers.brain, found.brain, centre, shells["inner_skull"], log)
-    layered = _layered(shape, found, tissues, centre, around, log)
+    around = circumference(rays.as_surface(rays.fill(traced.scalp), centre))
+    usual = thickness_for(around, shape)
+    heights = centre[2] - down * np.nan_to_num(traced.scalp, nan=2 * size)
+    scalp = whole_scalp(traced, usual, reach, heights < min(0, centre[2] - size / 2), log)
+    check_fit(traced.innermost, scalp, traced.cut, anatomy.origin)
+    layers, tissues = complete_layers(traced, scalp, usual, around, log)
+    inner_skull, outer_skull, skin = mesh_shells(layers, centre, vertices, log)
+    brain = brain_envelope(layers.brain, traced, centre, inner_skull, log)
+
+    shown = [name for name in BOUNDARIES if getattr(traced, name) is not None]
+    measured, gaps = [] if shape.template == "neonate" else shown, np.zeros(rays.RAY_COUNT)
+    if shape.shows_gaps and traced.holes is not None:
+        measured.append("gaps")
+        gaps = gaps_among(traced.holes, traced.cut, tissues.inner_skull, centre, around, log)
     cortex = anatomy.cortex and moved(to_head, anatomy.cortex)
     if cortex:
-        _check_cortex(cortex, shells["inner_skull"], size)
+        _check_cortex(cortex, inner_skull, size)
 
-    if found.outer_skull is None or found.inner_skull is None:
-        description += "" if "derived" in description else ", with a derived skull"
+    description = anatomy.description
+    if traced.outer_skull is None or traced.inner_skull is None:
+        description += "" if shape.template == "adult" else ", with a derived skull"
     elif not shape.template and (shape.skull_thickness_mm or shape.scalp_thickness_mm):
         log.warnings.append("The head has its own skull: the set thicknesses were not used.")
-    if found.brain is None and found.holes is not None:
+    if traced.brain is None and traced.holes is not None:
         description += ", with a derived brain"
     return Head(
-        inner_skull=shells["inner_skull"],
-        outer_skull=shells["outer_skull"],
-        scalp=shells["scalp"],
-        brain=brain,
+        inner_skull,
+        outer_skull,
+        skin,
+        brain,
         fiducials=transform(to_head, fiducials),
         input_to_head=to_head,
         description=description,
+        layered=LayeredHead(centre, np.array(tissues), gaps, tuple(measured)),
         notes=tuple(log.notes),
         warnings=tuple(log.warnings),
         repairs=tuple(log.repairs),
         cortex=cortex,
         fiducials_estimated=estimated,
-        layered=layered,
     )
-
-
-def _layered(
-    shape: Shape,
-    found: Boundaries,
-    tissues: Layers,
-    centre: np.ndarray,
-    around: float,
-    log: HeadLog,
-) -> LayeredHead:
-    measured = [name for name in BOUNDARIES if getattr(found, name) is not None]
-    gaps = np.zeros(rays.RAY_COUNT)
-    if shape.template == "neonate":
-        measured = []
-    elif shape.shows_gaps and found.holes is not None:
-        measured.append("gaps")
-        gaps = gaps_among(found.holes, found.cut, tissues.inner_skull, centre, around, log)
-    return LayeredHead(centre, np.array(tissues), gaps, tuple(measured))
 
 
 def _check_cortex(cortex: Surface, inner_skull: Surface, size: float) -> None:

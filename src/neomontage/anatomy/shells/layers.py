@@ -40,54 +40,38 @@ class Layers(NamedTuple):
 
 def thickness_for(circumference: float, shape: Shape) -> Thickness:
     """The layers that a head sets, or else those usual at its circumference; all in metres."""
+    skull, scalp = (float(np.interp(circumference, _CIRCUMFERENCES, y)) for y in (_SKULLS, _SCALPS))
     return Thickness(
-        *(
-            1e-3 * own if own else float(np.interp(circumference, _CIRCUMFERENCES, usual))
-            for own, usual in (
-                (shape.skull_thickness_mm, _SKULLS),
-                (shape.scalp_thickness_mm, _SCALPS),
-            )
-        )
+        1e-3 * shape.skull_thickness_mm if shape.skull_thickness_mm else skull,
+        1e-3 * shape.scalp_thickness_mm if shape.scalp_thickness_mm else scalp,
     )
 
 
 def complete_layers(
-    found: Boundaries,
-    shape: Shape,
-    circumference: float,
-    reach: np.ndarray,
-    underside: np.ndarray,
-    origin: str,
-    log: HeadLog,
+    traced: Boundaries, scalp: np.ndarray, usual: Thickness, circumference: float, log: HeadLog
 ) -> tuple[Layers, Layers]:
-    """Close the scalp, derive what is missing, and part the boundaries that cross.
+    """Derive what is missing under the `whole_scalp`, and part the boundaries that cross.
 
     The first result has the room that the BEM needs; the second is the tissues as they are.
-    The scalp carries the electrodes, so it stays, and what lies under it gives way. Only along the
-    rays marked `underside`, and where the input is cut, does it move out to make room.
+    The scalp carries the electrodes, so it stays, and what lies under it gives way.
     """
-    innermost, usual = found.innermost(), thickness_for(circumference, shape)
-    slant = rays.slant(innermost if found.inner_skull is None else found.inner_skull)
-    scalp = _whole_scalp(found, innermost, usual, slant, reach, underside, log)
-    _check_fit(innermost, scalp, found.cut, origin)
-    inner, outer = found.inner_skull, found.outer_skull
+    brain, inner, outer = traced.innermost, traced.inner_skull, traced.outer_skull
     if inner is None or outer is None:
-        inner, outer = _derive_skull(found, innermost, scalp, usual, slant, log)
-
-    lowered, parted = _parted_skull(inner, outer, scalp, slant, LEAST_GAP)
+        inner, outer = _derive_skull(traced, scalp, usual, log)
+    lowered, parted = _parted_skull(inner, outer, scalp, traced.slant, LEAST_GAP)
     log.repair("outer_skull", "moved out, off the inner skull", np.maximum(parted - outer, 0))
     log.repair("outer_skull", "moved in, off the scalp", np.maximum(outer - parted, 0))
     log.repair("inner_skull", "moved in, off the outer skull", inner - lowered)
-    if found.brain is None and found.holes is not None:
-        innermost = _brain_under_bone(inner, circumference, log)
-    elif found.brain is None:
+    if traced.brain is None and traced.holes is not None:
+        brain = _brain_under_bone(inner, circumference, log)
+    elif traced.brain is None:
         log.notes.append(
             f"No brain was given: its envelope is taken {1e3 * SOURCE_DEPTH:g} mm under the inner "
             "skull."
         )
-        innermost = rays.smooth(lowered, 2) - SOURCE_DEPTH * slant
-    given = Layers(innermost, inner, outer, scalp)
-    return Layers(innermost, lowered, parted, scalp), _true_tissues(given, found.brain, slant, log)
+        brain = rays.smooth(lowered, 2) - SOURCE_DEPTH * traced.slant
+    given = Layers(brain, inner, outer, scalp)
+    return Layers(brain, lowered, parted, scalp), _true_tissues(given, traced, log)
 
 
 def _brain_under_bone(inner: np.ndarray, circumference: float, log: HeadLog) -> np.ndarray:
@@ -111,56 +95,47 @@ def _parted_skull(
     return rays.kept_under(inner, parted - least * slant), parted
 
 
-def _true_tissues(
-    given: Layers, folded: np.ndarray | None, slant: np.ndarray, log: HeadLog
-) -> Layers:
-    inner, outer = _parted_skull(*given[1:], slant, LEAST_TISSUE)
-    brain = rays.kept_under(given.brain, inner - LEAST_TISSUE * slant)
-    tissues = Layers(brain, inner, outer, given.scalp)
-    action = f"for finite elements, moved to keep each tissue {1e3 * LEAST_TISSUE:g} mm thick"
+def _true_tissues(given: Layers, traced: Boundaries, log: HeadLog) -> Layers:
+    inner, outer = _parted_skull(*given[1:], traced.slant, LEAST_TISSUE)
+    brain = rays.kept_under(given.brain, inner - LEAST_TISSUE * traced.slant)
     # Where the envelope only spanned a hollow, no brain is lost.
-    lost = np.maximum(
-        (given.brain if folded is None else np.minimum(folded, given.brain)) - brain, 0
-    )
-    changes = lost, inner - given.inner_skull, outer - given.outer_skull
-    for name, sizes in zip(Layers._fields[:3], changes, strict=True):
-        # No warning of its own: the BEM's repair at the same place is the larger.
-        log.repair(name, action, sizes, routine=True)
-    return tissues
+    folded = given.brain if traced.brain is None else np.minimum(traced.brain, given.brain)
+    # No warnings: the BEM's repair at the same place is the larger.
+    action = f"for finite elements, moved to keep each tissue {1e3 * LEAST_TISSUE:g} mm thick"
+    log.repair("brain", action, np.maximum(folded - brain, 0), routine=True)
+    log.repair("inner_skull", action, inner - given.inner_skull, routine=True)
+    log.repair("outer_skull", action, outer - given.outer_skull, routine=True)
+    return Layers(brain, inner, outer, given.scalp)
 
 
-def _whole_scalp(
-    found: Boundaries,
-    innermost: np.ndarray,
-    usual: Thickness,
-    slant: np.ndarray,
-    reach: np.ndarray,
-    underside: np.ndarray,
-    log: HeadLog,
+def whole_scalp(
+    traced: Boundaries, usual: Thickness, reach: np.ndarray, underside: np.ndarray, log: HeadLog
 ) -> np.ndarray:
-    known = np.where(found.cut, np.nan, found.scalp)
-    closed = np.minimum(np.fmax(rays.fill(known), found.scalp), reach)
-    holes = rays.patch_widths(np.isnan(found.scalp), closed)
+    """Closed and levelled. Only along the rays marked `underside`, and where the input is cut,
+    does it move out to make room for the skull."""
+    known = np.where(traced.cut, np.nan, traced.scalp)
+    closed = np.minimum(np.fmax(rays.fill(known), traced.scalp), reach)
+    holes = rays.patch_widths(np.isnan(traced.scalp), closed)
     log.repair("scalp", "closed holes of this width", holes * ~underside)
     log.repair("scalp", "closed a neck of this width", holes * underside, routine=True)
-    grown = closed - found.scalp
-    action = "continued beyond the edge of the volume"
-    log.repair("scalp", action, np.where(found.cut, grown, 0))
-    level = levelled("scalp", closed, rays.size(innermost), log)
+    grown = np.where(traced.cut, closed - traced.scalp, 0)
+    log.repair("scalp", "continued beyond the edge of the volume", grown)
+    level = levelled("scalp", closed, rays.size(traced.innermost), log)
 
-    if found.outer_skull is not None:
-        under, least, full = found.outer_skull, LEAST_GAP, usual.scalp
-    elif found.inner_skull is not None:
-        under, least, full = found.inner_skull, 2 * LEAST_GAP, sum(usual)
+    if traced.outer_skull is not None:
+        under, least, full = traced.outer_skull, LEAST_GAP, usual.scalp
+    elif traced.inner_skull is not None:
+        under, least, full = traced.inner_skull, 2 * LEAST_GAP, sum(usual)
     else:
-        under, least, full = innermost, SOURCE_DEPTH + 2 * LEAST_GAP, SOURCE_DEPTH + sum(usual)
-    floor = under + slant * np.where(found.cut, full, least)
-    roomy = rays.kept_over(level, np.where(found.cut | underside, floor, 0))
+        under = traced.innermost
+        least, full = SOURCE_DEPTH + 2 * LEAST_GAP, SOURCE_DEPTH + sum(usual)
+    floor = under + traced.slant * np.where(traced.cut, full, least)
+    roomy = rays.kept_over(level, np.where(traced.cut | underside, floor, 0))
     log.repair("scalp", "moved out, to hold the skull where the head is cut", roomy - level)
     return roomy
 
 
-def _check_fit(brain: np.ndarray, scalp: np.ndarray, cut: np.ndarray, origin: str) -> None:
+def check_fit(brain: np.ndarray, scalp: np.ndarray, cut: np.ndarray, origin: str) -> None:
     if cut[rays.UPPER].mean() > 0.5:
         raise InputError(
             f"{origin}: {cut[rays.UPPER].mean():.0%} of the scalp over the brain is missing. Give "
@@ -176,15 +151,11 @@ def _check_fit(brain: np.ndarray, scalp: np.ndarray, cut: np.ndarray, origin: st
 
 
 def _derive_skull(
-    found: Boundaries,
-    innermost: np.ndarray,
-    scalp: np.ndarray,
-    usual: Thickness,
-    slant: np.ndarray,
-    log: HeadLog,
+    traced: Boundaries, scalp: np.ndarray, usual: Thickness, log: HeadLog
 ) -> tuple[np.ndarray, np.ndarray]:
     """A skull of the usual thickness; where room is short, it and the scalp thin alike."""
-    inner, outer = found.inner_skull, found.outer_skull
+    inner, outer = traced.inner_skull, traced.outer_skull
+    innermost, slant = traced.innermost, traced.slant
     if outer is not None:
         room = rays.smooth((outer - innermost) / slant, 4) - SOURCE_DEPTH
         skull = np.clip(room, LEAST_GAP, usual.skull)

@@ -8,6 +8,7 @@ from neomontage.anatomy.geometry.meshing import even_mesh
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.head import SHELL_NAMES
 from neomontage.anatomy.head_log import HeadLog
+from neomontage.anatomy.inputs.anatomy import Boundaries
 from neomontage.anatomy.shells.layers import LEAST_GAP, SOURCE_DEPTH, Layers
 from neomontage.errors import InputError
 
@@ -17,13 +18,11 @@ _MARGIN = 1e-5
 _PROBES = np.vstack([np.eye(3), (1 - np.eye(3)) / 2, np.full((1, 3), 1 / 3)])
 
 
-def mesh_shells(
-    layers: Layers, centre: np.ndarray, vertices: int, log: HeadLog
-) -> dict[str, Surface]:
-    """Shells that share one triangulation along common rays, so that none can cross another."""
+def mesh_shells(layers: Layers, centre: np.ndarray, vertices: int, log: HeadLog) -> list[Surface]:
+    """From the inside out. They share one triangulation along common rays, so none can cross."""
     middle = rays.smooth(0.6 * layers.inner_skull + 0.4 * layers.scalp, 2)
     directions, faces = even_mesh(middle, vertices)
-    shells: dict[str, Surface] = {}
+    shells: list[Surface] = []
     around = None
     for name in reversed(SHELL_NAMES):
         radii = rays.sample(getattr(layers, name), directions)
@@ -35,7 +34,7 @@ def mesh_shells(
         around = Surface(radii[:, None] * directions, faces)
         lost = outermost(around, np.zeros(3), rays.RAYS) - getattr(layers, name)
         log.repair(name, f"meshed with {vertices} vertices", lost, routine=True)
-        shells[name] = Surface(around.vertices + centre, faces)
+        shells.insert(0, Surface(around.vertices + centre, faces))
     return shells
 
 
@@ -43,7 +42,7 @@ def face_gaps(inner: Surface, outer: Surface, chosen: np.ndarray | slice) -> np.
     """The least gap at each chosen face of two shells with one triangulation, from both sides."""
     gaps = []
     for probed, other, sign in ((inner, outer, 1), (outer, inner, -1)):
-        probes = (_PROBES @ probed.vertices[probed.faces[chosen]]).reshape(-1, 3)
+        probes = (_PROBES @ probed.corners[chosen]).reshape(-1, 3)
         distinct, back = np.unique(probes, axis=0, return_inverse=True)
         depths = sign * depth_inside(other, distinct)[back.ravel()]
         gaps.append(depths.reshape(-1, len(_PROBES)).min(axis=1))
@@ -88,16 +87,12 @@ def sunk(
 
 
 def brain_envelope(
-    radii: np.ndarray,
-    given: np.ndarray | None,
-    centre: np.ndarray,
-    inner_skull: Surface,
-    log: HeadLog,
+    radii: np.ndarray, traced: Boundaries, centre: np.ndarray, inner_skull: Surface, log: HeadLog
 ) -> Surface:
-    """The envelope at a safe depth in the meshed skull. `given` is the brain that it covered."""
+    """The envelope at a safe depth in the meshed skull."""
     deep = sunk(rays.as_surface(radii, centre).vertices, centre, inner_skull)
     lowered = rays.kept_under(radii, np.linalg.norm(deep - centre, axis=1))
-    if given is not None:
+    if traced.brain is not None:
         action = f"envelope moved in, to lie {1e3 * SOURCE_DEPTH:g} mm under the inner skull"
-        log.repair("brain", action, np.maximum(np.minimum(given, radii) - lowered, 0))
+        log.repair("brain", action, np.maximum(np.minimum(traced.brain, radii) - lowered, 0))
     return rays.as_surface(lowered, centre)

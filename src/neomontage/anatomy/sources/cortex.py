@@ -3,20 +3,31 @@
 import numpy as np
 
 from neomontage.anatomy.geometry import rays
-from neomontage.anatomy.geometry.meshes import area_vectors, hull, outermost, pieces, unit
+from neomontage.anatomy.geometry.meshes import hull, outermost, pieces, unit
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.templates import fsaverage, registration
 
 # A cortex's area over its convex hull's. Two smooth hemispheres come to about 1.4, and
 # fsaverage's, whose folds averaging has made shallow, to over 2.
-FOLDED_ABOVE = 1.7
+_FOLDED_ABOVE = 1.7
 
 
-def folding(cortex: Surface) -> float:
-    return float(cortex.vertex_areas.sum() / hull(cortex.vertices).vertex_areas.sum())
+def folded_cortex(
+    given: Surface | None, choice: str, envelope: np.ndarray, centre: np.ndarray
+) -> tuple[Surface, str]:
+    """The head's own cortex or an adult's, by the `choice` of `gyrated_cortex`; and in words."""
+    reason = ""
+    if given and choice != "adult":
+        folds = given.face_areas.sum() / hull(given.vertices).face_areas.sum()
+        measure = f"{folds:.1f} times its hull's area"
+        if choice == "own" or folds > _FOLDED_ABOVE:
+            return _wound_outward(given), f"the head's own cortex ({measure})"
+        reason = f", since the head's own is smooth ({measure}; 'gyrated_cortex: own' uses it)"
+    adult = adult_cortex_within(envelope, centre)
+    return adult, f"an adult's cortex (fsaverage5) scaled into this skull{reason}"
 
 
-def wound_outward(cortex: Surface) -> Surface:
+def _wound_outward(cortex: Surface) -> Surface:
     """Each piece with its normals pointing out of the tissue, whether or not it is closed."""
     import trimesh
 
@@ -24,14 +35,12 @@ def wound_outward(cortex: Surface) -> Surface:
     if not mesh.is_winding_consistent:
         trimesh.repair.fix_winding(mesh)
     faces, piece = np.array(mesh.faces), pieces(cortex)
-    corners = cortex.vertices[faces]
-    middles = corners.mean(axis=1)
+    even = Surface(cortex.vertices, faces)
+    middles = even.corners.mean(axis=1)
     counts = np.maximum(np.bincount(piece), 1)
     centres = np.column_stack([np.bincount(piece, along) / counts for along in middles.T])
-    volumes = np.bincount(piece, np.sum(area_vectors(corners) * (middles - centres[piece]), axis=1))
-    inward = volumes[piece] < 0
-    faces[inward] = faces[inward, ::-1]
-    return Surface(cortex.vertices, faces)
+    volumes = np.bincount(piece, np.sum(even.area_vectors * (middles - centres[piece]), axis=1))
+    return Surface(cortex.vertices, np.where(volumes[piece, None] < 0, faces[:, ::-1], faces))
 
 
 def adult_cortex_within(envelope: np.ndarray, centre: np.ndarray) -> Surface:
@@ -39,8 +48,8 @@ def adult_cortex_within(envelope: np.ndarray, centre: np.ndarray) -> Surface:
     adult = fsaverage.in_head_frame("cortex")
     fit = registration.fit([registration.SurfacePair.of("cortex", envelope)], np.eye(3), 20)
     points = fit.apply(adult.vertices)
-    own = rays.envelope(outermost(Surface(points, adult.faces), np.zeros(3), rays.RAYS))
-    squeeze = rays.smooth(rays.kept_under(own, envelope) / own, 4)
+    adults = rays.envelope(outermost(Surface(points, adult.faces), np.zeros(3), rays.RAYS))
+    squeeze = rays.smooth(rays.kept_under(adults, envelope) / adults, 4)
     return Surface(centre + points * rays.sample(squeeze, unit(points))[:, None], adult.faces)
 
 

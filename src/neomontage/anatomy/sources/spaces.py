@@ -1,6 +1,6 @@
 """Source spaces: dipoles on the brain's envelope, or on a folded cortex."""
 
-import logging
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,18 +13,11 @@ from neomontage.anatomy.head_log import HeadLog
 from neomontage.anatomy.settings import Sources
 from neomontage.anatomy.shells.layers import SOURCE_DEPTH
 from neomontage.anatomy.shells.nesting import sunk
-from neomontage.anatomy.sources.cortex import (
-    FOLDED_ABOVE,
-    adult_cortex_within,
-    folding,
-    spread_over,
-    wound_outward,
-)
+from neomontage.anatomy.sources.cortex import folded_cortex, spread_over
 
 BRAIN_DEPTH = 1e-3
 _FEW_RELAXATIONS = 5  # A population pays for each, and they change the spacing little.
 _NORMAL_ROUNDS = 8  # Orientations are smoothed over 4°, or they would show the voxels' steps.
-_logger = logging.getLogger(__name__)
 
 
 def build_sources(head: Head, kind: str, wanted: Sources) -> SourceSpace:
@@ -36,13 +29,18 @@ def build_sources(head: Head, kind: str, wanted: Sources) -> SourceSpace:
     return _moved_in(space, deep, centre, kind, f"{1e3 * SOURCE_DEPTH:g} mm under the inner skull")
 
 
+def source_ceiling(brain: np.ndarray) -> np.ndarray:
+    """The radii that lie `BRAIN_DEPTH` inside a brain's."""
+    return brain - BRAIN_DEPTH * rays.slant(brain)
+
+
 def layered_sources(
     layered: LayeredHead, cortex: Surface | None, kind: str, wanted: Sources
 ) -> SourceSpace:
     """Sources for the finite elements: smooth ones `BRAIN_DEPTH` inside the brain's envelope, and
     gyrated ones at least that."""
     envelope, centre = layered.radii[0], layered.centre
-    ceiling = envelope - BRAIN_DEPTH * rays.slant(envelope)
+    ceiling = source_ceiling(envelope)
     carrier = ceiling if kind == "smooth" else envelope
     space = _placed(carrier, centre, cortex, kind, wanted, _FEW_RELAXATIONS)
     # The rays give the depth quickly, to about 1%. Only those near it need the true distance.
@@ -69,41 +67,17 @@ def _placed(
         positions = centre + rays.sample(envelope, directions)[:, None] * directions
         outward = rays.as_surface(rays.smooth(envelope, _NORMAL_ROUNDS)).vertex_normals
         normals, where = unit(rays.sample(outward, directions)), "the brain's outer envelope"
-    elif kind == "gyrated":
-        surface, where = _folded_cortex(cortex, wanted.gyrated_cortex, envelope, centre)
-        positions, normals = spread_over(surface, count)
     else:
-        raise ValueError(f"unknown kind of sources: {kind}")
+        surface, where = folded_cortex(cortex, wanted.gyrated_cortex, envelope, centre)
+        positions, normals = spread_over(surface, count)
     return SourceSpace(positions, normals, f"{count} {kind} sources on {where}")
 
 
 def _moved_in(
     space: SourceSpace, deep: np.ndarray, centre: np.ndarray, kind: str, where: str
 ) -> SourceSpace:
-    log = HeadLog()
-    log.repair(
-        f"{kind}_sources",
-        f"moved in, to lie {where}",
-        np.linalg.norm(deep - space.positions, axis=1),
-        directions=unit(space.positions - centre),
-    )
-    _logger.info("%s.", space.description)
-    for warning in log.warnings:
-        _logger.warning("%s", warning)
-    return SourceSpace(
-        deep, space.normals, space.description, tuple(log.warnings), tuple(log.repairs)
-    )
-
-
-def _folded_cortex(
-    own: Surface | None, choice: str, envelope: np.ndarray, centre: np.ndarray
-) -> tuple[Surface, str]:
-    reason = ""
-    if own and choice != "adult":
-        folds = folding(own)
-        measure = f"{folds:.1f} times its hull's area"
-        if choice == "own" or folds > FOLDED_ABOVE:
-            return wound_outward(own), f"the head's own cortex ({measure})"
-        reason = f", since the head's own is smooth ({measure}; 'gyrated_cortex: own' uses it)"
-    adult = adult_cortex_within(envelope, centre)
-    return adult, f"an adult's cortex (fsaverage5) scaled into this skull{reason}"
+    log, directions = HeadLog(), unit(space.positions - centre)
+    moves = np.linalg.norm(deep - space.positions, axis=1)
+    log.repair(f"{kind}_sources", f"moved in, to lie {where}", moves, directions=directions)
+    log.tell(f"{space.description}.")
+    return replace(space, positions=deep, warnings=tuple(log.warnings), repairs=tuple(log.repairs))

@@ -15,9 +15,9 @@ from neomontage.anatomy.inputs.surface_files import read_mesh
 
 def _inside_package(package: str, folder: str) -> Path:
     # Importing nilearn only to find a file would take seconds.
-    found = find_spec(package)
-    assert found is not None
-    return Path(str(found.origin)).parent / folder
+    spec = find_spec(package)
+    assert spec is not None
+    return Path(str(spec.origin)).parent / folder
 
 
 @cache

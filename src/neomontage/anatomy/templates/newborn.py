@@ -7,12 +7,11 @@ from scipy import ndimage
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import centroid, circumference, outermost
 from neomontage.anatomy.geometry.surface import Surface
-from neomontage.anatomy.settings import Labels, Shape
+from neomontage.anatomy.settings import Shape
 from neomontage.anatomy.shells.layers import SOURCE_DEPTH, WIDEST_LAYERS, Layers, thickness_for
 from neomontage.anatomy.templates import fsaverage
 from neomontage.errors import InputError
 
-LABELS = Labels(scalp=1, skull=2, csf=3, brain=4)
 VOXEL = 0.9e-3
 # Width, length, and the vertex over the plane of the fiducials, of a real term newborn.
 PROPORTIONS = np.array([100e-3, 126e-3, 84e-3])
@@ -50,7 +49,7 @@ def _layers(shape: Shape) -> tuple[Layers, np.ndarray]:
 
 
 def newborn_volume(shape: Shape) -> nibabel.Nifti1Image:
-    """Labels as in `LABELS`, in the head frame. The neck is cut by the edge, as in a scan."""
+    """Labels as in `tissues.CODES`, in the head frame. The edge cuts the neck, as in a scan."""
     layers, centre = _layers(shape)
     skin = rays.as_surface(layers.scalp, centre).vertices
     low, high = skin.min(axis=0) - 3 * VOXEL, skin.max(axis=0) + 3 * VOXEL

@@ -11,7 +11,7 @@ from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import circumference, unit
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.head import BOUNDARIES, LayeredHead, SourceSpace
-from neomontage.anatomy.sources.spaces import BRAIN_DEPTH
+from neomontage.anatomy.sources.spaces import source_ceiling
 from neomontage.anatomy.templates.newborn import head_dimensions
 from neomontage.anatomy.variation.room import lack_of_room
 from neomontage.errors import InputError
@@ -26,11 +26,15 @@ _THINNEST = 0.2e-3
 _STEP = 1e-3  # Of the differences that carry an orientation.
 
 
+def _known(head: LayeredHead) -> list[int]:
+    """The indices of the BOUNDARIES that no factor moves."""
+    return [at for at, name in enumerate(BOUNDARIES) if name in (*head.measured, "scalp")]
+
+
 def measured_factors(head: LayeredHead) -> list[str]:
     """The factors that the head's input settles."""
-    known = {*head.measured, "scalp"}
-    layers = zip(_LAYERS, pairwise(BOUNDARIES), strict=True)
-    return [name for name, sides in layers if set(sides) <= known] + [*_GAPS] * ("gaps" in known)
+    layers = [_LAYERS[inner] for inner, outer in pairwise(_known(head)) if outer == inner + 1]
+    return [*layers, *_GAPS] if "gaps" in head.measured else layers
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ class VariedHead:
             for way in (across, np.cross(original.normals, across))
         )
         spokes = self.carry(original.positions) - self.layered.centre
-        limits = rays.sample(_source_ceiling(self.layered.radii[0]), unit(spokes))
+        limits = rays.sample(source_ceiling(self.layered.radii[0]), unit(spokes))
         reach = np.minimum(np.linalg.norm(spokes, axis=1), limits)
         positions = self.layered.centre + reach[:, None] * unit(spokes)
         return SourceSpace(positions, unit(np.cross(first, second)))
@@ -64,18 +68,13 @@ def vary_head(head: LayeredHead, fiducials: np.ndarray, factors: Factors) -> Var
     stretch = _stretch(head, factors)
     back = unit(rays.RAYS / stretch)
     longer = np.linalg.norm(back * stretch, axis=1)
-    *radii, ceiling = (
-        rays.sample(np.c_[head.radii.T, _source_ceiling(head.radii[0])], back).T * longer
-    )
+    original = np.column_stack([*head.radii, source_ceiling(head.radii[0])])
+    *radii, ceiling = rays.sample(original, back).T * longer
     varied = replace(head, centre=head.centre * stretch, radii=np.array(radii))
     varied = replace(varied, radii=_with_layers(varied, factors))
     if "gaps" not in head.measured:
         varied = with_fontanelles(varied, fiducials * stretch, *(factors[name] for name in _GAPS))
-    return VariedHead(varied, stretch, rays.smooth(_source_ceiling(varied.radii[0]) / ceiling, 4))
-
-
-def _source_ceiling(brain: np.ndarray) -> np.ndarray:
-    return brain - BRAIN_DEPTH * rays.slant(brain)
+    return VariedHead(varied, stretch, rays.smooth(source_ceiling(varied.radii[0]) / ceiling, 4))
 
 
 def _scalp(head: LayeredHead) -> Surface:
@@ -99,7 +98,7 @@ def _with_layers(head: LayeredHead, factors: Factors) -> np.ndarray:
     wanted = 1e-3 * np.array([[factors[name]] for name in _LAYERS]) * slant
     wanted[0] *= _CSF_PROFILE
     present = np.diff(radii, axis=0)
-    known = [at for at, name in enumerate(BOUNDARIES) if name in (*head.measured, "scalp")]
+    known = _known(head)
     for inner, outer in pairwise(known):
         # In proportion to what is there, so that the face's depth stays with the scalp.
         change = np.median(wanted[inner:outer, _VAULT] / present[inner:outer, _VAULT], axis=1)
@@ -108,9 +107,8 @@ def _with_layers(head: LayeredHead, factors: Factors) -> np.ndarray:
         layers = _THINNEST + room * shares / shares.sum(axis=0)
         radii[inner + 1 : outer] = radii[inner] + layers.cumsum(axis=0)[:-1]
     for at in reversed(range(known[0])):
-        if (
-            _LAYERS[at] == "scalp_mm"
-        ):  # The skull lies deeper under the face, the ears and the neck.
+        if _LAYERS[at] == "scalp_mm":
+            # The skull lies deeper under the face, the ears and the neck.
             shifted = radii[at] - wanted[at] + np.median((present[at] / slant)[_VAULT]) * slant
             radii[at] = rays.kept_under(shifted, radii[at + 1] - wanted[at] / 2)
         else:
@@ -120,7 +118,7 @@ def _with_layers(head: LayeredHead, factors: Factors) -> np.ndarray:
 
 def check_room(head: LayeredHead, thickest: Factors) -> None:
     """Refuse the thickest layers that may be drawn, before any head is solved."""
-    drawn = next(at for at, name in enumerate(BOUNDARIES) if name in (*head.measured, "scalp"))
-    depth = sum(thickest[name] * (2 if name == "csf_mm" else 1) for name in _LAYERS[:drawn])
+    drawn = _LAYERS[: _known(head)[0]]
+    depth = sum(thickest[name] * (2 if name == "csf_mm" else 1) for name in drawn)
     if reason := lack_of_room(depth, 100 * circumference(_scalp(head))):
         raise InputError(f"population.ranges: {reason}")

@@ -15,7 +15,7 @@ from scipy import linalg
 from neomontage.anatomy.geometry.surface import Surface
 from neomontage.forward.settings import BemConductivities
 
-_UNKNOWNS = ("v1", "v2", "v3", "p1", "p2")
+_UNKNOWNS = ("v1", "v2", "v3", "p1", "p2")  # In OpenMEEG's order.
 _CORE = ("v1", "v2", "p2")
 
 
@@ -33,15 +33,10 @@ def openmeeg_geometry(shells: Sequence[Surface], conductivities: BemConductiviti
     return openmeeg.make_nested_geometry(meshes, list(conductivities))
 
 
-def _spans(sizes: Mapping[str, int]) -> dict[str, slice]:
-    ends = np.cumsum(list(sizes.values()))
-    return {name: slice(end - sizes[name], end) for name, end in zip(sizes, ends, strict=True)}
-
-
-def _unknown_spans(shells: Sequence[Surface]) -> dict[str, slice]:
-    """Where OpenMEEG puts each group of unknowns."""
-    sizes = [len(shell.vertices) for shell in shells] + [len(shell.faces) for shell in shells[:2]]
-    return _spans(dict(zip(_UNKNOWNS, sizes, strict=True)))
+def _spans(names: Sequence[str], sizes: Sequence[int]) -> dict[str, slice]:
+    """Where each group of unknowns lies, if they follow one another."""
+    ends = np.cumsum(sizes)
+    return dict(zip(names, map(slice, ends - sizes, ends), strict=True))
 
 
 def assemble(shells: Sequence[Surface]) -> dict[str, np.ndarray]:
@@ -54,7 +49,8 @@ def assemble(shells: Sequence[Surface]) -> dict[str, np.ndarray]:
     geometry = openmeeg_geometry(shells, BemConductivities(1.0, 1.0, 1.0))
     matrix = openmeeg.HeadMat(geometry)
     packed = matrix.array_flat()
-    spans = _unknown_spans(shells)
+    sizes = [len(shell.vertices) for shell in shells] + [len(shell.faces) for shell in shells[:2]]
+    spans = _spans(_UNKNOWNS, sizes)
     blocks = {}
     for index, first in enumerate(_UNKNOWNS):
         for second in _UNKNOWNS[index:]:
@@ -105,7 +101,7 @@ def scalp_transfer(blocks: Mapping[str, Any], conductivities: BemConductivities)
         coupling = np.hstack([block(name, other) for other in coupled])
         return sign, factor, linalg.solve_triangular(factor, coupling, lower=True)
 
-    spans = _spans({name: blocks[f"{name}_{name}"].shape[0] for name in _CORE})
+    spans = _spans(_CORE, [len(blocks[f"{name}_{name}"]) for name in _CORE])
     outer = slice(spans["v2"].start, None)
     inner_sign, inner_factor, inner = eliminate("p1", _CORE)
     scalp_sign, scalp_factor, scalp = eliminate("v3", _CORE[1:])

@@ -86,10 +86,9 @@ def _halves(triangles: np.ndarray, positions: np.ndarray) -> list[np.ndarray]:
     axis = np.linalg.eigh(np.cov(points.mean(axis=1).T))[1][:, -1]
     order = np.argsort((points @ axis).max(axis=1), kind="stable")
     nodes, per_triangle = triangles[order].ravel(), triangles.shape[1]
-    first, from_end = (
-        np.unique(n, return_index=True)[1] // per_triangle for n in (nodes, nodes[::-1])
-    )
-    met, left = (np.bincount(at, minlength=count) for at in (first, count - 1 - from_end))
+    first = np.unique(nodes, return_index=True)[1] // per_triangle
+    last = count - 1 - np.unique(nodes[::-1], return_index=True)[1] // per_triangle
+    met, left = np.bincount(first, minlength=count), np.bincount(last, minlength=count)
     on_cut, before = np.cumsum(met - left)[:-1], np.arange(1, count)
     return np.split(order, [1 + np.argmin(on_cut / (before * (count - before)))])
 
