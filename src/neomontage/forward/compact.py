@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 _LEVELS = 127
+_ROWS_AT_ONCE = 32  # They stay in the processor's cache.
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,10 +18,17 @@ class CompactPotentials:
     @classmethod
     def of(cls, potentials: np.ndarray) -> "CompactPotentials":
         largest = np.maximum(potentials.max(axis=0), -potentials.min(axis=0))
-        units = largest.astype(np.float32) / _LEVELS**2
-        roots = np.copysign(np.sqrt(np.abs(potentials) / units), potentials)
-        return cls(np.rint(roots).astype(np.int8), units)
+        units, roots = largest.astype(np.float32) / _LEVELS**2, np.empty(potentials.shape, np.int8)
+        for start in range(0, len(roots), _ROWS_AT_ONCE):
+            rows = potentials[start : start + _ROWS_AT_ONCE]
+            signed = np.copysign(np.sqrt(np.abs(rows) / units), rows)
+            roots[start : start + _ROWS_AT_ONCE] = np.rint(signed)
+        return cls(roots, units)
 
     def __getitem__(self, nodes: np.ndarray | slice) -> np.ndarray:
-        roots = self.roots[nodes].astype(np.float32)
-        return roots * np.abs(roots) * self.units
+        potentials = self.roots[nodes].astype(np.float32)
+        for start in range(0, len(potentials), _ROWS_AT_ONCE):
+            rows = potentials[start : start + _ROWS_AT_ONCE]
+            rows *= np.abs(rows)
+            rows *= self.units
+        return potentials
