@@ -59,15 +59,18 @@ def _build(anatomy: Anatomy, shape: Shape, vertices: int, log: HeadLog) -> Head:
     around = circumference(rays.as_surface(rays.fill(traced.scalp), centre))
     usual = thickness_for(around, shape)
     heights = centre[2] - down * np.nan_to_num(traced.scalp, nan=2 * size)
-    scalp = whole_scalp(traced, usual, reach, heights < min(0, centre[2] - size / 2), log)
+    underside = heights < min(0, centre[2] - size / 2)
+    scalp = whole_scalp(traced, usual, reach, underside, log)
     check_fit(traced.innermost, scalp, traced.cut, anatomy.origin)
     layers, tissues = complete_layers(traced, scalp, usual, around, log)
     inner_skull, outer_skull, skin = mesh_shells(layers, centre, vertices, log)
     brain = brain_envelope(layers.brain, traced, centre, inner_skull, log)
 
-    shown = [name for name in BOUNDARIES if getattr(traced, name) is not None]
-    measured, gaps = [] if shape.template == "neonate" else shown, np.zeros(rays.RAY_COUNT)
-    if shape.shows_gaps and traced.holes is not None:
+    measured = [name for name in BOUNDARIES if getattr(traced, name) is not None]
+    gaps = np.zeros(rays.RAY_COUNT)
+    if shape.template == "neonate":
+        measured = []
+    elif shape.shows_gaps and traced.holes is not None:
         measured.append("gaps")
         gaps = gaps_among(traced.holes, traced.cut, tissues.inner_skull, centre, around, log)
     cortex = anatomy.cortex and moved(to_head, anatomy.cortex)

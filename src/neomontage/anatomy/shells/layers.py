@@ -40,7 +40,8 @@ class Layers(NamedTuple):
 
 def thickness_for(circumference: float, shape: Shape) -> Thickness:
     """The layers that a head sets, or else those usual at its circumference; all in metres."""
-    skull, scalp = (float(np.interp(circumference, _CIRCUMFERENCES, y)) for y in (_SKULLS, _SCALPS))
+    skull = float(np.interp(circumference, _CIRCUMFERENCES, _SKULLS))
+    scalp = float(np.interp(circumference, _CIRCUMFERENCES, _SCALPS))
     return Thickness(
         1e-3 * shape.skull_thickness_mm if shape.skull_thickness_mm else skull,
         1e-3 * shape.scalp_thickness_mm if shape.scalp_thickness_mm else scalp,
