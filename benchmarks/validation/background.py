@@ -28,11 +28,11 @@ from neomontage.population import visibility
 from neomontage.population.babies import Babies
 from neomontage.population.background import median_power, mixed
 from neomontage.population.factors import FACTORS
-from neomontage.population.measured import PIECE_SECONDS, background_of
 from neomontage.population.ranges import FITTED_BACKGROUNDS
 from neomontage.settings import load_settings
 from validation import newborn_eeg
 from validation.added_couplings import infants, model_of
+from validation.measured import PIECE_SECONDS, background_of
 from validation.own_couplings import PhaseFit
 from validation.runs import DATA, preview
 

@@ -8,8 +8,8 @@ from scipy.signal import hilbert
 
 from neomontage.cortex.regions import TEN_TWENTY
 from neomontage.electrodes.names import find_name
-from neomontage.population.measured import background_of, band_pieces, piece_covariances
 from neomontage.recordings.reader import open_recording
+from validation.measured import background_of, band_pieces, piece_covariances
 
 BANDS_HZ = ((1, 4), (4, 8), (8, 13), (13, 20))
 CLIP_SECONDS = 30

@@ -6,8 +6,9 @@ import yaml
 
 from neomontage.population.answer import CITED, PAPERS
 from neomontage.population.question import METRICS
-from neomontage.population.scores import read_baby_scores
+from neomontage.population.scores import read_scores
 from neomontage.population.summary import GroupSummary
+from neomontage.rules.population import SCORES
 from neomontage.statistics.spread import spread_of
 from neomontage.studies.population.tables import BETTER, CELL
 from validation.runs import DATA, ROOT, fresh, preview, ranged, run, table_of
@@ -81,22 +82,21 @@ def noise_split():
 
 
 def _babies(population_run):
-    files = population_run.folder.glob("results/population/scores/*_by_size.h5")
-    scores = {head.name: head for file in files for head in read_baby_scores(file)}
+    scores = read_scores(population_run.folder.glob(SCORES.format(batch="*")))
     return [scores[head.name] for head in population_run.population.heads]
 
 
 def _held_by_size(stated, new, metric, regions):
     """For each cell that is not all but blind, the share of the new babies in the stated range."""
-    question = preview().population.question
+    question, cells = preview().population.question, list(new[0].cells)
     stated, new = (GroupSummary("all", heads, question) for heads in (stated, new))
     table = stated.regions() if regions else stated.by_size().assign(region="")
     rows = table.query("sources == 'smooth' and metric == @metric")
     values, held = new.stacked("values")[:, :, 0, :, METRICS.index(metric)], []
     for row in rows.itertuples():
-        if (cell := (row.electrode_set, row.montage)) in new.cells and abs(row.median) >= 1:
+        if (cell := (row.electrode_set, row.montage)) in cells and abs(row.median) >= 1:
             where = question.sizes_cm.index(row.area_cm), ["", *question.regions].index(row.region)
-            own = values[:, new.cells.index(cell), *where]
+            own = values[:, cells.index(cell), *where]
             held.append(np.mean((row.low <= own) & (own <= row.high)))
     return held
 

@@ -20,9 +20,9 @@ from neomontage.montecarlo.signals import COUPLING_LAG_CYCLES
 from neomontage.population import couplings
 from neomontage.population.babies import Babies
 from neomontage.population.background import median_power
-from neomontage.population.measured import PIECE_SECONDS
 from neomontage.population.visibility import standardised
 from validation import newborn_eeg
+from validation.measured import PIECE_SECONDS
 from validation.real_babies import made_montages
 from validation.runs import DATA, preview, table_of
 

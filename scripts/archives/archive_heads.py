@@ -6,5 +6,5 @@ with job(snakemake):
     with job_call(snakemake) as call:
         heads = call.heads(snakemake.params.head_class)
         heads.prepare(call.cores)
-        list(parallel_map(lambda head: bool(heads.scorer(head)), heads.everyone, call.cores))
+        list(parallel_map(lambda head: bool(heads.solved(head)), heads.everyone, call.cores))
     mark_done(snakemake)

@@ -1,10 +1,13 @@
-from neomontage.anatomy.head import read_head, read_sources
-from neomontage.cortex.regions import region_masks, write_masks
+from neomontage.cortex.regions import region_masks
+from neomontage.cortex.territories import coupled_territories
+from neomontage.files.atomic import write_text
 from neomontage.job import job
-from neomontage.population.question import SOURCES
+from neomontage.population.anatomy import RunAnatomy
 
 with job(snakemake):
-    params, inputs = snakemake.params, snakemake.input
-    spaces = {kind: read_sources(inputs[kind]) for kind in SOURCES}
-    masks = region_masks(read_head(inputs.head), spaces, params.regions)
-    write_masks(snakemake.output[0], masks, snakemake.config["seed"], params.regions)
+    params, anatomy = snakemake.params, RunAnatomy(snakemake.wildcards.head, ())
+    # Both refuse a region that has no cortex.
+    region_masks(anatomy.head, anatomy.spaces, params.regions)
+    for space in anatomy.spaces.values():
+        coupled_territories(anatomy.head, space.positions, params.regions, params.couplings)
+    write_text(snakemake.output[0], "")

@@ -1,46 +1,43 @@
 from pathlib import Path
 
-from neomontage import paths
-from neomontage.anatomy.head import read_head
-from neomontage.cortex.regions import read_masks, ten_twenty_on
+from neomontage.cortex.regions import region_masks
 from neomontage.electrodes.montages.designs import read_designs
-from neomontage.electrodes.sets import read_placed_set
+from neomontage.files.atomic import write_json
 from neomontage.files.text import read_json
 from neomontage.job import job
 from neomontage.memory.arrays import ArrayCache
-from neomontage.population.heads import PARCELS, REGIONS
+from neomontage.population.anatomy import RunAnatomy
+from neomontage.population.heads import PARCELS, SCORE_MEMORY
 from neomontage.population.montages import HeldOutMontages
 from neomontage.population.parcels import read_pool
 from neomontage.population.scorer import HeadScorer
-from neomontage.population.scores import write_baby_scores, write_scores
+from neomontage.population.scores import arrays_file
+from neomontage.population.solved_head import read_solved_head
 from neomontage.workers import parallel_map
 
 with job(snakemake):
-    params, outputs = snakemake.params, snakemake.output
+    params, (index_file,) = snakemake.params, snakemake.output
     cells, designs = read_json(snakemake.input.cells)["pairs"], read_designs(snakemake.input.design)
-    sets = {n: {p.name: p for p in map(read_placed_set, own)} for n, own in params.sets.items()}
-    ten_twenty = {name: ten_twenty_on(read_head(paths.HEAD.format(head=name))) for name in sets}
-    pools = {name: read_pool(PARCELS.format(head=name)) for name in sets}
-    masks = {name: read_masks(REGIONS.format(head=name)) for name in sets}
-    made = {
-        name: {cap: HeldOutMontages(own[cap], params.montages, designs[cap]) for cap in own}
-        for name, own in sets.items()
-    }
+    anatomies, pools, masks, held_out = {}, {}, {}, {}
+    for name in dict.fromkeys(head.head for head in params.heads):
+        anatomy = anatomies[name] = RunAnatomy(name, params.sets)
+        pools[name] = read_pool(PARCELS.format(head=name))
+        masks[name] = region_masks(anatomy.head, anatomy.spaces, params.regions)
+        for cap, placed in anatomy.sets.items():
+            held_out[name, cap] = HeldOutMontages(placed, params.montages, designs[cap])
 
     def score(head):
-        own = head.head
-        montages = {(cap, n): made[own][cap].without(head.individual, n) for cap, n in cells}
-        cache = ArrayCache(Path(outputs.paper).with_name(f"{head.name}.memory.h5"), params.code)
-        scorer = HeadScorer(head, params.seed, cache)
-        found = (
-            scorer.paper_metrics(
-                montages, sets[own], pools[own], params.iterations, params.thresholds
-            ),
-            scorer.by_size(montages, sets[own], ten_twenty[own], masks[own], params.question),
-        )
+        name, anatomy = head.head, anatomies[head.head]
+        memory = ArrayCache(Path(SCORE_MEMORY.format(head=head.name)), params.code)
+        cache = ArrayCache(arrays_file(index_file, head.name), params.code)
+        solved = read_solved_head(head, params.seed, memory=memory)
+        montages = {(cap, n): held_out[name, cap].without(head.individual, n) for cap, n in cells}
+        scorer = HeadScorer(solved, montages, anatomy.sets, cache)
+        by_size = scorer.by_size(anatomy.ten_twenty, masks[name], params.question)
+        both = scorer.with_paper_metrics(by_size, pools[name], params.iterations, params.thresholds)
+        memory.save(params.seed)
         cache.save(params.seed)
-        return found
+        return both.index
 
-    paper, by_size = zip(*parallel_map(score, params.heads, snakemake.threads), strict=True)
-    write_scores(outputs.paper, paper, params.seed)
-    write_baby_scores(outputs.by_size, by_size, params.seed)
+    write_json(index_file, list(parallel_map(score, params.heads, snakemake.threads)))
+    snakemake.output.extend(str(arrays_file(index_file, head.name)) for head in params.heads)

@@ -6,7 +6,7 @@ from neomontage.files.atomic import write_text
 from neomontage.files.tables import load_table
 from neomontage.files.text import read_json
 from neomontage.job import job
-from neomontage.population.scores import read_baby_scores
+from neomontage.population.scores import read_scores
 from neomontage.report.section import write_section
 from neomontage.studies.population.report.blind_spots import blind_spots
 from neomontage.studies.population.report.results import TEXT_COLUMNS, PopulationResults
@@ -18,9 +18,7 @@ from neomontage.studies.population.report.section import (
 with job(snakemake):
     params = snakemake.params
     tables = {name: load_table(path, TEXT_COLUMNS) for name, path in params.tables.items()}
-    scores = {
-        head.name: head for path in snakemake.input.by_size for head in read_baby_scores(path)
-    }
+    scores = read_scores(snakemake.input.scores)
     results = PopulationResults(tables, scores, params.population, params.asked)
     cortices = {head: read_sources(path).positions for head, path in params.cortices.items()}
     caps = {head: list(map(read_placed_set, paths)) for head, paths in params.caps.items()}

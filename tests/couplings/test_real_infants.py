@@ -21,7 +21,7 @@ def bench(shared, small_heads, screened, eeg):
         model, _ = models_of(call, "term", (4.0, 8.0), findings := screened(eeg()), 1)
         assert findings.worn.members == TEN_TWENTY
         older = call.heads("5 months")
-        solved = [older.scorer(head).solved for head in older.population.heads[:2]]
+        solved = [older.solved(head) for head in older.population.heads[:2]]
         cap = older.anatomies["template"].ten_twenty
         gains = added_couplings.gains_by_region(solved, cap, territories(call, older))
     return added_couplings.infants(shared / "data"), model, gains

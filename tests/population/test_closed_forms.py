@@ -12,8 +12,8 @@ from neomontage.electrodes.montages.derivations import average_matrix, matched_m
 from neomontage.population import couplings, visibility
 from neomontage.population.background import median_power
 from neomontage.population.design import HeadSample, area_patterns
-from neomontage.population.measured import background_of, piece_covariances
 from neomontage.population.scoring import WeightedAreas, _read_best_channels
+from validation.measured import background_of, piece_covariances
 
 seeds = st.integers(0, 1000)
 

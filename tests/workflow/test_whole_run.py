@@ -15,7 +15,7 @@ from scipy import stats
 from neomontage import apply_montage
 from neomontage.electrodes.sets import read_placed_set
 from neomontage.files.tables import load_table
-from neomontage.population.design import design_arrays, design_of, sample_head
+from neomontage.population.design import montage_design, sample_head
 from neomontage.population.montages import HeldOutMontages
 from neomontage.population.solved_head import read_solved_head
 from neomontage.settings import load_settings
@@ -61,11 +61,11 @@ def project(new_project, toy_config, tmp_path_factory):
 def run_changed(project, new_project):
     """Runs a target on a copy, with more settings. Gives the table, the output and the copy."""
 
-    def run(table, more):
+    def run(table, more, fails=False):
         copy = new_project({})
         shutil.copytree(project.folder, copy.folder, dirs_exist_ok=True)
         (copy.folder / "more.yaml").write_text(yaml.safe_dump(more))
-        printed = copy.run(table, "--configfile", "more.yaml")
+        printed = copy.run(table, "--configfile", "more.yaml", fails=fails)
         return read(copy, table), printed, copy
 
     return run
@@ -199,7 +199,7 @@ def test_no_head_is_scored_with_weights_that_were_made_from_it(project):
     ]
 
     def matrices(name):
-        design = design_of(heads, design_arrays(heads, samples), [3])
+        design = montage_design(heads, samples, [3])
         montages = HeldOutMontages(sets["19"], population.montages, design)
         return [montages.without(head.individual, name).at(3).matrix for head in heads]
 
@@ -256,6 +256,16 @@ def test_a_new_region_is_only_scored_and_a_wrong_one_stops_the_run(project, run_
     printed = copy.run(REGIONS, "--configfile", "more.yaml", fails=True)
     assert "regions.air holds no cortex" in printed
     assert "rule population_solve:" not in printed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("change", [{"seed": 1}, {"report": {"area_cm": 2.5}}])
+def test_a_coupled_region_within_another_stops_the_run_before_long_work(run_changed, change):
+    regions = {"outer": {"under": ["C3"]}, "inner": {"under": ["C3"], "radius_mm": 15}}
+    more = {"regions": regions, "population": {"couplings": [["outer", "inner"]]}}
+    _, printed, _ = run_changed(BY_SIZE, more | change, fails=True)
+    assert "inner has hardly any cortex of its own" in printed
+    assert not re.search("rule population_(solve|design|score):", printed)
 
 
 @pytest.mark.slow

@@ -68,6 +68,7 @@ rule population_regions:
         runtime=more_on_retry(10),
     params:
         regions=settings.regions,
+        couplings=population_jobs.couplings,
     script:
         "../../scripts/population/population_regions.py"
 
@@ -86,7 +87,7 @@ rule population_solve:
         mem_mb=more_on_retry(heads.fem_memory_mb),
         runtime=more_on_retry(30),
     params:
-        # A mistake in a region stops the run before any solve. A new region solves nothing again.
+        # A mistake in a region or a coupling stops the run first. A new one solves nothing again.
         after=REGIONS,
         thickest=population_jobs.thickest,
         factors=population_jobs.factors,
@@ -99,8 +100,7 @@ rule population_solve:
 
 rule population_design:
     input:
-        population_jobs.design_files,
-        list(population_jobs.design_sets.values()),
+        population_rules.files_of(population.design_heads, population_jobs.design_sets),
     output:
         paths.DESIGN,
     log:
@@ -115,7 +115,6 @@ rule population_design:
         heads=population.design_heads,
         sizes_cm=matched_sizes(population.question, settings.montages.values()),
         sets=population_jobs.design_sets,
-        keeps=[population_rules.DESIGN_MEMORY],
         seed=settings.seed,
     script:
         "../../scripts/population/population_design.py"
@@ -127,8 +126,7 @@ rule population_score:
         cells=population_rules.CELLS,
         design=paths.DESIGN,
     output:
-        paper=population_rules.SCORES,
-        by_size=population_rules.BABY_SCORES,
+        population_rules.SCORES,
     log:
         "results/logs/population_score/{batch}.log",
     benchmark:
@@ -138,9 +136,11 @@ rule population_score:
         mem_mb=more_on_retry(population_jobs.score_memory_mb),
         runtime=more_on_retry(population_jobs.score_minutes),
     params:
+        after=population_jobs.regions_checked,
         heads=population_jobs.batch,
         question=population.question,
-        sets=population_jobs.batch_sets,
+        regions=population.regions,
+        sets=population.electrode_sets,
         montages=population.montages,
         iterations=settings.population.iterations,
         thresholds=population.thresholds,

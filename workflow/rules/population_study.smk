@@ -21,8 +21,7 @@ rule population_refusal:
 
 rule population_tables:
     input:
-        paper=population_jobs.scores,
-        by_size=population_jobs.baby_scores,
+        scores=population_jobs.scores,
     output:
         **population_study.TABLES,
     log:
@@ -41,7 +40,7 @@ rule population_tables:
 
 rule population_couplings:
     input:
-        studies["population"].coupled_files,
+        population_rules.files_of(population.heads, population.electrode_sets),
         population_rules.CELLS,
         paths.DESIGN,
     output:
@@ -67,7 +66,7 @@ rule population_report:
         rules.population_couplings.output,
         list(studies["population"].cortices.values()),
         list(studies["population"].caps.values()),
-        by_size=population_jobs.baby_scores,
+        scores=population_jobs.scores,
         cells=population_rules.CELLS,
         head=studies["population"].pictured_head,
     output:

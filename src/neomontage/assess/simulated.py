@@ -11,7 +11,6 @@ import pandas as pd
 
 from neomontage.archive.cap import Cap
 from neomontage.assess.montages import CapMontages, Outlook, Weights
-from neomontage.cortex.areas import of_space
 from neomontage.electrodes.montages.designs import Matching, MontageDesign
 from neomontage.memory.arrays import Arrays
 from neomontage.memory.receipt import Receipt
@@ -19,16 +18,11 @@ from neomontage.memory.results import remembered
 from neomontage.memory.store import Recent
 from neomontage.population import visibility
 from neomontage.population.babies import Babies
-from neomontage.population.design import (
-    HeadSample,
-    area_patterns,
-    design_arrays,
-    design_of,
-    sample_head,
-)
+from neomontage.population.design import HeadSample, area_patterns, montage_design, sample_head
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.population import Population, matched_sizes
 from neomontage.population.question import SOURCES
+from neomontage.population.scorer import HeadScorer
 from neomontage.population.scores import BabyScores
 from neomontage.population.scoring import WeightedAreas
 from neomontage.population.stored import StoredHeads
@@ -99,22 +93,21 @@ class _Look(NamedTuple):
 
 
 def _look(heads: StoredHeads, cap: Cap, head: SimulatedHead) -> _Look:
-    population, scorer = heads.population, heads.scorer(head)
-    question, solved, stored = population.question, scorer.solved, set(scorer.cache.arrays)
+    population, solved = heads.population, heads.solved(head)
+    question, stored = population.question, set(solved.memory.arrays)
     ten_twenty, members = heads.anatomies[head.head].ten_twenty, cap.placed(head.head).members
     sizes = matched_sizes(question, population.montages.values())
     babies = Babies(solved, ten_twenty, [cap.on(head.head)])
     has_spares = len(members.names) < len(cap.wiring.electrodes)
     (sample,) = sample_head(solved, ten_twenty, [members], sizes, None if has_spares else babies)
-    (rows,), every_area, areas = babies.rows, scorer.areas(question), {}
-    for sources in SOURCES:
-        by_size = of_space(every_area, sources)
+    (rows,), areas = babies.rows, {}
+    for sources, by_size in solved.every_area(question).items():
         gains = babies.area_gains(sources, [*by_size.values()], question.area_strength, count=1)
         for (size, of_size), first_baby in zip(by_size.items(), gains, strict=True):
             weights = WeightedAreas(of_size, heads.masks[head.head][sources]).weights[-1]
             areas[sources, size] = first_baby.gains[0, rows], weights / weights.sum()
     backgrounds = babies.backgrounds(rows)
-    computed = {key: arrays for key, arrays in scorer.cache.arrays.items() if key not in stored}
+    computed = {key: arrays for key, arrays in solved.memory.arrays.items() if key not in stored}
     return _Look(sample, areas, backgrounds, computed)
 
 
@@ -128,8 +121,8 @@ def _stacked(parts: Sequence[np.ndarray]) -> np.ndarray:
 def _scores_table(population: Population, heads: Sequence[BabyScores]) -> pd.DataFrame:
     """With the ceiling as a montage, and with the whole cortex as the region ""."""
     question = population.question
-    summary = GroupSummary(population.groups[0], heads, question)
-    table = pd.concat([summary.regions(with_ceiling=True, whole=whole) for whole in (True, False)])
+    table = GroupSummary(population.groups[0], heads, question).by_region
+    table = table.sort_values("region", kind="stable")
     counts = np.mean([head.counts for head in heads], axis=0)
     sizes = np.searchsorted(question.sizes_cm, table["area_cm"])
     return table.assign(n_parcels=counts[table["sources"].map(SOURCES.index), sizes])
@@ -142,21 +135,16 @@ def _simulate(heads: StoredHeads, cap: Cap, cores: int) -> Simulated:
     looks = {head.name: look for head, look in zip(heads.everyone, looked, strict=True)}
     samples = [looks[head.name].sample for head in population.design_heads]
     sizes = matched_sizes(population.question, population.montages.values())
-    arrays = design_arrays(population.design_heads, samples)
-    montages = CapMontages(cap, population, design_of(population.design_heads, arrays, sizes))
+    montages = CapMontages(cap, population, montage_design(population.design_heads, samples, sizes))
     from_all_heads = montages.from_all_heads()
 
     def score(head: SimulatedHead) -> BabyScores:
-        scorer = heads.scorer(head)
-        scorer.cache.arrays.update(looks[head.name].computed)
+        solved, anatomy = heads.solved(head), heads.anatomies[head.head]
+        solved.memory.arrays.update(looks[head.name].computed)
         held_out = montages.held_out(head.head, head.individual)
-        return scorer.by_size(
-            {("cap", name): montage for name, montage in held_out.items()},
-            {"cap": cap.placed(head.head)},
-            heads.anatomies[head.head].ten_twenty,
-            heads.masks[head.head],
-            population.question,
-        )
+        by_cell = {("cap", name): montage for name, montage in held_out.items()}
+        scorer = HeadScorer(solved, by_cell, {"cap": cap.placed(head.head)})
+        return scorer.by_size(anatomy.ten_twenty, heads.masks[head.head], population.question)
 
     table = _scores_table(population, list(parallel_map(score, population.heads, cores)))
     scored = [looks[head.name] for head in population.heads]

@@ -1,6 +1,6 @@
 """Cortical areas of a given diameter on one head: the parcels of many parcellations."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -40,8 +40,8 @@ class Areas:
         for start in range(0, len(labels), _CUT_TOGETHER):
             few = labels[start : start + _CUT_TOGETHER]
             keys = np.ravel_multi_index(tuple(few), [MAX_PARCELS] * len(few))
-            _, first, own = np.unique(keys, return_index=True, return_inverse=True)
-            pieces.append(own)
+            _, first, piece = np.unique(keys, return_index=True, return_inverse=True)
+            pieces.append(piece)
             piece_labels.append(few.take(first, axis=1))
         return cls(labels, np.array(pieces, labels.dtype), piece_labels)
 
@@ -104,11 +104,6 @@ def areas_of(positions: np.ndarray, area_cm: float, wanted: int, streams: Stream
         return None
     draws = max(_FEWEST_PARCELLATIONS, round(wanted / count))
     return Areas.of(parcellations(positions, count, draws, streams))
-
-
-def of_space(areas: Mapping[tuple[str, float], Areas], sources: str) -> dict[float, Areas]:
-    """By size, from areas by source space and size."""
-    return {size: own for (kind, size), own in areas.items() if kind == sources}
 
 
 def draw_pairs(

@@ -43,11 +43,14 @@ def parcellate(positions: np.ndarray, n_parcels: int, rng: np.random.Generator) 
     return labels
 
 
+def parcel_centres(positions: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    return parcel_sums(positions, labels, labels.max() + 1) / np.bincount(labels)[:, None]
+
+
 def mean_parcel_diameter(positions: np.ndarray, labels: np.ndarray) -> float:
     """The mean diameter of the discs that have the parcels' spread about their centres."""
-    counts = np.bincount(labels)
-    centres = parcel_sums(positions, labels, len(counts)) / counts[:, None]
-    spread = np.bincount(labels, ((positions - centres[labels]) ** 2).sum(axis=1)) / counts
+    offsets = positions - parcel_centres(positions, labels)[labels]
+    spread = np.bincount(labels, np.square(offsets).sum(axis=1)) / np.bincount(labels)
     return float(np.sqrt(8 * spread).mean())
 
 
@@ -120,15 +123,16 @@ def _lloyd(grid: np.ndarray, labels: np.ndarray, n_parcels: int) -> None:
     boxes = (steps[0] * _BOXES + steps[1]) * _BOXES + steps[2]
     order = np.argsort(boxes, kind="stable")
     edges = np.flatnonzero(np.diff(boxes[order].astype(int), prepend=-1, append=-1))
-    points, own = grid.take(order, axis=1).astype(float), labels[order].astype(np.int64)
+    points, parcels = grid.take(order, axis=1).astype(float), labels[order].astype(np.int64)
     lows, highs = (end.reduceat(points, edges[:-1], axis=1) for end in (np.minimum, np.maximum))
-    sums = np.array([np.bincount(own, along, n_parcels) for along in points])
-    counts, nearest, least = np.bincount(own, minlength=n_parcels), own.copy(), np.empty(len(own))
+    sums = np.array([np.bincount(parcels, along, n_parcels) for along in points])
+    counts = np.bincount(parcels, minlength=n_parcels)
+    nearest, least = parcels.copy(), np.empty(len(parcels))
     for _ in range(_MAX_PASSES):
         _find_nearest(points, edges, lows, highs, sums / np.maximum(counts, 1), nearest, least)
-        if not _reassign(points, own, nearest, sums, counts):
+        if not _reassign(points, parcels, nearest, sums, counts):
             break
-    labels[order] = own
+    labels[order] = parcels
 
 
 @compiled()
@@ -145,9 +149,9 @@ def _find_nearest(
     for box in range(len(edges) - 1):
         start, stop = edges[box], edges[box + 1]
         x, y, z = points[0][start:stop], points[1][start:stop], points[2][start:stop]
-        found, distances, reach = nearest[start:stop], least[start:stop], 0.0
+        best, distances, reach = nearest[start:stop], least[start:stop], 0.0
         for i in range(len(x)):
-            cx, cy, cz = centres[0, found[i]], centres[1, found[i]], centres[2, found[i]]
+            cx, cy, cz = centres[0, best[i]], centres[1, best[i]], centres[2, best[i]]
             distances[i] = (x[i] - cx) ** 2 + (y[i] - cy) ** 2 + (z[i] - cz) ** 2
             reach = max(reach, distances[i])
         for parcel in range(centres.shape[1]):
@@ -159,7 +163,7 @@ def _find_nearest(
                 cx, cy, cz = centres[0, parcel], centres[1, parcel], centres[2, parcel]
                 for i in range(len(x)):  # Without a branch, the processor takes several at once.
                     distance = (x[i] - cx) ** 2 + (y[i] - cy) ** 2 + (z[i] - cz) ** 2
-                    found[i] = parcel if distance < distances[i] else found[i]
+                    best[i] = parcel if distance < distances[i] else best[i]
                     distances[i] = min(distance, distances[i])
 
 

@@ -6,7 +6,7 @@ from neomontage.archive.call import Band, Call
 from neomontage.archive.cap import Cap
 from neomontage.archive.screening import Screened
 from neomontage.connectivity.model import CapModel
-from neomontage.cortex.territories import Territories
+from neomontage.cortex.territories import Territories, coupled_territories
 from neomontage.errors import InputError
 from neomontage.memory.digest import fingerprint
 from neomontage.memory.receipt import Receipt
@@ -14,7 +14,6 @@ from neomontage.memory.results import remembered
 from neomontage.memory.store import Recent
 from neomontage.population.babies import Babies
 from neomontage.population.cap_model import HeadView, cap_model, head_views
-from neomontage.population.coupled_anatomy import coupled_territories
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.stored import StoredHeads
 from neomontage.workers import parallel_map
@@ -47,7 +46,7 @@ def _modelled(call: Call, heads: StoredHeads, cap: Cap, cores: int) -> CapModel:
     everyone, first = heads.population.heads, next(iter(regions))
 
     def view(head: SimulatedHead) -> HeadView:
-        solved, usual = heads.scorer(head).solved, heads.anatomies[head.head].ten_twenty
+        solved, usual = heads.solved(head), heads.anatomies[head.head].ten_twenty
         babies = Babies(solved, usual, [cap.placed(head.head).members])
         return head_views(solved, babies, regions[head.head])[0]
 

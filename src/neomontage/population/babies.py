@@ -14,7 +14,7 @@ from neomontage.electrodes.sets import Electrodes
 from neomontage.memory.digest import fingerprint
 from neomontage.montecarlo import imperfections
 from neomontage.montecarlo.cells import pooled_sites
-from neomontage.population.background import Cortex, amplitude_map, median_power, mixed, phase_maps
+from neomontage.population.background import Cortex, amplitude_map, median_power, mixed
 from neomontage.population.question import BABIES
 from neomontage.population.solved_head import SolvedHead
 
@@ -44,7 +44,7 @@ class Babies:
         self._sites, (self.ten_twenty, *self.rows) = pooled_sites([ten_twenty, *caps])
         self._keys = [name_key(name) for name in self._sites.names]
         drawn = [solved.baby_factors(baby) for baby in range(count)]
-        self.factors = {name: np.array([own[name] for own in drawn]) for name in drawn[0]}
+        self.factors = {name: np.array([baby[name] for baby in drawn]) for name in drawn[0]}
         self._background_parts: dict[tuple[int, ...], Parts] = {}
 
     def _key(self, purpose: str, rows: Sequence[int]) -> str:
@@ -82,9 +82,10 @@ class Babies:
         """For each size. At a strength of 1, all areas of a parcellation would together give the
         median channel unit power, as the paper assumes."""
         # Baby by baby, so that the sources' gains stay in the processor's cache.
-        sums = [[areas.sums(own) for areas in by_size] for own in self.source_gains(sources, count)]
+        by_baby = self.source_gains(sources, count)
+        sums = [[areas.sums(gain) for areas in by_size] for gain in by_baby]
         for areas in by_size:
-            gains = np.array([own.pop(0) for own in sums], np.float32).mT
+            gains = np.array([baby.pop(0) for baby in sums], np.float32).mT
             usual = gains[:, self.ten_twenty].astype(float)
             scales = strength * len(areas.counts) / median_power(usual @ usual.mT)
             gains *= np.sqrt(scales).astype(np.float32)[:, None, None]
@@ -97,14 +98,11 @@ class Babies:
     @cached_property
     def _patch_gains(self) -> list[np.ndarray]:
         """The broad and the local patches' gains, each (babies, sites, patches)."""
-        gains = self.source_gains("smooth")
-        each = [
-            self._cortex.patch_gains(gain, uneven * amplitude_map(self._solved, baby))
-            for baby, (gain, uneven) in enumerate(
-                zip(gains, self.factors["uneven_cortex"].tolist(), strict=True)
-            )
-        ]
-        return [np.array(part).mT for part in zip(*each, strict=True)]
+        by_baby, unevenness = [], self.factors["uneven_cortex"].tolist()
+        for baby, gain in enumerate(self.source_gains("smooth")):
+            log_amplitudes = unevenness[baby] * amplitude_map(self._solved, baby)
+            by_baby.append(self._cortex.patch_gains(gain, log_amplitudes))
+        return [np.array(part).mT for part in zip(*by_baby, strict=True)]
 
     def _parts(self, rows: Sequence[int]) -> list[np.ndarray]:
         broad, local = (gains[:, rows] for gains in self._patch_gains)
@@ -131,8 +129,8 @@ class Babies:
     def lags(self, phase_sd: np.ndarray) -> np.ndarray:
         """(Babies, draws, sites, sites): imaginary cross-spectra that go with `backgrounds`, if the
         phase of broad activity differs over the cortex by `phase_sd` (babies, draws), in rad."""
-        maps = phase_maps(self._solved, self._cortex, phase_sd.size).reshape(*phase_sd.shape, 1, -1)
-        phases = (phase_sd[..., None, None] * maps).astype(np.float32)
+        maps = self._cortex.phase_maps(phase_sd.size, self._solved.stream("phases"))
+        phases = (phase_sd[..., None, None] * maps.reshape(*phase_sd.shape, 1, -1)).astype("f4")
         usual = median_power(mixed(*self.background_parts(self.ten_twenty), self.factors))
         power = (1 - self.factors["local_share"]) / usual / self._part_powers[0].ravel()
         gains = (np.sqrt(power)[:, None, None] * self._patch_gains[0]).astype("f4", order="C")

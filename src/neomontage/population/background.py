@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from neomontage.cortex.parcellation import parcel_sums, parcellate
+from neomontage.cortex.parcellation import parcel_centres, parcel_sums, parcellate
 from neomontage.population.solved_head import SolvedHead
 
 BROAD_REACH = 0.04  # Broad activity correlates as exp(-distance / this), in m.
@@ -23,28 +24,34 @@ class Cortex:
 
     local: np.ndarray  # Each source's patch. These are independent.
     broad: np.ndarray
-    broad_root: np.ndarray  # (Patches, patches): a root of their correlations.
+    centres: np.ndarray  # (Broad patches, 3)
 
     @classmethod
     def of(cls, solved: SolvedHead) -> "Cortex":
         def draw() -> list[np.ndarray]:
-            positions, rng = solved.fields["smooth"].sources.positions, solved.stream("patches")
+            positions, rng = solved.smooth_positions, solved.stream("patches")
             counts = [min(n, len(positions) // 2) for n in (_LOCAL_PATCHES, _BROAD_PATCHES)]
             local, broad = (parcellate(positions, count, rng) for count in counts)
-            centres = parcel_sums(positions, broad, counts[1]) / np.bincount(broad)[:, None]
-            root = np.linalg.cholesky(np.exp(-cdist(centres, centres) / BROAD_REACH))
-            return [local, broad, root.astype(np.float32)]
+            return [local, broad, parcel_centres(positions, broad)]
 
         return cls(*solved.once("patches", draw))
 
-    def patch_gains(
-        self, gain: np.ndarray, log_amplitudes: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    @cached_property
+    def broad_root(self) -> np.ndarray:
+        """(Patches, patches): a root of their correlations."""
+        correlations = np.exp(-cdist(self.centres, self.centres) / BROAD_REACH)
+        return np.linalg.cholesky(correlations).astype(np.float32)
+
+    def patch_gains(self, gain: np.ndarray, log_amplitudes: np.ndarray) -> list[np.ndarray]:
         """The broad and the local patches' gains (patches, sites), from the sources' (sources,
         sites)."""
         gain = gain * np.exp(log_amplitudes)[:, None]
-        broad, local = (parcel_sums(gain, own, own.max() + 1) for own in (self.broad, self.local))
-        return broad, local
+        return [parcel_sums(gain, labels, labels.max() + 1) for labels in (self.broad, self.local)]
+
+    def phase_maps(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """(Count, broad patches): for their phases. They turn broad activity into travelling
+        waves."""
+        return np.array([_smooth_map(self.centres, PHASE_REACH, rng) for _ in range(count)])
 
 
 def _smooth_map(positions: np.ndarray, reach: float, rng: np.random.Generator) -> np.ndarray:
@@ -56,19 +63,11 @@ def _smooth_map(positions: np.ndarray, reach: float, rng: np.random.Generator) -
 
 def amplitude_map(solved: SolvedHead, baby: int) -> np.ndarray:
     """(Sources,): for the log of the cortex's amplitude."""
-    positions, purpose = solved.fields["smooth"].sources.positions, f"amplitude {baby}"
+    positions, purpose = solved.smooth_positions, f"amplitude {baby}"
     (amplitudes,) = solved.once(
         purpose, lambda: [_smooth_map(positions, _UNEVEN_REACH, solved.stream(purpose))]
     )
     return amplitudes
-
-
-def phase_maps(solved: SolvedHead, cortex: Cortex, count: int) -> np.ndarray:
-    """(Count, broad patches): for their phases. They turn broad activity into travelling waves."""
-    positions, sizes = solved.fields["smooth"].sources.positions, np.bincount(cortex.broad)
-    centres = parcel_sums(positions, cortex.broad, len(sizes)) / sizes[:, None]
-    rng = solved.stream("phases")
-    return np.array([_smooth_map(centres, PHASE_REACH, rng) for _ in range(count)])
 
 
 def median_power(covariances: np.ndarray) -> np.ndarray:

@@ -1,21 +1,15 @@
 """What all heads of one anatomy share where couplings are planned."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from neomontage import paths
-from neomontage.anatomy.head import Head, read_head, read_sources
 from neomontage.connectivity.model import CapModel
-from neomontage.cortex.regions import ten_twenty_on
-from neomontage.cortex.territories import Territories, territories_of
-from neomontage.definitions import Region, built_in
+from neomontage.cortex.territories import coupled_territories
 from neomontage.electrodes.montages.designs import MontageDesign
-from neomontage.electrodes.sets import read_placed_set
-from neomontage.errors import InputError
 from neomontage.montecarlo.cells import pooled_sites
+from neomontage.population.anatomy import RunAnatomy
 from neomontage.population.couplings import region_channels
 from neomontage.population.montages import HeldOutMontages
 from neomontage.population.population import Population
@@ -25,26 +19,8 @@ Pair = tuple[str, ...]  # Of regions.
 Channels = dict[tuple[Cell, float], tuple[int, int]]  # A pair's, by montage and size of area.
 
 
-def coupled_territories(
-    head: Head, sources: np.ndarray, regions: Mapping[str, Region], couplings: Iterable[Pair]
-) -> Territories:
-    """The user's other regions give way, if they would leave a coupled one no cortex."""
-    coupled, territories = set(chain(*couplings)), territories_of(head, sources, regions)
-    if not coupled <= set(territories.names):
-        needed = coupled | built_in()["regions"].keys()
-        fewer = {name: region for name, region in regions.items() if name in needed}
-        territories = territories_of(head, sources, fewer)
-    for name in sorted(coupled - set(territories.names)):
-        raise InputError(
-            f"population.couplings: {name} has hardly any cortex of its own, because it is too "
-            "small or lies within another coupled region. Choose regions further apart, or change "
-            "their radius_mm."
-        )
-    return territories
-
-
-class CoupledAnatomy:
-    """An entry of `heads` under all caps and montages at once. `folder` holds results/."""
+class CoupledAnatomy(RunAnatomy):
+    """An entry of `heads` under all caps and montages at once."""
 
     def __init__(
         self,
@@ -54,29 +30,19 @@ class CoupledAnatomy:
         designs: Mapping[str, MontageDesign],
         cells: Sequence[Cell],
     ) -> None:
-        head = read_head(folder / paths.HEAD.format(head=anatomy))
-        sets = [
-            read_placed_set(folder / paths.PLACED_SET.format(head=anatomy, electrode_set=name))
-            for name in population.electrode_sets
-        ]
+        super().__init__(anatomy, population.electrode_sets, folder)
         # A cap of one electrode records nothing.
-        sets = [cap for cap in sets if len(cap.members.names) > 1]
-        self.cells = cells = [cell for cell in cells if cell[0] in {cap.name for cap in sets}]
-        self.positions = {
-            sources: read_sources(folder / file.format(head=anatomy)).positions
-            for sources, file in paths.of_both_sources(paths.FEM_SOURCES).items()
-        }
-        self.ten_twenty = ten_twenty_on(head)
+        caps = {name: cap.members for name, cap in self.sets.items() if len(cap.members.names) > 1}
+        self.cells = cells = [cell for cell in cells if cell[0] in caps]
         regions, couplings = population.regions, population.settings.couplings
         self.territories = {
-            sources: coupled_territories(head, points, regions, couplings)
-            for sources, points in self.positions.items()
+            sources: coupled_territories(self.head, space.positions, regions, couplings)
+            for sources, space in self.spaces.items()
         }
         self._montages = {
-            cap.name: HeldOutMontages(cap, population.montages, designs[cap.name]) for cap in sets
+            cap: HeldOutMontages(self.sets[cap], population.montages, designs[cap]) for cap in caps
         }
         self.montages = {(cap, name): self._montages[cap].without("", name) for cap, name in cells}
-        caps = {cap.name: cap.members for cap in sets}
         used = [montage.electrodes for montage in self.montages.values()]
         # In the order that `Babies` gives them.
         self.sites, (_, *rows) = pooled_sites([self.ten_twenty, *caps.values(), *used])

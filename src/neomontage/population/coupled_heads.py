@@ -31,6 +31,7 @@ _PARCELLATIONS = 5  # Of each size on each head.
 
 AreaKind = tuple[str, float]  # A source space and a diameter.
 AreaPool = Mapping[AreaKind, np.ndarray]  # Labels (parcellations, sources).
+ByCell = dict[Cell, np.ndarray]  # By cap, and montage or measure.
 
 
 def _evenly(rng: np.random.Generator, draws: int) -> np.ndarray:
@@ -126,8 +127,8 @@ class CoupledHead:
         mistaken = 100 * (iplvs[1:] >= iplvs[0] / 2).mean(axis=(0, -2))
         return np.median(kept, axis=-2), np.abs(halves[0] - halves[1]) / 2, mistaken
 
-    def montage_scores(self, gains: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """(Montages, kinds, babies, 4): `_scores` and the minutes, in the two channels that
+    def montage_scores(self, gains: np.ndarray, weights: np.ndarray) -> ByCell:
+        """Each (kinds, babies, 4): `_scores` and the minutes, in the two channels that
         `weights` (kinds, montages, 2, sites) give."""
         kinds, montages, _, sites = weights.shape
         spread = (weights.reshape(-1, sites) @ self._backgrounds).reshape(-1, *weights.shape)
@@ -141,27 +142,34 @@ class CoupledHead:
         iplvs = [channel_iplv(correlations, *areas, coherence) for areas in _rivals(signals)]
         scores = self._scores(np.abs(iplvs))
         minutes = minutes_to_find(scores[0] / 100 * true_iplv(coherence), self._settings.band_hz)
-        return np.stack([*scores, minutes], axis=-1).swapaxes(1, 2)
+        by_montage = np.stack([*scores, minutes], axis=-1).swapaxes(1, 2)
+        return dict(zip(self._anatomy.cells, by_montage, strict=True))
 
-    def measure_scores(self, gains: np.ndarray, cap: str, measure: ExpectedMeasure) -> np.ndarray:
-        """(Kinds, babies, 4): as for a montage. A value counts as the iPLV of two channels with the
-        lagged coherency that would give it."""
+    def measure_scores(self, gains: np.ndarray, measures: Mapping[Cell, ExpectedMeasure]) -> ByCell:
+        """As for a montage. A value counts as the iPLV of two channels with the lagged coherency
+        that would give it."""
         cases = self._cases([1], np.full((1, 1, 1), self._settings.coupled_coherence), own_lag=0)
-        rivals = _rivals(gains.take(self._anatomy.caps[cap], axis=-1))
-        values = np.concatenate([measure.values(*areas, cases) for areas in rivals])
-        scores = self._scores(imaginary_plv_at(np.zeros(1), measure.lagged_coherency(values)))
-        samples = measure.noise.samples_to_find(np.median(values[0], axis=1, keepdims=True))
-        minutes = samples[:, 0] / samples_a_minute(self._settings.band_hz)
-        return np.stack([*scores, minutes], axis=-1).swapaxes(0, 1)
+        by_cell = {}
+        for (cap, name), measure in measures.items():
+            rivals = _rivals(gains.take(self._anatomy.caps[cap], axis=-1))
+            values = np.concatenate([measure.values(*areas, cases) for areas in rivals])
+            scores = self._scores(imaginary_plv_at(np.zeros(1), measure.lagged_coherency(values)))
+            samples = measure.noise.samples_to_find(np.median(values[0], axis=1, keepdims=True))
+            minutes = samples[:, 0] / samples_a_minute(self._settings.band_hz)
+            by_cell[cap, name] = np.stack([*scores, minutes], axis=-1).swapaxes(0, 1)
+        return by_cell
 
-    def moments(self, gains: np.ndarray, cap: str, measure: ExpectedMeasure) -> np.ndarray:
-        """(Kinds, 2, STRENGTHS, 4), at the first group's coherence and at this group's as a
+    def moments(self, gains: np.ndarray, measures: Mapping[Cell, ExpectedMeasure]) -> ByCell:
+        """Each (kinds, 2, STRENGTHS, 4), at the first group's coherence and at this group's as a
         control: the means of the value, of its square, and of its two sampling `variances`."""
         settings = self._settings
         control = settings.controls.get(self._solved.head.group, settings.first_coherence)
         deviations = settings.coherence_sd * ndtri(_evenly(self._solved.stream("coherence"), DRAWS))
         coherences = np.clip(np.add.outer([settings.first_coherence, control], deviations), 0, 1)
-        leader, follower = gains[:2].take(self._anatomy.caps[cap], axis=-1)
-        values = measure.values(leader, follower, self._cases(STRENGTHS, coherences, own_lag=1))
-        parts = np.array([values, values**2, *measure.noise.variances(values)])
-        return parts.mean(axis=(2, 3)).T.reshape(-1, 2, len(STRENGTHS), len(parts))
+        cases, by_cell = self._cases(STRENGTHS, coherences, own_lag=1), {}
+        for (cap, name), measure in measures.items():
+            leader, follower = gains[:2].take(self._anatomy.caps[cap], axis=-1)
+            values = measure.values(leader, follower, cases)
+            means = np.mean([values, values**2, *measure.noise.variances(values)], axis=(2, 3))
+            by_cell[cap, name] = means.T.reshape(-1, 2, len(STRENGTHS), len(means))
+        return by_cell

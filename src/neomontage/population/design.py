@@ -1,7 +1,9 @@
 """What montages are made from: the heads' covariances, and the patterns of their areas."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +39,7 @@ class HeadSample(NamedTuple):
 
 
 def design_pool(solved: SolvedHead) -> Pool:
-    count = min(_PARCELS, len(solved.fields["smooth"].sources.positions) // 2)
+    count = min(_PARCELS, len(solved.smooth_positions) // 2)
 
     def draw(kind: str) -> list[np.ndarray]:
         streams = (solved.stream(f"design {kind} {n}") for n in range(_DRAWS))
@@ -49,9 +51,9 @@ def design_pool(solved: SolvedHead) -> Pool:
 
 def _covariances(solved: SolvedHead, caps: Sequence[Electrodes]) -> list[np.ndarray]:
     """For each cap, the paper's model: the mean over source spaces, parcellations and slips."""
-    sites, rows = pooled_sites(caps)
+    sites, by_cap = pooled_sites(caps)
     gains = np.concatenate(list(solved.gains(sites, design_pool(solved)).values()))
-    return [(gains[:, own] @ gains[:, own].mT).mean(axis=0) for own in rows]
+    return [(gains[:, rows] @ gains[:, rows].mT).mean(axis=0) for rows in by_cap]
 
 
 def disc_rings(solved: SolvedHead, sizes_cm: Sequence[float]) -> Sequence[np.ndarray]:
@@ -59,9 +61,8 @@ def disc_rings(solved: SolvedHead, sizes_cm: Sequence[float]) -> Sequence[np.nda
     each disc holds each source."""
 
     def draw() -> list[np.ndarray]:
-        positions = solved.fields["smooth"].sources.positions
-        centres = solved.stream("discs").choice(positions, _DISCS)
-        rings = np.searchsorted(np.array(sizes_cm) / 200, cdist(centres, positions))
+        centres = solved.stream("discs").choice(solved.smooth_positions, _DISCS)
+        rings = np.searchsorted(np.array(sizes_cm) / 200, cdist(centres, solved.smooth_positions))
         return [centres, rings.astype(np.min_scalar_type(len(sizes_cm)))]
 
     return solved.once(f"discs {sizes_cm}", draw)
@@ -69,11 +70,11 @@ def disc_rings(solved: SolvedHead, sizes_cm: Sequence[float]) -> Sequence[np.nda
 
 def _disc_gains(rings: np.ndarray, gain: np.ndarray, n_sizes: int) -> np.ndarray:
     """(Sizes, sites, discs), from `disc_rings` and a gain (sources, sites)."""
-    discs, sources = np.divmod(where := np.flatnonzero(rings < n_sizes), len(gain))
-    rows = rings.take(where).astype(int) * len(rings) + discs
-    masks = sparse.coo_array(
-        (np.ones(len(where), gain.dtype), (rows, sources)), (n_sizes * len(rings), len(gain))
-    )
+    inside = np.flatnonzero(rings < n_sizes)
+    discs, sources = np.divmod(inside, len(gain))
+    rows = rings.take(inside).astype(int) * len(rings) + discs
+    ones = np.ones(len(rows), gain.dtype)
+    masks = sparse.coo_array((ones, (rows, sources)), (n_sizes * len(rings), len(gain)))
     return (masks @ gain).reshape(n_sizes, len(rings), -1).cumsum(axis=0).mT
 
 
@@ -90,8 +91,8 @@ def sample_head(
     """
     babies = babies or Babies(solved, ten_twenty, caps, _BABIES)
     centres, rings = disc_rings(solved, sizes_cm)
-    each = zip(np.split(rings, _BABIES), babies.source_gains("smooth", _BABIES), strict=True)
-    discs = np.concatenate([_disc_gains(own, gain, len(sizes_cm)) for own, gain in each], axis=2)
+    by_baby = zip(np.split(rings, _BABIES), babies.source_gains("smooth", _BABIES), strict=True)
+    discs = np.concatenate([_disc_gains(*baby, len(sizes_cm)) for baby in by_baby], axis=2)
     samples = []
     for cap, rows, covariance in zip(caps, babies.rows, _covariances(solved, caps), strict=True):
         distances = cdist(cap.positions * solved.stretch, centres).astype(np.float32)
@@ -102,13 +103,13 @@ def sample_head(
 
 def _discs_under(distances: np.ndarray) -> list[np.ndarray]:
     """For each electrode, the discs to which it is the nearest, and at least its nearest few."""
-    nearest, found = distances.argmin(axis=0), []
-    for electrode, own in enumerate(distances):
-        under = (nearest == electrode) & (own < _DISC_REACH)
-        under[np.argpartition(own, _FEWEST_DISCS)[:_FEWEST_DISCS]] = True
+    nearest, by_electrode = distances.argmin(axis=0), []
+    for electrode, to_discs in enumerate(distances):
+        under = (nearest == electrode) & (to_discs < _DISC_REACH)
+        under[np.argpartition(to_discs, _FEWEST_DISCS)[:_FEWEST_DISCS]] = True
         discs = np.flatnonzero(under)
-        found.append(discs[:: -(-len(discs) // _MOST_DISCS)])
-    return found
+        by_electrode.append(discs[:: math.ceil(len(discs) / _MOST_DISCS)])
+    return by_electrode
 
 
 def area_patterns(samples: Sequence[HeadSample]) -> list[AreaPatterns]:
@@ -121,42 +122,29 @@ def area_patterns(samples: Sequence[HeadSample]) -> list[AreaPatterns]:
     average = average_matrix(len(background))
     powers, axes = (part[..., 1:] for part in np.linalg.eigh(average @ background @ average))
     under = _discs_under(np.hstack([sample.distances for sample in samples]))
-    found = []
+    by_size = []
     for discs in np.concatenate([sample.discs for sample in samples], axis=2):
         white = (axes / np.sqrt(powers)).T @ discs
         white /= np.linalg.norm(white, axis=0).clip(1e-30)  # Two electrodes can be blind to a disc.
         leading = []
-        for own in (white[:, columns] for columns in under):
-            count = own.shape[1]  # `eigh` spends twice as long on its checks.
-            leading.append(own @ dsyevr(own.T @ own, range="I", il=count, iu=count)[1][:, 0])
-        found.append(AreaPatterns(background, (axes * np.sqrt(powers)) @ np.transpose(leading)))
-    return found
+        for near in (white[:, columns] for columns in under):
+            count = near.shape[1]  # `eigh` spends twice as long on its checks.
+            leading.append(near @ dsyevr(near.T @ near, range="I", il=count, iu=count)[1][:, 0])
+        by_size.append(AreaPatterns(background, (axes * np.sqrt(powers)) @ np.transpose(leading)))
+    return by_size
 
 
-def _left_out(heads: Sequence[SimulatedHead]) -> list[tuple[str, ...]]:
-    """Nobody, and each half. A head is scored with the matched montage of the other half."""
-    individuals, later = dict.fromkeys(head.individual for head in heads), tuple(later_half(heads))
-    return [(), tuple(name for name in individuals if name not in later), later]
-
-
-def design_arrays(
-    heads: Sequence[SimulatedHead], samples: Sequence[HeadSample]
-) -> list[np.ndarray]:
-    """One cap's: the heads' covariances, and the `AreaPatterns` of each matching and size."""
-    patterns = [
-        area_patterns([s for h, s in zip(heads, samples, strict=True) if h.individual not in names])
-        for names in _left_out(heads)
-    ]
-    return [np.array([sample.covariance for sample in samples]), np.array(patterns)]
-
-
-def design_of(
-    heads: Sequence[SimulatedHead], arrays: Sequence[np.ndarray], sizes_cm: Sequence[float]
+def montage_design(
+    heads: Sequence[SimulatedHead], samples: Sequence[HeadSample], sizes_cm: Sequence[float]
 ) -> MontageDesign:
-    """From `design_arrays`."""
-    covariances, patterns = arrays
-    matchings = [
-        Matching(names, {size: AreaPatterns(*a) for size, a in zip(sizes_cm, own, strict=True)})
-        for names, own in zip(_left_out(heads), patterns, strict=True)
-    ]
-    return MontageDesign(covariances, tuple(head.individual for head in heads), matchings)
+    """One cap's. It is matched to all heads, and to all but each half: a head is scored with the
+    matched montage of the other half."""
+    individuals, later = tuple(head.individual for head in heads), tuple(later_half(heads))
+    earlier = tuple(name for name in dict.fromkeys(individuals) if name not in later)
+    matchings = []
+    for left_out in ((), earlier, later):
+        kept = compress(samples, [name not in left_out for name in individuals])
+        patterns = dict(zip(sizes_cm, area_patterns(list(kept)), strict=True))
+        matchings.append(Matching(left_out, patterns))
+    covariances = np.array([sample.covariance for sample in samples])
+    return MontageDesign(covariances, individuals, matchings)

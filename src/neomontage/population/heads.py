@@ -8,8 +8,9 @@ from neomontage import paths
 from neomontage.population.factors import OF_RECORDING, Bounds
 
 PARCELS = "results/population/heads/{head}/parcels.h5"
-REGIONS = "results/population/heads/{head}/regions.h5"
+REGIONS = "results/population/heads/{head}/regions.checked"  # Empty: its job only refuses.
 FIELD = "results/population/heads/{head}/{group_folder}{number}/{sources}.h5"
+SCORE_MEMORY = "results/population/scores/{head}.memory.h5"
 ONLY_GROUP = "all"
 
 
@@ -38,8 +39,8 @@ class SimulatedHead:
 
     @property
     def name(self) -> str:
-        own = f"{self.head}-{self.number}"
-        return own if self.group == ONLY_GROUP else f"{self.group}-{own}"
+        twins = f"{self.head}-{self.number}"
+        return twins if self.group == ONLY_GROUP else f"{self.group}-{twins}"
 
     @property
     def individual(self) -> str:
@@ -56,14 +57,14 @@ class SimulatedHead:
 
 def heads_of(families: Sequence[Family]) -> list[SimulatedHead]:
     """By number first, so that more heads join the end."""
-    each = []
+    by_family = []
     for family in families:
         recording = {name: family.bounds[name] for name in OF_RECORDING}
         numbers = range(1, family.size + 1)
-        each.append(
+        by_family.append(
             [SimulatedHead(family.head, n, family.drawn, recording, family.group) for n in numbers]
         )
-    return [head for row in zip_longest(*each) for head in row if head]
+    return [head for row in zip_longest(*by_family) for head in row if head]
 
 
 def later_half(heads: Sequence[SimulatedHead]) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from neomontage.electrodes.montages.build import Montage, build_montage
@@ -37,12 +38,15 @@ class SizedMontage:
     def digest(self) -> str:
         matrices = [montage.matrix for montage in self.by_size.values()]
         sites = self.electrodes
-        return fingerprint(sites.names, sites.positions, [*self.by_size], *matrices)
+        return fingerprint(type(self), sites.names, sites.positions, [*self.by_size], *matrices)
 
 
-def electrodes_of(subject: SizedMontage | Electrodes) -> Electrodes:
-    """Bare electrodes are scored too, for their ceiling."""
-    return subject.electrodes if isinstance(subject, SizedMontage) else subject
+class Ceiling(SizedMontage):
+    """Bare electrodes, which are scored for what no montage of theirs can pass."""
+
+    @classmethod
+    def of(cls, cap: Electrodes) -> SizedMontage:
+        return cls.fixed(Montage(cap.names, cap, np.eye(len(cap.names))))
 
 
 def sized_montage(
@@ -73,7 +77,7 @@ class HeldOutMontages:
         """With no weight made from that individual."""
         spec = self._specs[name]
         if spec.type == "matched":
-            halves = (each.left_out for each in self._design.matchings)
+            halves = (matching.left_out for matching in self._design.matchings)
             individual = next((half[0] for half in halves if individual in half), "")
         elif not spec.from_population and spec.type != "rest":
             individual = ""

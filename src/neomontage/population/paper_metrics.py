@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neomontage.electrodes.sets import Electrodes
+from neomontage.memory.arrays import Arrays
 from neomontage.montecarlo.cells import pooled_sites
 from neomontage.montecarlo.closed_form import ceiling, expected_metrics
 from neomontage.montecarlo.phase_locking import expected_imaginary_plv, imaginary_plv, phasors
 from neomontage.montecarlo.settings import Thresholds
 from neomontage.montecarlo.signals import SHORT_SAMPLES, direct_signals, lagged
-from neomontage.population.montages import SizedMontage, electrodes_of
+from neomontage.population.montages import Ceiling, SizedMontage
 from neomontage.population.parcels import Pool
 from neomontage.population.scores import PaperScores
 from neomontage.population.solved_head import Gains, SolvedHead
@@ -30,22 +30,22 @@ class _Cell(NamedTuple):
 
 def score_parcels(
     solved: SolvedHead,
-    subjects: Sequence[SizedMontage | Electrodes],
+    subjects: Sequence[SizedMontage],
     pool: Pool,
     sizes_cm: np.ndarray,
     iterations: int,
     thresholds: Thresholds,
-) -> list[Sequence[np.ndarray]]:
-    """Each montage's `PaperScores`, and for bare electrodes the ceiling of M on the same draws.
+) -> list[Arrays]:
+    """Each montage's `PaperScores`, and each `Ceiling`'s M on the same draws.
 
     `sizes_cm` are the parcels' diameters, for each key of the pool.
     """
-    sites, rows = pooled_sites([electrodes_of(subject) for subject in subjects])
+    sites, rows = pooled_sites([subject.electrodes for subject in subjects])
     gains, threshold = solved.gains(sites, pool), thresholds.rplv_threshold
     cells = {
         at: _Cell(tuple(rows[at]), [subject.at(size).matrix for size in sizes_cm])
         for at, subject in enumerate(subjects)
-        if isinstance(subject, SizedMontage)
+        if not isinstance(subject, Ceiling)
     }
     noises = [solved.stream(f"noise {name}") for name in sites.names]
     iplvs = np.array(thresholds.iplv_thresholds, np.float32)
@@ -54,7 +54,7 @@ def score_parcels(
         batch = range(iterations)[start : start + _AT_ONCE]
         counts.append(_coupled_pairs(solved, noises, gains, [*cells.values()], iplvs, batch))
     significant = dict(zip(cells, np.concatenate(counts, axis=2), strict=True))
-    scores: list[Sequence[np.ndarray]] = []
+    scores: list[Arrays] = []
     for at, cap_rows in enumerate(rows):
         cap_gains = [gain[:, cap_rows] for gain in gains.values()]
         if at in cells:

@@ -1,128 +1,82 @@
 """Scoring a head, with montages that were made without it. Only what is new is computed."""
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from neomontage.cortex.areas import Areas
 from neomontage.cortex.regions import Masks
 from neomontage.electrodes.sets import Electrodes, PlacedSet
-from neomontage.files.store import stored_settings
-from neomontage.memory.arrays import ArrayCache
+from neomontage.memory.arrays import ArrayCache, Arrays
 from neomontage.memory.digest import fingerprint
 from neomontage.montecarlo.settings import Thresholds
-from neomontage.population.heads import SimulatedHead
-from neomontage.population.montages import SizedMontage
+from neomontage.population.montages import Ceiling, SizedMontage
 from neomontage.population.paper_metrics import score_parcels
 from neomontage.population.parcels import Pool, share_of_pool
 from neomontage.population.question import SOURCES, Question
-from neomontage.population.scores import (
-    CEILING,
-    BabyScores,
-    Cell,
-    HeadScores,
-    PaperScores,
-    SizeScores,
-)
+from neomontage.population.scores import CEILING, BabyScores, Cell, Scored
 from neomontage.population.scoring import score_sizes
-from neomontage.population.solved_head import SolvedHead, read_solved_head
+from neomontage.population.solved_head import SolvedHead
 
 _logger = logging.getLogger(__name__)
 
 
-def _digest(subject: SizedMontage | Electrodes) -> str:
-    if isinstance(subject, Electrodes):
-        return fingerprint(subject.names, subject.positions)
-    return subject.digest
-
-
-@dataclass(frozen=True, eq=False)
 class HeadScorer:
-    """`folder` is the one that holds results/."""
+    """Scores the montages and each set's ceiling, unless `cache` holds them already."""
 
-    head: SimulatedHead
-    seed: int
-    cache: ArrayCache
-    folder: Path = Path()
-
-    @cached_property
-    def solved(self) -> SolvedHead:
-        return read_solved_head(self.head, self.seed, self.folder, self.cache)
-
-    def areas(self, question: Question) -> dict[tuple[str, float], Areas]:
-        """By source space and size, for the sizes that this head can hold."""
-        return {
-            (sources, size): areas
-            for sources, size in product(SOURCES, question.sizes_cm)
-            if (areas := self.solved.areas(sources, size, question.areas_in(sources)))
-        }
-
-    def by_size(
+    def __init__(
         self,
+        solved: SolvedHead,
         montages: Mapping[Cell, SizedMontage],
         sets: Mapping[str, PlacedSet],
-        ten_twenty: Electrodes,
-        masks: Masks,
-        question: Question,
-    ) -> BabyScores:
-        """The montages' scores, and each set's ceiling."""
-        caps = {(name, CEILING): p.members for name, p in sets.items() if len(p.members.names) > 1}
-        subjects: dict[Cell, SizedMontage | Electrodes] = {**montages, **caps}
-        common = self.solved.key(self.head, question, ten_twenty.positions, *masks.values())
-        areas = self.areas(question)
-        scores = self.cache.once_each(
-            [fingerprint(common, _digest(subject)) for subject in subjects.values()],
-            [*subjects.values()],
-            lambda new: score_sizes(self.solved, ten_twenty, masks, areas, new, question),
+        cache: ArrayCache | None = None,
+    ) -> None:
+        self._solved, self._montages, self._cache = solved, montages, cache or ArrayCache()
+        self._caps = {name: placed.members for name, placed in sets.items()}
+
+    def _scored(
+        self,
+        ceilings: Iterable[str],
+        common: str,
+        score: Callable[[list[SizedMontage]], Iterable[Arrays]],
+    ) -> list[Scored]:
+        """`common` is a digest of all that the scores depend on, beside the weights."""
+        subjects = {**self._montages}
+        subjects |= {(cap, CEILING): Ceiling.of(self._caps[cap]) for cap in ceilings}
+        keys = [fingerprint(common, subject.digest) for subject in subjects.values()]
+        keys = self._cache.fill(keys, list(subjects.values()), score)
+        scored = []
+        for ((cap, name), subject), key in zip(subjects.items(), keys, strict=True):
+            size, montage = len(self._caps[cap].names), subject.any_size
+            scored.append(Scored(cap, size, name, len(montage.channels), montage.recordable, key))
+        return scored
+
+    def by_size(self, ten_twenty: Electrodes, masks: Masks, question: Question) -> BabyScores:
+        solved, areas = self._solved, self._solved.every_area(question)
+        scored = self._scored(
+            [name for name, cap in self._caps.items() if len(cap.names) > 1],
+            solved.key(solved.head, question, ten_twenty.positions, *masks.values()),
+            lambda new: score_sizes(solved, ten_twenty, masks, areas, new, question),
         )
         counts = np.full((len(SOURCES), len(question.sizes_cm)), np.nan)
-        for (sources, size), of_size in areas.items():
-            counts[SOURCES.index(sources), question.sizes_cm.index(size)] = of_size.counts.mean()
-        return BabyScores(
-            self.head.name,
-            {cell: SizeScores(*arrays) for cell, arrays in zip(subjects, scores, strict=True)},
-            {cell: len(sets[cell[0]].members.names) for cell in subjects},
-            [cell for cell, montage in montages.items() if montage.any_size.recordable],
-            counts,
-        )
+        for row, sources in zip(counts, SOURCES, strict=True):
+            for size, of_size in areas[sources].items():
+                row[question.sizes_cm.index(size)] = of_size.counts.mean()
+        return BabyScores(solved.head.name, self._cache.arrays, scored, counts.tolist())
 
-    def paper_metrics(
-        self,
-        montages: Mapping[Cell, SizedMontage],
-        sets: Mapping[str, PlacedSet],
-        family_pool: Pool,
-        iterations: int,
-        thresholds: Thresholds,
-    ) -> HeadScores:
-        solved = self.solved
+    def with_paper_metrics(
+        self, scores: BabyScores, family_pool: Pool, iterations: int, thresholds: Thresholds
+    ) -> BabyScores:
+        solved = self._solved
         pool = share_of_pool(family_pool, solved.stream("pool"))
-        common = solved.key(self.head, iterations, thresholds, list(pool), *pool.values())
-        (diameters,) = self.cache.once(common, lambda: [solved.diameters_mm(pool)])
+        common = solved.key(solved.head, iterations, thresholds, list(pool), *pool.values())
+        (diameters,) = solved.memory.once(common, lambda: [solved.diameters_mm(pool)])
 
-        def score(new: list[SizedMontage | Electrodes]) -> list[Sequence[np.ndarray]]:
-            count = sum(isinstance(subject, SizedMontage) for subject in new)
-            _logger.info("%s: %d of %d montages to score.", self.head.name, count, len(montages))
+        def score(new: list[SizedMontage]) -> list[Arrays]:
+            count = sum(not isinstance(subject, Ceiling) for subject in new)
+            _logger.info("%s: %d of %d montages to score.", scores.name, count, len(self._montages))
             return score_parcels(solved, new, pool, diameters / 10, iterations, thresholds)
 
-        subjects: list[SizedMontage | Electrodes] = [*montages.values()]
-        subjects += [placed.members for placed in sets.values()]
-        keys = [fingerprint(common, _digest(subject)) for subject in subjects]
-        scored = self.cache.once_each(keys, subjects, score)
-        scores, limits = scored[: len(montages)], scored[len(montages) :]
-        stored = stored_settings(self.folder / self.head.fields["smooth"])
-        return HeadScores(
-            self.head.name,
-            self.head.head,
-            stored["circumference_cm"],
-            stored["factors"] | dict(solved.recording),
-            list(pool),
-            diameters,
-            {cell: PaperScores(*arrays) for cell, arrays in zip(montages, scores, strict=True)},
-            {cell: len(montage.any_size.channels) for cell, montage in montages.items()},
-            {name: ceiling for name, (ceiling,) in zip(sets, limits, strict=True)},
-        )
+        paper, factors = self._scored(self._caps, common, score), solved.anatomy | solved.recording
+        return replace(scores, paper=paper, diameters_mm=diameters.tolist(), factors=factors)

@@ -1,29 +1,24 @@
-"""All that was found on a head, and its files."""
+"""All that was scored on a head. Its arrays are stored once, where the job that scores remembers
+them, and an index says which belong to which montage."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from neomontage.files.store import COMPRESSED, create_store, open_store, stored_settings
-from neomontage.population.question import (
-    BABIES,
-    METRICS,
-    NOISE_SHARES,
-    OTHER_STRENGTHS,
-    SOURCES,
-    Question,
-)
+from neomontage.files.text import read_json
+from neomontage.memory.arrays import Arrays, read_arrays
 
 Cell = tuple[str, str]  # An electrode set and a montage.
 CEILING = "the ceiling"  # In place of a montage. No montage of the user's can have this name.
 
 
 class PaperScores(NamedTuple):
-    """One montage on one head. The first axis follows the keys of the pool."""
+    """One montage on one head. The first axis follows the keys of the pool. A cap's ceiling has
+    only M."""
 
     M: np.ndarray  # (Keys, parcellations)
     MFC: np.ndarray  # (Keys, parcellations)
@@ -40,103 +35,51 @@ class SizeScores(NamedTuple):
     by_noise_share: np.ndarray  # (Babies, sizes, NOISE_SHARES)
     by_source: np.ndarray  # (Sizes, sources): of the areas that hold each, in whole points.
 
-    @classmethod
-    def empty(cls, question: Question, n_sources: int) -> "SizeScores":
-        sizes, places = len(question.sizes_cm), 1 + len(question.regions)
-        cells, detailed = (BABIES, len(SOURCES), sizes), sizes if question.in_detail else 0
-        unknown = partial(np.full, fill_value=np.nan, dtype=np.float32)
-        return cls(
-            values=unknown((*cells, len(METRICS), places)),
-            errors=unknown((*cells, len(METRICS), places)),
-            by_strength=unknown((BABIES, detailed, len(OTHER_STRENGTHS), places)),
-            by_noise_share=unknown((BABIES, detailed, len(NOISE_SHARES))),
-            by_source=np.zeros((detailed, n_sources), np.uint8),
-        )
+
+class Scored(NamedTuple):
+    """A montage on a cap, or the cap's ceiling."""
+
+    electrode_set: str
+    n_electrodes: int
+    montage: str
+    n_channels: int
+    recordable: bool
+    key: str  # Of its arrays.
 
 
 @dataclass(frozen=True, eq=False)
 class BabyScores:
-    """The scores of one head's babies."""
+    """The scores of one head's babies: by size of area, and in a run by the paper's metrics too."""
 
     name: str
-    cells: dict[Cell, SizeScores]
-    n_electrodes: dict[Cell, int]
-    recordable: list[Cell]
-    counts: np.ndarray  # (Sources, sizes): how many areas of each size the cortex holds.
+    arrays: Mapping[str, Arrays]
+    by_size: Sequence[Scored]  # Their arrays are `SizeScores`.
+    counts: list[list[float]]  # (Sources, sizes): how many areas of each size the cortex holds.
+    paper: Sequence[Scored] = ()  # Their arrays are `PaperScores`.
+    diameters_mm: Sequence[float] = ()  # Of its parcels, for each key of the pool.
+    factors: Mapping[str, float] = field(default_factory=dict)  # Of its first baby.
+
+    @cached_property
+    def cells(self) -> dict[Cell, SizeScores]:
+        return {(s.electrode_set, s.montage): SizeScores(*self.arrays[s.key]) for s in self.by_size}
+
+    @property
+    def index(self) -> dict[str, object]:
+        """All but the arrays, as JSON can hold it."""
+        return vars(replace(self, arrays={}))
 
 
-@dataclass(frozen=True, eq=False)
-class HeadScores:
-    """The paper's metrics. Arrays follow `keys` on their first axis."""
-
-    name: str
-    origin: str  # Its family's head.
-    circumference_cm: float
-    factors: dict[str, float]
-    keys: list[tuple[str, int]]  # Source space and parcel count.
-    diameters_mm: np.ndarray  # (Keys,)
-    cells: dict[Cell, PaperScores]
-    channels: dict[Cell, int]
-    ceilings: dict[str, np.ndarray]  # By electrode set: M (keys, parcellations).
+def arrays_file(index_file: str | Path, head: str) -> Path:
+    return Path(index_file).with_name(f"{head}.h5")
 
 
-def write_scores(path: str | Path, heads: Sequence[HeadScores], seed: int) -> None:
-    described = [
-        {
-            **{
-                name: getattr(head, name) for name in ("name", "origin", "circumference_cm", "keys")
-            },
-            "factors": list(head.factors.items()),
-            "channels": list(head.channels.items()),
-            "sets": list(head.ceilings),
-        }
-        for head in heads
-    ]
-    with create_store(path, "population scores", seed, described) as store:
-        for head in heads:
-            group = store.create_group(head.name)
-            group["diameters_mm"], group["ceilings"] = head.diameters_mm, [*head.ceilings.values()]
-            for field, arrays in zip(
-                PaperScores._fields, zip(*head.cells.values(), strict=True), strict=True
-            ):
-                group.create_dataset(field, data=np.array(arrays), **COMPRESSED)
-
-
-def read_scores(path: str | Path) -> Iterator[HeadScores]:
-    with open_store(path, "population scores") as store:
-        for said in stored_settings(path):
-            group = store[said["name"]]
-            channels = {tuple(pair): count for pair, count in said["channels"]}
-            scores = map(PaperScores, *(group[field][:] for field in PaperScores._fields))
-            yield HeadScores(
-                said["name"],
-                said["origin"],
-                said["circumference_cm"],
-                dict(said["factors"]),
-                [(kind, count) for kind, count in said["keys"]],
-                group["diameters_mm"][:],
-                dict(zip(channels, scores, strict=True)),
-                channels,
-                dict(zip(said["sets"], group["ceilings"][:], strict=True)),
-            )
-
-
-def write_baby_scores(path: str | Path, heads: Sequence[BabyScores], seed: int) -> None:
-    described = [[head.name, [*head.n_electrodes.items()], head.recordable] for head in heads]
-    with create_store(path, "scores by size", seed, described) as store:
-        for head in heads:
-            group = store.create_group(head.name)
-            group["counts"] = head.counts
-            for field in SizeScores._fields:
-                arrays = [getattr(scores, field) for scores in head.cells.values()]
-                group.create_dataset(field, data=np.array(arrays), **COMPRESSED)
-
-
-def read_baby_scores(path: str | Path) -> Iterator[BabyScores]:
-    with open_store(path, "scores by size") as store:
-        for name, sizes, recordable in stored_settings(path):
-            n_electrodes = {tuple(cell): count for cell, count in sizes}
-            scores = map(SizeScores, *(store[name][field][:] for field in SizeScores._fields))
-            cells = dict(zip(n_electrodes, scores, strict=True))
-            counts = store[name]["counts"][:]
-            yield BabyScores(name, cells, n_electrodes, list(map(tuple, recordable)), counts)
+def read_scores(index_files: Iterable[str | Path]) -> dict[str, BabyScores]:
+    """By head. Each file lists the `index` of some."""
+    heads = {}
+    for path in index_files:
+        for index in read_json(path):
+            index["arrays"] = read_arrays(arrays_file(path, index["name"]))
+            for part in ("by_size", "paper"):
+                index[part] = [Scored(*row) for row in index[part]]
+            heads[index["name"]] = BabyScores(**index)
+    return heads

@@ -2,26 +2,31 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from neomontage.compiled import compiled
-from neomontage.cortex.areas import Areas, of_space
+from neomontage.cortex.areas import Areas
 from neomontage.cortex.regions import Masks
 from neomontage.electrodes.sets import Electrodes
 from neomontage.montecarlo.closed_form import pass_chance
 from neomontage.population import visibility
-from neomontage.population.answer import PAPERS
 from neomontage.population.babies import Babies
-from neomontage.population.montages import SizedMontage, electrodes_of
-from neomontage.population.question import METRICS, NOISE_SHARES, OTHER_STRENGTHS, SOURCES, Question
+from neomontage.population.montages import Ceiling, SizedMontage
+from neomontage.population.question import (
+    BABIES,
+    METRICS,
+    NOISE_SHARES,
+    OTHER_STRENGTHS,
+    SOURCES,
+    Question,
+)
 from neomontage.population.scores import SizeScores
 from neomontage.population.solved_head import SolvedHead
 
 _BATCHES = 4  # Of parcellations. Their means give the sampling error.
 _SHARE_STEPS = 4096
-_Cell = tuple[slice, int, int]  # All babies, one source space and one size.
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +59,11 @@ class WeightedAreas:
         medians = []
         for weights in self.weights:
             inside = np.flatnonzero(weights)
-            own, fractions = snrs[..., inside], (weights[inside] / weights.sum()).astype(np.float32)
-            order = own.argsort()
+            ratios = snrs[..., inside]
+            fractions = (weights[inside] / weights.sum()).astype(np.float32)
+            order = ratios.argsort()
             middle = (fractions[order].cumsum(axis=-1) >= 0.5).argmax(axis=-1, keepdims=True)
-            medians.append(np.take_along_axis(own, np.take_along_axis(order, middle, -1), -1))
+            medians.append(np.take_along_axis(ratios, np.take_along_axis(order, middle, -1), -1))
         return 10 * np.log10(np.concatenate(medians, axis=-1))
 
 
@@ -68,19 +74,15 @@ def _pass_chances(rplv_threshold: float) -> np.ndarray:
 
 
 class _Channels:
-    """A montage on a head's babies, scaled so that each channel's background has unit power."""
+    """A montage on a head's babies, scaled so that each channel's background has unit power.
+    `backgrounds` (babies, any, n, n) are the babies' own, and then any others."""
 
     def __init__(self, matrix: np.ndarray, backgrounds: np.ndarray) -> None:
-        self.matrix = matrix
-        self._scales = 1 / np.sqrt(np.einsum("bce,ce->bc", matrix @ backgrounds, matrix))[..., None]
-        self.weights = (matrix * self._scales).astype(np.float32)
-        noise_gains = np.square(matrix).sum(axis=1) * self._scales[..., 0] ** 2
-        self.noise_gains = noise_gains.astype(np.float32)
-
-    def powers_in(self, backgrounds: np.ndarray) -> np.ndarray:
-        """(Babies, any, channels), in other backgrounds (babies, any, n, n)."""
-        powers = np.vecdot(self.matrix @ backgrounds, self.matrix)
-        return (powers * self._scales.mT**2).astype(np.float32)
+        usual, others = np.split(np.vecdot(matrix @ backgrounds, matrix), [1], axis=1)
+        self.weights = (matrix / np.sqrt(usual.mT)).astype(np.float32)  # (Babies, channels, n)
+        # Each is (babies, any, channels): the power of unit noise, and of the other backgrounds.
+        self.noise_gains = (np.square(matrix).sum(axis=1) / usual).astype(np.float32)
+        self.other_powers = (others / usual).astype(np.float32)
 
 
 @compiled(error_model="numpy")
@@ -127,117 +129,104 @@ def _percent_passing(signals: np.ndarray, least: np.ndarray) -> np.ndarray:
 
 
 class _Scorer:
-    """Fills in the subjects' scores, one source space and size at a time."""
+    """Fills in `scores`, one source space and size at a time. Their first axis is the subjects."""
 
     def __init__(
-        self,
-        solved: SolvedHead,
-        ten_twenty: Electrodes,
-        subjects: Sequence[SizedMontage | Electrodes],
-        question: Question,
+        self, babies: Babies, subjects: Sequence[SizedMontage], question: Question, n_sources: int
     ) -> None:
-        self._solved, self._subjects, self._question = solved, subjects, question
-        self._babies = Babies(solved, ten_twenty, [electrodes_of(each) for each in subjects])
-        self._rows = list(map(tuple, self._babies.rows))
-        self._backgrounds = {rows: self._babies.backgrounds(rows) for rows in set(self._rows)}
-        self._montages = {at: s for at, s in enumerate(subjects) if isinstance(s, SizedMontage)}
-        self._whitened = {
-            at: visibility.whitening(self._backgrounds[rows])
-            for at, rows in enumerate(self._rows)
-            if at not in self._montages
-        }
-        self._channels: dict[tuple[int, int], _Channels] = {}
+        self._subjects, self._question = subjects, question
         self._least_snr = visibility.visible_snr(question.rplv_threshold)
-        n_sources = len(solved.fields["smooth"].sources.positions)
-        self.scores = [SizeScores.empty(question, n_sources) for _ in subjects]
+        self._rows, backgrounds = list(map(tuple, babies.rows)), {}
+        for rows in set(self._rows):
+            others = (babies.with_noise_share(rows, s) for s in NOISE_SHARES if question.in_detail)
+            backgrounds[rows] = np.stack([babies.backgrounds(rows), *others], axis=1)
+        self._whitenings, self._channels = {}, {}
+        for at, (subject, rows) in enumerate(zip(subjects, self._rows, strict=True)):
+            if isinstance(subject, Ceiling):
+                self._whitenings[at] = visibility.whitening(babies.backgrounds(rows))
+                continue
+            for montage in subject.by_size.values():
+                self._channels[at, montage] = _Channels(montage.matrix, backgrounds[rows])
+        sizes, places = len(question.sizes_cm), 1 + len(question.regions)
+        cases, detailed = (len(subjects), BABIES), sizes if question.in_detail else 0
+        unknown = partial(np.full, fill_value=np.nan, dtype=np.float32)
+        self.scores = SizeScores(
+            values=unknown((*cases, len(SOURCES), sizes, len(METRICS), places)),
+            errors=unknown((*cases, len(SOURCES), sizes, len(METRICS), places)),
+            by_strength=unknown((*cases, detailed, len(OTHER_STRENGTHS), places)),
+            by_noise_share=unknown((*cases, detailed, len(NOISE_SHARES))),
+            by_source=np.zeros((len(subjects), detailed, n_sources), np.uint8),
+        )
 
-    @cached_property
-    def _other_backgrounds(self) -> dict[tuple[int, ...], np.ndarray]:
-        """(Babies, NOISE_SHARES, n, n), by rows."""
-        return {
-            rows: np.stack([self._babies.with_noise_share(rows, s) for s in NOISE_SHARES], axis=1)
-            for rows in self._backgrounds
-        }
-
-    def _channels_of(self, at: int, size: float) -> _Channels:
-        matrix = self._montages[at].at(size).matrix
-        if (key := (at, id(matrix))) not in self._channels:
-            self._channels[key] = _Channels(matrix, self._backgrounds[self._rows[at]])
-        return self._channels[key]
-
-    def score(self, sources: str, by_size: Mapping[float, Areas], masks: np.ndarray) -> None:
-        scaled = self._babies.area_gains(sources, [*by_size.values()], self._question.area_strength)
-        for (size, areas), (gains, scales) in zip(by_size.items(), scaled, strict=True):
-            typical = np.square(self._solved.typical_rms(sources, areas.labels)).mean()
-            paper_noise = scales * typical / self._babies.factors["sensor_snr"] ** 2
-            self._score_size(sources, size, WeightedAreas(areas, masks), gains, paper_noise)
-
-    def _score_size(
+    def score(
         self,
         sources: str,
-        size: float,
+        size_cm: float,
         weighted: WeightedAreas,
-        pooled: np.ndarray,
-        noise: np.ndarray,
+        gains: np.ndarray,
+        paper_noise: np.ndarray,
     ) -> None:
-        question, areas = self._question, weighted.areas
-        gains = {rows: pooled.mT.take(rows, axis=2).mT for rows in self._backgrounds}
-        cell = slice(None), SOURCES.index(sources), question.sizes_cm.index(size)
-        in_detail = question.in_detail and sources == "smooth"
-        snrs, shares = np.zeros((2, len(self._subjects), *pooled[:, 0].shape), np.float32)
-        for at, rows in enumerate(self._rows):
-            if at in self._whitened:
-                snrs[at] = visibility.ceiling_snrs(gains[rows], self._whitened[at])
+        """`gains` are (babies, sites, areas), and the power of the paper's noise (babies,)."""
+        counts, size = weighted.areas.counts, self._question.sizes_cm.index(size_cm)
+        in_detail = self._question.in_detail and sources == "smooth"
+        by_cap = {rows: gains.mT.take(rows, axis=2) for rows in set(self._rows)}
+        snrs, shares = np.zeros((2, len(self._subjects), BABIES, counts.sum()), np.float32)
+        for at, (subject, rows) in enumerate(zip(self._subjects, self._rows, strict=True)):
+            if isinstance(subject, Ceiling):
+                snrs[at] = visibility.ceiling_snrs(by_cap[rows].mT, self._whitenings[at])
                 continue
-            channels = self._channels_of(at, size)
-            signals = gains[rows].mT @ channels.weights.mT
-            floor = noise.astype(np.float32)[:, None, None] * channels.noise_gains[:, None]
-            totals = np.repeat(floor, len(areas.counts), axis=1)
-            _read_best_channels(signals, totals, areas.counts, snrs[at], shares[at])
+            channels = self._channels[at, subject.at(size_cm)]
+            signals = by_cap[rows] @ channels.weights.mT
+            floor = paper_noise.astype(np.float32)[:, None, None] * channels.noise_gains
+            totals = np.repeat(floor, len(counts), axis=1)
+            _read_best_channels(signals, totals, counts, snrs[at], shares[at])
             if in_detail:
-                powers = channels.powers_in(self._other_backgrounds[rows])
-                least = np.float32(self._least_snr) * powers
-                self.scores[at].by_noise_share[:, cell[2]] = _percent_passing(signals, least)
-        self._put_metrics(cell, weighted, snrs, shares)
+                least = np.float32(self._least_snr) * channels.other_powers
+                self.scores.by_noise_share[at, :, size] = _percent_passing(signals, least)
+        self._put_metrics(SOURCES.index(sources), size, weighted, snrs, shares)
         if in_detail:
-            self._put_details(cell[2], weighted, snrs)
+            self._put_details(size, weighted, snrs)
 
     def _put_metrics(
-        self, cell: _Cell, weighted: WeightedAreas, snrs: np.ndarray, shares: np.ndarray
+        self, sources: int, size: int, weighted: WeightedAreas, snrs: np.ndarray, shares: np.ndarray
     ) -> None:
         steps = np.rint(_SHARE_STEPS * shares).astype(int)
-        found = {
+        chances = _pass_chances(self._question.rplv_threshold)[steps]
+        chances[list(self._whitenings)] = np.nan  # The paper's measure has no ceiling.
+        metrics = {
             "visible_percent": weighted.percent(snrs >= self._least_snr),
-            "snr_db": (weighted.median_db(snrs), np.zeros(len(snrs))),
-            PAPERS: weighted.percent(_pass_chances(self._question.rplv_threshold)[steps]),
+            "snr_db": (weighted.median_db(snrs), 0),
+            "discernible_percent": weighted.percent(chances),
         }
-        for metric, (values, errors) in found.items():
-            where = *cell, METRICS.index(metric)
-            for at in self._montages if metric == PAPERS else range(len(snrs)):
-                self.scores[at].values[where], self.scores[at].errors[where] = (
-                    values[at],
-                    errors[at],
-                )
+        for metric, (values, errors) in metrics.items():
+            where = np.s_[:, :, sources, size, METRICS.index(metric)]
+            self.scores.values[where], self.scores.errors[where] = values, errors
 
     def _put_details(self, size: int, weighted: WeightedAreas, snrs: np.ndarray) -> None:
-        by_strength = [weighted.percent(k * snrs >= self._least_snr)[0] for k in OTHER_STRENGTHS]
-        by_source = weighted.areas.means_by_source(100 * (snrs >= self._least_snr).mean(axis=1).T)
-        for at in self._montages:
-            self.scores[at].by_strength[:, size] = np.stack([part[at] for part in by_strength], 1)
-            self.scores[at].by_source[size] = np.rint(by_source[:, at])
+        for at, strength in enumerate(OTHER_STRENGTHS):
+            percent, _ = weighted.percent(strength * snrs >= self._least_snr)
+            self.scores.by_strength[:, :, size, at] = percent
+        self.scores.by_strength[list(self._whitenings)] = np.nan  # Nor have the details.
+        visible = 100 * (snrs >= self._least_snr).mean(axis=1)
+        self.scores.by_source[:, size] = np.rint(weighted.areas.means_by_source(visible.T).T)
 
 
 def score_sizes(
     solved: SolvedHead,
     ten_twenty: Electrodes,
     masks: Masks,
-    areas: Mapping[tuple[str, float], Areas],
-    subjects: Sequence[SizedMontage | Electrodes],
+    areas: Mapping[str, Mapping[float, Areas]],
+    subjects: Sequence[SizedMontage],
     question: Question,
 ) -> list[SizeScores]:
-    """Each montage's scores, and for bare electrodes their ceiling. `areas` are by source space and
-    size. The subjects share their draws but no matrix product, so none moves another's numbers."""
-    scorer = _Scorer(solved, ten_twenty, subjects, question)
-    for sources in SOURCES:
-        scorer.score(sources, of_space(areas, sources), masks[sources])
-    return scorer.scores
+    """`areas` are by source space and size. The subjects share their draws but no matrix product,
+    so none moves another's numbers."""
+    babies = Babies(solved, ten_twenty, [subject.electrodes for subject in subjects])
+    scorer = _Scorer(babies, subjects, question, len(solved.smooth_positions))
+    for sources, by_size in areas.items():
+        scaled = babies.area_gains(sources, list(by_size.values()), question.area_strength)
+        for (size, of_size), (gains, scales) in zip(by_size.items(), scaled, strict=True):
+            typical = np.square(solved.typical_rms(sources, of_size.labels)).mean()
+            paper_noise = scales * typical / babies.factors["sensor_snr"] ** 2
+            scorer.score(sources, size, WeightedAreas(of_size, masks[sources]), gains, paper_noise)
+    return list(map(SizeScores, *scorer.scores))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from neomontage.montecarlo.signals import wide_key
 from neomontage.population.draws import draw_places, factors_at
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.parcels import Pool
+from neomontage.population.question import SOURCES, Question
 from neomontage.statistics.streams import random_stream
 
 Gains = Mapping[tuple[str, int], np.ndarray]  # As a `Pool`, → (draws, electrodes, parcels).
@@ -29,9 +31,14 @@ Gains = Mapping[tuple[str, int], np.ndarray]  # As a `Pool`, → (draws, electro
 class SolvedHead:
     fields: Mapping[str, QuadraticField]
     stretch: np.ndarray  # (3,): a cap stretches with the scalp, from its family's first head.
+    anatomy: dict[str, float]  # The factors that it was solved with, and its circumference.
     head: SimulatedHead
     seed: int
     memory: ArrayCache
+
+    @property
+    def smooth_positions(self) -> np.ndarray:
+        return self.fields["smooth"].sources.positions
 
     @cached_property
     def _digest(self) -> str:
@@ -70,16 +77,15 @@ class SolvedHead:
 
     @cached_property
     def _typical_rows(self) -> dict[str, np.ndarray]:
-        return {
-            k: imperfections.typical_rows(own).astype(np.float32) for k, own in self.fields.items()
-        }
+        rows = {kind: imperfections.typical_rows(field) for kind, field in self.fields.items()}
+        return {kind: gain.astype(np.float32) for kind, gain in rows.items()}
 
     def typical_rms(self, sources: str, labels: np.ndarray) -> np.ndarray:
         """The EEG's, for each row of `labels`, if its parcels have unit power."""
 
         def compute() -> list[list[float]]:
             rows = self._typical_rows[sources]
-            return [[imperfections.noise_level(rows, own, own.max() + 1, snr=1) for own in labels]]
+            return [[imperfections.noise_level(rows, row, row.max() + 1, snr=1) for row in labels]]
 
         return self.once(f"typical {sources} {fingerprint(labels)}", compute)[0]
 
@@ -96,9 +102,9 @@ class SolvedHead:
         )
         gains = {key: np.empty((draws, len(electrodes.names), key[1])) for key in pool}
         reader = any_field.interpolation(moved.reshape(-1, 3))
-        for kind, own_field in self.fields.items():
-            levels = {n: self.typical_rms(kind, pool[kind, n]) for own, n in pool if own == kind}
-            for draw, gain in enumerate(own_field.gains_through(reader, draws)):
+        for kind, field in self.fields.items():
+            levels = {n: self.typical_rms(kind, pool[kind, n]) for key, n in pool if key == kind}
+            for draw, gain in enumerate(field.gains_through(reader, draws)):
                 rows = np.ascontiguousarray(gain.T)
                 for count, level in levels.items():
                     labels = pool[kind, count][draw]
@@ -126,11 +132,21 @@ class SolvedHead:
         arrays = self.once(f"{count} {purpose}", draw)
         return Areas(arrays[0], arrays[1], arrays[2:]) if arrays else None
 
+    def every_area(self, question: Question) -> dict[str, dict[float, Areas]]:
+        """By source space and size, for the sizes that this head can hold."""
+        areas: dict[str, dict[float, Areas]] = {sources: {} for sources in SOURCES}
+        for sources, size in product(SOURCES, question.sizes_cm):
+            if of_size := self.areas(sources, size, question.areas_in(sources)):
+                areas[sources][size] = of_size
+        return areas
+
 
 def read_solved_head(
     head: SimulatedHead, seed: int, folder: Path = Path(), memory: ArrayCache | None = None
 ) -> SolvedHead:
     """`folder` is the one that holds results/."""
     fields = {kind: QuadraticField.read(folder / path) for kind, path in head.fields.items()}
-    stretch = np.array(stored_settings(folder / head.fields["smooth"])["stretch"])
-    return SolvedHead(fields, stretch, head, seed, memory or ArrayCache())
+    stored = stored_settings(folder / head.fields["smooth"])
+    stretch, anatomy = np.array(stored["stretch"]), stored["factors"]
+    anatomy.setdefault("head_circumference_cm", stored["circumference_cm"])
+    return SolvedHead(fields, stretch, anatomy, head, seed, memory or ArrayCache())

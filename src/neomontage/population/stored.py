@@ -34,8 +34,8 @@ from neomontage.population.factors import OF_RECORDING, Bounds
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.population import Population, matched_sizes
 from neomontage.population.question import BABIES, SOURCES, Question
-from neomontage.population.scorer import HeadScorer
 from neomontage.population.solve_receipt import solve_receipt
+from neomontage.population.solved_head import SolvedHead, read_solved_head
 from neomontage.workers import parallel_map
 
 _BUILDING_CODE = [PACKAGE / "anatomy/shells/build.py", PACKAGE / "anatomy/sources/spaces.py"]
@@ -57,11 +57,11 @@ _ANATOMIES = Recent[Anatomy](16)
 _RECEIPTS = Recent[dict[str, Receipt]](16)
 
 
-def _draw_ahead(scorer: HeadScorer, question: Question, sizes_cm: Sequence[float]) -> None:
+def _draw_ahead(solved: SolvedHead, question: Question, sizes_cm: Sequence[float]) -> None:
     """All that is the same under every cap."""
-    solved = scorer.solved
-    for (sources, _), areas in scorer.areas(question).items():
-        solved.typical_rms(sources, areas.labels)
+    for sources, by_size in solved.every_area(question).items():
+        for areas in by_size.values():
+            solved.typical_rms(sources, areas.labels)
     for (sources, _), labels in design_pool(solved).items():
         solved.typical_rms(sources, labels)
     for baby in range(BABIES):
@@ -185,9 +185,9 @@ class StoredHeads:
             for head in (head for head in unsolved if not head.drawn and head.number == 1):
                 thickest = {name: high for name, (_, high) in self._bounds(head).items()}
                 check_room(self.anatomies[head.head].head.layered, thickest)
-            list(parallel_map(lambda head: bool(self.scorer(head)), unsolved, cores))
+            list(parallel_map(lambda head: bool(self.solved(head)), unsolved, cores))
 
-    def scorer(self, head: SimulatedHead) -> HeadScorer:
+    def solved(self, head: SimulatedHead) -> SolvedHead:
         question, seed = self.population.question, self.defined.seed
         sizes = matched_sizes(question, self.population.montages.values())
         solving = self.receipts[head.name]
@@ -196,10 +196,10 @@ class StoredHeads:
         )
 
         def draw(new: Path) -> None:
-            scorer = HeadScorer(head, seed, ArrayCache(new / "areas.h5"), folder)
-            _draw_ahead(scorer, question, sizes)
-            scorer.cache.save(seed, compress=False)
+            solved = read_solved_head(head, seed, folder, ArrayCache(new / "areas.h5"))
+            _draw_ahead(solved, question, sizes)
+            solved.memory.save(seed, compress=False)
 
         drawing = Receipt.of([__file__], [solving.key, sizes, question.n_areas])
         areas = self.store.entry("areas", drawing, draw) / "areas.h5"
-        return HeadScorer(head, seed, ArrayCache(areas), folder)
+        return read_solved_head(head, seed, folder, ArrayCache(areas))

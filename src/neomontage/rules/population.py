@@ -8,17 +8,21 @@ from neomontage import paths
 from neomontage.definitions import Definitions
 from neomontage.errors import InputError
 from neomontage.population.factors import OF_RECORDING, Bounds
-from neomontage.population.heads import ONLY_GROUP, PARCELS, REGIONS, Family, SimulatedHead
+from neomontage.population.heads import (
+    ONLY_GROUP,
+    PARCELS,
+    REGIONS,
+    SCORE_MEMORY,
+    Family,
+    SimulatedHead,
+)
 from neomontage.population.population import Population
 from neomontage.rules import Wildcards
 from neomontage.rules.heads import placed_sets
 
 CELLS = "results/population/montages.json"
-SCORES = "results/population/scores/{batch}.h5"
-BABY_SCORES = "results/population/scores/{batch}_by_size.h5"
+SCORES = "results/population/scores/{batch}/index.json"  # Each head's arrays lie beside it.
 WEIGHTS_RECEIPT = "results/population/weights.json"
-DESIGN_MEMORY = "results/population/design.memory.h5"
-SCORE_MEMORY = "results/population/scores/{head}.memory.h5"
 BATCH = 16  # Heads a job, since starting Python takes as long as scoring one.
 _HEADS_A_CORE = 4
 _UNKNOWN_CAP_SIZE = 512
@@ -26,6 +30,16 @@ _UNKNOWN_CAP_SIZE = 512
 
 def threads_for(heads: Sequence[SimulatedHead]) -> int:
     return math.ceil(min(len(heads), BATCH) / _HEADS_A_CORE)
+
+
+def files_of(heads: Sequence[SimulatedHead], electrode_sets: Sequence[str]) -> list[str]:
+    """Their fields, and what `RunAnatomy` reads for them."""
+    files = [path for head in heads for path in head.fields.values()]
+    patterns = [paths.HEAD, *paths.of_both_sources(paths.FEM_SOURCES).values()]
+    for name in dict.fromkeys(head.head for head in heads):
+        files += [pattern.format(head=name) for pattern in patterns]
+        files += placed_sets(name, electrode_sets)
+    return files
 
 
 class PopulationJobs:
@@ -39,14 +53,8 @@ class PopulationJobs:
         self.first_sets = placed_sets(self._heads[0].head, sets)
         batches = range(1, math.ceil(len(self._heads) / BATCH) + 1)
         self.scores = [SCORES.format(batch=batch) for batch in batches]
-        self.baby_scores = [BABY_SCORES.format(batch=batch) for batch in batches]
-        designed_for = dict.fromkeys([*sets, *also_designed_for])
-        self.design_sets = {
-            family.head: placed_sets(family.head, designed_for)
-            for family in population.design_families
-        }
-        self.design_files = [p for head in population.design_heads for p in head.fields.values()]
-        self.design_files += [paths.HEAD.format(head=head) for head in self.design_sets]
+        self.design_sets = list(dict.fromkeys([*sets, *also_designed_for]))
+        self.regions_checked = [REGIONS.format(head=family.head) for family in population.families]
         self._sizes = {name: self._size(name) for name in sets}
 
     def _size(self, electrode_set: str) -> int:
@@ -89,6 +97,11 @@ class PopulationJobs:
         products = sum(size**2 for size in self._sizes.values())
         return 10 + len(self._heads) * len(self._population.settings.couplings) * products / 1e6
 
+    def couplings(self, wildcards: Wildcards) -> Sequence[Sequence[str]]:
+        """None on a head that is only there for montages to be made from."""
+        is_scored = wildcards.head in {head.head for head in self._heads}
+        return self._population.settings.couplings if is_scored else ()
+
     def _family(self, wildcards: Wildcards) -> Family:
         families = [*self._population.families, *self._population.design_families]
         wanted = wildcards.head, wildcards.group_folder.rstrip("/") or ONLY_GROUP
@@ -117,14 +130,10 @@ class PopulationJobs:
         return self._heads[start : start + BATCH]
 
     def batch_memory(self, wildcards: Wildcards) -> list[str]:
-        return [glob.escape(SCORE_MEMORY.format(head=head.name)) for head in self.batch(wildcards)]
-
-    def batch_sets(self, wildcards: Wildcards) -> dict[str, list[str]]:
-        sets = self._population.electrode_sets
-        return {each.head: placed_sets(each.head, sets) for each in self.batch(wildcards)}
+        files = [SCORE_MEMORY.format(head=head.name) for head in self.batch(wildcards)]
+        return [*map(glob.escape, files), f"results/population/scores/{wildcards.batch}/*.h5"]
 
     def batch_files(self, wildcards: Wildcards) -> list[str]:
-        files = [path for head in self.batch(wildcards) for path in head.fields.values()]
-        for head, sets in self.batch_sets(wildcards).items():
-            files += [path.format(head=head) for path in (paths.HEAD, PARCELS, REGIONS)] + sets
-        return files
+        heads = self.batch(wildcards)
+        pools = [PARCELS.format(head=head.head) for head in heads]
+        return list(dict.fromkeys([*files_of(heads, self._population.electrode_sets), *pools]))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from neomontage.anatomy.head import read_head
-from neomontage.cortex.regions import size_of, sources_within
+from neomontage.cortex.regions import distances_to, size_of
 from neomontage.definitions import Region
 from neomontage.electrodes.labels import HAT_COLUMN, ROWS, TEN_FIVE
 from neomontage.electrodes.montages.settings import MontageSettings
@@ -57,7 +57,7 @@ class Sites:
         under = [
             sites.positions[index_of(name, sites, "plan.region.under")] for name in region.under
         ]
-        return sources_within(sources, region, under, size)
+        return np.isfinite(distances_to(sources, region, under, size))
 
     def layout(self, names: Sequence[str], montage: MontageSettings) -> PlacedSet:
         return _placed(names, self.candidates, montage)

@@ -1,6 +1,6 @@
 """The couplings of all heads. It is quick, so nothing that depends on a coupling is kept."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from functools import cached_property, partial
 from itertools import product
@@ -58,11 +58,15 @@ class _Family(NamedTuple):
 
 
 def _by_reading(
-    by_kind: np.ndarray, cell: Cell, pair: Pair, kinds: Iterable[AreaKind]
-) -> Iterable[tuple[Reading, np.ndarray]]:
-    (cap, name), (first, second) = cell, pair
-    readings = (Reading(sources, cap, name, first, second, size) for sources, size in kinds)
-    return zip(readings, by_kind, strict=True)
+    by_cell: Mapping[Cell, np.ndarray], pair: Pair, kinds: Iterable[AreaKind]
+) -> dict[Reading, np.ndarray]:
+    """The arrays' first axis follows `kinds`."""
+    first, second = pair
+    return {
+        Reading(sources, cap, name, first, second, size): values
+        for (cap, name), by_kind in by_cell.items()
+        for (sources, size), values in zip(kinds, by_kind, strict=True)
+    }
 
 
 def _radius(positions: np.ndarray) -> float:
@@ -87,10 +91,8 @@ class CoupledPopulation:
         return {n: CoupledAnatomy(self.population, self.folder, n, designs, cells) for n in names}
 
     def _solved(self, head: SimulatedHead) -> SolvedHead:
-        cache = ArrayCache(
-            self.folder / COUPLINGS_MEMORY.format(name=f"head-{head.name}"), self.code
-        )
-        return read_solved_head(head, self.population.seed, self.folder, cache)
+        file, seed = COUPLINGS_MEMORY.format(name=f"head-{head.name}"), self.population.seed
+        return read_solved_head(head, seed, self.folder, ArrayCache(self.folder / file, self.code))
 
     @cached_property
     def _cache(self) -> ArrayCache:
@@ -101,7 +103,7 @@ class CoupledPopulation:
         babies = Babies(solved, anatomy.ten_twenty, [anatomy.sites])
         (view,) = head_views(solved, babies, anatomy.territories["smooth"])
         solved.memory.save(solved.seed, compress=False)
-        return view, _radius(solved.fields["smooth"].sources.positions)
+        return view, _radius(solved.smooth_positions)
 
     def _family(self, heads: Sequence[SimulatedHead]) -> _Family:
         anatomy = self.anatomies[heads[0].head]
@@ -109,7 +111,7 @@ class CoupledPopulation:
 
         def compute() -> list[np.ndarray]:
             views, radii = zip(*parallel_map(self._view, heads, self.cores), strict=True)
-            model = cap_model(views, sites, anatomy.positions["smooth"], territories)
+            model = cap_model(views, sites, anatomy.spaces["smooth"].positions, territories)
             return [*astuple(model)[:-1], np.array(np.mean(radii))]
 
         solves = files_fingerprint(self.folder / head.fields["smooth"] for head in heads)
@@ -141,8 +143,8 @@ class CoupledPopulation:
 
     def _pool(self, name: str, radius: float) -> AreaPool:
         """Areas of an anatomy that have the stated diameters in a brain of that radius."""
-        positions, seed = self.anatomies[name].positions, self.population.seed
-        scale = _radius(positions["smooth"]) / radius
+        positions = {kind: space.positions for kind, space in self.anatomies[name].spaces.items()}
+        seed, scale = self.population.seed, _radius(positions["smooth"]) / radius
 
         def draw(kind: AreaKind) -> list[np.ndarray]:
             sources, size = kind
@@ -152,7 +154,8 @@ class CoupledPopulation:
 
         kinds = list(product(SOURCES, self.population.question.sizes_cm))
         keys = [fingerprint(seed, kind, scale, positions[kind[0]]) for kind in kinds]
-        drawn = self._cache.once_each(keys, kinds, partial(parallel_map, draw, cores=self.cores))
+        keys = self._cache.fill(keys, kinds, partial(parallel_map, draw, cores=self.cores))
+        drawn = [self._cache.arrays[key] for key in keys]
         return {kind: labels[0] for kind, labels in zip(kinds, drawn, strict=True) if labels}
 
     @cached_property
@@ -173,23 +176,16 @@ class CoupledPopulation:
         coupled = CoupledHead(self._solved(head), anatomy, models, settings)
         same_cm, *same_share = map(coupled.areas, self._pools[family])
         results = HeadCouplings({}, {}, {})
-        for pair in settings.couplings:
+        for pair, channels in self.channels.items():
             gains, measures = coupled.pair_gains(same_cm, pair), coupled.measures(pair)
-            channels = self.channels[pair]
             weights = [anatomy.weights(head.individual, channels, size) for _, size in same_cm]
-            by_montage = coupled.montage_scores(gains, np.array(weights))
-            for cell, scores in zip(anatomy.cells, by_montage, strict=True):
-                results.scores.update(_by_reading(scores, cell, pair, same_cm))
-            for cell, measure in measures.items():
-                scores = coupled.measure_scores(gains, cell[0], measure)
-                results.scores.update(_by_reading(scores, cell, pair, same_cm))
-                moments = coupled.moments(gains, cell[0], measure)
-                results.same_cm.update(_by_reading(moments, cell, pair, same_cm))
+            scores = coupled.montage_scores(gains, np.array(weights))
+            scores |= coupled.measure_scores(gains, measures)
+            results.scores.update(_by_reading(scores, pair, same_cm))
+            results.same_cm.update(_by_reading(coupled.moments(gains, measures), pair, same_cm))
             for areas in same_share:
-                gains = coupled.pair_gains(areas, pair)
-                for cell, measure in measures.items():
-                    moments = coupled.moments(gains, cell[0], measure)
-                    results.same_share.update(_by_reading(moments, cell, pair, areas))
+                moments = coupled.moments(coupled.pair_gains(areas, pair), measures)
+                results.same_share.update(_by_reading(moments, pair, areas))
         return results if same_share else results._replace(same_share=results.same_cm)
 
     def by_group(self) -> dict[str, list[HeadCouplings]]:

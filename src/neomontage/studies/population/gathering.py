@@ -7,68 +7,50 @@ import pandas as pd
 
 from neomontage.population.answer import CITED, answer_table
 from neomontage.population.draws import draw_factors
-from neomontage.population.heads import SimulatedHead
 from neomontage.population.population import Population
 from neomontage.population.question import BABIES, METRICS, SOURCES
-from neomontage.population.scores import CEILING, BabyScores, HeadScores
-from neomontage.population.summary import GroupSummary
+from neomontage.population.scores import CEILING, BabyScores
+from neomontage.population.summary import MONTAGE, GroupSummary, grid_table
 from neomontage.report.settings import Questions
-from neomontage.studies.population import effects, tables
-
-
-def _baby_factors(
-    heads: Sequence[SimulatedHead], scores: Sequence[HeadScores], seed: int
-) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"head": head.name, "anatomy": head.head, **own.factors}
-        | draw_factors(head.recording, seed, head.head, head.number, baby)
-        for head, own in zip(heads, scores, strict=True)
-        for baby in range(BABIES)
-    )
+from neomontage.studies.population import effects
+from neomontage.studies.population.tables import PaperSummary
 
 
 def _visible_cells(
-    summary: GroupSummary, scores: Sequence[BabyScores], sizes_cm: Sequence[float]
+    summary: GroupSummary, heads: Sequence[BabyScores], sizes_cm: Sequence[float]
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The cells that all heads have, and their `visible_percent` (babies, cells)."""
-    counts = np.median([own.counts for own in scores], axis=0)
-    cells = pd.DataFrame(
-        {"sources": sources, "electrode_set": cap, "montage": montage, "area_cm": size}
-        | {"n_electrodes": scores[0].n_electrodes[cap, montage], "n_parcels": count}
-        for cap, montage in summary.cells
-        for sources, own in zip(SOURCES, counts, strict=True)
-        for size, count in zip(sizes_cm, own, strict=True)
-    )
+    counts = np.median([head.counts for head in heads], axis=0).round()
+    axes = [summary.cells[MONTAGE], {"sources": SOURCES}, {"area_cm": sizes_cm}]
+    cells = grid_table(axes, {"n_parcels": counts})
     values = summary.stacked("values")[..., METRICS.index(CITED), 0].reshape(-1, len(cells))
     kept = cells["n_parcels"].notna() & (cells["montage"] != CEILING)
-    return cells[kept].round({"n_parcels": 0}).astype({"n_parcels": int}), values[:, kept]
+    return cells[kept].astype({"n_parcels": int}), values[:, kept]
 
 
 def _of_group(
-    population: Population,
-    group: str,
-    paper: Mapping[str, HeadScores],
-    by_size: Mapping[str, BabyScores],
-    region: str | None,
+    population: Population, group: str, scores: Mapping[str, BabyScores], region: str | None
 ) -> dict[str, pd.DataFrame]:
-    heads = [head for head in population.heads if head.group == group]
-    on_parcels = [paper[head.name] for head in heads]
-    on_sizes = [by_size[head.name] for head in heads]
+    members = [head for head in population.heads if head.group == group]
+    heads = [scores[head.name] for head in members]
+    paper = PaperSummary(population, heads)
+    summary = GroupSummary(group, heads, population.question)
+    babies = pd.DataFrame(
+        {"head": head.name, "anatomy": head.head, **scores[head.name].factors}
+        | draw_factors(head.recording, population.seed, head.head, head.number, baby)
+        for head in members
+        for baby in range(BABIES)
+    )
+    by_head, visible = paper.by_head(), _visible_cells(summary, heads, population.question.sizes_cm)
     bounds = {family.head: family.bounds for family in population.families if family.group == group}
-    sizes = {cap: count for (cap, _), count in on_sizes[0].n_electrodes.items()}
-    head_table = tables.head_table(on_parcels, sizes)
-    summary = GroupSummary(group, on_sizes, population.question)
-    cells, visible = _visible_cells(summary, on_sizes, population.question.sizes_cm)
-    babies = _baby_factors(heads, on_parcels, population.seed)
-    moved = effects.paper_effects(head_table, bounds)
-    moved += effects.visible_effects(cells, visible, babies, bounds)
+    moved = effects.paper_effects(by_head, bounds)
+    moved += effects.visible_effects(*visible, babies, bounds)
     labels = {"preview": population.preview, "group": group}
-    across_heads = tables.summary_table(on_parcels, head_table, population.unrecordable)
     return {
-        "heads": head_table.assign(**labels),
-        "summary": across_heads.assign(**labels),
+        "heads": by_head.assign(**labels),
+        "summary": paper.across_heads().assign(**labels),
         "factors": effects.joined_effects(moved).assign(**labels),
-        "ceiling": tables.ceiling_table(on_parcels, sizes).assign(**labels),
+        "ceiling": paper.ceilings().assign(**labels),
         "by_size": summary.by_size(),
         "regions": summary.regions(),
         "noise_split": summary.noise_split(),
@@ -77,13 +59,10 @@ def _of_group(
 
 
 def population_tables(
-    population: Population,
-    paper: Sequence[HeadScores],
-    by_size: Sequence[BabyScores],
-    asked: Questions,
+    population: Population, scores: Mapping[str, BabyScores], asked: Questions
 ) -> dict[str, pd.DataFrame]:
-    by_name = {head.name: head for head in paper}, {head.name: head for head in by_size}
-    groups = [_of_group(population, group, *by_name, asked.region) for group in population.groups]
+    """`scores` are by head."""
+    groups = [_of_group(population, group, scores, asked.region) for group in population.groups]
     joined = {
         name: pd.concat([group[name] for group in groups], ignore_index=True) for name in groups[0]
     }

@@ -39,11 +39,6 @@ class PopulationStudyJobs:
         self.cortices = {h: paths.FEM_SOURCES.format(head=h, sources="smooth") for h in mapped}
         self.caps = {head: placed_sets(head, sets) for head in mapped}
         self.pictured_head = paths.HEAD.format(head=next(iter(mapped)))
-        self.coupled_files = [path for head in population.heads for path in head.fields.values()]
-        for head in self.shown_heads:
-            spaces = paths.of_both_sources(paths.FEM_SOURCES).values()
-            self.coupled_files += [path.format(head=head) for path in (paths.HEAD, *spaces)]
-            self.coupled_files += placed_sets(head, sets)
         pictures = [*chain(*FIGURES.values()), AREA_PICTURE]
         results = [paths.SECTION.format(study="population"), *weights, *pictures]
         self.targets = [REFUSAL] if population.why_not else results
