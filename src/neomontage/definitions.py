@@ -119,12 +119,11 @@ class Definitions(Section):
         return head
 
     def require_model(self, model: Model, used_at: Key) -> Conductor:
+        key = (*used_at, "head")
         if model.conductor == "fem":
-            self.require_anatomy(
-                model.head, (*used_at, "head"), "which finite elements cannot mesh"
-            )
+            self.require_anatomy(model.head, key, "which finite elements cannot mesh")
         else:
-            self.require_head(model.head, (*used_at, "head"))
+            self.require_head(model.head, key)
         return self.conductor(model)
 
     def require_set(self, name: str, used_at: Key) -> SetSettings:
@@ -137,9 +136,8 @@ class Definitions(Section):
         require_paths(self.montages[name], ("montages", name))
         return self.montages[name]
 
-    def require_region(self, name: str, used_at: Key) -> Region:
+    def require_region(self, name: str, used_at: Key) -> None:
         self._require("regions", name, used_at)
-        return self.regions[name]
 
 
 def _check_region(name: str, region: Region) -> None:

@@ -75,7 +75,7 @@ class Settings(Definitions):
 
     def _check_designed(self) -> None:
         why_not = self.population.why_not(self, self.synchrony)
-        for name, montage in self.synchrony.chosen_montages(self).items():
+        for name, montage in self.chosen_montages(self.synchrony.montages).items():
             if why_not and montage.from_population:
                 raise Problem(
                     ("synchrony", "montages"),

@@ -188,7 +188,7 @@ def test_placement_errors_have_the_given_size_and_lie_along_the_scalp(toy_leadfi
     positions = toy_leadfield.electrodes.positions.repeat(30, axis=0)
     names = list(map(str, range(len(positions))))
     (moved,) = imperfections.misplaced(
-        field, names, positions, 0.004, lambda n: signals.iteration_stream(0, n, 2, 0)
+        field, names, positions, 0.004, lambda n: Conditions(0, 2).stream(0, n)
     )
     assert np.sqrt(((moved - positions) ** 2).sum(axis=1).mean()) == pytest.approx(0.004, rel=0.04)
     assert abs(((moved - positions) * positions / 0.057).sum(axis=1)).max() < 3e-4

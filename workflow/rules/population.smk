@@ -5,9 +5,7 @@ from neomontage.population.heads import FIELD, PARCELS, REGIONS
 from neomontage.population.population import matched_sizes
 from neomontage.rules import population as population_rules
 
-population_jobs = population_rules.PopulationJobs(
-    population, settings, settings.synchrony.designed_sets(settings)
-)
+population_jobs = population_rules.PopulationJobs(population, settings, synchrony.designed_sets)
 
 
 wildcard_constraints:

@@ -35,15 +35,15 @@ def held_part(node: Any, key: Key) -> Key:
 
 def problems_of(error: ValidationError, given: Mapping[str, Any]) -> Iterator[Problem]:
     """Pydantic's findings on `given`, reworded."""
-    for found in error.errors():
-        kind, value, context = found["type"], found["input"], found.get("ctx", {})
-        key = held_part(given, found["loc"])  # Pydantic also names the members of a union.
+    for finding in error.errors():
+        kind, value, context = finding["type"], finding["input"], finding.get("ctx", {})
+        key = held_part(given, finding["loc"])  # Pydantic also names the members of a union.
         if isinstance(raised := context.get("error"), Problem):
             yield Problem((*key, *raised.key), str(raised))
         elif kind == "extra_forbidden":
             yield Problem(key, f"unknown key. {value}")
         elif kind == "missing":
-            yield Problem(key, f"a key is missing. Add {found['loc'][-1]}.")
+            yield Problem(key, f"a key is missing. Add {finding['loc'][-1]}.")
         elif kind in ("too_short", "too_long"):
             side, limit = ("least", "min_length") if kind == "too_short" else ("most", "max_length")
             # A list also counts as short once its wrong entries are dropped.

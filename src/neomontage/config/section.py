@@ -66,22 +66,19 @@ class Definition(Section):
     def own_keys(self) -> Collection[str]:
         raise NotImplementedError
 
-    def given(self, keys: Collection[str] | None = None) -> list[str]:
-        """Which of `keys`, or of all, the user has set."""
-        stated = [
-            name for name, value in self if name in self.model_fields_set and value is not None
-        ]
-        return [name for name in stated if keys is None or name in keys]
+    def _given(self) -> list[str]:
+        """The keys that the user has set."""
+        return [name for name, value in self if name in self.model_fields_set and value is not None]
 
     def one_of(self, options: Sequence[str]) -> str:
-        given = self.given(options)
+        given = [name for name in self._given() if name in options]
         if len(given) != 1:
             found = " and ".join(given) or "none"
             raise Problem((), f"found {found} of {', '.join(options)}. Give exactly one.")
         return given[0]
 
     def refuse_other_keys(self, kind: str) -> None:
-        for name in self.given():
+        for name in self._given():
             if name not in self.own_keys:
                 takes = ", ".join(self.own_keys)
                 raise Problem((name,), f"does not apply to {kind}, which takes {takes}. Remove it.")

@@ -40,7 +40,7 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
             return None if node.tag.endswith(":null") else node.value.strip()
         if isinstance(node, yaml.SequenceNode):
             return [convert(item, depth + 1) for item in node.value]
-        own: dict[str, Any] = {}
+        stated: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for key_node, value_node in node.value:
             where = f"{path}, line {key_node.start_mark.line + 1}"
@@ -53,11 +53,11 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
                     if not isinstance(base, dict):
                         raise InputError(f"{where}: '<<' merges maps only. Point it at a map.")
                     merged = base | merged
-            elif key in own:
+            elif key in stated:
                 raise InputError(f"{where}: the key '{key}' stands twice. Merge the two into one.")
             else:
-                own[key] = value
-        return merged | own
+                stated[key] = value
+        return merged | stated
 
     content = None if root is None else convert(root, 0)
     if not isinstance(content, dict | None):

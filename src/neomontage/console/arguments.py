@@ -31,12 +31,12 @@ _OWN_OUTPUT = """
 
 def parse(arguments: Sequence[str]) -> tuple[ArgumentParser, Namespace]:
     """Snakemake's options for the packaged workflow, and `show_log` among them."""
-    own = [_with_packaged_profile(*pair) for pair in pairwise(["", *arguments])]
-    own = [argument for argument in own if argument != _SHOW_LOG]
+    words = ["--snakefile", str(WORKFLOW_ROOT / "Snakefile"), *arguments]
+    words = [_with_packaged_profile(*pair) for pair in pairwise(["", *words])]
     try:
         # The parser puts a hundred lines of usage before its complaint.
         with redirect_stderr(io.StringIO()) as said:
-            parser, options = parse_args(["--snakefile", str(WORKFLOW_ROOT / "Snakefile"), *own])
+            parser, options = parse_args([word for word in words if word != _SHOW_LOG])
         options.overrides = parse_config(options.config)
     except SystemExit as stop:
         if stop.code:

@@ -48,12 +48,12 @@ def content_hash(path: str | Path) -> str:
         if (before := known.get(key, []))[:-1] == state:
             return before[-1]
         with open(path, "rb") as file:
-            found = hashlib.file_digest(file, xxh3_128).hexdigest()  # type: ignore[arg-type]
+            hashed = hashlib.file_digest(file, xxh3_128).hexdigest()  # type: ignore[arg-type]
     except OSError:
         return ""
     if state[0] > _ALWAYS_READ_BYTES:
-        known[key] = [*state, found]
-    return found
+        known[key] = [*state, hashed]
+    return hashed
 
 
 def set_date(path: str, date_ns: int) -> None:

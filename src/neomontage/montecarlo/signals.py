@@ -1,4 +1,4 @@
-"""Narrow-band signals, and the random streams that every draw comes from.
+"""Narrow-band signals.
 
 A signal is a row of float32: its real samples, then its imaginary ones, each of unit variance.
 """
@@ -6,8 +6,6 @@ A signal is a row of float32: its real samples, then its imaginary ones, each of
 import hashlib
 
 import numpy as np
-
-from neomontage.statistics.streams import random_stream
 
 SAMPLES = 1000
 SHORT_SAMPLES = 200  # Enough to draw the scatter of a PLV of `SAMPLES`: see `phase_locking`.
@@ -19,12 +17,6 @@ _RATE_HZ, _CENTRE_HZ, _CYCLES, _KEEP_EVERY = 100, 10, 5, 48
 def wide_key(text: str) -> int:
     """For a stream of each electrode's own: too many for 32 bits to tell apart safely."""
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8])
-
-
-def iteration_stream(
-    seed: int, purpose: str, n_parcels: int, iteration: int
-) -> np.random.Generator:
-    return random_stream(seed, n_parcels, iteration, wide_key(purpose))
 
 
 def direct_signals(count: int, rng: np.random.Generator, samples: int = SAMPLES) -> np.ndarray:

@@ -6,6 +6,7 @@ and a cell's numbers must not depend on which other cells run.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -24,11 +25,12 @@ from neomontage.montecarlo.phase_locking import (
 from neomontage.montecarlo.signals import (
     SHORT_SAMPLES,
     direct_signals,
-    iteration_stream,
     lagged,
     wavelet_signals,
+    wide_key,
 )
 from neomontage.montecarlo.thresholds import BLOCK
+from neomontage.statistics.streams import random_stream
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,9 @@ class Conditions:
     sensor_snr: float | None = None
     placement_error_mm: float = 0.0
     lost_fraction: float = 0.0
+
+    def stream(self, iteration: int, purpose: str) -> np.random.Generator:
+        return random_stream(self.seed, self.n_parcels, iteration, wide_key(purpose))
 
 
 class Statistics(NamedTuple):
@@ -59,7 +64,7 @@ class Draw:
     """The parcellation and signals of one iteration, the same for every cell and conductivity."""
 
     def __init__(self, positions: np.ndarray, conditions: Conditions, iteration: int) -> None:
-        self._conditions, self._iteration = conditions, iteration
+        self.stream = partial(conditions.stream, iteration)
         count = conditions.n_parcels
         self.labels = parcellate(positions, count, self.stream("parcels"))
         if conditions.signals == "wavelet":
@@ -72,10 +77,6 @@ class Draw:
 
     def noise(self, electrode: str) -> np.ndarray:
         return direct_signals(1, self.stream(f"noise {electrode}"), self.signals.shape[1] // 2)
-
-    def stream(self, purpose: str) -> np.random.Generator:
-        conditions = self._conditions
-        return iteration_stream(conditions.seed, purpose, conditions.n_parcels, self._iteration)
 
 
 class Recorder:

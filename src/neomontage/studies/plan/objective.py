@@ -7,7 +7,6 @@ import numpy as np
 from neomontage.cortex.parcellation import parcel_sums, parcellate
 from neomontage.cortex.plv import real_plv_at
 from neomontage.montecarlo import imperfections
-from neomontage.montecarlo.signals import iteration_stream
 from neomontage.studies.plan.constraints import index_of
 from neomontage.studies.plan.subjects import PlanSubject
 
@@ -24,7 +23,7 @@ def _draws(subject: PlanSubject, names: Sequence[str], count: int) -> tuple[np.n
     shares, scale = np.empty((count, n_parcels), np.float32), 1 / np.abs(gain).max()
     for index in range(count):
         # A stream of its own: the Monte Carlo score never sees these parcellations.
-        rng = iteration_stream(conditions.seed, "search", n_parcels, index)
+        rng = conditions.stream(index, "search")
         labels = parcellate(model.sources.positions, n_parcels, rng)
         gains[:, index] = parcel_sums(gain, labels, n_parcels).T * scale
         shares[index] = subject.region_shares(labels)

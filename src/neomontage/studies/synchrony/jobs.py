@@ -23,9 +23,11 @@ class SynchronyJobs:
     def __init__(self, study: Synchrony, defined: Definitions) -> None:
         self._study = study
         self.conductors = [defined.conductor(model) for model in study.models]
-        self.montages = study.chosen_montages(defined)
+        self.montages = defined.chosen_montages(study.montages)
         self.unrecordable = [name for name, spec in self.montages.items() if not spec.recordable]
-        self.designs = [paths.DESIGN] if study.designed_sets(defined) else []
+        is_designed = any(spec.from_population for spec in self.montages.values())
+        self.designed_sets = list(study.electrode_sets) if is_designed else []
+        self.designs = [paths.DESIGN] if is_designed else []
         self.shown_heads = {model.head: list(study.electrode_sets) for model in study.models}
         self.sets = {head: placed_sets(head, study.electrode_sets) for head in self.shown_heads}
         self.leadfields = [model.path(paths.LEADFIELD) for model in study.models]

@@ -24,7 +24,6 @@ class Results:
         ]
         self.montages = [name for name in montages if name in set(metrics["montage"])]
         self.specs = montages
-        self.unrecordable = [name for name, spec in montages.items() if not spec.recordable]
         sizes = metrics.groupby("electrode_set", sort=False)["n_electrodes"].first()
         self.set_sizes = sizes.sort_values(kind="stable")
         self.preview = str(metrics["preview"].iloc[0])
