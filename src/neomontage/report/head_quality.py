@@ -1,11 +1,12 @@
 """The picture by which a user judges a head."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize, to_rgb, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -13,38 +14,25 @@ from matplotlib.patches import Patch
 
 from neomontage.anatomy.export import HeadSummary
 from neomontage.anatomy.geometry import rays
-from neomontage.anatomy.geometry.meshes import (
-    centroid,
-    moved,
-    section,
-    transform,
-    unit,
-)
-from neomontage.anatomy.geometry.surface import Surface
+from neomontage.anatomy.geometry.meshes import centroid, moved, section, transform, unit
 from neomontage.anatomy.head import SHELL_NAMES, Head, LayeredHead, SourceSpace
 from neomontage.anatomy.inputs.anatomy import Anatomy
 from neomontage.anatomy.inputs.surface_anatomy import SurfaceAnatomy
 from neomontage.anatomy.inputs.volume_anatomy import VolumeAnatomy
 from neomontage.electrodes.sets import Electrodes
 from neomontage.electrodes.ten_five import ten_five_positions
-from neomontage.report.style import COLOURS, new_figure
+from neomontage.report.head_views import SKIN, draw_surface, mark_sides, noted_figure
+from neomontage.report.style import COLOURS
 
 _TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2 Iz"
 _TISSUES = {"scalp": "#F3E3D7", "skull": "#C9C9C9", "CSF": "#DDF0FB", "brain": "#EDE6F2"}
-_INPUT, _WARNING = "#BDBDBD", "#B30000"
+_INPUT = "#BDBDBD"
 _SHELL_COLOURS = dict(zip(SHELL_NAMES, (COLOURS[0], COLOURS[1], "black"), strict=True))
 _SMOOTH, _GYRATED = COLOURS[2], COLOURS[7]
 # The slice across each axis: its name, and the letters at its left and right.
 _SLICES = (("Sagittal", "PA"), ("Coronal", "LR"), ("Axial", "LR"))
-# Each view's right and up, in the head frame, and its letters.
-_VIEWS = {
-    "From the left": ([0, -1, 0], [0, 0, 1], "AP"),
-    "From the front": ([-1, 0, 0], [0, 0, 1], "RL"),
-    "From above": ([1, 0, 0], [0, 1, 0], "LR"),
-}
 _CSF, _GAP, _BONE = "#7CC4F0", "#C51B8A", "#F2EFE6"
 _PIXELS = 400
-_WIDTH, _PANELS_HEIGHT, _LINE_HEIGHT, _LINE_LENGTH = 10, 9.6, 0.145, 165
 
 
 def quality_figure(
@@ -56,38 +44,30 @@ def quality_figure(
     anatomy: Anatomy,
     summary: HeadSummary,
 ) -> Figure:
-    said = [(f"Warning: {text}", _WARNING) for text in summary.warnings]
-    said += [(text, "black") for text in (" ".join(summary.measurements), " ".join(summary.notes))]
-    lines = [(line, colour) for text, colour in said for line in textwrap.wrap(text, _LINE_LENGTH)]
-    text_height = _LINE_HEIGHT * (len(lines) + 1)
-    figure = new_figure(_WIDTH, _PANELS_HEIGHT + text_height)
-    figure.suptitle(textwrap.fill(f"{name}: {head.description}", 120), fontsize=10)
-    grid = figure.add_gridspec(5, 3, height_ratios=[3.1, 0.35, 3.1, 2.6, text_height])
+    notes = [" ".join(summary.measurements), " ".join(summary.notes)]
+    figure, picture = noted_figure(10, 9.6, summary.warnings, notes, laid_out=True)
+    picture.suptitle(textwrap.fill(f"{name}: {head.description}", 120), fontsize=10)
+    grid = picture.add_gridspec(4, 3, height_ratios=[3.1, 0.35, 3.1, 2.6])
 
     levels = centroid(head.brain)
     levels[0] += 0.2 * head.brain.vertices[:, 0].max()  # Beside the fissure.
     for axis in range(3):
-        axes = figure.add_subplot(grid[0, axis])
+        axes = picture.add_subplot(grid[0, axis])
         _draw_slice(axes, head, anatomy, axis, levels[axis])
         _draw_tissues(axes, layered, axis, levels[axis])
         for space, colour in ((gyrated, _GYRATED), (smooth, _SMOOTH)):
             _draw_sources(axes, space, axis, levels[axis], colour)
-    key = figure.add_subplot(grid[1, :])
+    key = picture.add_subplot(grid[1, :])
     key.set_axis_off()
     key.legend(handles=_legend(anatomy), loc="center", ncols=6, columnspacing=0.8)
 
     electrodes = ten_five_positions(head)
-    for column, title in enumerate(_VIEWS):
-        _draw_view(figure.add_subplot(grid[2, column]), head, electrodes, title)
+    for column, title in enumerate(("From the left", "From the front", "From above")):
+        _draw_view(picture.add_subplot(grid[2, column]), head, electrodes, title)
 
     for column, title in enumerate(("From the left", "From above")):
-        _draw_skull(figure.add_subplot(grid[3, column]), layered, title)
-    _draw_csf(figure.add_subplot(grid[3, 2]), layered)
-
-    words = figure.add_subplot(grid[4, :])
-    words.set_axis_off()
-    for row, (line, colour) in enumerate(lines):
-        words.text(0, 1 - row / len(lines), line, color=colour, va="top", fontsize=7.5)
+        _draw_skull(picture.add_subplot(grid[3, column]), layered, title)
+    _draw_csf(picture.add_subplot(grid[3, 2]), layered)
     return figure
 
 
@@ -104,11 +84,6 @@ def _legend(anatomy: Anatomy) -> list:
         Patch(color=_CSF, label="CSF (fem)"),
         Patch(color=_GAP, label="fontanelles and sutures"),
     ]
-
-
-def _mark_sides(axes: Axes, letters: str) -> None:
-    for x, letter in zip((0.02, 0.95), letters, strict=True):
-        axes.text(x, 0.95, letter, transform=axes.transAxes, weight="bold")
 
 
 def _draw_slice(axes: Axes, head: Head, anatomy: Anatomy, axis: int, level: float) -> None:
@@ -140,7 +115,7 @@ def _draw_slice(axes: Axes, head: Head, anatomy: Anatomy, axis: int, level: floa
     axes.set(xlim=(1e3 * left, 1e3 * right), ylim=(1e3 * bottom, 1e3 * top), aspect=1)
     axes.set(xlabel=f"{across} (mm)", ylabel=f"{upward} (mm)")
     axes.set_title(f"{title}, {'xyz'[axis]} = {1e3 * level:.0f} mm")
-    _mark_sides(axes, sides)
+    mark_sides(axes, sides)
 
 
 def _draw_tissues(axes: Axes, layered: LayeredHead, axis: int, level: float) -> None:
@@ -170,41 +145,11 @@ def _draw_sources(axes: Axes, space: SourceSpace, axis: int, level: float, colou
     axes.plot(*points.T, ".", color=colour, markersize=2)
 
 
-def _draw_surface(
-    axes: Axes,
-    surface: Surface,
-    colours: np.ndarray,
-    view: str,
-    edges: float = 1,
-    shade: float = 0.38,
-) -> np.ndarray:
-    """Draw faces in their RGB `colours`, and return the 3 × 3 matrix to the view's axes."""
-    right, up, sides = _VIEWS[view]
-    to_view = np.array([right, up, np.cross(right, up)]).T
-    corners = surface.vertices[surface.faces] @ to_view
-    facing = unit(surface.area_vectors) @ to_view[:, 2]
-    order = np.argsort(corners[..., 2].mean(axis=1))
-    order = order[facing[order] > 0]
-    shades = ((1 - shade + shade * facing[:, None]) * colours)[order]
-    axes.add_collection(
-        PolyCollection(
-            list(corners[order, :, :2]), facecolors=shades, edgecolors=edges * shades, lw=0.2
-        )
-    )
-    middle = (corners.min(axis=(0, 1)) + corners.max(axis=(0, 1))) / 2
-    reach = 0.58 * np.ptp(surface.vertices, axis=0).max() * np.array([-1, 1])
-    axes.set(aspect=1, xlim=middle[0] + reach, ylim=middle[1] + reach)
-    axes.set_axis_off()
-    _mark_sides(axes, sides)
-    return to_view
-
-
 def _draw_skull(axes: Axes, layered: LayeredHead, view: str) -> None:
     skull = rays.as_surface(layered.mid_skull)
     gaps = layered.gaps[skull.faces].mean(axis=1)
-    _draw_surface(
-        axes, skull, np.outer(1 - gaps, to_rgb(_BONE)) + np.outer(gaps, to_rgb(_GAP)), view
-    )
+    colours = np.outer(1 - gaps, to_rgb(_BONE)) + np.outer(gaps, to_rgb(_GAP))
+    draw_surface(axes, skull, colours, view)
     axes.set_title(f"The skull, {view.lower()}")
 
 
@@ -213,14 +158,13 @@ def _draw_csf(axes: Axes, layered: LayeredHead) -> None:
     thickness = 1e3 * (layered.radii[1] - layered.radii[0]) / rays.slant(layered.radii[1])
     scale = ScalarMappable(Normalize(0, max(np.ceil(thickness[rays.UPPER].max()), 4)), "Blues")
     colours = scale.to_rgba(thickness[brain.faces].mean(axis=1))[:, :3]
-    _draw_surface(axes, brain, colours, "From above", shade=0)
+    draw_surface(axes, brain, colours, "From above", shade=0)
     axes.set_title("The CSF, from above")
     axes.figure.colorbar(scale, axes.inset_axes((1, 0.15, 0.04, 0.7)), label="thickness (mm)")
 
 
 def _draw_view(axes: Axes, head: Head, electrodes: Electrodes, title: str) -> None:
-    to_view = _draw_surface(axes, head.scalp, np.array([0.98, 0.92, 0.87]), title, edges=0.9)
-    axes.set_title(title)
+    to_view = draw_surface(axes, head.scalp, SKIN, title)
     shown = [electrodes.names.index(name) for name in _TEN_TWENTY.split()]
     mark = " (estimated)" if head.fiducials_estimated else ""
     landmarks = [name + mark for name in ("Nz", "LPA", "RPA")]
@@ -229,10 +173,13 @@ def _draw_view(axes: Axes, head: Head, electrodes: Electrodes, title: str) -> No
         (landmarks, head.fiducials, "^", COLOURS[1]),
     ):
         outward = unit(points - centroid(head.inner_skull)) @ to_view
+        # From above, the lowest ring of electrodes lies just under the outline.
+        least = -0.45 if title == "From above" and marker == "o" else -0.12
+        label: dict[str, Any] = {
+            "xytext": (0, 4 if marker == "o" else -9),
+            "textcoords": "offset points",
+        }
         for name, point, toward in zip(names, points @ to_view, outward[:, 2], strict=True):
-            if toward > (-0.45 if title == "From above" and marker == "o" else -0.12):
+            if toward > least:
                 axes.plot(*point[:2], marker, color=colour, markersize=4)
-                shift = (0, 4) if marker == "o" else (0, -9)
-                axes.annotate(
-                    name, point[:2], shift, textcoords="offset points", ha="center", size=6.5
-                )
+                axes.annotate(name, point[:2], ha="center", size=6.5, **label)
