@@ -1,6 +1,5 @@
 """The verdict's page."""
 
-import base64
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -186,7 +185,7 @@ def _answer_parts(result: Assessment, shared: SharedMontage, answer: Answer, fol
 def write_page(result: Assessment, folder: Path, to_apply: str) -> None:
     words, shared = result.words, result.shared
     parts = _answer_parts(result, shared, words.answer, folder) if shared and words.answer else {}
-    template = page_template("assess.html", base64=lambda data: base64.b64encode(data).decode())
+    template = page_template("assess.html")
     page = template.render(
         name=result.archive.name,
         words=words,

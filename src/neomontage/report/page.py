@@ -1,45 +1,33 @@
 """The report: one HTML file that needs no other."""
 
-import base64
 import io
 import platform
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from importlib.metadata import version
-from types import SimpleNamespace
 
 import yaml
 from PIL import Image
 
 from neomontage.anatomy.head import read_head
-from neomontage.electrodes.sets import PlacedSet, read_placed_set
+from neomontage.electrodes.sets import read_placed_set
 from neomontage.files.text import read_json
 from neomontage.report.section import PREVIEW_ERROR, ReportSection
-from neomontage.report.templates import page_template
+from neomontage.report.templates import data_address, page_template
 
 _PACKAGES = ("neomontage", "snakemake", "openmeeg", "mne", "numpy", "scipy", "numba")
 _PICTURE_PIXELS = (1500, 3000)
 
 
-@dataclass(frozen=True)
 class ShownHead:
-    name: str
-    description: str
-    notes: Sequence[str]
-    warnings: Sequence[str]
-    picture: str
-    sets: list[tuple[PlacedSet, str]]  # Each with its picture.
-
-
-def shown_head(name: str, record: str, sets: Sequence[str], pictures: Sequence[str]) -> ShownHead:
     """`record` is a head's file, or that of an import. `pictures` are its own, then each set's."""
-    account = (
-        SimpleNamespace(**read_json(record)) if record.endswith(".json") else read_head(record)
-    )
-    own, *of_sets = pictures or [""] * (1 + len(sets))
-    placed = list(zip(map(read_placed_set, sets), of_sets, strict=True))
-    return ShownHead(name, account.description, account.notes, account.warnings, own, placed)
+
+    def __init__(self, record: str, sets: Sequence[str], pictures: Sequence[str]) -> None:
+        # Either has a description, notes and warnings.
+        self.account = read_json(record) if record.endswith(".json") else read_head(record)
+        self.picture, *of_sets = pictures or [""] * (1 + len(sets))
+        self.sets = list(zip(map(read_placed_set, sets), of_sets, strict=True))
 
 
 def _embedded(path: str) -> str:
@@ -48,11 +36,7 @@ def _embedded(path: str) -> str:
         image.thumbnail(_PICTURE_PIXELS)
         packed = io.BytesIO()
         image.convert("RGB").save(packed, "WEBP", quality=85, method=2)
-    return "data:image/webp;base64," + base64.b64encode(packed.getvalue()).decode()
-
-
-def _svg_address(svg: str) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
+    return data_address(packed.getvalue(), "webp")
 
 
 def _first_sentence(text: str) -> str:
@@ -100,19 +84,17 @@ def render_page(
     seed: int,
     settings: object,
     sections: Mapping[str, ReportSection],
-    heads: Sequence[ShownHead],
+    heads: Mapping[str, ShownHead],
     no_population: str,
     full_size: str,
 ) -> str:
     """`settings` are all of them, as plain data. `no_population` says why there is none, and
     `full_size` is the command that repeats this run at full size."""
-    template = page_template(
-        "page.html",
-        trim=True,
-        embedded=_embedded,
-        svg_address=_svg_address,
-        first_sentence=_first_sentence,
+    template = page_template("page.html", embedded=_embedded, first_sentence=_first_sentence)
+    settings_text = yaml.safe_dump(
+        settings, sort_keys=False, allow_unicode=True, default_flow_style=None
     )
+    versions = {name: version(name) for name in _PACKAGES}
     return template.render(
         sections=sections,
         heads=heads,
@@ -123,9 +105,6 @@ def render_page(
         montages={name: text for s in sections.values() for name, text in s.montages.items()},
         citations=sorted({entry for section in sections.values() for entry in section.citations}),
         seed=seed,
-        settings=yaml.safe_dump(
-            settings, sort_keys=False, allow_unicode=True, default_flow_style=None
-        ),
-        versions={"Python": platform.python_version()}
-        | {name: version(name) for name in _PACKAGES},
+        settings=settings_text,
+        versions={"Python": platform.python_version()} | versions,
     )

@@ -1,5 +1,6 @@
 """The pages' templates, which all keep users' text as text."""
 
+import base64
 from collections.abc import Callable
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
@@ -7,14 +8,18 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from neomontage.locations import PAGE_TEMPLATES
 
 
-def page_template(name: str, trim: bool = False, **filters: Callable[..., str]) -> Template:
-    """With `trim`, a line that holds only a tag leaves no white space."""
+def data_address(picture: bytes, kind: str) -> str:
+    """With which a page holds a picture itself. `kind` is as "png"."""
+    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
+
+
+def page_template(name: str, **filters: Callable[..., str]) -> Template:
     environment = Environment(
         loader=FileSystemLoader(PAGE_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=trim,
-        lstrip_blocks=trim,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters |= filters
+    environment.filters |= {"data_address": data_address, **filters}
     return environment.get_template(name)
