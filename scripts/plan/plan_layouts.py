@@ -30,8 +30,8 @@ with job(snakemake):
         write_layout(
             folder, layout, sites.fiducials, sites.fiducials is None or not plan.candidates
         )
-        save_figure(layout_figure(planner, layouts, row, note), f"{folder}/layout.png")
-    save_figure(layout_figure(planner, layouts, table, note), outputs.figure)
+        save_figure(layout_figure(planner, layouts, row), f"{folder}/layout.png", note)
+    save_figure(layout_figure(planner, layouts, table), outputs.figure, note)
     tables = [outputs.table, outputs.scores]
     section = plan_section(
         planner, params.heads, layouts, judgements, outputs.figure[0], tables, params.preview

@@ -10,6 +10,7 @@ METRIC_LABELS = {
     "cDS": "Smearing, cDS (lower is better)",
     "cN99": "Pairs that seem coupled, cN99",
 }
+METRIC_TITLES = {metric: label.replace(" (", "\n(") for metric, label in METRIC_LABELS.items()}
 
 
 def electrodes(row: Any) -> str:

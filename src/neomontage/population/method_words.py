@@ -1,16 +1,17 @@
 """For any study's methods: its heads, which montages each cap had, and what those are."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import pandas as pd
 
 from neomontage.electrodes.montages.settings import MontageSettings
+from neomontage.montecarlo.signals import COUPLING_LAG_CYCLES
 from neomontage.population.factors import FACTORS
 from neomontage.population.heads import Family
 from neomontage.population.question import Question
 from neomontage.population.visibility import visible_snr
-from neomontage.population.wording import cap_name, strength_words
-from neomontage.text import in_prose
+from neomontage.population.wording import cap_name
+from neomontage.text import in_prose, listed
 
 _MOST_WEIGHTS = 30
 
@@ -31,15 +32,30 @@ def family_words(family: Family, measured: Collection[str] = ()) -> str:
 
 def rhythm_words(question: Question) -> str:
     """The assumed strength, and when an area is visible."""
+    times = "" if question.area_strength == 1 else f"{question.area_strength:g} times "
     return (
         "One area at a time carried a rhythm of its own, the same in all its dipoles. Its power "
-        f"was assumed to be {strength_words(question)}that at which the areas of one division, if "
+        f"was assumed to be {times}that at which the areas of one division, if "
         "all were active and independent, would together equal the background, in the median "
         "channel of the 10-20 set in the average reference. An area's SNR was its power over the "
         "background's in its best channel, in closed form. It counted as visible from an SNR of "
         f"{visible_snr(question.rplv_threshold):.2f}, where the real part of its phase-locking "
         f"value with that channel (rPLV) reaches {question.rplv_threshold:g}, as in the rule of "
         "Tokariev et al. (2016)."
+    )
+
+
+def metrics_words(rplv_threshold: float, iplv_thresholds: Iterable[float]) -> str:
+    """The four metrics of Tokariev et al."""
+    return (
+        "M is the number of discernible parcels, whose real phase-locking value (rPLV) with some "
+        f"channel exceeded {rplv_threshold:g}. The montage fidelity coefficient (MFC) says how far "
+        "each channel follows one parcel alone. One random pair of parcels was then coupled at a "
+        f"lag of {COUPLING_LAG_CYCLES:g} cycles, and a pair of channels showed that if its "
+        "imaginary phase-locking value (iPLV) exceeded a threshold. The cumulative false negative "
+        "probability (cFNP) is the share of iterations in which no pair did, and the cumulative "
+        "degree of smearing (cDS) the 99th percentile of the share of pairs that did. Both were "
+        f"summed over the thresholds {listed(iplv_thresholds, '.3g')}."
     )
 
 

@@ -68,11 +68,6 @@ def band_words(question: Question) -> str:
     return "{:g} to {:g} Hz".format(*question.band_hz)
 
 
-def strength_words(question: Question) -> str:
-    """What stands before "the power", as "2 times "."""
-    return "" if question.area_strength == 1 else f"{question.area_strength:g} times "
-
-
 def areas_asked(size_cm: float, region: str | None) -> str:
     return f"areas of {size_cm:g} cm in {region}" if region else f"areas of {size_cm:g} cm"
 

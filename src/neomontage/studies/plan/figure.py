@@ -10,9 +10,12 @@ from matplotlib.figure import Figure
 
 from neomontage.electrodes.sets import Electrodes
 from neomontage.report.flat_head import flattened, outline_head
-from neomontage.report.style import COLOURS, add_footnote, new_figure, shared_legend
+from neomontage.report.style import COLOURS, new_figure, shared_legend
 from neomontage.studies.plan.constraints import forbidden_among
 from neomontage.studies.plan.planning import Layouts, Planner
+
+# Since a name may lie over a ring of the standard set.
+_BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0}
 
 
 def _draw_layout(axes: Axes, planner: Planner, names: Sequence[str], labels: Sequence[str]) -> None:
@@ -31,18 +34,17 @@ def _draw_layout(axes: Axes, planner: Planner, names: Sequence[str], labels: Seq
     outline_head(axes, reach)
     barred = forbidden_among(sites.candidates.positions, sites.candidates, planner.plan)
     if barred.any():
-        out = head.sites.layout(
-            sites.candidates.take(np.flatnonzero(barred)).names, planner.montage
-        )
-        mark(out.members, "forbidden", s=12, marker="x", color="0.35", linewidth=0.7)
+        forbidden = sites.candidates.take(np.flatnonzero(barred)).names
+        crosses = head.sites.layout(forbidden, planner.montage).members
+        mark(crosses, "forbidden", s=12, marker="x", color="0.35", linewidth=0.7)
     if standard := head.sites.standard_set(labels, planner.montage, len(names)):
         mark(standard.members, "standard set", s=60, facecolor="none", edgecolor=COLOURS[1])
     layout = head.sites.layout(names, planner.montage).members
     for name, point in zip(names, mark(layout, "planned", s=24, color=COLOURS[0]).T, strict=True):
-        axes.annotate(name, point, xytext=(0, 5), textcoords="offset points", ha="center", size=6.5)
+        axes.text(point[0], point[1] + 0.045 * reach, name, ha="center", size=6.5, bbox=_BACKING)
 
 
-def layout_figure(planner: Planner, layouts: Layouts, table: pd.DataFrame, footnote: str) -> Figure:
+def layout_figure(planner: Planner, layouts: Layouts, table: pd.DataFrame) -> Figure:
     """A panel for each row of the plan's table."""
     columns = min(len(table), 3)
     rows = -(-len(table) // columns)
@@ -56,5 +58,4 @@ def layout_figure(planner: Planner, layouts: Layouts, table: pd.DataFrame, footn
         barred = "\n(the standard set is partly forbidden)" if row["verdict_allowed"] else ""
         axes.set_title(f"{size} electrodes: {row['verdict']}{barred}\n{scores}")
     shared_legend(figure)
-    add_footnote(figure, footnote)
     return figure

@@ -5,20 +5,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from neomontage.cortex.regions import TEN_TWENTY
 from neomontage.electrodes.names import ten_five_label
 from neomontage.montecarlo.settings import TOKARIEV
-from neomontage.report.section import ReportSection
+from neomontage.report.section import ReportSection, Table
 from neomontage.studies.plan import verdict as verdicts
 from neomontage.studies.plan.constraints import index_of, is_symmetric, mirrored_units
 from neomontage.studies.plan.planning import Layouts, Planner
 from neomontage.studies.plan.settings import Heads, Plan
-from neomontage.studies.plan.tables import Judgement, values_of
-from neomontage.studies.plan.verdict import PairedGains, clearly_anywhere, summary
+from neomontage.studies.plan.tables import Judgement
+from neomontage.studies.plan.verdict import PairedGains, clearly_anywhere
 from neomontage.text import in_prose
 
 _DIGITS = {"coverage": 3, "M": 1, "MFC": 3, "cFNP": 2, "cDS": 2}
+_RIVALS = {"standard": "the standard set", "allowed": "its allowed positions"}
 _COVERAGE = (
     "Coverage says how closely each parcel's best channel follows it (rPLV), averaged over {}. "
     "Higher is better for coverage, discernible parcels (M) and montage fidelity (MFC). Lower is "
-    "better for missed couplings (cFNP) and smearing (cDS). Differences have paired 95% intervals."
+    "better for missed couplings (cFNP) and smearing (cDS). Brackets hold 95% intervals."
+)
+_CAPTION = (
+    "The planned layouts on the head from above, flattened, nose up. Filled dots are the planned "
+    "electrodes; rings are the standard set of the same size."
 )
 _ONE_HEAD = (
     "This plan is for one head, because {}. On another head its layouts can be worse than the "
@@ -37,11 +42,11 @@ def plan_footnote(plan: Plan, heads: Heads, judgement: Judgement, preview: str) 
 
 def _clear(comparisons: Mapping[str, PairedGains], direction: int) -> str:
     """The metrics that are clearly better (1) or worse (-1), with the sources if not for both."""
-    found = []
+    names = []
     for metric in clearly_anywhere(comparisons.values(), direction):
-        where = [name for name, each in comparisons.items() if metric in each.clearly(direction)]
-        found.append(metric if len(where) == len(comparisons) else f"{metric} ({where[0]} sources)")
-    return in_prose(found) if found else ""
+        where = [name for name, gain in comparisons.items() if metric in gain.clearly(direction)]
+        names.append(metric if len(where) == len(comparisons) else f"{metric} ({where[0]} sources)")
+    return in_prose(names) if names else ""
 
 
 def _outcome(judgement: Judgement, layouts: Layouts, budget: int, rival: str) -> str:
@@ -72,15 +77,7 @@ def _headline(judgement: Judgement, layouts: Layouts) -> str:
 
 
 def _details(judgement: Judgement, layouts: Layouts, budget: int) -> Iterator[str]:
-    if not judgement.against(budget):
-        for sources, trials in judgement.trials.items():
-            row = judgement.metrics(trials[budget, "planned"])
-            scores = (
-                f"{m} {row[m]:.{d}f} ({row[f'{m}_low']:.{d}f} to {row[f'{m}_high']:.{d}f})"
-                for m, d in list(_DIGITS.items())[:2]
-            )
-            yield f"{budget} electrodes, {sources} sources: {', '.join(scores)}."
-    for rival in ("standard", "allowed"):
+    for rival in _RIVALS:
         if not (comparisons := judgement.against(budget, rival)):
             continue
         text = f"For {budget} electrodes, {_outcome(judgement, layouts, budget, rival)}."
@@ -91,15 +88,26 @@ def _details(judgement: Judgement, layouts: Layouts, budget: int) -> Iterator[st
             metrics = _clear(comparisons, direction)
             if metrics and judgement.verdict(budget, rival) != verdicts.TRADES:
                 text += f" The plan is clearly {word} in {metrics}."
-        for sources, comparison in comparisons.items():
-            own = values_of(judgement.trials[sources][budget, "planned"])
-            scores = (
-                f"{m} {summary(own[m]):.{d}f}, {gain:+.{d}f} ({low:+.{d}f} to {high:+.{d}f})"
-                for m, d in _DIGITS.items()
-                for gain, low, high in [comparison.gains[m]]
-            )
-            text += f" {sources.capitalize()} sources, plan and difference: {'; '.join(scores)}."
         yield text
+
+
+def _cells(estimates: Mapping[str, Sequence[float]], sign: str) -> Iterator[str]:
+    for metric, digits in _DIGITS.items():
+        value, low, high = (f"{number:{sign}z.{digits}f}" for number in estimates[metric])
+        yield f"{value} ({low} to {high})"
+
+
+def _scores_table(judgement: Judgement, budget: int, where: str) -> Table:
+    """The plan's scores in each source space, and their paired differences from each rival's."""
+    rows = []
+    for sources, trials in judgement.trials.items():
+        scores = judgement.metrics(trials[budget, "planned"])
+        planned = {m: [scores[m + end] for end in ("", "_low", "_high")] for m in _DIGITS}
+        rows.append([f"planned, {sources} sources", *_cells(planned, "")])
+        for rival, words in _RIVALS.items():
+            if comparison := judgement.against(budget, rival).get(sources):
+                rows.append([f"minus {words}", *_cells(comparison.gains, "+")])
+    return Table(f"{budget} electrodes", ["Layout", *_DIGITS], rows, _COVERAGE.format(where))
 
 
 def _methods(plan: Plan, heads: Heads, judgement: Judgement, symmetric: bool, where: str) -> str:
@@ -112,10 +120,10 @@ def _methods(plan: Plan, heads: Heads, judgement: Judgement, symmetric: bool, wh
             f"iterations for each source space, on {len(heads.judged)} other heads, with noise and"
             " misplacement"
         )
-    mirrored = ", symmetric and" if symmetric else ""
+    mirrored = " symmetric and" if symmetric else ""
     return (
-        f"Layouts of {in_prose(plan.n_electrodes)} electrodes{mirrored} at"
-        f" least {plan.min_spacing_mm:g} mm apart were chosen from"
+        f"Layouts of {in_prose(plan.n_electrodes)} electrodes,{mirrored} at"
+        f" least {plan.min_spacing_mm:g} mm apart, were chosen from"
         f" {plan.candidates or 'the standard positions'} by swapping electrodes, to maximise"
         f" coverage: each parcel's best rPLV (Tokariev et al., 2016) in the {plan.montage} montage,"
         f" averaged over {where}. The search used a closed form over about"
@@ -137,37 +145,32 @@ def plan_section(
     preview: str,
 ) -> ReportSection:
     """The first judgement is the plan's own; the others are on `also_score_on`."""
-    plan, candidates, (own, *others) = planner.plan, planner.sites.candidates, judgements
+    plan, candidates = planner.plan, planner.sites.candidates
+    judgement, *others = judgements
     where = "the region" if plan.spheres.given else "the cortex"
     findings, mirrored, symmetric = list[str](), mirrored_units(candidates), True
-    for budget in own.budgets:
+    for budget in judgement.budgets:
         names = layouts[budget, "planned"]
         findings.append(f"Planned {budget}: {' '.join(names)}.")
         if not is_symmetric({index_of(name, candidates, "plan") for name in names}, mirrored):
             symmetric = False
             if plan.symmetric is None:
                 findings[-1] += " It is not symmetric, because your constraints rule that out."
-        findings += _details(own, layouts, budget)
-    findings += [_headline(other, layouts) for other in others]
-    for budget in own.budgets:
+        findings += _details(judgement, layouts, budget)
         if cap := planner.sites.own_cap(budget):
             findings.append(f"The standard set for {budget} electrodes is your cap '{cap.name}'.")
+    findings += [_headline(other, layouts) for other in others]
     advice = "" if others else ": list others in plan.also_score_on before you make a cap for many"
     return ReportSection(
         title="Planned layouts",
         contents="The layouts, and their scores beside the standard sets",
-        findings=[*findings, _COVERAGE.format(where)],
-        figures={
-            figure: (
-                "The planned layouts on the head from above, flattened, nose up. "
-                "Filled dots are the planned electrodes; "
-                "rings are the standard set of the same size."
-            )
-        },
+        findings=findings,
+        comparisons=[_scores_table(judgement, budget, where) for budget in judgement.budgets],
+        figures={figure: _CAPTION},
         tables=tables,
-        methods=_methods(plan, heads, own, symmetric, where),
+        methods=_methods(plan, heads, judgement, symmetric, where),
         citations=[TOKARIEV],
         warnings=[_ONE_HEAD.format(heads.why_one, advice)] if heads.why_one else [],
-        headline=_headline(own, layouts),
+        headline=_headline(judgement, layouts),
         preview=preview,
     )

@@ -66,8 +66,8 @@ def compare(planned: Values, rival: Values, groups: np.ndarray) -> PairedGains:
 
 
 def clearly_anywhere(comparisons: Iterable[PairedGains], direction: int) -> list[str]:
-    found = {metric for each in comparisons for metric in each.clearly(direction)}
-    return [metric for metric in BETTER if metric in found]
+    clear = {metric for gains in comparisons for metric in gains.clearly(direction)}
+    return [metric for metric in BETTER if metric in clear]
 
 
 def verdict(comparisons: list[PairedGains], one_head: bool) -> str:
@@ -78,10 +78,10 @@ def verdict(comparisons: list[PairedGains], one_head: bool) -> str:
     if not comparisons:
         return UNRIVALLED
     gained, lost = clearly_anywhere(comparisons, 1), clearly_anywhere(comparisons, -1)
-    if all("coverage" in each.clearly(1) for each in comparisons):
+    if all("coverage" in gains.clearly(1) for gains in comparisons):
         if not lost:
             return WINS_HERE if one_head else WINS
         if "M" in gained:
             return TRADES
-    covers_less = all("coverage" in each.clearly(-1) for each in comparisons)
+    covers_less = all("coverage" in gains.clearly(-1) for gains in comparisons)
     return LOSES if covers_less and not gained else TIES

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from neomontage.forward.settings import Model
-from neomontage.report.style import new_figure, shared_legend
+from neomontage.report.style import GUIDE, new_figure, series_style, shared_legend
 from neomontage.studies.synchrony.aggregation import tally_shard
-from neomontage.studies.synchrony.report.lines import montage_style, plot_band
+from neomontage.studies.synchrony.report.lines import plot_montages
 from neomontage.studies.synchrony.results import Results
 from neomontage.studies.synchrony.shards import ShardIndex
 
@@ -20,14 +20,11 @@ def curves(results: Results, model: Model, rplv_threshold: float) -> Figure:
     figure = new_figure(8.5, 3.2)
     left, right = figure.subplots(1, 2, sharey=True)
     rows = results.rows("curves", model, electrode_set=name, n_parcels=count)
-    for montage, curve in rows.groupby("montage", sort=False):
-        style = montage_style(results, montage)
-        plot_band(left, curve, "rank", "best_rplv", **style)
-        plot_band(right, curve[curve["rank"] <= _SHOWN_RANKS], "rank", "rplv", **style)
-    left.axhline(rplv_threshold, color="0.4", linestyle="--", linewidth=0.8)
-    left.set(
-        title="Each parcel's best channel", xlabel="Parcel, by rank", ylabel="rPLV", ylim=(0, 1)
-    )
+    plot_montages(left, results, rows, "rank", "best_rplv")
+    plot_montages(right, results, rows[rows["rank"] <= _SHOWN_RANKS], "rank", "rplv")
+    left.axhline(rplv_threshold, **GUIDE)
+    left.set(title="Each parcel's best channel", xlabel="Parcel, by rank")
+    left.set(ylabel="rPLV", ylim=(0, 1))
     right.set(title="Characteristic curve", xlabel="A channel's parcels, by rank")
     for axes in (left, right):
         axes.locator_params(axis="x", integer=True)
@@ -46,17 +43,19 @@ def detection(results: Results, model: Model, indexes: Sequence[ShardIndex]) -> 
     for index in indexes:
         for cell, shard in index.cells:
             if wanted.items() <= cell.items():
-                style = montage_style(results, cell["montage"])
+                colour = series_style(results.montages.index(cell["montage"]))["color"]
                 tally = tally_shard(shard, index.iterations, [], middle)
                 significant = tally.per_iteration("Nsig")[:, 0]
                 edges = np.append(0, 2 ** np.arange(np.log2(significant.max() + 1) + 1)) - 0.5
                 shares = np.histogram(significant, edges)[0] / len(significant)
-                density.stairs(shares, edges, color=style["color"])
-                cumulative.ecdf(significant, color=style["color"], linewidth=1.1)
-                rows = results.rows("detection", model, **cell).assign(iterations=len(significant))
-                plot_band(missed, rows, "iplv_threshold", "FNP", **style)
-                plot_band(smeared, rows, "iplv_threshold", "DS", **style)
-    cumulative.axhline(0.99, color="0.4", linestyle="--", linewidth=0.8)
+                density.stairs(shares, edges, color=colour)
+                cumulative.ecdf(significant, color=colour, linewidth=1.1)
+    rows = results.rows("detection", model, electrode_set=name, n_parcels=count)
+    rows = rows.assign(iterations=len(significant))
+    plot_montages(missed, results, rows, "iplv_threshold", "FNP")
+    plot_montages(smeared, results, rows, "iplv_threshold", "DS")
+    cumulative.axhline(0.99, **GUIDE)
+    cumulative.set_ylim(0, 1.03)
     for axes, title in ((density, "Share of iterations"), (cumulative, "Cumulative share")):
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
         axes.xaxis.set_major_formatter("{x:g}")

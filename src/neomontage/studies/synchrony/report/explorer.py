@@ -25,17 +25,12 @@ def explorer_data(
 
 
 def _model_data(
-    results: Results,
-    model: Model,
-    coverage: Mapping[str, np.ndarray],
-    asked: Questions,
+    results: Results, model: Model, coverage: Mapping[str, np.ndarray], asked: Questions
 ) -> dict[str, object]:
-    answers, sets, diameters = (
-        results.answers(model),
-        results.sets_of(model),
-        results.diameters_mm(model),
-    )
-    shares, areas = asked.shares, asked.areas(diameters / 10)
+    answers, sets = results.answers(model), results.sets_of(model)
+    diameters_cm = results.diameters_mm(model) / 10
+    shares = sorted({0.25, 0.5, 0.75, 0.9, asked.discernible_share})
+    areas_cm = sorted({*diameters_cm.round(1), *filter(None, [asked.area_cm])})
     cells = [
         {
             "set": row["electrode_set"],
@@ -50,15 +45,19 @@ def _model_data(
         }
         for row in results.rows("synchrony", model).to_dict("records")
     ]
+    # A menu's labels, and under the singular which of them it opens with.
     return {
         "name": str(model),
         "head": model.head,
         "sets": sets,
         "set": sets.index(results.clinical_set(model)),
-        **asked.menus(areas),
-        "parcels": [[int(count), f"{size / 10:.1f} cm"] for count, size in diameters.items()],
+        "shares": [f"{100 * share:g}%" for share in shares],
+        "share": shares.index(asked.discernible_share),
+        "areas": [f"{size:g} cm" for size in areas_cm],
+        "area": areas_cm.index(asked.area_cm or areas_cm[-1]),
+        "parcels": [[count, f"{size:.1f} cm"] for count, size in diameters_cm.items()],
         "topDown": [[answers.top_down(name, share) for share in shares] for name in sets],
-        "bottomUp": [[answers.bottom_up(value, share) for share in shares] for value in areas],
+        "bottomUp": [[answers.bottom_up(size, share) for share in shares] for size in areas_cm],
         "positions": (1000 * coverage[positions_key(dict(model))]).round(1).tolist(),
         "cells": cells,
     }
