@@ -19,7 +19,8 @@ with job(snakemake):
     params = snakemake.params
     tables = {name: load_table(path, TEXT_COLUMNS) for name, path in params.tables.items()}
     scores = read_scores(snakemake.input.scores)
-    results = PopulationResults(tables, scores, params.population, params.asked)
+    population = params.population
+    results = PopulationResults(tables, scores, population, params.asked, population.question)
     cortices = {head: read_sources(path).positions for head, path in params.cortices.items()}
     caps = {head: list(map(read_placed_set, paths)) for head, paths in params.caps.items()}
     blind = partial(blind_spots, cortices=cortices, caps=caps)
@@ -27,5 +28,5 @@ with job(snakemake):
     section = population_section(results, params.figures, read_head(snakemake.input.head), caps)
     write_text(snakemake.output.area, section.by_size[0].picture)
     section.tables += params.tables.values()
-    section.warnings += dict.fromkeys(read_json(snakemake.input.cells)["skipped"])
+    section.warnings += read_json(snakemake.input.cells)["skipped"]
     write_section(snakemake.output.section, section)

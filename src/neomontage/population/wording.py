@@ -42,9 +42,8 @@ def ranged_size(answer: Answer, size: SmallestArea, electrode_set: str | None = 
     low, high = low.replace("under ", "<"), high.replace("over ", ">")  # To fit a terminal.
     if size.median == 0:
         return f"{median} cm (up to {high})"
-    return (
-        f"{median} cm (from {low})" if size.median == math.inf else f"{median} cm ({low} to {high})"
-    )
+    ends = f"from {low}" if size.median == math.inf else f"{low} to {high}"
+    return f"{median} cm ({ends})"
 
 
 def percent(answer: Answer, value: float) -> str:

@@ -28,7 +28,6 @@ COLOURS = (
     "#999933",
 )
 _MARKERS = "osD^vP*X<>"
-MARKERS = _MARKERS
 # A line to read the data against, and an interval around a curve.
 GUIDE: dict[str, Any] = {"color": "0.5", "linestyle": "--", "linewidth": 0.8, "zorder": 0}
 BAND: dict[str, Any] = {"alpha": 0.15, "linewidth": 0}
@@ -140,10 +139,3 @@ def label_inches(labels: Iterable[str]) -> float:
 
 def legend_inches(labels: Iterable[str]) -> float:
     return 0.65 + label_inches(labels)
-
-
-def add_footnote(figure: Figure, text: str) -> None:
-    """A caveat that stays with the figure wherever it is pasted."""
-    if text:
-        wrapped = textwrap.fill(text, int(19 * figure.get_figwidth()))
-        figure.supxlabel(wrapped, fontsize=6.5, color="0.35")

@@ -1,6 +1,6 @@
 """The report's tables for the size, the region and the couplings that the user asks about."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -20,8 +20,9 @@ from neomontage.population.wording import (
     ranged_size,
 )
 from neomontage.report.section import Table
-from neomontage.studies.population.report import babies
+from neomontage.studies.population.report.babies import Contrast, babies_cell
 from neomontage.studies.population.report.results import LONGEST_MINUTES, PopulationResults
+from neomontage.text import in_prose
 
 _COUPLING_HEADER = ["Channels", "Coupling kept", "Minutes to find it", "Mistaken"]
 _COUPLING_NOTE = (
@@ -44,109 +45,81 @@ def _minutes_ranged(row: Row) -> str:
     return median if low == high else f"{median} ({low} to {high})"
 
 
-def _coupling_cells(metrics: Mapping[str, Row]) -> list[str]:
-    if not metrics:
-        return ["", "areas too large", "", ""]
-    kept, minutes, mistaken = (metrics[m] for m in ("kept_percent", "minutes", "mistaken_percent"))
-    return [kept["channels"], ranged(kept), _minutes_ranged(minutes), ranged(mistaken)]
+def _coupling_cells(metrics: Mapping[str, Row]) -> dict[str, str]:
+    cells = ["", "areas too large", "", ""]
+    if metrics:
+        kept, minutes = metrics["kept_percent"], _minutes_ranged(metrics["minutes"])
+        cells = [kept["channels"], ranged(kept), minutes, ranged(metrics["mistaken_percent"])]
+    return dict(zip(_COUPLING_HEADER, cells, strict=True))
 
 
-def _advised_rows(
-    results: PopulationResults, area_cm: float | None
-) -> Iterator[tuple[str, pd.Series]]:
-    """Each cap's label and best row, in each group."""
-    answers = results.answers(results.asked.region)
-    for name in results.answer.sets:
-        for group, answer in answers.items():
-            best = answer.advised(name, area_cm)
-            yield f"{cap_name(best)}, {group}" if len(answers) > 1 else cap_name(best), best
+def _advised_rows(results: PopulationResults, area_cm: float | None) -> Iterator[pd.Series]:
+    """Each cap's best row, in each group."""
+    for name, answer in product(results.answer.sets, results.by_group.values()):
+        yield answer.advised(name, area_cm)
 
 
-def first_table(results: PopulationResults) -> Table:
-    """The caps against the sizes, and the babies that each cap needs."""
-    region = results.asked.region
-    table = caps_against_sizes(results.answers(region), results.question, region)
-    if not results.population.settings.couplings:
-        return table
-    cells = product(results.answer.sets, results.population.groups)
-    rows = [
-        [*row, babies.babies_cell(results, *cell)]
-        for row, cell in zip(table.rows, cells, strict=True)
-    ]
-    header = [*table.header, f"Babies, {results.area_cm:g} cm"]
-    note = f"{table.note}\nBabies: in each group, for the coupling above, by the named measure."
-    return replace(table, header=header, rows=rows, note=note)
+def first_table(results: PopulationResults, contrasts: Sequence[Contrast]) -> Table:
+    """The caps against the sizes, and the babies that each cap needs for one coupling."""
+    table = caps_against_sizes(results.by_group, results.question, results.asked.region)
+    if contrasts:
+        labels = product(results.answer.sets, results.population.groups)
+        for row, (name, group) in zip(table.rows, labels, strict=True):
+            row.append(babies_cell(contrasts, name, group))
+        table.header.append(f"Babies, {results.area_cm:g} cm")
+        table.note += "\nBabies: in each group, for the coupling above, by the named measure."
+    return table
 
 
 def weights(results: PopulationResults) -> Table:
     rows = [
-        [
-            label,
-            f"{best['area_cm']:g} cm",
-            best["montage"],
-            ranged_share(results.answer, best),
-            results.weights_file(best),
-        ]
-        for label, best in _advised_rows(results, results.question.area_cm)
+        {
+            "Electrodes": results.labelled(cap_name(best), best["group"]),
+            "Areas": f"{best['area_cm']:g} cm",
+            "Montage": best["montage"],
+            f"Visible{results.where}": ranged_share(results.answer, best),
+            "Weights": results.weights_file(best),
+        }
+        for best in _advised_rows(results, results.question.area_cm)
     ]
-    header = ["Electrodes", "Areas", "Montage", f"Visible{results.where}", "Weights"]
-    return Table("Each cap's montage", header, rows, _BRACKETS)
+    return Table.of("Each cap's montage", rows, _BRACKETS)
 
 
-def couplings_by_cap(results: PopulationResults) -> Iterator[Table]:
-    for pair in results.population.settings.couplings:
-        rows = [
-            [
-                label,
-                measure or f"{best['montage']} montage",
-                *_coupling_cells(results.coupling(best, pair, measure)),
-            ]
-            for label, best in _advised_rows(results, results.area_cm)
-            for measure in (*MEASURES, "")
-        ]
-        yield Table(
-            f"One baby's coupling between areas of {results.area_cm:g} cm in {pair[0]} and "
-            f"{pair[1]}",
-            ["Electrodes", "Measure", *_COUPLING_HEADER],
-            rows,
-            f"{_BRACKETS}\n{_COUPLING_NOTE}",
-            folded=True,
-        )
+def couplings_by_cap(results: PopulationResults, pair: Sequence[str]) -> Table:
+    rows = []
+    for best, measure in product(_advised_rows(results, results.area_cm), (*MEASURES, "")):
+        cap = results.labelled(cap_name(best), best["group"])
+        cells = {"Electrodes": cap, "Measure": measure or f"{best['montage']} montage"}
+        rows.append(cells | _coupling_cells(results.coupling(best, pair, measure)))
+    title = f"One baby's coupling between areas of {results.area_cm:g} cm in {in_prose(pair)}"
+    return Table.of(title, rows, f"{_BRACKETS}\n{_COUPLING_NOTE}", folded=True)
 
 
 def montages_ranked(results: PopulationResults) -> Iterator[Table]:
     """One table for each cap and group."""
-    region, pairs = results.asked.region, results.population.settings.couplings[:1]
-    header = ["Montage", "Visible", "Best in", "SNR, dB", "The paper's measure", "Smallest area"]
-    for _, best in _advised_rows(results, results.question.area_cm):
+    for best in _advised_rows(results, results.question.area_cm):
         name, size, group = best["electrode_set"], best["area_cm"], best["group"]
-        answer, rows = results.answers(region)[group], []
+        answer, rows = results.by_group[group], []
         for row in answer.ranking(name, size).to_dict("records"):
             others = results.in_other_metrics(row)
-            rows.append(
-                [
-                    row["montage"],
-                    ranged_share(answer, row),
-                    f"{row['share_best']:.0%} of babies",
-                    ranged(others["snr_db"], "", "z.1f"),
-                    ranged_share(answer, others[PAPERS]),
-                    ranged_size(answer, answer.smallest_area(name, row["montage"])),
-                    *(
-                        cell
-                        for pair in pairs
-                        for cell in _coupling_cells(results.coupling(row, pair))
-                    ),
-                ]
-            )
-        whose = f", {group}" if len(results.population.groups) > 1 else ""
-        yield Table(
-            f"Montages ranked on {electrodes(best)}{whose}, for {areas_asked(size, region)}",
-            header + (_COUPLING_HEADER if pairs else []),
-            rows,
+            cells = {
+                "Montage": row["montage"],
+                "Visible": ranged_share(answer, row),
+                "Best in": f"{row['share_best']:.0%} of babies",
+                "SNR, dB": ranged(others["snr_db"], "", "z.1f"),
+                "The paper's measure": ranged_share(answer, others[PAPERS]),
+                "Smallest area": ranged_size(answer, answer.smallest_area(name, row["montage"])),
+            }
+            for pair in results.population.settings.couplings[:1]:
+                cells |= _coupling_cells(results.coupling(row, pair))
+            rows.append(cells)
+        cap = results.labelled(electrodes(best), group)
+        areas = areas_asked(size, results.asked.region)
+        note = (
             f"{_BRACKETS} SNR is the median area's signal-to-noise ratio. No montage of these "
-            f"electrodes could show more than {best['ceiling']:.0f}% in the median baby.",
-            folded=True,
+            f"electrodes could show more than {best['ceiling']:.0f}% in the median baby."
         )
+        yield Table.of(f"Montages ranked on {cap}, for {areas}", rows, note, folded=True)
 
 
 def regions_side_by_side(results: PopulationResults) -> Table:
@@ -155,7 +128,7 @@ def regions_side_by_side(results: PopulationResults) -> Table:
     for region in results.population.regions:
         for group, answer in results.answers(region).items():
             best = [answer.advised(row["electrode_set"], row["area_cm"]) for row in advised]
-            label = f"{region}, {group}" if len(results.population.groups) > 1 else region
+            label = results.labelled(region, group)
             rows.append([label, *(f"{ranged_share(answer, r)}\n{r['montage']}" for r in best)])
     caps = [f"{electrodes(row)}, {row['area_cm']:g} cm" for row in advised]
     title = "Visible areas in each region, with its best montage"
@@ -164,14 +137,13 @@ def regions_side_by_side(results: PopulationResults) -> Table:
 
 def other_readings(results: PopulationResults) -> Iterator[Table]:
     """The answer's table at other strengths, with gyrated sources, and in the paper's model."""
-    region = results.asked.region
-    readings = {
-        f"at {times:g} times the assumed strength": results.at_strength(times, region)
+    readings: dict[str, dict[str, object]] = {
+        f"at {times:g} times the assumed strength": {"times_strength": times}
         for times in OTHER_STRENGTHS
-    } | {
-        "with gyrated sources, on a folded cortex": results.answers(region, sources="gyrated"),
-        "by the paper's measure, the discernible share": results.answers(region, PAPERS),
     }
-    for title, answers in readings.items():
+    readings["with gyrated sources, on a folded cortex"] = {"sources": "gyrated"}
+    readings["by the paper's measure, the discernible share"] = {"metric": PAPERS}
+    for title, reading in readings.items():
+        answers = results.answers(results.asked.region, **reading)
         table = caps_against_sizes(answers, results.question)
         yield replace(table, title=f"The answer {title}", note=_BRACKETS, asked=[], folded=True)

@@ -7,38 +7,24 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
-from neomontage.montecarlo.wording import METRIC_LABELS, electrodes
+from neomontage.connectivity.measures import MEASURES
+from neomontage.montecarlo.wording import METRIC_TITLES, electrodes
 from neomontage.population.answer import CITED, Answer
 from neomontage.population.factors import FACTORS
 from neomontage.population.question import OTHER_STRENGTHS, SOURCES
 from neomontage.population.wording import Row, cap_name
-from neomontage.report.style import (
-    COLOURS,
-    MARKERS,
-    Margins,
-    label_inches,
-    legend_inches,
-    panel_grid,
-    shared_legend,
-)
+from neomontage.report import style
+from neomontage.studies.population.report.babies import contrasts
 from neomontage.studies.population.report.results import LONGEST_MINUTES, PopulationResults
 from neomontage.studies.population.tables import BETTER
 
 _LARGE_CM = 5
+_MOST_CONTRASTS = 4
 
 
-def _style(names: Sequence[str], name: str) -> dict[str, Any]:
-    """The first is drawn in black."""
-    at = names.index(name) - 1
-    colours = [colour for colour in COLOURS if colour != "#000000"]
-    colour = colours[at % len(colours)] if at >= 0 else "#000000"
-    return {"color": colour, "marker": MARKERS[(at + 1) % len(MARKERS)], "label": name}
-
-
-def _shifts(count: int, reach: float) -> np.ndarray:
-    return np.linspace(-reach, reach, count + 2)[1:-1]
+def _cap_labels(results: PopulationResults) -> dict[str, str]:
+    return {name: electrodes(results.best(name)) for name in results.answer.sets}
 
 
 def _label_caps(axes: Axes, answer: Answer) -> None:
@@ -48,150 +34,171 @@ def _label_caps(axes: Axes, answer: Answer) -> None:
     axes.grid(axis="y", color="0.93")
 
 
-def _draw_ranges(axes: Axes, x: np.ndarray, rows: pd.DataFrame, style: dict[str, Any]) -> None:
-    axes.vlines(x, rows["low"], rows["high"], style["color"], linewidth=1.3)
-    axes.plot(x, rows["median"], markersize=3.5, linestyle="", **style)
+def _draw_ranges(
+    axes: Axes, x: Any, rows: pd.DataFrame, index: int, label: str, line: str = ""
+) -> None:
+    """Dots at the medians, whole even on the axis, and bars from low to high."""
+    look = style.series_style(index, label)
+    axes.vlines(x, rows["low"], rows["high"], look["color"], linewidth=1.3)
+    axes.plot(x, rows["median"], linestyle=line, clip_on=False, **look)
+
+
+def babies(results: PopulationResults) -> Figure:
+    """A row of panels for each of the first contrasts, and a column for each measure."""
+    shown, labels = contrasts(results)[:_MOST_CONTRASTS], _cap_labels(results)
+    if not shown:
+        figure = style.new_figure(5, 1)
+        figure.suptitle("No coupling is named under population.couplings.")
+        return figure
+    right = style.legend_inches(labels.values())
+    margins = style.Margins(left=0.6, right=right, top=0.55, bottom=0.75, down=1)
+    figure, grid = style.panel_grid(len(shown), len(MEASURES), (1.75, 1.9), margins, sharey="row")
+    for panels, contrast in zip(grid, shown, strict=True):
+        rows = results.rows("babies_by_minutes", contrast.group, **contrast.keys)
+        rows = rows.dropna(subset="babies")
+        # The limits follow the curves, for a wide band would flatten them.
+        least, most = (rows["babies"].min(), rows["babies"].max()) if len(rows) else (10, 10)
+        panels[0].set(ylim=(0.7 * least, 1.4 * most), ylabel="Babies a group")
+        panels[0].text(-0.25, 1.17, f"To tell {contrast.aim}", transform=panels[0].transAxes)
+        for axes, measure in zip(panels, MEASURES, strict=True):
+            _draw_babies(axes, rows[rows["measure"] == measure], labels, contrast.minutes)
+            axes.set_title(measure)
+    style.shared_legend(figure)
+    return figure
+
+
+def _draw_babies(axes: Axes, rows: pd.DataFrame, labels: dict[str, str], minutes: float) -> None:
+    for index, (name, label) in enumerate(labels.items()):
+        curve, look = rows[rows["electrode_set"] == name], style.series_style(index, label)
+        axes.plot(curve["minutes"], curve["babies"], **look)
+        bounds = curve["minutes"], curve["low"], curve["high"]
+        axes.fill_between(*bounds, color=look["color"], **style.BAND)
+    if len(rows):
+        axes.axvline(minutes, **style.GUIDE)
+    else:
+        axes.text(0.5, 0.5, "No number can be given.", ha="center", transform=axes.transAxes)
+    axes.set_xlim(0.8 * min(minutes, 1), 1.2 * max(minutes, 60))
+    axes.set(xscale="log", yscale="log", xlabel="Minutes of clean EEG")
+    style.log_ticks(axes.xaxis, (1, 3))
+    style.log_ticks(axes.yaxis, (1, 2, 3, 5, 7))
+    axes.grid(axis="y", color="0.93")
 
 
 def answer(results: PopulationResults) -> Figure:
     """Each cap's visible share against the size of area, in its best montage at each size."""
-    answers = results.answers(region := results.asked.region)
+    answers, labels = results.by_group, _cap_labels(results)
     columns = min(len(answers), 3)
     rows = -(-len(answers) // columns)
-    labels = [
-        electrodes(results.answer.best(name, results.area_cm)) for name in results.answer.sets
-    ]
-    margins = Margins(right=legend_inches(labels), bottom=0.7, across=0.6)
-    figure, grid = panel_grid(rows, columns, (2 + 2.4 / columns, 2), margins)
+    margins = style.Margins(right=style.legend_inches(labels.values()), bottom=0.7, across=0.6)
+    figure, grid = style.panel_grid(rows, columns, (2 + 2.4 / columns, 2), margins)
     for spare in grid.flat[len(answers) :]:
         spare.remove()
-    for axes, (group, own) in zip(grid.flat, answers.items(), strict=False):
-        for place, (name, shift) in enumerate(
-            zip(own.sets, _shifts(len(own.sets), 0.045), strict=True)
-        ):
-            best = pd.DataFrame([own.best(name, size) for size in own.sizes_cm])
-            x, colour = best["area_cm"].to_numpy() * np.exp(shift), COLOURS[place % len(COLOURS)]
-            style = {"color": colour, "marker": MARKERS[place % len(MARKERS)]}
-            axes.plot(x, best["median"], color=colour, linewidth=0.8)
-            _draw_ranges(axes, x, best, style | {"label": electrodes(best.iloc[0])})
-        axes.axhline(100 * own.share, color="0.6", linewidth=0.8, linestyle="--", zorder=0)
+    for axes, (group, answer) in zip(grid.flat, answers.items(), strict=False):
+        shifts = np.exp(style.side_by_side(len(answer.sets), 0.075))
+        for index, name in enumerate(answer.sets):
+            best = pd.DataFrame([answer.best(name, size) for size in answer.sizes_cm])
+            _draw_ranges(axes, best["area_cm"] * shifts[index], best, index, labels[name], "-")
+        axes.axhline(100 * answer.share, **style.GUIDE)
         axes.set(xscale="log", ylim=(0, 102), xlabel="Diameter of the areas, cm")
-        axes.set_xticks(own.sizes_cm, [f"{size:g}" for size in own.sizes_cm])
+        axes.set_xticks(answer.sizes_cm, [f"{size:g}" for size in answer.sizes_cm])
         axes.minorticks_off()
-        title = [group] if len(answers) > 1 else []
-        axes.set(ylabel="Visible areas, %", title=", ".join([*title, region or "whole cortex"]))
-    shared_legend(figure)
+        title = results.labelled(results.asked.region or "Whole cortex", group)
+        axes.set(ylabel="Visible areas, %", title=title)
+    style.shared_legend(figure)
     return figure
 
 
 def study(results: PopulationResults) -> Figure:
     """Caps and groups side by side, for the asked size and region and the first coupling."""
     region, pairs = results.asked.region, results.population.settings.couplings[:1]
-    answers = results.answers(region)
-    bests = [[own.best(name, results.area_cm) for name in own.sets] for own in answers.values()]
+    answers, sets = results.by_group, results.answer.sets
+    bests = [[answer.best(name, results.area_cm) for name in sets] for answer in answers.values()]
     montages = " or ".join(dict.fromkeys(row["montage"] for best in bests for row in best))
     titles = {CITED: f"Visible areas in {montages}, %\n{region or 'whole cortex'}"}
     for first, second in pairs:
         titles["kept_percent"] = f"Coupling that regional keeps, %\n{first} with {second}"
         titles["minutes"] = f"Minutes for regional to find it\n{first} with {second}"
-    right = legend_inches(answers) if len(answers) > 1 else 0.15
-    margins = Margins(left=0.45, right=right, top=0.7, bottom=0.9, across=0.5)
-    longest = label_inches(line for title in titles.values() for line in title.splitlines())
-    width = max(2, 4 / len(titles), 0.4 * len(results.answer.sets), longest - 0.3)
-    figure, (panels,) = panel_grid(1, len(titles), (width, 2), margins)
-    for group, best, shift in zip(answers, bests, _shifts(len(answers), 0.35), strict=True):
+    right = style.legend_inches(answers) if results.has_groups else 0.15
+    margins = style.Margins(left=0.45, right=right, top=0.7, bottom=0.8, across=0.5)
+    longest = style.label_inches(line for title in titles.values() for line in title.splitlines())
+    width = max(2, 4 / len(titles), 0.4 * len(sets), longest - 0.3)
+    figure, (panels,) = style.panel_grid(1, len(titles), (width, 2), margins)
+    for index, (group, best) in enumerate(zip(answers, bests, strict=True)):
+        x = np.arange(len(sets)) + style.side_by_side(len(answers), 0.5)[index]
         for axes, metric in zip(panels, titles, strict=True):
             rows: Sequence[Row] = best
             if metric != CITED:
                 rows = [results.coupling(r, pairs[0], "regional").get(metric, {}) for r in best]
-            shown = pd.DataFrame(rows, columns=["median", "low", "high"], dtype=float).clip(
-                upper=LONGEST_MINUTES
-            )
-            _draw_ranges(axes, np.arange(len(rows)) + shift, shown, _style([*answers], group))
+            shown = pd.DataFrame(rows, columns=["median", "low", "high"], dtype=float)
+            _draw_ranges(axes, x, shown.clip(upper=LONGEST_MINUTES), index, group)
     for axes, letter, (metric, title) in zip(panels, "ABC", titles.items(), strict=False):
         _label_caps(axes, results.answer)
         axes.set_title(f"{letter}  {title}" if pairs else title, loc="left", fontsize=8)
         if metric == "minutes":
             axes.set_yscale("log")
-            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axes.yaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
+            style.log_ticks(axes.yaxis)
         else:
             axes.set_ylim(0, max(102, axes.dataLim.y1 + 2))
     figure.suptitle(f"Areas of {results.area_cm:g} cm", fontsize=9)
-    if len(answers) > 1:
-        shared_legend(figure)
+    if results.has_groups:
+        style.shared_legend(figure)
     return figure
 
 
 def overview(results: PopulationResults) -> Figure:
     """The visible share of each set and montage, for the asked size and for large areas."""
     sizes = sorted({results.area_cm, results.answer.nearest_size(_LARGE_CM)})
-    margins = Margins(right=legend_inches(results.montages), down=0.9)
-    figure, grid = panel_grid(2, len(sizes), (4, 2.1), margins, sharey=True)
-    sets = results.answer.sets
-    shifts = dict(zip(results.montages, _shifts(len(results.montages), 0.45), strict=True))
-    styles = {montage: _style(results.montages, montage) for montage in results.montages}
+    margins = style.Margins(right=style.legend_inches(results.montages), down=0.9)
+    figure, grid = style.panel_grid(2, len(sizes), (4, 2.1), margins, sharey=True)
+    sets, places = results.answer.sets, np.arange(len(results.answer.sets))
+    shifts = style.side_by_side(len(results.montages), 0.83)
     for panels, sources in zip(grid, SOURCES, strict=True):
         for axes, size in zip(panels, sizes, strict=True):
-            cells = results.rows(
-                "by_size", group=results.group, sources=sources, metric=CITED, area_cm=size
-            )
-            places = np.arange(len(sets))
-            cells = cells[cells["electrode_set"].isin(sets)]
-            x = (cells["electrode_set"].map(sets.index) + cells["montage"].map(shifts)).to_numpy()
-            colours = [styles[montage]["color"] for montage in cells["montage"]]
-            axes.vlines(x, cells["low"], cells["high"], colours, linewidth=1.3)
-            names, medians = cells["montage"].to_numpy(), cells["median"].to_numpy()
-            for montage, style in styles.items():
-                own = names == montage
-                axes.plot(x[own], medians[own], markersize=3.5, linestyle="", **style)
+            cells = results.answers(None, sources=sources)[results.group].scores
+            cells = cells[(cells["area_cm"] == size) & cells["electrode_set"].isin(sets)]
+            for index, montage in enumerate(results.montages):
+                rows = cells[cells["montage"] == montage]
+                x = [sets.index(name) + shifts[index] for name in rows["electrode_set"]]
+                _draw_ranges(axes, x, rows, index, montage)
             limits = cells.groupby("electrode_set")["ceiling"].first().reindex(sets)
             axes.hlines(limits, places - 0.45, places + 0.45, "0.45", "--", label="ceiling", lw=1)
             axes.set(title=f"{sources.capitalize()} sources, areas of {size:g} cm", ylim=(0, 102))
             _label_caps(axes, results.answer)
         panels[0].set_ylabel("Visible areas, %")
-    shared_legend(figure)
+    style.shared_legend(figure)
     return figure
 
 
-def _effects_with_strength(results: PopulationResults, row: pd.Series) -> pd.DataFrame:
-    """By each factor's name and range."""
+def _effects(results: PopulationResults, row: pd.Series) -> pd.DataFrame:
+    """By each factor's name and range, the strength's included."""
     effects = results.effects(row)
-    changes = {
-        f"{FACTORS[name].words}: {own['from']:g} → {own['to']:g}": (
-            own["change"],
-            own["change_low"],
-        )
-        for name, own in effects.to_dict("index").items()
-    }
+    ends = zip(effects.index, effects["from"], effects["to"], strict=True)
+    effects.index = pd.Index(f"{FACTORS[name].words}: {a:g} → {b:g}" for name, a, b in ends)
+    effects = effects[["change", "change_low"]].copy()
     weak, strong = results.strength_ends(row, None)
     label = "the rhythm's power, times the assumed: {:g} → {:g}".format(*OTHER_STRENGTHS)
-    changes[label] = strong - weak, strong - weak
-    return pd.DataFrame.from_dict(changes, "index", columns=["change", "change_low"])
+    effects.loc[label] = strong - weak
+    return effects
 
 
 def factors(results: PopulationResults) -> Figure:
     """How far each factor moves the visible share, for two montages on the advised cap."""
-    rows = results.compared
-    own = [_effects_with_strength(results, row) for row in rows]
-    margins = Margins(left=3.1, right=legend_inches(row["montage"] for row in rows), bottom=0.65)
-    figure, ((axes,),) = panel_grid(1, 1, (4.2, 0.2 + 0.24 * len(own[0])), margins)
-    order = pd.concat(own)["change"].abs().groupby(level=0).max().sort_values().index
-    height = 0.8 / len(rows)
-    for at, (row, found) in enumerate(zip(rows, own, strict=True)):
-        change, low = found.loc[order, "change"], found.loc[order, "change_low"]
-        style = _style(results.montages, row["montage"])
-        places = np.arange(len(order)) + 0.4 - (at + 0.5) * height
-        bars = {"xerr": change - low, "error_kw": {"ecolor": "0.55", "linewidth": 0.9}}
-        axes.barh(places, change, height, color=style["color"], label=style["label"], **bars)
+    best = results.compared[0]
+    effects = {row["montage"]: _effects(results, row) for row in results.compared}
+    order = pd.concat(effects.values())["change"].abs().groupby(level=0).max().sort_values().index
+    margins = style.Margins(left=3.1, right=style.legend_inches(effects), bottom=0.65)
+    figure, ((axes,),) = style.panel_grid(1, 1, (4.2, 0.2 + 0.24 * len(order)), margins)
+    shifts, height = style.side_by_side(len(effects), 0.8), 0.8 / len(effects)
+    for shift, (montage, rows) in zip(shifts, effects.items(), strict=True):
+        change, low = rows.loc[order, "change"], rows.loc[order, "change_low"]
+        interval = {"xerr": change - low, "error_kw": {"linewidth": 0.8}}
+        axes.barh(np.arange(len(order)) - shift, change, height, label=montage, **interval)
     axes.set_yticks(range(len(order)), order)
     axes.axvline(0, color="0.2", linewidth=0.8)
     axes.set_xlabel("Change in the share of visible areas, percentage points")
-    axes.set_title(
-        f"What matters most over the whole cortex: {electrodes(rows[0])}, areas of "
-        f"{rows[0]['area_cm']:g} cm"
-    )
-    shared_legend(figure)
+    scope = f"{electrodes(best)}, areas of {best['area_cm']:g} cm"
+    axes.set_title(f"What matters most over the whole cortex: {scope}")
+    style.shared_legend(figure)
     return figure
 
 
@@ -199,25 +206,29 @@ def metrics(results: PopulationResults) -> Figure:
     """The paper's four metrics of every montage, on the advised caps."""
     cells = [results.paper_metrics(row) for row in results.advised]
     heights = [cell["montage"].nunique() + 2 for cell in cells]
-    margins = Margins(left=0.45 + label_inches(results.montages), top=0.45, bottom=0.5, down=0.4)
+    left = 0.6 + style.label_inches(results.montages)
+    margins = style.Margins(left, top=0.45, bottom=0.5, across=0.3, down=0.4)
     panel = 1.95, 0.17 * float(np.mean(heights))
-    figure, grid = panel_grid(len(cells), 4, panel, margins, height_ratios=heights)
+    figure, grid = style.panel_grid(len(cells), 4, panel, margins, height_ratios=heights)
     for panels, cell in zip(grid, cells, strict=True):
         shown = [montage for montage in results.montages if montage in {*cell["montage"]}][::-1]
-        colours = [_style(results.montages, montage)["color"] for montage in shown]
+        colours = [
+            style.series_style(results.montages.index(montage))["color"] for montage in shown
+        ]
         places = np.arange(len(shown))
         for axes, metric in zip(panels, BETTER, strict=True):
-            own = cell[cell["metric"] == metric].set_index("montage").reindex(shown)
+            rows = cell[cell["metric"] == metric].set_index("montage").reindex(shown)
             # Lines in place of a grid, since each of its ticks takes long to make.
             axes.hlines(places, 0, 1, "0.93", lw=0.8, transform=axes.get_yaxis_transform())
-            axes.hlines(places, own["low"], own["high"], colours, lw=1.2)
-            axes.scatter(own["median"], places, s=14, c=colours, zorder=3)
+            axes.hlines(places, rows["low"], rows["high"], colours, lw=1.2)
+            axes.scatter(rows["median"], places, s=14, c=colours, zorder=3)
             axes.set(yticks=[], ylim=(-0.6, len(shown) - 0.4))
             axes.set_xlim(left=0)
             axes.locator_params("x", nbins=4)
         panels[0].set_yticks(places, shown)
         first = cell.iloc[0]
-        panels[0].set_ylabel(f"{electrodes(first)}, {first['parcel_diameter_mm'] / 10:.1f} cm")
+        parcels = f"{first['n_parcels']} parcels of {first['parcel_diameter_mm'] / 10:.1f} cm"
+        panels[0].set_ylabel(f"{electrodes(first)}\n{parcels}")
     for axes, metric in zip(grid[0], BETTER, strict=True):
-        axes.set_title(METRIC_LABELS[metric].replace(" (", "\n("))
+        axes.set_title(METRIC_TITLES[metric])
     return figure

@@ -1,19 +1,32 @@
 """The population's methods, as paragraphs that stand alone in a paper or a grant."""
 
 from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
 
 from neomontage.definitions import Region
 from neomontage.montecarlo.settings import TOKARIEV
 from neomontage.montecarlo.signals import COUPLING_LAG_CYCLES
-from neomontage.population import background
+from neomontage.population import background, couplings, sample_size
+from neomontage.population.coupled_heads import DRAWS
 from neomontage.population.factors import FACTORS
-from neomontage.population.method_words import family_words, montages_by_cap, rhythm_words
+from neomontage.population.method_words import (
+    family_words,
+    metrics_words,
+    montages_by_cap,
+    rhythm_words,
+)
 from neomontage.population.population import Population
 from neomontage.population.question import BABIES
-from neomontage.population.ranges import CHARTS_END_WEEKS, TERM_CM, fitted_background
+from neomontage.population.ranges import (
+    CHARTS_END_WEEKS,
+    TERM_CM,
+    fitted_background,
+    fitted_phase_sd,
+)
 from neomontage.population.settings import PER_HEAD_ITERATIONS
 from neomontage.population.wording import band_words
-from neomontage.studies.population.report import babies
 from neomontage.studies.population.report.results import PopulationResults
 from neomontage.text import in_prose, listed
 
@@ -39,12 +52,11 @@ def _heads(results: PopulationResults) -> Iterator[str]:
     yield "Electrode sets and montages were compared on simulated newborns."
     if any(family.drawn for family in population.families):
         yield "The newborn template is reshaped from an adult average (fsaverage)."
-    heads = results.tables["heads"]
     for family in population.families:
-        own = heads[(heads["anatomy"] == family.head) & (heads["group"] == family.group)]
-        words = family_words(family, measured=own.columns[own.isna().all()].tolist())
+        heads = results.rows("heads", family.group, anatomy=family.head)
+        words = family_words(family, measured=heads.columns[heads.isna().all()].tolist())
         yield f"Group {family.group} had {words}." if groups else f"There were {words}."
-    if ages := [f"{own.weeks:g} weeks for {name}" for name, own in groups.items() if own.weeks]:
+    if ages := [f"{age.weeks:g} weeks for {name}" for name, age in groups.items() if age.weeks]:
         yield (
             f"The ages were {in_prose(ages)}. The usual circumferences for an age span 2 SD around "
             "the INTERGROWTH-21st median (Villar et al., 2014, 2016), whose charts end at "
@@ -89,9 +101,12 @@ def _background(results: PopulationResults) -> Iterator[str]:
 
 
 def _visibility(results: PopulationResults) -> Iterator[str]:
-    question, counts = results.population.question, results.area_counts(results.group)
+    question, heads = results.population.question, results.population.heads
+    scores = [results.scores[head.name] for head in heads if head.group == results.group]
+    medians = np.median([head.counts[0] for head in scores], axis=0)  # Of smooth areas.
+    counts = dict(zip(question.sizes_cm, medians, strict=True))
     held = in_prose(f"{counts[size]:.0f} of {size:g} cm" for size in results.answer.sizes_cm)
-    whose = f" of group {results.group}" if len(results.population.groups) > 1 else ""
+    whose = f" of group {results.group}" if results.has_groups else ""
     yield (
         "The cortex was divided by k-means into areas of a given mean diameter. One division of "
         f"the median head{whose} gave these numbers of areas: {held}. Each head was divided "
@@ -107,7 +122,7 @@ def _montages(results: PopulationResults) -> Iterator[str]:
     basis = "other heads than the one that was scored"
     if population.design_families != population.families:
         basis = f"{population.design_families[0].size} drawn term heads"
-    elif len(population.groups) > 1:
+    elif results.has_groups:
         basis += ", of all groups together"
     if any(montage.from_population for montage in population.montages.values()):
         yield f"Weights that need a head model were made from {basis}."
@@ -128,42 +143,71 @@ def _region(name: str, region: Region) -> str:
 
 def _regions(results: PopulationResults) -> Iterator[str]:
     population = results.population
-    named = [
-        results.asked.region,
-        *(name for pair in population.settings.couplings for name in pair),
-    ]
-    if regions := [_region(n, population.regions[n]) for n in dict.fromkeys(filter(None, named))]:
+    named = filter(None, [results.asked.region, *chain(*population.settings.couplings)])
+    if regions := [_region(name, population.regions[name]) for name in dict.fromkeys(named)]:
         yield (
             f"Region {'; '.join(regions)}. Radii were for a head of {TERM_CM} cm and scaled with "
             "the head, and an area counted by its share in a region."
         )
-    if text := babies.methods(results):
-        yield text
+
+
+def _couplings(results: PopulationResults) -> Iterator[str]:
+    settings = results.population.settings
+    if not settings.couplings:
+        return
+    pairs = in_prose(f"{first} with {second}" for first, second in settings.couplings)
+    low, high = fitted_phase_sd(settings.band_hz)
+    reach_cm = 100 * background.PHASE_REACH
+    yield (
+        f"For the coupling of {pairs}, regions did not overlap: a source belonged to the nearest. "
+        "An area belonged to a region if they shared over half of the smaller one's sources. One "
+        "area anywhere in each region carried a rhythm, with a lag of "
+        f"{COUPLING_LAG_CYCLES:g} cycles between the two. A montage was read in one channel for "
+        "each region, which was chosen on the population's mean background and areas. The share "
+        "kept was the median imaginary phase-locking value (iPLV) of those two channels, over "
+        f"that of the areas themselves at a coherence of {settings.coupled_coherence:g}. The three "
+        "measures of neomontage couplings (regional, source_wpli and wpli) were computed in closed "
+        "form, for a rhythm that filled the band evenly against a background that fell as 1/f², "
+        "and were converted to the iPLV of the same lagged coherency. The minutes were those in "
+        f"which one baby's coupling reaches p < {couplings.FALSE_ALARMS:g} with a power of "
+        f"{couplings.POWER:.0%}, if there is no other. A coupling between one of the areas and one "
+        "outside both regions counted as mistaken if it looked at least half as strong. "
+        f"To count babies, each simulated baby was drawn {DRAWS} times, with new areas, a new "
+        f"coherence (normal with an SD of {settings.coherence_sd:g}, clipped to between 0 and 1) "
+        "and couplings of their own. For those, the phase of the broad activity followed a smooth "
+        f"random map (Gaussian correlation of {reach_cm:g} cm), whose SD was log-uniform "
+        f"from {low:g} to {high:g} rad, as fitted to 8 recordings of real infants. The babies a "
+        f"group were 15.7/d² + 1, for a t test with a power of {sample_size.POWER:.0%} at p < "
+        f"{sample_size.SIGNIFICANCE:g}, where d is the difference of the groups' means over their "
+        f"pooled SD, with the sampling noise of {settings.minutes:g} minutes. Intervals came from "
+        "leaving out heads in turn."
+    )
+    if results.has_groups:
+        yield (
+            "An area was the same share of the cortex in all groups, and its diameter is that in "
+            "the first. No number was given where the interval of the difference that the heads "
+            "alone made reached the difference sought, for such areas or for areas of the same "
+            "size in cm."
+        )
 
 
 def _papers_model(results: PopulationResults) -> Iterator[str]:
     population, settings = results.population, results.population.settings
-    diameters = results.rows("summary", group=results.group).groupby("n_parcels")[
-        "parcel_diameter_mm"
-    ]
-    counts = in_prose(f"{n} ({size / 10:.1f} cm)" for n, size in diameters.first().items())
+    rows = results.rows("summary", results.group)
+    diameters = rows.groupby("n_parcels")["parcel_diameter_mm"].first()
+    counts = in_prose(f"{count} ({mm / 10:.1f} cm)" for count, mm in diameters.items())
     pooled = ", pooled over heads" if settings.iterations < PER_HEAD_ITERATIONS else ""
+    thresholds = population.thresholds
     yield (
-        "For comparison, the model of Tokariev et al. (2016) was run on the same heads. There all "
-        "areas are equally active and independent, and there is no other background. The "
-        "electrodes were misplaced as above, and had white noise of one level, by the baby's "
-        "sensor "
-        "SNR. An area is discernible if its rPLV with "
-        f"some channel passes {population.thresholds.rplv_threshold:g}. For {counts} areas, M is "
-        "the number that are discernible, and the montage fidelity coefficient (MFC) says how far "
-        f"each channel follows one area alone; both were computed on {settings.parcellations} "
-        f"divisions a head. With one pair of areas coupled, at a lag of {COUPLING_LAG_CYCLES:g} "
-        "cycles, the cumulative false negative "
-        "probability (cFNP) counts the runs in which no pair of channels showed it, and the "
-        "cumulative degree of smearing (cDS) the share of channel pairs that did. These came from "
-        f"{settings.iterations} Monte Carlo iterations a head{pooled}, summed over the iPLV "
-        f"thresholds {listed(population.thresholds.iplv_thresholds or ())}. All four are for each "
-        "head's first baby."
+        "For comparison, the model of Tokariev et al. (2016) was run on each head's first baby. "
+        f"The cortex was divided into {counts} areas, there called parcels. All are equally active "
+        "and independent, and there is no other background. The electrodes were misplaced as "
+        "above, and had white noise of one level, by the baby's sensor SNR."
+    )
+    yield metrics_words(thresholds.rplv_threshold, thresholds.iplv_thresholds or ())
+    yield (
+        f"M and MFC were computed on {settings.parcellations} divisions a head, and cFNP and cDS "
+        f"on {settings.iterations} Monte Carlo iterations a head{pooled}."
     )
 
 
@@ -173,7 +217,8 @@ def methods(results: PopulationResults) -> str:
         "Background": _background,
         "Visible areas": _visibility,
         "Caps and montages": _montages,
-        "Regions and couplings": _regions,
+        "Regions": _regions,
+        "Couplings and babies": _couplings,
         "The paper's model": _papers_model,
     }
     paragraphs = {title: " ".join(part(results)) for title, part in parts.items()}

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from neomontage.electrodes.montages.designs import nearest_size
@@ -17,19 +16,9 @@ from neomontage.population.wording import Row, clinical_set
 from neomontage.report.settings import Questions
 
 LONGEST_MINUTES = 1000  # That are worth stating.
-TEXT_COLUMNS = (
-    "group",
-    "head",
-    "anatomy",
-    "electrode_set",
-    "montage",
-    "region",
-    "first",
-    "second",
-    "channels",
-    "reason",
-)
-_CELL = ("group", "electrode_set", "montage", "area_cm")
+_NAMES = ("group", "electrode_set", "montage")
+_CELL = (*_NAMES, "area_cm")
+TEXT_COLUMNS = (*_NAMES, "head", "anatomy", "region", "first", "second", "channels", "reason")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,20 +29,14 @@ class PopulationResults:
     scores: Mapping[str, BabyScores]  # By head.
     population: Population
     asked: Questions
-    chosen_cm: float | None = None  # On the page, in place of the asked size.
+    question: Question  # The population's, with the size that the reader chooses.
     # All sizes share these. The page looks up thousands of rows.
     _places: dict[tuple[str, ...], dict[Any, Any]] = field(default_factory=dict)
     _records: dict[str, list[dict[Any, Any]]] = field(default_factory=dict)
     _answers: dict[tuple[object, ...], dict[str, Answer]] = field(default_factory=dict)
 
     def at(self, area_cm: float) -> "PopulationResults":
-        return replace(self, chosen_cm=area_cm)
-
-    @cached_property
-    def question(self) -> Question:
-        """With the chosen size."""
-        asked = self.population.question
-        return replace(asked, area_cm=self.chosen_cm or asked.area_cm)
+        return replace(self, question=replace(self.question, area_cm=area_cm))
 
     def _find(self, table: str, **equal: Any) -> Sequence[int]:
         wanted = {"sources": "smooth"} | equal
@@ -71,26 +54,23 @@ class PopulationResults:
         places = self._find(table, **{key: row[key] for key in _CELL} | equal)
         return {self._records[table][at]["metric"]: self._records[table][at] for at in places}
 
-    def _answers_in(self, table: str, **equal: Any) -> dict[str, Answer]:
-        if (key := (table, *equal.values())) not in self._answers:
+    def answers(self, region: str | None, **reading: Any) -> dict[str, Answer]:
+        """By group, for a region or the whole cortex. Another `reading` names its `sources`, its
+        `metric`, or `times_strength`, a multiple of the assumed one."""
+        if "times_strength" in reading:
+            table, equal = "strength", {"region": region or ""}
+        elif region:
+            table, equal = "regions", {"metric": CITED, "region": region}
+        else:
+            table, equal = "by_size", {"metric": CITED}
+        if (key := (region, *reading.items())) not in self._answers:
             population, self._answers[key] = self.population, {}
             for group in population.groups:
-                rows = self.rows(table, group, **equal)
+                rows = self.rows(table, group, **equal | reading)
                 rows = rows.assign(recordable=~rows["montage"].isin(population.unrecordable))
                 answer = Answer(rows, population.standard, self.asked.discernible_share)
                 self._answers[key][group] = answer
         return self._answers[key]
-
-    def answers(
-        self, region: str | None = None, metric: str = CITED, sources: str = "smooth"
-    ) -> dict[str, Answer]:
-        """By group, for the whole cortex or a region."""
-        table, where = ("regions", {"region": region}) if region else ("by_size", {})
-        return self._answers_in(table, **where, sources=sources, metric=metric)
-
-    def at_strength(self, times: float, region: str | None) -> dict[str, Answer]:
-        """As `answers`, at a multiple of the assumed strength."""
-        return self._answers_in("strength", times_strength=times, region=region or "")
 
     def strength_ends(self, row: pd.Series, region: str | None) -> list[float]:
         """A row's median share at half and at twice the assumed strength."""
@@ -101,9 +81,20 @@ class PopulationResults:
         return self.population.groups[0]
 
     @property
-    def answer(self) -> Answer:
+    def has_groups(self) -> bool:
+        return len(self.population.groups) > 1
+
+    def labelled(self, name: str, group: str) -> str:
+        return f"{name}, {group}" if self.has_groups else name
+
+    @property
+    def by_group(self) -> dict[str, Answer]:
         """For the region that the user asks about, or else the whole cortex."""
-        return self.answers(self.asked.region)[self.group]
+        return self.answers(self.asked.region)
+
+    @property
+    def answer(self) -> Answer:
+        return self.by_group[self.group]
 
     @property
     def where(self) -> str:
@@ -118,7 +109,7 @@ class PopulationResults:
     @cached_property
     def area_cm(self) -> float:
         """For what sets all caps side by side at one size: the nearest that all heads can hold."""
-        sizes = set.intersection(*(set(answer.sizes_cm) for answer in self.answers().values()))
+        sizes = set.intersection(*(set(answer.sizes_cm) for answer in self.answers(None).values()))
         return nearest_size(sorted(sizes), self.question.couplings_cm)
 
     def best(self, electrode_set: str) -> pd.Series:
@@ -144,12 +135,6 @@ class PopulationResults:
         """All that ran, those that are advised first."""
         leading = [row["montage"] for row in [*self.compared, *self.advised]]
         return list(dict.fromkeys([*leading, *self.tables["by_size"]["montage"]]))
-
-    def area_counts(self, group: str) -> dict[float, float]:
-        """By size, how many smooth areas the group's median head holds."""
-        heads = [self.scores[head.name] for head in self.population.heads if head.group == group]
-        counts = np.median([head.counts[0] for head in heads], axis=0)
-        return dict(zip(self.population.question.sizes_cm, counts, strict=True))
 
     def beside(self, table: str, row: pd.Series, **equal: Any) -> pd.DataFrame:
         """A table's rows for another row's group, cap, montage and size."""

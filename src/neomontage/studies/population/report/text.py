@@ -2,7 +2,7 @@
 
 import math
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
@@ -13,44 +13,11 @@ from neomontage.population.factors import FACTORS
 from neomontage.population.question import OTHER_STRENGTHS
 from neomontage.population.ranges import CHARTS_END_WEEKS
 from neomontage.population.wording import percent, ranged_share
-from neomontage.studies.population.report import babies
+from neomontage.studies.population.report.babies import Contrast
 from neomontage.studies.population.report.results import PopulationResults
 from neomontage.studies.population.tables import BETTER
 from neomontage.text import in_prose, listed
 
-CAPTIONS = {  # In the page's order.
-    "babies": babies.CAPTION,
-    "study": (
-        "The caps side by side, for one size of area. Dots are the median baby, and bars hold 9 "
-        "of 10 babies. Its PDF lies beside it."
-    ),
-    "answer": (
-        "Each cap's share of visible areas against their size, in the montages of the first table. "
-        "Dots are the median baby, and bars hold 9 of 10 babies."
-    ),
-    "factors": (
-        "How far each unknown moves the share of visible areas. A bar is what one factor changes "
-        "over its whole range, with its 95% interval. The strength's is the change in the median "
-        "baby, and needs no interval. The sensor SNR is the EEG's amplitude over an electrode's "
-        "noise. Local activity is the part of the background that comes from small patches of "
-        "cortex. Unevenness is how much an amplitude differs from place to place."
-    ),
-    "blind": (
-        "Maps of where each cap is blind. The cortex is seen from above, flattened, with the nose "
-        "up and its underside at the rim. Where it is dark, "
-        "an area is visible in few of the babies. Dots are the electrodes."
-    ),
-    "overview": (
-        "The share of visible areas in every montage of every cap. "
-        "Dots are the median baby, and bars hold 9 of 10 babies. No dot can pass the dashed "
-        "ceiling. A montage far below it may still not be improvable, because the ceiling uses "
-        "knowledge of the baby that no user has."
-    ),
-    "metrics": (
-        "The paper's four metrics for every montage. Methods defines them. Bars hold 9 of 10 heads."
-        " A dot without a bar is that of all heads' iterations together."
-    ),
-}
 TWO_SOURCES = (
     "The cortex includes its underside, which no cap sees well. The answer is for smooth sources, "
     "where an area is a patch of the brain's outer surface. With gyrated sources it is a patch of "
@@ -71,10 +38,10 @@ def answer(results: PopulationResults) -> list[str]:
     population, region = results.population, results.asked.region
     area_cm = results.question.area_cm
     said = {
-        group: wording.cap_needed(own, area_cm, population.babies, region)
+        group: wording.cap_needed(answer, area_cm, population.babies, region)
         if area_cm
-        else wording.caps_can_do(own, region)
-        for group, own in results.answers(region).items()
+        else wording.caps_can_do(answer, region)
+        for group, answer in results.by_group.items()
     }
     if len(set(said.values())) > 1:
         return [f"Group {group}: {text}" for group, text in said.items()]
@@ -82,7 +49,7 @@ def answer(results: PopulationResults) -> list[str]:
 
 
 def _whose(results: PopulationResults) -> str:
-    return f" in group {results.group}" if len(results.population.groups) > 1 else ""
+    return f" in group {results.group}" if results.has_groups else ""
 
 
 def _named(results: PopulationResults, row: pd.Series) -> str:
@@ -92,21 +59,19 @@ def _named(results: PopulationResults, row: pd.Series) -> str:
 def _what_holds(results: PopulationResults, row: pd.Series) -> str:
     """Which of the advice for a row's cap and size is the same at half and twice the strength."""
     name, size, region = row["electrode_set"], row["area_cm"], results.asked.region
-    others = [results.at_strength(times, region)[results.group] for times in OTHER_STRENGTHS]
+    others = [results.answers(region, times_strength=k)[results.group] for k in OTHER_STRENGTHS]
     rankings = [other.ranking(name, size).set_index("montage")["median"] for other in others]
     loss = max(shares.max() - shares[row["montage"]] for shares in rankings)
-    montage = (
-        "stays the best" if loss <= AS_GOOD else f"falls up to {math.ceil(loss)} points behind"
-    )
+    rank = "stays the best" if loss <= AS_GOOD else f"falls up to {math.ceil(loss)} points behind"
     orders = {
         tuple(sorted(answer.sets, key=lambda cap: answer.advised(cap, size)["median"]))
         for answer in (results.answer, *others)
     }
     caps = ", and the caps keep their order" if len(orders) == 1 < len(results.answer.sets) else ""
-    return f"At both, {row['montage']} {montage}{caps}. Differences in SNR hold at any strength."
+    return f"At both, {row['montage']} {rank}{caps}. Differences in SNR hold at any strength."
 
 
-def caveats(results: PopulationResults) -> Iterator[str]:
+def caveats(results: PopulationResults, contrasts: Sequence[Contrast]) -> Iterator[str]:
     """Sentences that stand beside the answer."""
     row, answer = results.advised[0], results.answer
     half, twice = (percent(answer, v) for v in results.strength_ends(row, results.asked.region))
@@ -115,14 +80,15 @@ def caveats(results: PopulationResults) -> Iterator[str]:
         f"{percent(answer, row['median'])} for {electrodes(row)} and {row['area_cm']:g} cm"
         f"{_whose(results)} becomes {half} and {twice}. {_what_holds(results, row)}"
     )
-    yield from babies.caveats(results)
+    for contrast in contrasts:
+        yield from contrast.caveats()
     if results.best(answer.sets[-1])["n_electrodes"] > wording.CLINICAL_ELECTRODES:
         yield wording.NO_DENSE_RECORDING
 
 
 def noise_split(results: PopulationResults) -> Iterator[str]:
     """How far the densest cap's answer rests on what real babies have not checked."""
-    answer = results.answers()[results.group]
+    answer = results.answers(None)[results.group]
     row = answer.advised(answer.sets[-1], results.question.area_cm)
     split = results.beside("noise_split", row)
     if row["n_electrodes"] > wording.CLINICAL_ELECTRODES and len(split):
@@ -149,16 +115,15 @@ def two_measures(results: PopulationResults) -> str:
 
 
 def headline(results: PopulationResults) -> str:
-    best, *usual = results.compared
-    answer = results.answer
-    against = "".join(
-        f" The {r['montage']} montage shows {ranged_share(answer, r)}." for r in usual
-    )
-    return (
+    answer, (best, *rivals) = results.answer, results.compared
+    text = (
         f"In {results.population.babies}, {_named(results, best)} show "
         f"{percent(answer, best['median'])} of the areas of {best['area_cm']:g} cm{results.where} "
-        f"({best['low']:.0f} to {best['high']:.0f}% in 9 of 10).{against}"
+        f"({best['low']:.0f} to {best['high']:.0f}% in 9 of 10)."
     )
+    for row in rivals:
+        text += f" The {row['montage']} montage shows {ranged_share(answer, row)}."
+    return text
 
 
 def advice(results: PopulationResults) -> Iterator[str]:
@@ -176,8 +141,10 @@ def advice(results: PopulationResults) -> Iterator[str]:
         "measure their couplings, run `neomontage couplings PATH`."
     )
     text = "If you know more about your babies, narrow the ranges under `population.ranges`."
-    if len(clear := _clear_effects(results, results.advised[-1]).index):
-        names = in_prose(f"the {FACTORS[name].words.split(',')[0]}" for name in clear)
+    effects = results.effects(results.advised[-1])
+    clear = effects[effects["change_low"] * effects["change_high"] > 0]  # Not zero, at 95%.
+    if largest := clear["change"].abs().nlargest(3).index.tolist():
+        names = in_prose(f"the {FACTORS[name].words.split(',')[0]}" for name in largest)
         text += f" Of those, the answer depends most on {names}."
     yield text
     if results.population.families[0].drawn:
@@ -186,22 +153,15 @@ def advice(results: PopulationResults) -> Iterator[str]:
         yield "Check your head's picture and its electrodes under Heads, below."
 
 
-def _clear_effects(results: PopulationResults, row: pd.Series) -> pd.DataFrame:
-    """The largest of those whose interval excludes zero."""
-    found = results.effects(row)
-    clear = found[found["change_low"] * found["change_high"] > 0]
-    return clear.sort_values("change", key=abs, ascending=False)[:3]
-
-
 def where_it_loses(results: PopulationResults, row: pd.Series) -> str:
     """An advised montage on the paper's four metrics."""
     cell = results.paper_metrics(row)
     rivals = results.answer.ranking(row["electrode_set"], row["area_cm"])["montage"]
     cell, losses = cell[cell["montage"].isin(rivals)], []
     for metric, sign in BETTER.items():
-        own = cell[cell["metric"] == metric].set_index("montage").dropna(subset="median")
-        if row["montage"] in own.index:
-            ours, best = own.loc[row["montage"]], own.loc[(sign * own["median"]).idxmax()]
+        scores = cell[cell["metric"] == metric].set_index("montage").dropna(subset="median")
+        if row["montage"] in scores.index:
+            ours, best = scores.loc[row["montage"]], scores.loc[(sign * scores["median"]).idxmax()]
             apart = not ours["pooled"] or best["pooled_high"] < ours["pooled_low"]
             if best["median"] != ours["median"]:
                 doubt = "" if apart else ", within sampling error"
@@ -217,17 +177,17 @@ def where_it_loses(results: PopulationResults, row: pd.Series) -> str:
 
 
 def warnings(results: PopulationResults) -> Iterator[str]:
-    population, heads = results.population, results.tables["heads"]
+    population = results.population
     for family in population.families:
-        own = heads[(heads["anatomy"] == family.head) & (heads["group"] == family.group)]
-        around = own["head_circumference_cm"].median()
+        heads = results.rows("heads", family.group, anatomy=family.head)
+        around = heads["head_circumference_cm"].median()
         if around > _OLDEST_NEWBORN_CM and not population.settings.every_group[family.group].months:
             yield (
                 f"Head {family.head} measures {around:.0f} cm, more than any newborn's. The "
                 "default ranges are a newborn's: set the skull's conductivity and the layers."
             )
         stated = population.settings.ranges.stated
-        if unused := [name for name in stated if name in own and own[name].isna().all()]:
+        if unused := [name for name in stated if name in heads and heads[name].isna().all()]:
             yield f"Head {family.head}'s own files settle {listed(unused)}: no range was used."
     for name, group in population.settings.groups.items():
         if group.weeks and group.weeks > CHARTS_END_WEEKS:
