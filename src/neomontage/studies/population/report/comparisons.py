@@ -29,7 +29,8 @@ _COUPLING_NOTE = (
     "Coupling kept: how much of the true phase locking between the two areas is "
     "measured.\nMinutes to find it: the clean EEG that shows it at p < 0.001 in 8 of 10 tries. "
     "This rests on the assumed strength and coherence, so trust ratios more than values.\n"
-    "Mistaken: how often a coupling with somewhere else looks at least half as strong."
+    "Mistaken: how often a coupling with somewhere else looks at least half as strong.\n"
+    "none: such areas do not fit into the regions, or the cap cannot give that measure there."
 )
 _BRACKETS = "Values are for the median baby, and brackets hold 9 of 10 babies."
 
@@ -46,7 +47,7 @@ def _minutes_ranged(row: Row) -> str:
 
 
 def _coupling_cells(metrics: Mapping[str, Row]) -> dict[str, str]:
-    cells = ["", "areas too large", "", ""]
+    cells = ["", "none", "", ""]
     if metrics:
         kept, minutes = metrics["kept_percent"], _minutes_ranged(metrics["minutes"])
         cells = [kept["channels"], ranged(kept), minutes, ranged(metrics["mistaken_percent"])]
@@ -97,6 +98,7 @@ def couplings_by_cap(results: PopulationResults, pair: Sequence[str]) -> Table:
 
 def montages_ranked(results: PopulationResults) -> Iterator[Table]:
     """One table for each cap and group."""
+    pairs = results.population.settings.couplings[:1]
     for best in _advised_rows(results, results.question.area_cm):
         name, size, group = best["electrode_set"], best["area_cm"], best["group"]
         answer, rows = results.by_group[group], []
@@ -110,7 +112,7 @@ def montages_ranked(results: PopulationResults) -> Iterator[Table]:
                 "The paper's measure": ranged_share(answer, others[PAPERS]),
                 "Smallest area": ranged_size(answer, answer.smallest_area(name, row["montage"])),
             }
-            for pair in results.population.settings.couplings[:1]:
+            for pair in pairs:
                 cells |= _coupling_cells(results.coupling(row, pair))
             rows.append(cells)
         cap = results.labelled(electrodes(best), group)
@@ -119,6 +121,8 @@ def montages_ranked(results: PopulationResults) -> Iterator[Table]:
             f"{_BRACKETS} SNR is the median area's signal-to-noise ratio. No montage of these "
             f"electrodes could show more than {best['ceiling']:.0f}% in the median baby."
         )
+        for pair in pairs:
+            note += f"\nThe last columns are for the coupling of {in_prose(pair)}, as above."
         yield Table.of(f"Montages ranked on {cap}, for {areas}", rows, note, folded=True)
 
 

@@ -142,7 +142,7 @@ class PopulationResults:
 
     def coupling(self, row: Row, pair: Sequence[str], measure: str = "") -> dict[str, Row]:
         """By metric, for a row's group, cap and size, in its montage or by a measure. Empty if no
-        two areas fit."""
+        two areas fit, or the cap lacks the measure's electrodes."""
         read_by = measure or row["montage"]
         return self._by_metric("couplings", row, montage=read_by, first=pair[0], second=pair[1])
 

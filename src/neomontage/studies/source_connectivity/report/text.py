@@ -14,7 +14,7 @@ CITATION = (
     "Nguyen-Danse, Singaravelu, Chauvigné, Mottaz, Allaman, Guggisberg (2021). Feasibility of "
     "reconstructing source functional connectivity with low-density EEG."
 )
-WND = "WND, a node's weighted degree, is its mean imaginary coherence with all others, z-scored."
+WND = "WND, a node's weighted degree, is its mean absolute imaginary coherence, z-scored."
 _NAMED_SUBJECTS = 5
 
 
