@@ -7,7 +7,7 @@ from neomontage.files.text import read_json
 from neomontage.job import job
 from neomontage.memory.arrays import ArrayCache
 from neomontage.population.anatomy import RunAnatomy
-from neomontage.population.heads import PARCELS, SCORE_MEMORY
+from neomontage.population.heads import PARCELS
 from neomontage.population.montages import HeldOutMontages
 from neomontage.population.parcels import read_pool
 from neomontage.population.scorer import HeadScorer
@@ -28,7 +28,7 @@ with job(snakemake):
 
     def score(head):
         name, anatomy = head.head, anatomies[head.head]
-        memory = ArrayCache(Path(SCORE_MEMORY.format(head=head.name)), params.code)
+        memory = ArrayCache(Path(params.memories[head.name]), params.code)
         cache = ArrayCache(arrays_file(index_file, head.name), params.code)
         solved = read_solved_head(head, params.seed, memory=memory)
         montages = {(cap, n): held_out[name, cap].without(head.individual, n) for cap, n in cells}

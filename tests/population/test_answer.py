@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neomontage.population.answer import OWN, Answer, answer_table, crossing
+from neomontage.population.summary import share_best
 from neomontage.population.wording import cap_needed, caps_against_sizes, caps_can_do
 
 SIZES = [1.5, 2, 3, 4, 6]
@@ -137,3 +138,9 @@ def test_a_wide_table_is_cut_into_blocks_that_fit_a_terminal():
 def test_higher_shares_never_give_a_larger_area(percents, wanted, more):
     sizes, percents = np.array(SIZES), np.array(percents)
     assert crossing(sizes, percents + more, wanted) <= crossing(sizes, percents, wanted) + 1e-9
+
+
+def test_only_what_can_be_recorded_takes_a_first_place_and_ties_divide_it():
+    cells = pd.DataFrame({"electrode_set": [*"aaab"], "recordable": [True, True, False, True]})
+    merits = np.array([[[2, 1, 9, 0]], [[1, 1, 9, 0]]], float)
+    np.testing.assert_array_equal(share_best(merits, cells), [[0.75, 0.25, np.nan, 1]])

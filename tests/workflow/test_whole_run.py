@@ -269,6 +269,15 @@ def test_a_coupled_region_within_another_stops_the_run_before_long_work(run_chan
 
 
 @pytest.mark.slow
+def test_a_heads_damaged_scores_are_made_again(project, new_project):
+    copy = new_project({})
+    shutil.copytree(project.folder, copy.folder, dirs_exist_ok=True)
+    (copy.results / "population/scores/1/template-2.h5").write_bytes(b"damaged")
+    assert set(re.findall(r"(template-\d): \d+ of", copy.run(BY_SIZE))) == {"template-2"}
+    pd.testing.assert_frame_equal(read(copy, BY_SIZE), read(project, BY_SIZE))
+
+
+@pytest.mark.slow
 def test_the_grant_example_and_then_one_more_group(project, new_project, repository):
     grant = new_project({})
     shutil.copytree(project.folder, grant.folder, dirs_exist_ok=True)

@@ -142,7 +142,8 @@ rule population_score:
         montages=population.montages,
         iterations=settings.population.iterations,
         thresholds=population.thresholds,
-        keeps=population_jobs.batch_memory,
+        memories=population_jobs.batch_memories,
+        keeps=population_jobs.batch_keeps,
         seed=settings.seed,
     script:
         "../../scripts/population/population_score.py"

@@ -100,7 +100,8 @@ def parcellations(positions: np.ndarray, count: float, draws: int, streams: Stre
 
 def areas_of(positions: np.ndarray, area_cm: float, wanted: int, streams: Streams) -> Areas | None:
     """About `wanted` areas whose mean diameter is `area_cm`, if the head can hold them."""
-    if not (count := parcel_count(positions, area_cm)):
+    count = parcel_count(positions, area_cm)
+    if not count:
         return None
     draws = max(_FEWEST_PARCELLATIONS, round(wanted / count))
     return Areas.of(parcellations(positions, count, draws, streams))

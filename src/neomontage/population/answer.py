@@ -1,7 +1,7 @@
 """The one rule that turns scores into an answer, for the terminal, the report and `assess`."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -152,14 +152,11 @@ def answer_table(
     scores: pd.DataFrame, standard: Collection[str], share: float, area_cm: float | None
 ) -> pd.DataFrame:
     """`population_answer.csv`, from `population_by_size.csv`. The montage is for `area_cm`."""
-
-    def rows() -> Iterator[tuple[object, ...]]:
-        shares = scores[scores["metric"].isin([CITED, PAPERS])]
-        for _, own in shares.groupby(["group", "sources", "metric"], sort=False):
-            answer = Answer(own, standard, share)
-            for name in answer.sets:
-                best, smallest = answer.advised(name, area_cm), answer.smallest_area(name)
-                yield *best[_ANSWER_KEYS], best["montage"], *smallest, best["area_cm"]
-
+    rows, shares = [], scores[scores["metric"].isin([CITED, PAPERS])]
+    for _, of_kind in shares.groupby(["group", "sources", "metric"], sort=False):
+        answer = Answer(of_kind, standard, share)
+        for name in answer.sets:
+            best, smallest = answer.advised(name, area_cm), answer.smallest_area(name)
+            rows.append([*best[_ANSWER_KEYS], best["montage"], *smallest, best["area_cm"]])
     columns = [*_ANSWER_KEYS, "best_montage", "smallest_area_cm", "low", "high", "area_cm"]
-    return pd.DataFrame(rows(), columns=columns)
+    return pd.DataFrame(rows, columns=columns)

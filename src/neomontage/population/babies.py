@@ -14,7 +14,7 @@ from neomontage.electrodes.sets import Electrodes
 from neomontage.memory.digest import fingerprint
 from neomontage.montecarlo import imperfections
 from neomontage.montecarlo.cells import pooled_sites
-from neomontage.population.background import Cortex, amplitude_map, median_power, mixed
+from neomontage.population.background import Cortex, median_power, mixed
 from neomontage.population.question import BABIES
 from neomontage.population.solved_head import SolvedHead
 
@@ -100,8 +100,8 @@ class Babies:
         """The broad and the local patches' gains, each (babies, sites, patches)."""
         by_baby, unevenness = [], self.factors["uneven_cortex"].tolist()
         for baby, gain in enumerate(self.source_gains("smooth")):
-            log_amplitudes = unevenness[baby] * amplitude_map(self._solved, baby)
-            by_baby.append(self._cortex.patch_gains(gain, log_amplitudes))
+            rng = self._solved.stream(f"amplitude {baby}")
+            by_baby.append(self._cortex.patch_gains(gain, unevenness[baby], rng))
         return [np.array(part).mT for part in zip(*by_baby, strict=True)]
 
     def _parts(self, rows: Sequence[int]) -> list[np.ndarray]:
@@ -115,7 +115,8 @@ class Babies:
 
     def background_parts(self, rows: Sequence[int]) -> Parts:
         """What `mixed` takes, at some of the sites."""
-        if (key := tuple(rows)) not in self._background_parts:
+        key = tuple(rows)
+        if key not in self._background_parts:
             broad, local = map(np.divide, self._parts(rows), self._part_powers)
             streams = [self._solved.stream(f"noise level {self._keys[row]}") for row in rows]
             deviations = np.column_stack([rng.standard_normal(self._count) for rng in streams])

@@ -22,6 +22,7 @@ _WAVES = 64
 class Cortex:
     """The smooth sources of a head, in the patches that carry its background."""
 
+    positions: np.ndarray  # (Sources, 3)
     local: np.ndarray  # Each source's patch. These are independent.
     broad: np.ndarray
     centres: np.ndarray  # (Broad patches, 3)
@@ -34,7 +35,7 @@ class Cortex:
             local, broad = (parcellate(positions, count, rng) for count in counts)
             return [local, broad, parcel_centres(positions, broad)]
 
-        return cls(*solved.once("patches", draw))
+        return cls(solved.smooth_positions, *solved.once("patches", draw))
 
     @cached_property
     def broad_root(self) -> np.ndarray:
@@ -42,10 +43,12 @@ class Cortex:
         correlations = np.exp(-cdist(self.centres, self.centres) / BROAD_REACH)
         return np.linalg.cholesky(correlations).astype(np.float32)
 
-    def patch_gains(self, gain: np.ndarray, log_amplitudes: np.ndarray) -> list[np.ndarray]:
+    def patch_gains(
+        self, gain: np.ndarray, unevenness: float, rng: np.random.Generator
+    ) -> list[np.ndarray]:
         """The broad and the local patches' gains (patches, sites), from the sources' (sources,
-        sites)."""
-        gain = gain * np.exp(log_amplitudes)[:, None]
+        sites). `unevenness` is the SD of the log of the cortex's amplitude."""
+        gain = gain * np.exp(unevenness * _smooth_map(self.positions, _UNEVEN_REACH, rng))[:, None]
         return [parcel_sums(gain, labels, labels.max() + 1) for labels in (self.broad, self.local)]
 
     def phase_maps(self, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -59,15 +62,6 @@ def _smooth_map(positions: np.ndarray, reach: float, rng: np.random.Generator) -
     waves = rng.standard_normal((3, _WAVES)) / reach
     phases = (positions @ waves + rng.uniform(0, 2 * np.pi, _WAVES)).astype(np.float32)
     return np.cos(phases).sum(axis=1) * np.float32(np.sqrt(2 / _WAVES))
-
-
-def amplitude_map(solved: SolvedHead, baby: int) -> np.ndarray:
-    """(Sources,): for the log of the cortex's amplitude."""
-    positions, purpose = solved.smooth_positions, f"amplitude {baby}"
-    (amplitudes,) = solved.once(
-        purpose, lambda: [_smooth_map(positions, _UNEVEN_REACH, solved.stream(purpose))]
-    )
-    return amplitudes
 
 
 def median_power(covariances: np.ndarray) -> np.ndarray:

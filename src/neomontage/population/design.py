@@ -56,26 +56,16 @@ def _covariances(solved: SolvedHead, caps: Sequence[Electrodes]) -> list[np.ndar
     return [(gains[:, rows] @ gains[:, rows].mT).mean(axis=0) for rows in by_cap]
 
 
-def disc_rings(solved: SolvedHead, sizes_cm: Sequence[float]) -> Sequence[np.ndarray]:
-    """The discs' centres (discs, 3), and (discs, sources) the first of the rising sizes at which
-    each disc holds each source."""
-
-    def draw() -> list[np.ndarray]:
-        centres = solved.stream("discs").choice(solved.smooth_positions, _DISCS)
-        rings = np.searchsorted(np.array(sizes_cm) / 200, cdist(centres, solved.smooth_positions))
-        return [centres, rings.astype(np.min_scalar_type(len(sizes_cm)))]
-
-    return solved.once(f"discs {sizes_cm}", draw)
-
-
-def _disc_gains(rings: np.ndarray, gain: np.ndarray, n_sizes: int) -> np.ndarray:
-    """(Sizes, sites, discs), from `disc_rings` and a gain (sources, sites)."""
-    inside = np.flatnonzero(rings < n_sizes)
+def _disc_gains(distances: np.ndarray, gain: np.ndarray, sizes_cm: Sequence[float]) -> np.ndarray:
+    """(Sizes, sites, discs), from the distances (discs, sources) to their centres and a gain
+    (sources, sites). A source is added to the smallest that holds it, and then to all larger."""
+    radii, count = np.array(sizes_cm) / 200, len(distances)
+    inside = np.flatnonzero(distances <= radii[-1])
     discs, sources = np.divmod(inside, len(gain))
-    rows = rings.take(inside).astype(int) * len(rings) + discs
+    rows = np.searchsorted(radii, distances.take(inside)) * count + discs
     ones = np.ones(len(rows), gain.dtype)
-    masks = sparse.coo_array((ones, (rows, sources)), (n_sizes * len(rings), len(gain)))
-    return (masks @ gain).reshape(n_sizes, len(rings), -1).cumsum(axis=0).mT
+    rings = sparse.coo_array((ones, (rows, sources)), (len(radii) * count, len(gain)))
+    return (rings @ gain).reshape(len(radii), count, -1).cumsum(axis=0).mT
 
 
 def sample_head(
@@ -85,14 +75,16 @@ def sample_head(
     sizes_cm: Sequence[float],
     babies: Babies | None = None,
 ) -> list[HeadSample]:
-    """For each cap. The discs are shared among a few babies, each with their own misplacement.
+    """For each cap. `sizes_cm` rise.
 
-    They are the first of `babies`, if the caller has those under these caps already.
+    The discs are shared among a few babies, each with their own misplacement. They are the first
+    of `babies`, if the caller has those under these caps already.
     """
     babies = babies or Babies(solved, ten_twenty, caps, _BABIES)
-    centres, rings = disc_rings(solved, sizes_cm)
-    by_baby = zip(np.split(rings, _BABIES), babies.source_gains("smooth", _BABIES), strict=True)
-    discs = np.concatenate([_disc_gains(*baby, len(sizes_cm)) for baby in by_baby], axis=2)
+    centres = solved.stream("discs").choice(solved.smooth_positions, _DISCS)
+    to_sources = np.split(cdist(centres, solved.smooth_positions), _BABIES)
+    by_baby = zip(to_sources, babies.source_gains("smooth", _BABIES), strict=True)
+    discs = np.concatenate([_disc_gains(*baby, sizes_cm) for baby in by_baby], axis=2)
     samples = []
     for cap, rows, covariance in zip(caps, babies.rows, _covariances(solved, caps), strict=True):
         distances = cdist(cap.positions * solved.stretch, centres).astype(np.float32)

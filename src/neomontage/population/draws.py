@@ -44,7 +44,8 @@ def _block(seed: int, *keys: int | str) -> dict[str, np.ndarray]:
             candidates = _candidates(rng)
             forms = _standardised(candidates, name)
             worst = np.abs(forms @ earlier.T).max(axis=(0, 2))
-            if worst[best := worst.argmin()] < _MOST_CORRELATION:
+            best = worst.argmin()
+            if worst[best] < _MOST_CORRELATION:
                 places[name], earlier = candidates[best], np.vstack([earlier, forms[:, best]])
     return places
 

@@ -10,7 +10,6 @@ from neomontage.population.factors import OF_RECORDING, Bounds
 PARCELS = "results/population/heads/{head}/parcels.h5"
 REGIONS = "results/population/heads/{head}/regions.checked"  # Empty: its job only refuses.
 FIELD = "results/population/heads/{head}/{group_folder}{number}/{sources}.h5"
-SCORE_MEMORY = "results/population/scores/{head}.memory.h5"
 ONLY_GROUP = "all"
 
 

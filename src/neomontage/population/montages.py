@@ -81,7 +81,8 @@ class HeldOutMontages:
             individual = next((half[0] for half in halves if individual in half), "")
         elif not spec.from_population and spec.type != "rest":
             individual = ""
-        if (key := (name, individual)) not in self._made:
+        key = name, individual
+        if key not in self._made:
             self._made[key] = sized_montage(self._placed, name, spec, self._design, individual)
         return self._made[key]
 

@@ -77,10 +77,10 @@ class Population:
     @property
     def babies(self) -> str:
         """Whom the range is of, as in "9 of 10 simulated babies"."""
-        own = list(dict.fromkeys(family.head for family in self.families))
+        anatomies = list(dict.fromkeys(family.head for family in self.families))
         if any(family.drawn for family in self.families):
             return "simulated babies"
-        whose = f"head {own[0]}" if len(own) == 1 else f"your {len(own)} heads"
+        whose = f"head {anatomies[0]}" if len(anatomies) == 1 else f"your {len(anatomies)} heads"
         return f"simulated versions of {whose}"
 
 
@@ -97,10 +97,10 @@ def population_of(
     families = settings.families(defined, followed)
     conductor = defined.conductor(Model(head=families[0].head, conductor="fem"))
     coarse = [conductor.coarseness] if conductor.coarseness else []
-    if (count := len(heads_of(families)) // len(settings.every_group)) < FULL_HEADS:
-        coarse.append(
-            f"{count} heads{' a group' if settings.groups else ''} (full size: {FULL_HEADS})"
-        )
+    count = len(heads_of(families)) // len(settings.every_group)
+    if count < FULL_HEADS:
+        heads = "heads a group" if settings.groups else "heads"
+        coarse.append(f"{count} {heads} (full size: {FULL_HEADS})")
     sizes = [family.bounds.get(_SIZE, (0, 0)) for family in families]
     return Population(
         settings,

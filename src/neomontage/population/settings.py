@@ -152,16 +152,6 @@ class PopulationSettings(Section):
         what = "a template older than a newborn" if head.template else "an imported lead field"
         return f"head '{name}', the first of synchrony.models, is {what}"
 
-    def _family(
-        self, defined: Definitions, head: str, size: int, group: str, drawn: bool
-    ) -> Family:
-        own = self.every_group[group]
-        ranges = self.ranges.model_copy(update=own.ranges.stated)
-        bounds = {**fitted_background(self.band_hz), **ranges.stated}
-        bounds |= ranges.around(defined.every_head[head], own.age_weeks)
-        used = [name for name in FACTORS if drawn or name not in OF_OUTLINE]
-        return Family(head, size, {name: bounds[name] for name in used}, group)
-
     def _families_of(self, name: str, defined: Definitions, followed: Grid) -> Iterator[Family]:
         group, first = self.every_group[name], followed.models[0].head
         is_template = defined.heads[first].template == "neonate"
@@ -171,19 +161,25 @@ class PopulationSettings(Section):
             heads, drawn = list(listed), False
         else:
             heads, drawn = [first], is_template
+        ranges = self.ranges.model_copy(update=group.ranges.stated)
+        varied = [factor for factor in FACTORS if drawn or factor not in OF_OUTLINE]
+        size = math.ceil(self.n_heads / len(heads))
         for head in heads:
-            yield self._family(defined, head, math.ceil(self.n_heads / len(heads)), name, drawn)
+            bounds = {**fitted_background(self.band_hz), **ranges.stated}
+            bounds |= ranges.around(defined.every_head[head], group.age_weeks)
+            yield Family(head, size, {factor: bounds[factor] for factor in varied}, name)
 
     def families(self, defined: Definitions, followed: Grid) -> list[Family]:
         return [f for name in self.every_group for f in self._families_of(name, defined, followed)]
 
     def design_families(self, defined: Definitions, followed: Grid) -> list[Family]:
         """The heads that montages are made from."""
-        own = self.families(defined, followed)
-        if any(family.drawn for family in own) or len({f.head for f in own}) >= _DESIGN_ANATOMIES:
-            return own
+        families = self.families(defined, followed)
+        anatomies = {family.head for family in families}
+        if any(family.drawn for family in families) or len(anatomies) >= _DESIGN_ANATOMIES:
+            return families
         bounds = Ranges().around(defined.every_head[STAND_IN_HEAD])
-        background = {name: own[0].bounds[name] for name in fitted_background(self.band_hz)}
+        background = {name: families[0].bounds[name] for name in fitted_background(self.band_hz)}
         return [Family(STAND_IN_HEAD, _DESIGN_ANATOMIES, {**bounds, **background})]
 
     def chosen_montages(self, defined: Definitions, followed: Grid) -> dict[str, MontageSettings]:
@@ -195,11 +191,12 @@ class PopulationSettings(Section):
         self._check_coherences()
         if self.why_not(defined, followed):
             return
-        if not any(spec.recordable for spec in self.chosen_montages(defined, followed).values()):
+        montages = self.chosen_montages(defined, followed)
+        if not any(spec.recordable for spec in montages.values()):
             raise Problem(
                 ("population", "montages"), "none of these montages can be recorded. Add average."
             )
-        for name in _MEASURES & self.chosen_montages(defined, followed).keys():
+        for name in _MEASURES & montages.keys():
             raise Problem(
                 ("montages", name),
                 "a measure of coupling has this name, and stands beside the montages in the "

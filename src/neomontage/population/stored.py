@@ -1,6 +1,6 @@
 """The population's heads, as the workflow makes them, but kept in any store."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -27,12 +27,12 @@ from neomontage.memory.arrays import ArrayCache
 from neomontage.memory.digest import fingerprint
 from neomontage.memory.receipt import Receipt, is_current
 from neomontage.memory.store import Recent, Store
-from neomontage.population.background import Cortex, amplitude_map
-from neomontage.population.design import design_pool, disc_rings
+from neomontage.population.background import Cortex
+from neomontage.population.design import design_pool
 from neomontage.population.draws import draw_factors
 from neomontage.population.factors import OF_RECORDING, Bounds
 from neomontage.population.heads import SimulatedHead
-from neomontage.population.population import Population, matched_sizes
+from neomontage.population.population import Population
 from neomontage.population.question import BABIES, SOURCES, Question
 from neomontage.population.solve_receipt import solve_receipt
 from neomontage.population.solved_head import SolvedHead, read_solved_head
@@ -57,7 +57,7 @@ _ANATOMIES = Recent[Anatomy](16)
 _RECEIPTS = Recent[dict[str, Receipt]](16)
 
 
-def _draw_ahead(solved: SolvedHead, question: Question, sizes_cm: Sequence[float]) -> None:
+def _draw_ahead(solved: SolvedHead, question: Question) -> None:
     """All that is the same under every cap."""
     for sources, by_size in solved.every_area(question).items():
         for areas in by_size.values():
@@ -66,8 +66,6 @@ def _draw_ahead(solved: SolvedHead, question: Question, sizes_cm: Sequence[float
         solved.typical_rms(sources, labels)
     for baby in range(BABIES):
         solved.baby_factors(baby)
-        amplitude_map(solved, baby)
-    disc_rings(solved, sizes_cm)
     Cortex.of(solved)
 
 
@@ -189,7 +187,6 @@ class StoredHeads:
 
     def solved(self, head: SimulatedHead) -> SolvedHead:
         question, seed = self.population.question, self.defined.seed
-        sizes = matched_sizes(question, self.population.montages.values())
         solving = self.receipts[head.name]
         folder = self._solved_folder(head) or self.store.entry(
             "head", solving, lambda new: self._solve(head, new)
@@ -197,9 +194,9 @@ class StoredHeads:
 
         def draw(new: Path) -> None:
             solved = read_solved_head(head, seed, folder, ArrayCache(new / "areas.h5"))
-            _draw_ahead(solved, question, sizes)
+            _draw_ahead(solved, question)
             solved.memory.save(seed, compress=False)
 
-        drawing = Receipt.of([__file__], [solving.key, sizes, question.n_areas])
+        drawing = Receipt.of([__file__], [solving.key, question.sizes_cm, question.n_areas])
         areas = self.store.entry("areas", drawing, draw) / "areas.h5"
         return read_solved_head(head, seed, folder, ArrayCache(areas))

@@ -8,14 +8,7 @@ from neomontage import paths
 from neomontage.definitions import Definitions
 from neomontage.errors import InputError
 from neomontage.population.factors import OF_RECORDING, Bounds
-from neomontage.population.heads import (
-    ONLY_GROUP,
-    PARCELS,
-    REGIONS,
-    SCORE_MEMORY,
-    Family,
-    SimulatedHead,
-)
+from neomontage.population.heads import ONLY_GROUP, PARCELS, REGIONS, Family, SimulatedHead
 from neomontage.population.population import Population
 from neomontage.rules import Wildcards
 from neomontage.rules.heads import placed_sets
@@ -48,24 +41,23 @@ class PopulationJobs:
     def __init__(
         self, population: Population, defined: Definitions, also_designed_for: list[str]
     ) -> None:
-        self._population, self._defined = population, defined
+        self._population = population
         self._heads, sets = population.heads, population.electrode_sets
         self.first_sets = placed_sets(self._heads[0].head, sets)
         batches = range(1, math.ceil(len(self._heads) / BATCH) + 1)
         self.scores = [SCORES.format(batch=batch) for batch in batches]
         self.design_sets = list(dict.fromkeys([*sets, *also_designed_for]))
         self.regions_checked = [REGIONS.format(head=family.head) for family in population.families]
-        self._sizes = {name: self._size(name) for name in sets}
-
-    def _size(self, electrode_set: str) -> int:
-        spec = self._defined.electrode_sets[electrode_set]
-        return len(spec.labels or spec.pick or ()) or _UNKNOWN_CAP_SIZE
+        self._sizes = {}
+        for name in sets:
+            spec = defined.electrode_sets[name]
+            self._sizes[name] = len(spec.labels or spec.pick or ()) or _UNKNOWN_CAP_SIZE
 
     @property
     def weights_files(self) -> dict[tuple[str, str], dict[str, float | None]]:
         """By electrode set and montage that can be recorded."""
         population = self._population
-        names = [name for name in population.montages if name not in population.unrecordable]
+        names = [name for name, spec in population.montages.items() if spec.recordable]
         return {(cap, n): population.weights_files(cap, n) for cap in self._sizes for n in names}
 
     @property
@@ -103,9 +95,8 @@ class PopulationJobs:
         return self._population.settings.couplings if is_scored else ()
 
     def _family(self, wildcards: Wildcards) -> Family:
-        families = [*self._population.families, *self._population.design_families]
         wanted = wildcards.head, wildcards.group_folder.rstrip("/") or ONLY_GROUP
-        for family in families:
+        for family in (*self._population.families, *self._population.design_families):
             if (family.head, family.group) == wanted:
                 return family
         raise InputError("The population has no heads of '{}' in group '{}'.".format(*wanted))
@@ -129,9 +120,14 @@ class PopulationJobs:
         start = BATCH * (int(wildcards.batch) - 1)
         return self._heads[start : start + BATCH]
 
-    def batch_memory(self, wildcards: Wildcards) -> list[str]:
-        files = [SCORE_MEMORY.format(head=head.name) for head in self.batch(wildcards)]
-        return [*map(glob.escape, files), f"results/population/scores/{wildcards.batch}/*.h5"]
+    def batch_memories(self, wildcards: Wildcards) -> dict[str, str]:
+        """By head, the file of its areas and backgrounds."""
+        names = [head.name for head in self.batch(wildcards)]
+        return {name: f"results/population/scores/{name}.memory.h5" for name in names}
+
+    def batch_keeps(self, wildcards: Wildcards) -> list[str]:
+        memories = map(glob.escape, self.batch_memories(wildcards).values())
+        return [*memories, f"results/population/scores/{wildcards.batch}/*.h5"]
 
     def batch_files(self, wildcards: Wildcards) -> list[str]:
         heads = self.batch(wildcards)

@@ -95,11 +95,11 @@ def _unresolved(coupled: CoupledPopulation, group: str) -> dict[tuple[str, ...],
     for name in dict.fromkeys([population.groups[0], group]):
         anatomy = coupled.anatomies[population.first_head(name)]
         for cap, model in coupled.families[name, population.first_head(name)].by_cap.items():
-            blurred = confused(model)
+            blurred, hidden = confused(model), unseen(model)
             for pair in population.settings.couplings:
                 first, second = places = anatomy.places(pair)
-                if (hidden := unseen(model)[places]).any():
-                    reasons[cap, *pair] = f"the cap hardly sees {pair[hidden.argmax()]}"
+                if hidden[places].any():
+                    reasons[cap, *pair] = f"the cap hardly sees {pair[hidden[places].argmax()]}"
                 elif blurred[first, second] or blurred[second, first]:
                     reasons[cap, *pair] = f"the cap cannot tell {pair[0]} from {pair[1]}"
     return reasons

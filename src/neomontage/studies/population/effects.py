@@ -23,7 +23,8 @@ def _places(cases: pd.DataFrame, bounds: Mapping[str, Bounds]) -> pd.DataFrame:
         low, high = scale(np.transpose(ends))
         span = np.where(high > low, high - low, np.nan)
         places[name] = np.nan_to_num((scale(cases[name].to_numpy(float)) - low) / span - 0.5)
-    return pd.DataFrame({name: own for name, own in places.items() if own.any()}, cases.index)
+    table = pd.DataFrame(places, cases.index)
+    return table.loc[:, table.any()]
 
 
 def _within(values: np.ndarray, strata: pd.Series) -> np.ndarray:
@@ -47,14 +48,12 @@ def _fitted(
     changes = inverse @ values
     left, total = np.square(values - design @ changes).sum(axis=0), np.square(values).sum(axis=0)
     errors = np.sqrt(np.square(inverse).sum(axis=1)[:, None] * left / spare)
-    parts = []
+    parts, explained = [], 1 - left / np.where(total > 0, total, np.nan)
     for name, change, error in zip(places, changes, errors, strict=True):
-        ends = [own[name] for own in bounds.values() if name in own]
+        ends = [ranges[name] for ranges in bounds.values() if name in ranges]
         columns = {"factor": name, "from": np.min(ends), "to": np.max(ends)}
         columns |= student(change, error, spare + 1).columns("change")
-        parts.append(
-            cells.assign(**columns, explained=1 - left / np.where(total > 0, total, np.nan))
-        )
+        parts.append(cells.assign(**columns, explained=explained))
     return parts
 
 
