@@ -261,10 +261,10 @@ def test_a_new_region_is_only_scored_and_a_wrong_one_stops_the_run(project, run_
 @pytest.mark.slow
 @pytest.mark.parametrize("change", [{"seed": 1}, {"report": {"area_cm": 2.5}}])
 def test_a_coupled_region_within_another_stops_the_run_before_long_work(run_changed, change):
-    regions = {"outer": {"under": ["C3"]}, "inner": {"under": ["C3"], "radius_mm": 15}}
-    more = {"regions": regions, "population": {"couplings": [["outer", "inner"]]}}
+    regions = {"broad": {"under": ["C3"]}, "narrow": {"under": ["C3"], "radius_mm": 15}}
+    more = {"regions": regions, "population": {"couplings": [["broad", "narrow"]]}}
     _, printed, _ = run_changed(BY_SIZE, more | change, fails=True)
-    assert "inner has hardly any cortex of its own" in printed
+    assert "narrow has hardly any cortex of its own" in printed
     assert not re.search("rule population_(solve|design|score):", printed)
 
 
