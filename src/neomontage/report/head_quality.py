@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap, Normalize, to_rgb, to_rgba
+from matplotlib.colors import Normalize, to_rgb, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -15,6 +15,7 @@ from matplotlib.patches import Patch
 from neomontage.anatomy.export import HeadSummary
 from neomontage.anatomy.geometry import rays
 from neomontage.anatomy.geometry.meshes import centroid, moved, section, transform, unit
+from neomontage.anatomy.geometry.surface import Surface
 from neomontage.anatomy.head import SHELL_NAMES, Head, LayeredHead, SourceSpace
 from neomontage.anatomy.inputs.anatomy import Anatomy
 from neomontage.anatomy.inputs.surface_anatomy import SurfaceAnatomy
@@ -52,11 +53,13 @@ def quality_figure(
     levels = centroid(head.brain)
     levels[0] += 0.2 * head.brain.vertices[:, 0].max()  # Beside the fissure.
     for axis in range(3):
-        axes = picture.add_subplot(grid[0, axis])
-        _draw_slice(axes, head, anatomy, axis, levels[axis])
-        _draw_tissues(axes, layered, axis, levels[axis])
-        for space, colour in ((gyrated, _GYRATED), (smooth, _SMOOTH)):
-            _draw_sources(axes, space, axis, levels[axis], colour)
+        plane = _Slice(picture.add_subplot(grid[0, axis]), head, axis, levels[axis])
+        plane.draw_input(anatomy, head.input_to_head)
+        plane.draw_csf_and_gaps(layered)
+        for shell, colour in _SHELL_COLOURS.items():
+            plane.outline(getattr(head, shell), color=colour, linewidth=0.7)
+        plane.draw_sources(gyrated, _GYRATED)
+        plane.draw_sources(smooth, _SMOOTH)
     key = picture.add_subplot(grid[1, :])
     key.set_axis_off()
     key.legend(handles=_legend(anatomy), loc="center", ncols=6, columnspacing=0.8)
@@ -86,63 +89,61 @@ def _legend(anatomy: Anatomy) -> list:
     ]
 
 
-def _draw_slice(axes: Axes, head: Head, anatomy: Anatomy, axis: int, level: float) -> None:
-    low, high = (np.delete(end(head.scalp.vertices, axis=0), axis) for end in (np.min, np.max))
-    half = 0.56 * np.ptp(head.scalp.vertices, axis=0).max()
-    (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
-    if isinstance(anatomy, VolumeAnatomy):
-        steps = (np.arange(_PIXELS) + 0.5) / _PIXELS * 2 * half
-        pixels = np.stack(np.meshgrid(left + steps, bottom + steps), axis=-1).reshape(-1, 2)
-        world = transform(np.linalg.inv(head.input_to_head), np.insert(pixels, axis, level, axis=1))
-        axes.imshow(
-            anatomy.tissue_at(world)[0].reshape(_PIXELS, _PIXELS),
-            ListedColormap(["white", *_TISSUES.values()]),
-            vmin=0,
-            vmax=len(_TISSUES),
-            origin="lower",
-            extent=(1e3 * left, 1e3 * right, 1e3 * bottom, 1e3 * top),
-            interpolation="nearest",
-        )
-    elif isinstance(anatomy, SurfaceAnatomy):
-        for surface in anatomy.surfaces.values():
-            cut = 1e3 * section(moved(head.input_to_head, surface), axis, level)
-            axes.add_collection(LineCollection(list(cut), color=_INPUT, lw=2, capstyle="round"))
-    for name, colour in _SHELL_COLOURS.items():
-        cut = 1e3 * section(getattr(head, name), axis, level)
-        axes.add_collection(LineCollection(list(cut), color=colour, linewidth=0.7))
-    title, sides = _SLICES[axis]
-    across, upward = np.delete(list("xyz"), axis)
-    axes.set(xlim=(1e3 * left, 1e3 * right), ylim=(1e3 * bottom, 1e3 * top), aspect=1)
-    axes.set(xlabel=f"{across} (mm)", ylabel=f"{upward} (mm)")
-    axes.set_title(f"{title}, {'xyz'[axis]} = {1e3 * level:.0f} mm")
-    mark_sides(axes, sides)
+class _Slice:
+    """A panel across one axis of the head frame, at a level in metres. It is drawn in mm."""
 
+    def __init__(self, axes: Axes, head: Head, axis: int, level: float) -> None:
+        self.axes, self.axis, self.level = axes, axis, level
+        scalp_mm = 1e3 * head.scalp.vertices
+        half = 0.56 * np.ptp(scalp_mm, axis=0).max()
+        x, y = np.delete(scalp_mm.min(axis=0) + scalp_mm.max(axis=0), axis) / 2
+        self.extent = x - half, x + half, y - half, y + half
+        steps = half * (2 * (np.arange(_PIXELS) + 0.5) / _PIXELS - 1)
+        pixels = np.stack(np.meshgrid(x + steps, y + steps), axis=-1).reshape(-1, 2)
+        self.points = np.insert(pixels / 1e3, axis, level, axis=1)  # (Pixels, 3), in metres.
+        title, sides = _SLICES[axis]
+        across, upward = np.delete(list("xyz"), axis)
+        axes.set(xlim=self.extent[:2], ylim=self.extent[2:], aspect=1)
+        axes.set(xlabel=f"{across} (mm)", ylabel=f"{upward} (mm)")
+        axes.set_title(f"{title}, {'xyz'[axis]} = {1e3 * level:.0f} mm")
+        mark_sides(axes, sides)
 
-def _draw_tissues(axes: Axes, layered: LayeredHead, axis: int, level: float) -> None:
-    """The CSF and the skull's gaps, over the slice that `axes` shows."""
-    across, upward = (np.linspace(*ends, _PIXELS) for ends in (axes.get_xlim(), axes.get_ylim()))
-    pixels = np.stack(np.meshgrid(across, upward), axis=-1).reshape(-1, 2) / 1e3
-    offsets = np.insert(pixels, axis, level, axis=1) - layered.centre
-    reach = np.linalg.norm(offsets, axis=1)
-    near = (reach > layered.radii[0].min()) & (reach < layered.radii[2].max())
-    table = np.column_stack([*layered.radii[:3], layered.gaps])
-    brain, inner, outer, gaps = rays.sample(table, unit(offsets[near])).T
-    colours = np.zeros((len(pixels), 4))
-    colours[near] = np.outer((reach[near] > brain) & (reach[near] <= inner), to_rgba(_CSF))
-    in_gap = (reach[near] > inner) & (reach[near] < outer) & (gaps > 0.3)
-    colours[near] += np.outer(in_gap, to_rgba(_GAP))
-    extent = (*axes.get_xlim(), *axes.get_ylim())
-    axes.imshow(colours.reshape(_PIXELS, _PIXELS, 4), origin="lower", extent=extent, zorder=1)
+    def _paint(self, colours: np.ndarray) -> None:
+        self.axes.imshow(colours.reshape(_PIXELS, _PIXELS, 4), origin="lower", extent=self.extent)
 
+    def outline(self, surface: Surface, **style: Any) -> None:
+        segments = 1e3 * section(surface, self.axis, self.level)
+        self.axes.add_collection(LineCollection(list(segments), capstyle="round", **style))
 
-def _draw_sources(axes: Axes, space: SourceSpace, axis: int, level: float, colour: str) -> None:
-    """The dipoles nearest to the slice, each with a tail along its orientation."""
-    away = np.abs(space.positions[:, axis] - level)
-    near = away <= np.quantile(away, 0.03)
-    points, normals = (np.delete(v[near], axis, 1) for v in (1e3 * space.positions, space.normals))
-    tails = np.stack([points, points + 0.012 * np.ptp(axes.get_xlim()) * normals], axis=1)
-    axes.add_collection(LineCollection(list(tails), color=colour, linewidth=0.4))
-    axes.plot(*points.T, ".", color=colour, markersize=2)
+    def draw_input(self, anatomy: Anatomy, input_to_head: np.ndarray) -> None:
+        if isinstance(anatomy, VolumeAnatomy):
+            tissues = anatomy.tissue_at(transform(np.linalg.inv(input_to_head), self.points))[0]
+            self._paint(to_rgba_array(["white", *_TISSUES.values()])[tissues])
+        elif isinstance(anatomy, SurfaceAnatomy):
+            for surface in anatomy.surfaces.values():
+                self.outline(moved(input_to_head, surface), color=_INPUT, linewidth=2)
+
+    def draw_csf_and_gaps(self, layered: LayeredHead) -> None:
+        offsets = self.points - layered.centre
+        reach = np.linalg.norm(offsets, axis=1)
+        near = (reach > layered.radii[0].min()) & (reach < layered.radii[2].max())
+        table = np.column_stack([*layered.radii[:3], layered.gaps])
+        brain, inner, outer, gaps = rays.sample(table, unit(offsets[near])).T
+        in_csf = (reach[near] > brain) & (reach[near] <= inner)
+        in_gap = (reach[near] > inner) & (reach[near] < outer) & (gaps > 0.3)
+        colours = np.zeros((len(offsets), 4))
+        colours[near] = np.column_stack([in_csf, in_gap]) @ to_rgba_array([_CSF, _GAP])
+        self._paint(colours)
+
+    def draw_sources(self, space: SourceSpace, colour: str) -> None:
+        """The dipoles nearest to the slice, each with a tail along its orientation."""
+        away = np.abs(space.positions[:, self.axis] - self.level)
+        near = away <= np.quantile(away, 0.03)
+        points = np.delete(1e3 * space.positions[near], self.axis, axis=1)
+        tails = np.delete(space.normals[near], self.axis, axis=1) * 0.012 * np.ptp(self.extent[:2])
+        segments = np.stack([points, points + tails], axis=1)
+        self.axes.add_collection(LineCollection(list(segments), color=colour, linewidth=0.4))
+        self.axes.plot(*points.T, ".", color=colour, markersize=2)
 
 
 def _draw_skull(axes: Axes, layered: LayeredHead, view: str) -> None:
@@ -175,11 +176,8 @@ def _draw_view(axes: Axes, head: Head, electrodes: Electrodes, title: str) -> No
         outward = unit(points - centroid(head.inner_skull)) @ to_view
         # From above, the lowest ring of electrodes lies just under the outline.
         least = -0.45 if title == "From above" and marker == "o" else -0.12
-        label: dict[str, Any] = {
-            "xytext": (0, 4 if marker == "o" else -9),
-            "textcoords": "offset points",
-        }
-        for name, point, toward in zip(names, points @ to_view, outward[:, 2], strict=True):
+        lift = (0, 4) if marker == "o" else (0, -9)
+        for name, (x, y, _), toward in zip(names, points @ to_view, outward[:, 2], strict=True):
             if toward > least:
-                axes.plot(*point[:2], marker, color=colour, markersize=4)
-                axes.annotate(name, point[:2], ha="center", size=6.5, **label)
+                axes.plot(x, y, marker, color=colour, markersize=4)
+                axes.annotate(name, (x, y), lift, textcoords="offset points", ha="center", size=6.5)

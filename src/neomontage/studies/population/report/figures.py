@@ -68,8 +68,8 @@ def babies(results: PopulationResults) -> Figure:
 
 
 def _draw_babies(axes: Axes, rows: pd.DataFrame, labels: dict[str, str], minutes: float) -> None:
-    for index, (name, label) in enumerate(labels.items()):
-        curve, look = rows[rows["electrode_set"] == name], style.series_style(index, label)
+    for name, curve in rows.groupby("electrode_set", sort=False):
+        look = style.series_style(list(labels).index(str(name)), labels[str(name)])
         axes.plot(curve["minutes"], curve["babies"], **look)
         bounds = curve["minutes"], curve["low"], curve["high"]
         axes.fill_between(*bounds, color=look["color"], **style.BAND)
@@ -119,7 +119,7 @@ def study(results: PopulationResults) -> Figure:
         titles["kept_percent"] = f"Coupling that regional keeps, %\n{first} with {second}"
         titles["minutes"] = f"Minutes for regional to find it\n{first} with {second}"
     right = style.legend_inches(answers) if results.has_groups else 0.15
-    margins = style.Margins(left=0.45, right=right, top=0.7, bottom=0.8, across=0.5)
+    margins = style.Margins(left=0.45, right=right, top=0.7, bottom=0.9, across=0.5)
     longest = style.label_inches(line for title in titles.values() for line in title.splitlines())
     width = max(2, 4 / len(titles), 0.4 * len(sets), longest - 0.3)
     figure, (panels,) = style.panel_grid(1, len(titles), (width, 2), margins)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from neomontage.report.style import COLOURS, GUIDE, new_figure, series_style, side_by_side
-from neomontage.studies.source_connectivity.statistics import ERROR
+from neomontage.studies.source_connectivity.statistics import ERROR, MIN_PAIRS
 
 METHOD_NAMES = {
     "beamformer": "beamformer",
@@ -52,7 +52,10 @@ def _interval(axes: Axes, y: float, row: Any, name: str, colour: str, marker: st
     axes.plot(row[name], y, ms=3.5, color=colour, marker=marker)
 
 
-def _correlation_axis(axes: Axes, title: str, label: str) -> None:
+def _correlation_axis(axes: Axes, title: str, label: str, r: pd.Series, across: str) -> None:
+    if r.isna().all():
+        note, box = f"Needs {MIN_PAIRS} or more {across}", {"facecolor": "w", "edgecolor": "none"}
+        axes.text(0.5, 0.5, note, ha="center", bbox=box, transform=axes.transAxes)
     axes.axvline(0, color="0.6", lw=0.6, zorder=0)
     axes.set(xlim=(-1.05, 1.05), xlabel=label, title=title)
 
@@ -100,7 +103,8 @@ def coupling_figure(summary: pd.DataFrame) -> Figure:
             for offset, cell in zip(offsets, rows.to_dict("records"), strict=True):
                 colour, marker = METHOD_COLOURS[cell["inverse"]], markers[cell["snr"]]
                 _interval(axes, row + offset, cell, f"{measure}_r", colour, marker)
-        _correlation_axis(axes, title, "Correlation with coupling strength")
+        label = "Correlation with coupling strength"
+        _correlation_axis(axes, title, label, summary[f"{measure}_r"], "subjects")
     _name_rows(panels[0], [key for key, _ in groups])
     for snr, marker in markers.items():
         panels[0].plot([], f"k{marker}", ms=3.5, label=f"SNR {snr:g}")
@@ -117,14 +121,10 @@ def fidelity_figure(fidelity: pd.DataFrame, region: str) -> Figure:
         _strip(left, row, rows.loc[rows["across"] == "regions", "r"], colour)
         _interval(right, row, rows[rows["region"] == region].iloc[0], "r", colour)
     _name_rows(left, [key for key, _ in groups])
-    for axes, title, shown, what in (
-        (left, "Across regions", fidelity["across"] == "regions", "regions"),
-        (right, f"Across subjects: {region}", fidelity["region"] == region, "subjects"),
-    ):
-        _correlation_axis(axes, title, "Correlation with the reference")
-        if fidelity.loc[shown, "r"].isna().all():
-            box = {"facecolor": "w", "edgecolor": "none"}
-            axes.text(0, len(groups) / 2 - 0.5, f"Needs 4 or more {what}", ha="center", bbox=box)
+    label, r = "Correlation with the reference", fidelity["r"]
+    _correlation_axis(left, "Across regions", label, r[fidelity["across"] == "regions"], "regions")
+    title = f"Across subjects: {region}"
+    _correlation_axis(right, title, label, r[fidelity["region"] == region], "subjects")
     return figure
 
 
@@ -139,7 +139,7 @@ def behaviour_figure(
     for row, link in enumerate(behaviour.to_dict("records")):
         _interval(left, row, link, "r", METHOD_COLOURS[link["method"]])
     _name_rows(left, keys)
-    _correlation_axis(left, region, "Correlation of WND with the score")
+    _correlation_axis(left, region, "Correlation of WND with the score", behaviour["r"], "subjects")
 
     shown = nodes[(nodes["method"] == "beamformer") & (nodes["head_model"] == "template")]
     for index, (cap, rows) in enumerate(shown.groupby("cap", sort=False)):
