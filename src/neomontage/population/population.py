@@ -55,10 +55,6 @@ class Population:
         return next(family.head for family in self.families if family.group == group)
 
     @property
-    def unrecordable(self) -> list[str]:
-        return [name for name, spec in self.montages.items() if not spec.recordable]
-
-    @property
     def standard(self) -> list[str]:
         return [name for name, spec in self.montages.items() if spec.is_standard]
 

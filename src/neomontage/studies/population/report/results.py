@@ -64,13 +64,20 @@ class PopulationResults:
         else:
             table, equal = "by_size", {"metric": CITED}
         if (key := (region, *reading.items())) not in self._answers:
-            population, self._answers[key] = self.population, {}
-            for group in population.groups:
-                rows = self.rows(table, group, **equal | reading)
-                rows = rows.assign(recordable=~rows["montage"].isin(population.unrecordable))
-                answer = Answer(rows, population.standard, self.asked.discernible_share)
-                self._answers[key][group] = answer
+            standard, share = self.population.standard, self.asked.discernible_share
+            rows = {g: self.rows(table, g, **equal | reading) for g in self.population.groups}
+            self._answers[key] = {
+                group: Answer(self._with_recordable(scores), standard, share)
+                for group, scores in rows.items()
+            }
         return self._answers[key]
+
+    def _with_recordable(self, scores: pd.DataFrame) -> pd.DataFrame:
+        """The table of other strengths does not say which montages can be recorded."""
+        if "recordable" in scores:
+            return scores
+        cells = self.tables["by_size"][[*_NAMES, "recordable"]].drop_duplicates(_NAMES)
+        return scores.merge(cells, on=_NAMES)
 
     def strength_ends(self, row: pd.Series, region: str | None) -> list[float]:
         """A row's median share at half and at twice the assumed strength."""
