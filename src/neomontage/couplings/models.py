@@ -12,8 +12,6 @@ from neomontage.memory.digest import fingerprint
 from neomontage.memory.receipt import Receipt
 from neomontage.memory.results import remembered
 from neomontage.memory.store import Recent
-from neomontage.population.babies import Babies
-from neomontage.population.cap_model import HeadView, cap_model, head_views
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.stored import StoredHeads
 from neomontage.workers import parallel_map
@@ -41,6 +39,10 @@ def territories(call: Call, heads: StoredHeads, anatomy: str = "") -> Territorie
 
 
 def _modelled(call: Call, heads: StoredHeads, cap: Cap, cores: int) -> CapModel:
+    # Imported late: most calls find their model in the store.
+    from neomontage.population.babies import Babies
+    from neomontage.population.cap_model import HeadView, cap_model, head_views
+
     heads.prepare(cores)
     regions = {name: territories(call, heads, name) for name in heads.anatomies}
     everyone, first = heads.population.heads, next(iter(regions))

@@ -1,9 +1,13 @@
-"""The population's heads, as the workflow makes them, but kept in any store."""
+"""The population's heads, as the workflow makes them, but kept in any store.
+
+Whatever builds, solves or opens a head is imported late: that is slow, and few calls need it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,7 +21,6 @@ from neomontage.anatomy.head import (
 )
 from neomontage.anatomy.settings import Shape, Sources
 from neomontage.config.user_paths import user_files
-from neomontage.cortex.parcellation import typical_diameter
 from neomontage.cortex.regions import Masks, region_masks, ten_twenty_on
 from neomontage.definitions import Definitions
 from neomontage.electrodes.sets import Electrodes
@@ -27,16 +30,16 @@ from neomontage.memory.arrays import ArrayCache
 from neomontage.memory.digest import fingerprint
 from neomontage.memory.receipt import Receipt, is_current
 from neomontage.memory.store import Recent, Store
-from neomontage.population.background import Cortex
-from neomontage.population.design import design_pool
 from neomontage.population.draws import draw_factors
 from neomontage.population.factors import OF_RECORDING, Bounds
 from neomontage.population.heads import SimulatedHead
 from neomontage.population.population import Population
 from neomontage.population.question import BABIES, SOURCES, Question
 from neomontage.population.solve_receipt import solve_receipt
-from neomontage.population.solved_head import SolvedHead, read_solved_head
 from neomontage.workers import parallel_map
+
+if TYPE_CHECKING:
+    from neomontage.population.solved_head import SolvedHead
 
 _BUILDING_CODE = [PACKAGE / "anatomy/shells/build.py", PACKAGE / "anatomy/sources/spaces.py"]
 
@@ -57,8 +60,11 @@ _ANATOMIES = Recent[Anatomy](16)
 _RECEIPTS = Recent[dict[str, Receipt]](16)
 
 
-def _draw_ahead(solved: SolvedHead, question: Question) -> None:
+def _draw_ahead(solved: "SolvedHead", question: Question) -> None:
     """All that is the same under every cap."""
+    from neomontage.population.background import Cortex
+    from neomontage.population.design import design_pool
+
     for sources, by_size in solved.every_area(question).items():
         for areas in by_size.values():
             solved.typical_rms(sources, areas.labels)
@@ -101,7 +107,6 @@ class StoredHeads:
         return fingerprint(population, defined.fem, anatomies, conductivities, tables)
 
     def _build(self, name: str, folder: Path) -> None:
-        # Imported late: these take a second, and few calls need them.
         from neomontage.anatomy.shells.build import build_head
         from neomontage.anatomy.sources.spaces import layered_sources
 
@@ -175,6 +180,8 @@ class StoredHeads:
 
     def prepare(self, cores: int) -> None:
         """Solve the heads, and load what they share, before the work is handed out."""
+        from neomontage.cortex.parcellation import typical_diameter
+
         _ = self.masks, [anatomy.ten_twenty for anatomy in self.anatomies.values()]
         typical_diameter(np.eye(3), 2)  # Starts Numba, so that no worker has to.
         if unsolved := self.unsolved():
@@ -185,7 +192,9 @@ class StoredHeads:
                 check_room(self.anatomies[head.head].head.layered, thickest)
             list(parallel_map(lambda head: bool(self.solved(head)), unsolved, cores))
 
-    def solved(self, head: SimulatedHead) -> SolvedHead:
+    def solved(self, head: SimulatedHead) -> "SolvedHead":
+        from neomontage.population.solved_head import read_solved_head
+
         question, seed = self.population.question, self.defined.seed
         solving = self.receipts[head.name]
         folder = self._solved_folder(head) or self.store.entry(
