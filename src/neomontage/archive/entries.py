@@ -19,6 +19,7 @@ from neomontage.electrodes.sidecars import CapPath
 from neomontage.errors import InputError
 from neomontage.memory.digest import files_fingerprint
 from neomontage.recordings.files import is_folder, is_recording, recording_files
+from neomontage.recordings.recording import Recording
 from neomontage.settings import Settings
 
 AnyPath: TypeAlias = str | os.PathLike[str]
@@ -36,6 +37,7 @@ class Entry:
     is_assumed: bool  # Whether that class was taken for want of an age.
     known_problems: Sequence[Problem] = ()  # Those that its signal does not tell alone.
     screened: Screened | None = None
+    recording: Recording | None = None  # From its screening until the next step is done.
     skipped: str = ""  # Why it could not be read or worked on.
 
     @property

@@ -130,7 +130,8 @@ class Channels:
     def potentials(self) -> np.ndarray:
         """The members' spectra."""
         to_members = self.to_potentials[: len(self.wiring.members)]
-        return to_members.astype(np.float32) @ self.spectra_of(self.labels)
+        parts = np.ascontiguousarray(self.spectra_of(self.labels)).view(np.float32)
+        return (to_members.astype(np.float32) @ parts).view(np.complex64)
 
     def mask(self, band_hz: Band) -> np.ndarray:
         frequencies = self.pieces.frequencies
@@ -143,7 +144,7 @@ class Channels:
         covariances: dict[Band, np.ndarray] = {}
         for band in BANDS_HZ:
             sizes = piece_sizes(self.potentials[..., self.mask(band)])
-            covariances[band] = covariance_of(spectra[..., self.mask(band)] / sizes)
+            covariances[band] = covariance_of(spectra[..., self.mask(band)] * (1 / sizes))
         return covariances
 
     def among_channels(self, bands: list[Band]) -> np.ndarray:

@@ -12,7 +12,7 @@ from neomontage.archive.pieces import covariance_of, piece_sizes
 
 _QRS_HZ = (8, 35)
 _PATTERNS = 3  # The heart's is among the strongest so many, where it matters.
-_SAMPLES = 256  # Of an envelope.
+_SAMPLES = 128  # Of an envelope, which then has all its frequencies.
 _BEAT_SECONDS = (0.27, 0.8)  # From 220 down to 75 beats a minute.
 _PERIODIC = 0.35  # An envelope's correlation with itself, a beat later. EEG's is under 0.3.
 
@@ -23,7 +23,7 @@ def beats_in(spectra: np.ndarray, frequencies: np.ndarray) -> np.ndarray | None:
     fast = spectra[..., (_QRS_HZ[0] <= frequencies) & (frequencies <= _QRS_HZ[1])]
     if not fast.size:
         return None
-    fast = fast / piece_sizes(fast)
+    fast *= 1 / piece_sizes(fast)
     patterns = np.linalg.eigh(covariance_of(fast))[1][:, -_PATTERNS:].astype(np.float32)
     # An envelope is the same wherever its band is shifted to.
     envelopes = np.abs(ifft(patterns.T @ fast, _SAMPLES)) ** 2
@@ -35,7 +35,8 @@ def beats_in(spectra: np.ndarray, frequencies: np.ndarray) -> np.ndarray | None:
     regularity = np.median(peaks, axis=0)
     if regularity.max() < _PERIODIC:
         return None
-    return rfft(envelopes[:, regularity.argmax()])[:, : len(frequencies)]
+    pulse = rfft(envelopes[:, regularity.argmax()])
+    return np.pad(pulse, [(0, 0), (0, len(frequencies))])[:, : len(frequencies)]
 
 
 def heart_shares(spectra: np.ndarray, ecg: np.ndarray, bands: Sequence[np.ndarray]) -> list[float]:

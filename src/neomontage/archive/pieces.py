@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.fft import rfft, rfftfreq
@@ -39,7 +40,7 @@ class Pieces:
     sampled: np.ndarray  # The pieces that have spectra.
     spectra: np.ndarray  # (Sampled, labels, frequencies), through a Hann window.
 
-    @property
+    @cached_property
     def frequencies(self) -> np.ndarray:
         return rfftfreq(self.length, 1 / self.rate_hz)[: self.spectra.shape[2]]
 

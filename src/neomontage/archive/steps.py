@@ -1,6 +1,7 @@
 """A step is a function from one recording to a stored result. These map one over an archive."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -24,7 +25,6 @@ from neomontage.archive.screening import (
 from neomontage.archive.settings import ChannelOptions
 from neomontage.errors import InputError
 from neomontage.files.atomic import printable
-from neomontage.memory.digest import fingerprint
 from neomontage.memory.receipt import Receipt
 from neomontage.memory.results import is_remembered, remembered
 from neomontage.memory.store import StoreError
@@ -35,42 +35,6 @@ from neomontage.workers import parallel_map
 
 T = TypeVar("T")
 Step = Callable[[Entry, int], T]  # It is also given the number of cores that it may use.
-
-
-class Skipped(NamedTuple):
-    reason: str
-
-
-def _tried(call: Call, step: Step[T], cores: int, entry: Entry) -> T | Skipped:
-    """In an archive, no file stops the others. No failure is stored, since it may pass."""
-    try:
-        with without_warnings():
-            return call.store.despite_deletion(lambda: step(entry, cores))
-    except Exception as error:
-        if entry.is_alone or isinstance(error, StoreError):
-            raise
-        fault = f"{error!r}. This is a fault in neomontage. Please report it."
-        return Skipped(printable(str(error) if isinstance(error, InputError) else fault))
-
-
-def _mapped(
-    call: Call, step: Step[T], groups: Iterable[Sequence[Entry]], what: str
-) -> dict[str, T | Skipped]:
-    """The first of each group that succeeds has all cores, and makes what the others share."""
-    results: dict[str, T | Skipped] = {}
-    rest: list[Entry] = []
-    for group in groups:
-        waiting = list(group)
-        while waiting:
-            entry = waiting.pop(0)
-            with threadpool_limits(1):  # As in `parallel_map`.
-                results[entry.name] = _tried(call, step, call.cores, entry)
-            if not isinstance(results[entry.name], Skipped):
-                break
-        rest += waiting
-    done = parallel_map(partial(_tried, call, step, 1), rest, call.cores)
-    shown = tqdm(done, what, len(rest), leave=False, disable=None, delay=2)
-    return results | dict(zip([entry.name for entry in rest], list(shown), strict=True))
 
 
 def _receipt(call: Call, entry: Entry) -> Receipt:
@@ -90,50 +54,62 @@ def remember(
     return remembered(call.store, kind, receipt, compute)
 
 
-def screened(call: Call, entry: Entry) -> Screened:
-    """The first step. Unlike an entry of a folder, this has the backgrounds."""
+def _opened(call: Call, entry: Entry) -> Recording:
+    return entry.recording or opened(entry.given, call.options, not entry.is_alone)
+
+
+def screened(call: Call, entry: Entry) -> Entry:
+    """The first step. If it had to open the recording, the entry keeps that open."""
     options, heads = call.options.part(ChannelOptions), call.heads(entry.head_class)
+    recording = None
 
     def anatomies() -> dict:
         return {name: anatomy.head for name, anatomy in heads.anatomies.items()}
 
-    if is_cap_file(entry.given):
-        return screen_cap(entry.given, options, call.settings.electrode_sets, anatomies)
-
     def compute() -> Screened:
-        return screen_recording(
-            opened(entry.given, options, not entry.is_alone), options, anatomies
-        )
+        nonlocal recording
+        recording = _opened(call, entry)
+        return screen_recording(recording, options, anatomies)
 
-    return (
-        remembered(call.store, Screened, _receipt(call, entry), compute)
-        if entry.digest
-        else compute()
-    )
-
-
-def screen_archive(call: Call, archive: Archive) -> Archive:
-    """With each entry screened or skipped, and with the copies named."""
-
-    def step(entry: Entry, _: int) -> Screened:
-        whole = screened(call, entry)
-        # Those of many dense caps would fill the memory.
-        return whole if entry.is_alone else replace(whole, backgrounds=np.empty(0))
-
-    known = [e for e in archive.entries if is_remembered(call.store, Screened, _receipt(call, e))]
-    if known and not archive.is_one_file:
-        call.say(f"Unchanged, and not read again: {counted(len(known), 'recording')}.")
-    results = _mapped(call, step, [archive.entries], "Reading")
-    entries = [
-        replace(entry, skipped=result.reason)
-        if isinstance(result := results[entry.name], Skipped)
-        else replace(entry, screened=result)
-        for entry in archive.entries
-    ]
-    return replace(archive, entries=with_copies_named(entries))
+    if is_cap_file(entry.given):
+        findings = screen_cap(entry.given, options, call.settings.electrode_sets, anatomies)
+    elif entry.digest:
+        findings = remembered(call.store, Screened, _receipt(call, entry), compute)
+    else:
+        findings = compute()
+    return replace(entry, screened=findings, recording=recording)
 
 
-def announce_heads(call: Call, classes: Iterable[str]) -> None:
+def _tried(call: Call, entry: Entry, work: Callable[[], T]) -> tuple[Entry, T | None]:
+    """In an archive, no file stops the others: its entry becomes skipped. No failure is stored,
+    since it may pass."""
+    try:
+        with without_warnings():
+            return entry, call.store.despite_deletion(work)
+    except Exception as error:
+        if entry.is_alone or isinstance(error, StoreError):
+            raise
+        fault = f"{error!r}. This is a fault in neomontage. Please report it."
+        reason = str(error) if isinstance(error, InputError) else fault
+        return replace(entry, skipped=printable(reason)), None
+
+
+def _visited(call: Call, step: Step[T] | None, cores: int, entry: Entry) -> tuple[Entry, T | None]:
+    """The entry once it is screened, and the step's result if it has heads."""
+    result = None
+    if not (entry.screened or entry.skipped):
+        failed, done = _tried(call, entry, partial(screened, call, entry))
+        entry = done or failed
+    if step and entry.has_heads:
+        entry, result = _tried(call, entry, partial(step, entry, cores))
+    if step or not entry.is_alone:
+        entry = replace(entry, recording=None)
+    if entry.screened and not entry.is_alone:  # Those of many dense caps would fill the memory.
+        entry = replace(entry, screened=replace(entry.screened, backgrounds=np.empty(0)))
+    return entry, result
+
+
+def _announce_heads(call: Call, classes: Iterable[str]) -> None:
     unsolved = {name: count for name in classes if (count := len(call.heads(name).unsolved()))}
     if unsolved:
         call.say(
@@ -143,31 +119,55 @@ def announce_heads(call: Call, classes: Iterable[str]) -> None:
         )
 
 
-def map_step(
-    call: Call, archive: Archive, step: Step[T], what: str
-) -> tuple[Archive, dict[str, T]]:
-    """Over the screened entries that have heads. Those for which it fails become skipped.
+def _say_unchanged(call: Call, archive: Archive) -> None:
+    waiting = [e for e in archive.entries if not (e.screened or e.skipped or e.is_alone)]
+    if count := sum(is_remembered(call.store, Screened, _receipt(call, e)) for e in waiting):
+        call.say(f"Unchanged, and not read again: {counted(count, 'recording')}.")
 
-    A step calls `prepare` on its heads before it needs them.
-    """
-    groups: dict[str, list[Entry]] = {}
+
+def _by_class(archive: Archive) -> dict[str, list[Entry]]:
+    """The youngest first. Entries with one cap follow each other, to share what is in memory."""
+    classes = defaultdict(list)
     for entry in archive.entries:
-        if entry.has_heads:
-            groups.setdefault(fingerprint(entry.head_class, entry.findings.worn.digest), []).append(
-                entry
-            )
-    by_class: dict[str, list[Entry]] = {}
-    for group in sorted(groups.values(), key=len, reverse=True):
-        by_class.setdefault(group[0].head_class, []).extend(group)
-    announce_heads(call, sorted(by_class, key=lambda name: AGE_CLASSES.get(name, 0)))
-    results = _mapped(call, step, by_class.values(), what)
-    failed = [
-        replace(entry, skipped=result.reason)
-        for entry in archive.entries
-        if isinstance(result := results.get(entry.name), Skipped)
-    ]
-    done = {name: result for name, result in results.items() if not isinstance(result, Skipped)}
-    return archive.with_entries(failed), done
+        classes[entry.head_class].append(entry)
+    for entries in classes.values():
+        entries.sort(key=lambda entry: entry.screened.worn.digest if entry.screened else "")
+    return {name: classes[name] for name in sorted(classes, key=lambda n: AGE_CLASSES.get(n, 0))}
+
+
+def map_step(
+    call: Call, archive: Archive, step: Step[T] | None, what: str
+) -> tuple[Archive, dict[str, T]]:
+    """Screens the entries that are not yet, and gives those that have heads to the step. Copies are
+    named, and have no result. A step calls `prepare` on its heads before it needs them."""
+    _say_unchanged(call, archive)
+    waiting, visits = _by_class(archive), list[tuple[Entry, T | None]]()
+    with threadpool_limits(1):  # As in `parallel_map`.
+        for entries in waiting.values():
+            while entries:  # Until one needs the heads of its class.
+                entries[0], _ = _visited(call, None, 1, entries[0])
+                if entries[0].has_heads:
+                    break
+                visits.append((entries.pop(0), None))
+        needed = {name: entries for name, entries in waiting.items() if step and entries}
+        _announce_heads(call, needed)
+        for name, entries in needed.items():
+            while entries:  # With all cores, until what the others share is there.
+                visits.append(_visited(call, step, call.cores, entries.pop(0)))
+                if not call.heads(name).unsolved():
+                    break
+    others = [entry for entries in waiting.values() for entry in entries]
+    rest = parallel_map(partial(_visited, call, step, 1), others, call.cores)
+    visits += tqdm(rest, what, len(others), leave=False, disable=None, delay=2)
+    entries = with_copies_named(archive.with_entries([entry for entry, _ in visits]).entries)
+    counting = {entry.name for entry in entries if entry.has_heads}
+    results = {entry.name: result for entry, result in visits if result and entry.name in counting}
+    return replace(archive, entries=entries), results
+
+
+def screen_archive(call: Call, archive: Archive) -> Archive:
+    """With each entry screened or skipped."""
+    return map_step(call, archive, None, "Reading")[0]
 
 
 def require_readable(archive: Archive) -> None:
@@ -184,7 +184,7 @@ class Signal(NamedTuple):
 
 def open_signal(call: Call, entry: Entry, findings: Screened) -> Signal:
     """A screened recording again, without what `findings` leave out."""
-    recording = opened(entry.given, call.options, not entry.is_alone)
+    recording = _opened(call, entry)
     bad = [*call.options.bad, *findings.faults]
     montage = recorded_montage(recording, call.options.reference, bad, False, findings.reference)
     wiring = findings.cap.wiring

@@ -126,7 +126,9 @@ def score(call: Call, entry: Entry, cores: int) -> Scored:
         if findings.has_signal and entry.is_scored:
             whole = simulated(heads, findings.worn, cores)
             # An entry of a folder has dropped its backgrounds.
-            in_full = findings if entry.is_alone else screened(call, entry).in_band(band_hz)
+            in_full = (
+                findings if entry.is_alone else screened(call, entry).findings.in_band(band_hz)
+            )
             background = _own_background(in_full, whole, band_hz)
             behind = _behind_db(background, whole, seen, answer_of(call, seen.table))
         table = with_own_ranking(seen.table, behind)

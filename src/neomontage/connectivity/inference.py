@@ -46,7 +46,7 @@ def reversal_p(products: np.ndarray) -> np.ndarray:
     """Without a lag a block is as likely reversed in time, which flips its products' signs. This
     is the share of all ways to reverse blocks that give at least the measured mean."""
     first, second = np.triu_indices(products.shape[-1], 1)
-    losses = products[..., first, second].astype(np.float32) @ _reversals(products.shape[-1])
-    return np.where(
-        np.isnan(losses[..., 0]), np.nan, np.count_nonzero(losses <= 0, -1) / losses.shape[-1]
-    )
+    apart = products[..., first, second].astype(np.float32)
+    losses = apart.reshape(-1, len(first)) @ _reversals(products.shape[-1])
+    shares = np.count_nonzero(losses <= 0, axis=1) / losses.shape[1]
+    return np.where(np.isnan(losses[:, 0]), np.nan, shares).reshape(apart.shape[:-1])

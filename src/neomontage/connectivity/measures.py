@@ -10,7 +10,7 @@ from neomontage.connectivity.wpli import lag_sums, wpli_estimate, wpli_value
 MEASURES = ("regional", "source_wpli", "wpli")
 BLOCKS = 12  # Runs of pieces. Their scatter gives the errors, and a p as low as 0.0005.
 HALVES = (slice(BLOCKS // 2), slice(BLOCKS // 2, None))
-_PIECES_AT_ONCE = 16  # Their products stay in the processor's cache.
+_PIECES_AT_ONCE = 48  # Their products stay in the processor's cache.
 
 
 def every_pair(regions: int) -> np.ndarray:
@@ -36,7 +36,7 @@ class BandSums:
             some, coefficients = np.split(coefficients, [count], axis=-3)
             self._sums["regional"][block] += cross_sum(some, self._model).astype(complex)
             for measure, weights in self._weights.items():
-                self._sums[measure][block] += lag_sums(some, weights, self._pairs).astype(float)
+                self._sums[measure][block] += lag_sums(some, weights, self._pairs)
             self._added += some.shape[-3]
 
     def _cross(self) -> np.ndarray:
@@ -45,7 +45,8 @@ class BandSums:
     def values(self, blocks: slice = slice(None)) -> dict[str, np.ndarray]:
         """By measure, (…, pairs). One of `HALVES` gives what that half alone would."""
         products = regional_products(self._cross()[..., blocks, :, :], self._model, self._pairs)
-        indices = {name: wpli_value(np.sum(self._sums[name][blocks], 0)) for name in self._weights}
+        totals = {name: sum(self._sums[name][blocks]).astype(float) for name in self._weights}
+        indices = {name: wpli_value(total) for name, total in totals.items()}
         return {"regional": off_diagonal_mean(products), **indices}
 
     def estimates(self) -> dict[str, Estimate]:

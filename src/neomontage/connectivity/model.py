@@ -60,7 +60,8 @@ class CapModel:
 
     @cached_property
     def parcel_weights(self) -> np.ndarray:
-        """(Regions, parcels, n): the sum over each parcel of the dSPM operator's rows."""
+        """(Regions, parcels, n): the sum over each parcel of the dSPM operator's rows, at unit
+        length."""
         gains = self.sources @ self.basis.astype(self.sources.dtype)
         gains /= np.linalg.norm(gains, axis=1, keepdims=True).clip(_TINY) ** _DSPM_DEPTH
         gram = (gains.T @ gains).astype(float)
@@ -69,7 +70,9 @@ class CapModel:
         rows = gains[inside] @ np.linalg.inv(gram + noise)
         rows /= np.linalg.norm(rows, axis=1, keepdims=True).clip(_TINY)
         members = self.parcels[inside] == np.arange(PARCELS * len(self.patterns))[:, None]
-        return (members @ rows @ self.basis.T).reshape(len(self.patterns), PARCELS, -1)
+        sums = members @ rows @ self.basis.T
+        sums /= np.linalg.norm(sums, axis=1, keepdims=True).clip(_TINY)
+        return sums.reshape(len(self.patterns), PARCELS, -1)
 
     @cached_property
     def snr(self) -> np.ndarray:

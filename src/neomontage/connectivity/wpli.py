@@ -40,10 +40,12 @@ def wpli_value(sums: np.ndarray) -> np.ndarray:
 
 def wpli_estimate(sums: np.ndarray) -> Estimate:
     """From each block's `lag_sums`, as (3, …, blocks, pairs, terms)."""
-    index, denominator = _terms(sums.sum(axis=-3))
+    index, denominator = _terms(sums.sum(axis=-3, dtype=float))
     lag, size, _ = np.moveaxis(sums, -3, -2)
-    scale = (lag.shape[-2] ** 2 / lag.shape[-1] / denominator)[..., None, :]
-    products = (scale * lag) @ lag.mT
+    blocks, terms = lag.shape[-2:]
+    scale = (blocks / np.sqrt(terms * denominator))[..., None, :].astype(sums.dtype)
+    lag, size = scale * lag, scale * size
+    products = (lag @ lag.mT).astype(float)
     # To first order, a ratio errs as its numerator less the ratio times its denominator.
-    errors = products - (scale * index[..., None, :] * size) @ size.mT
+    errors = products - (index[..., None, :].astype(sums.dtype) * size) @ size.mT
     return Estimate(index.mean(axis=-1), standard_error(errors), reversal_p(products))

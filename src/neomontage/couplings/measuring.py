@@ -4,7 +4,6 @@ import logging
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from numbers import Real
 
 from neomontage.archive.call import Call, user_call
@@ -12,7 +11,7 @@ from neomontage.archive.classes import region_of
 from neomontage.archive.entries import AnySource, Archive, Entry, open_archive
 from neomontage.archive.screening import is_cap_file
 from neomontage.archive.settings import Options, names_in, options_of
-from neomontage.archive.steps import map_step, require_readable, screen_archive
+from neomontage.archive.steps import map_step, require_readable
 from neomontage.couplings.models import territories
 from neomontage.couplings.result import Couplings
 from neomontage.couplings.step import Measured, measure_recording
@@ -23,10 +22,12 @@ _NO_EEG = "holds a cap's positions, and no EEG. Give a recording. `assess` takes
 
 
 def measure_each(call: Call, archive: Archive) -> tuple[Archive, dict[str, Measured]]:
-    """Of one that has been screened."""
-    caps = [entry for entry in archive.entries if entry.screened and not entry.screened.has_signal]
-    archive = archive.with_entries([replace(entry, skipped=f"It {_NO_EEG}") for entry in caps])
-    return map_step(call, archive, partial(measure_recording, call), "Measuring")
+    def step(entry: Entry, cores: int) -> Measured:
+        if not entry.findings.has_signal:
+            raise InputError(f"It {_NO_EEG}")
+        return measure_recording(call, entry, cores)
+
+    return map_step(call, archive, step, "Measuring")
 
 
 def _with_problems(entry: Entry, measured: Measured) -> Entry:
@@ -50,7 +51,7 @@ def measure_archive(call: Call, archive: Archive, regions: Sequence[str] = ()) -
             f"The region {covered[0]} has no cortex of its own: it lies off the head, or your "
             "other regions cover it. Move one of them, or change its radius_mm."
         )
-    archive, measured = measure_each(call, screen_archive(call, archive))
+    archive, measured = measure_each(call, archive)
     require_readable(archive)
     archive = archive.with_entries(
         [_with_problems(e, measured[e.name]) for e in archive.entries if e.name in measured]

@@ -1,7 +1,6 @@
 """Stretch a cap over a scalp, as its elastic would."""
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from neomontage.electrodes.fitting import Similarity, fit_similarity, fit_sphere
 from neomontage.electrodes.names import known_labels
@@ -54,6 +53,8 @@ def align(
             offsets * _ANCHOR_WEIGHT / np.sqrt(len(anchors)),
             _STIFFNESS * (fit[:3] - fit[:3].mean()),
         ]
+
+    from scipy.optimize import least_squares  # Slow to import.
 
     fit = least_squares(misfit, np.zeros(6)).x
     scale = motion.scale * np.exp(fit[:3].mean())

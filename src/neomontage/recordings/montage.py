@@ -70,9 +70,11 @@ def _matrix(
     """(Channels, electrodes) of a referential recording, whose first electrodes have channels."""
     matrix = np.eye(n_channels, len(electrodes))
     columns = {name: at for at, name in enumerate(electrodes)}
-    for row, name in zip(matrix, electrodes, strict=False):
-        against = [odd[name]] if name in odd else reference
-        row[[columns[other] for other in against if other in columns]] -= 1 / max(1, len(against))
+    matrix[:, [columns[name] for name in reference if name in columns]] -= 1 / max(
+        1, len(reference)
+    )
+    for name, against in odd.items():
+        matrix[columns[name]] = [(other == name) - (other == against) for other in electrodes]
     return matrix
 
 

@@ -78,6 +78,7 @@ def mark_missing_samples(recording: Recording) -> None:
 
 
 def _read_seconds(recording: Recording, labels: Sequence[str]) -> np.ndarray:
+    """(Labels, pieces, samples)"""
     raw = recording.raw
     spans = clean_spans(raw) or [(0, raw.n_times)]
     length = min(max(2, round(raw.info["sfreq"])), max(stop - start for start, stop in spans))
@@ -86,8 +87,8 @@ def _read_seconds(recording: Recording, labels: Sequence[str]) -> np.ndarray:
     count = min(_SECONDS_CHECKED, 1 + _VALUES_CHECKED // (length * len(labels)), len(starts))
     chosen = starts[(2 * np.arange(count) + 1) * len(starts) // (2 * count)].tolist()
     picks = [raw.ch_names.index(label) for label in labels]
-    pieces = np.array(read_blocks(raw, picks, ((at, at + length) for at in chosen), recording.path))
-    pieces = pieces.real
+    spans = [(at, at + length) for at in chosen]
+    pieces = np.stack(read_blocks(raw, picks, spans, recording.path), axis=1).real
     with np.errstate(invalid="ignore"):
         pieces -= pieces[..., :1].copy()  # A constant gives exactly zero.
         means = pieces.mean(axis=2, keepdims=True)
@@ -103,7 +104,7 @@ def some_seconds(recording: Recording, labels: Sequence[str]) -> np.ndarray:
     """
     if not recording.seconds.keys() >= set(labels):
         every = list(dict.fromkeys([*recording.eeg_labels, *labels]))
-        channels = _read_seconds(recording, every).swapaxes(0, 1)
+        channels = _read_seconds(recording, every)
         recording.seconds = dict(zip(every, channels, strict=True))
     return np.array([recording.seconds[label] for label in labels]).swapaxes(0, 1)
 
