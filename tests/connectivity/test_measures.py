@@ -76,6 +76,7 @@ def test_parcels_are_those_of_dspm(model):
     rows = np.linalg.solve(gains.T @ gains + np.diag(noise / prior), gains.T)  # In source space.
     rows /= np.linalg.norm(rows, axis=1, keepdims=True)
     expected = rows.reshape(REGIONS, PARCELS, -1, ELECTRODES).sum(axis=2)
+    expected /= np.linalg.norm(expected, axis=2, keepdims=True)
     np.testing.assert_allclose(model.parcel_weights, expected, atol=1e-9)
 
 

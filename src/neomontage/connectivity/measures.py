@@ -45,7 +45,7 @@ class BandSums:
     def values(self, blocks: slice = slice(None)) -> dict[str, np.ndarray]:
         """By measure, (…, pairs). One of `HALVES` gives what that half alone would."""
         products = regional_products(self._cross()[..., blocks, :, :], self._model, self._pairs)
-        totals = {name: sum(self._sums[name][blocks]).astype(float) for name in self._weights}
+        totals = {name: np.sum(self._sums[name][blocks], 0, float) for name in self._weights}
         indices = {name: wpli_value(total) for name, total in totals.items()}
         return {"regional": off_diagonal_mean(products), **indices}
 
