@@ -39,9 +39,25 @@ def test_a_brain_that_touches_the_skull_gives_way_on_record(phantom):
     del meshes["outer_skull"]
     head = build_head("touching", Shape(**phantom.surfaces(meshes)), 162)
     assert np.diff(head.layered.radii, axis=0).min() > 0.399e-3
-    (moved,) = (r for r in head.repairs if r.surface == "brain" and "finite elements" in r.action)
+    (moved,) = (r for r in head.repairs if r.surface == "brain" and "keep each" in r.action)
     assert moved.largest_mm == pytest.approx(0.4, abs=0.15)
     assert head.layered.measured == ("brain", "inner_skull", "scalp")
+
+
+def test_the_room_under_a_cortex_is_cerebellum_and_has_no_sources(template, tmp_path):
+    write_head(tmp_path / "head.h5", template("adult"), 0, {})
+    layered = read_head(tmp_path / "head.h5").layered
+
+    def millilitres(inner, outer):
+        return 1e6 * 4 / 3 * np.pi * np.mean(outer**3 - inner**3)
+
+    assert 120 < millilitres(layered.cerebrum, layered.radii[0]) < 220  # With the brainstem.
+    csf = (layered.radii[1] - layered.radii[0]) / rays.slant(layered.radii[1])
+    assert csf[~rays.UPPER].max() < 1.5 * csf[rays.UPPER].max()
+    sources = layered_sources(layered, None, "smooth", Sources(n_sources=300))
+    offsets = sources.positions - layered.centre
+    reach = np.linalg.norm(offsets, axis=1)
+    assert (reach < rays.sample(layered.cerebrum, offsets / reach[:, None])).all()
 
 
 def test_the_tissues_survive_their_file(template, tmp_path):

@@ -13,7 +13,7 @@ from neomontage.files.store import create_store, open_store
 
 SHELL_NAMES = ("inner_skull", "outer_skull", "scalp")
 BOUNDARIES = ("brain", *SHELL_NAMES)
-_LAYERED_ARRAYS = ("centre", "radii", "gaps")
+_LAYERED_ARRAYS = ("centre", "radii", "gaps", "cerebrum")
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,8 @@ class LayeredHead:
     radii: np.ndarray  # (BOUNDARIES, rays), each larger than the one before.
     gaps: np.ndarray  # (rays,): the share of the skull, 0 to 1, that is fontanelle or suture.
     measured: tuple[str, ...] = ()  # Which of BOUNDARIES and "gaps" the input showed.
+    # (rays,): the cortex's envelope, where the cerebellum was added to it. Sources keep to it.
+    cerebrum: np.ndarray | None = None
 
     @property
     def mid_skull(self) -> np.ndarray:
@@ -109,7 +111,8 @@ def write_head(path: str | Path, head: Head, seed: int, settings: Any) -> None:
                 store[f"{name}/vertices"] = surface.vertices
                 store[f"{name}/faces"] = surface.faces
         for name in _LAYERED_ARRAYS:
-            store[f"layered/{name}"] = getattr(head.layered, name)
+            if (array := getattr(head.layered, name)) is not None:
+                store[f"layered/{name}"] = array
         store["layered"].attrs["measured"] = json.dumps(head.layered.measured)
         store["fiducials"] = head.fiducials
         store["input_to_head"] = head.input_to_head
@@ -119,7 +122,7 @@ def write_head(path: str | Path, head: Head, seed: int, settings: Any) -> None:
 
 
 def _read_layered(group: h5py.Group) -> LayeredHead:
-    arrays = {name: group[name][:] for name in _LAYERED_ARRAYS}
+    arrays = {name: dataset[:] for name, dataset in group.items()}
     return LayeredHead(**arrays, measured=tuple(json.loads(group.attrs["measured"])))
 
 

@@ -26,6 +26,7 @@ class Boundaries:
     inner_skull: np.ndarray | None
     brain: np.ndarray | None  # With its sulci; NaN along a fissure.
     holes: np.ndarray | None = None  # The rays that miss the bone, where that itself is given.
+    is_cerebrum: bool = False  # Whether `brain` is a cortex, and so lacks the cerebellum.
 
     @cached_property
     def innermost(self) -> np.ndarray:

@@ -83,8 +83,8 @@ class SurfaceAnatomy(Anatomy):
         if brain is not None and inner is not None:
             inner = rays.kept_over(inner, np.nan_to_num(brain))
             log.repair("inner_skull", "moved out, off the cortex", inner - radii["inner_skull"])
-        scalp = radii["scalp"]
-        return Boundaries(scalp, np.isnan(scalp), radii.get("outer_skull"), inner, brain, holes)
+        scalp, outer = radii["scalp"], radii.get("outer_skull")
+        return Boundaries(scalp, np.isnan(scalp), outer, inner, brain, holes, brain is not None)
 
     def _shell(
         self, role: str, directions: np.ndarray, reach: np.ndarray, log: HeadLog

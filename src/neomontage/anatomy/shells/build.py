@@ -15,7 +15,13 @@ from neomontage.anatomy.inputs.fiducials import find_fiducials
 from neomontage.anatomy.inputs.reading import read_input
 from neomontage.anatomy.settings import Shape
 from neomontage.anatomy.shells.gaps import gaps_among
-from neomontage.anatomy.shells.layers import check_fit, complete_layers, thickness_for, whole_scalp
+from neomontage.anatomy.shells.layers import (
+    check_fit,
+    complete_layers,
+    thickness_for,
+    whole_scalp,
+    with_cerebellum,
+)
 from neomontage.anatomy.shells.nesting import brain_envelope, mesh_shells
 from neomontage.errors import InputError
 
@@ -65,6 +71,9 @@ def _build(anatomy: Anatomy, shape: Shape, vertices: int, log: HeadLog) -> Head:
     layers, tissues = complete_layers(traced, scalp, usual, around, log)
     inner_skull, outer_skull, skin = mesh_shells(layers, centre, vertices, log)
     brain = brain_envelope(layers.brain, traced, centre, inner_skull, log)
+    cerebrum = None
+    if traced.is_cerebrum and traced.inner_skull is not None:
+        cerebrum, tissues = tissues.brain, with_cerebellum(tissues, traced.slant, log)
 
     measured = [name for name in BOUNDARIES if getattr(traced, name) is not None]
     gaps = np.zeros(rays.RAY_COUNT)
@@ -92,7 +101,7 @@ def _build(anatomy: Anatomy, shape: Shape, vertices: int, log: HeadLog) -> Head:
         fiducials=transform(to_head, fiducials),
         input_to_head=to_head,
         description=description,
-        layered=LayeredHead(centre, np.array(tissues), gaps, tuple(measured)),
+        layered=LayeredHead(centre, np.array(tissues), gaps, tuple(measured), cerebrum),
         notes=tuple(log.notes),
         warnings=tuple(log.warnings),
         repairs=tuple(log.repairs),

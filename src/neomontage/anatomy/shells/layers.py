@@ -109,6 +109,18 @@ def _true_tissues(given: Layers, traced: Boundaries, log: HeadLog) -> Layers:
     return Layers(brain, inner, outer, given.scalp)
 
 
+def with_cerebellum(tissues: Layers, slant: np.ndarray, log: HeadLog) -> Layers:
+    """Under a cortex, a skull's spare room is brain. Taken for CSF, it would change the pattern of
+    a tenth of an adult's sources by over 15%."""
+    csf = (tissues.inner_skull - tissues.brain) / slant
+    thickest = np.quantile(csf[rays.UPPER], 0.95)
+    added = rays.smooth(np.maximum(csf - thickest, 0) * slant * ~rays.UPPER, 4)
+    brain = np.minimum(tissues.brain + added, tissues.inner_skull - LEAST_TISSUE * slant)
+    action = "for finite elements, moved out where the cerebellum lies"
+    log.repair("brain", action, np.maximum(brain - tissues.brain, 0), routine=True)
+    return tissues._replace(brain=brain)
+
+
 def whole_scalp(
     traced: Boundaries, usual: Thickness, reach: np.ndarray, underside: np.ndarray, log: HeadLog
 ) -> np.ndarray:

@@ -39,7 +39,8 @@ def layered_sources(
 ) -> SourceSpace:
     """Sources for the finite elements: smooth ones `BRAIN_DEPTH` inside the brain's envelope, and
     gyrated ones at least that."""
-    envelope, centre = layered.radii[0], layered.centre
+    centre = layered.centre
+    envelope = layered.radii[0] if layered.cerebrum is None else layered.cerebrum
     ceiling = source_ceiling(envelope)
     carrier = ceiling if kind == "smooth" else envelope
     space = _placed(carrier, centre, cortex, kind, wanted, _FEW_RELAXATIONS)
