@@ -22,19 +22,20 @@ HEADS, EACH = 40, 8
 
 def comparison(**centres):
     gains = {m: Estimate(c, c - 1, c + 1) for m, c in (dict.fromkeys(BETTER, 0) | centres).items()}
-    return PairedGains(gains, margin=0.5)
+    return PairedGains(gains, coverage=50)
 
 
 @pytest.mark.parametrize(
     ("smooth", "gyrated", "expected"),
     [
         ({"coverage": 2}, {"coverage": 2, "cDS": -2}, verdicts.WINS),
-        ({"coverage": 2}, {"coverage": 1.2}, verdicts.TIES),  # Too small a gain.
+        ({"coverage": 1.2}, {"coverage": 1.2}, verdicts.TIES),  # Too small a gain.
         ({"M": 5}, {"M": 5}, verdicts.TIES),
-        ({"coverage": 2}, {"coverage": 2, "M": -2}, verdicts.TIES),
-        ({"coverage": 2}, {"coverage": 2, "MFC": -2}, verdicts.TIES),
-        ({"coverage": 2, "cFNP": 2}, {"coverage": 2}, verdicts.TIES),
-        ({"coverage": 2, "cDS": 2}, {"coverage": 2}, verdicts.TIES),
+        ({"coverage": 20}, {"coverage": 1.2}, verdicts.UNDECIDED),
+        ({"coverage": 2}, {"coverage": 2, "M": -2}, verdicts.UNDECIDED),
+        ({"coverage": 2}, {"coverage": 2, "MFC": -2}, verdicts.UNDECIDED),
+        ({"coverage": 2, "cFNP": 2}, {"coverage": 2}, verdicts.UNDECIDED),
+        ({"coverage": 2, "cDS": 2}, {"coverage": 2}, verdicts.UNDECIDED),
         ({"coverage": 2, "M": 2}, {"coverage": 2, "MFC": -2}, verdicts.TRADES),
         ({"coverage": 2, "M": 2}, {"coverage": 2, "M": -2}, verdicts.TRADES),
         ({"coverage": -2}, {"coverage": -2}, verdicts.LOSES),

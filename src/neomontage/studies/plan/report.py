@@ -61,6 +61,7 @@ def _outcome(judgement: Judgement, layouts: Layouts, budget: int, rival: str) ->
         verdicts.WINS_HERE: f"against {other}, the planned layout is {verdicts.WINS_HERE}",
         verdicts.TRADES: f"the planned layout beats {other} in {gained}, but loses in {lost}",
         verdicts.TIES: f"{other} is as good as the planned layout",
+        verdicts.UNDECIDED: f"the planned layout has no clear gain over {other}",
         verdicts.LOSES: f"{other} is better than the planned layout",
         verdicts.UNRIVALLED: "a layout is planned, with no standard set to compare it with",
     }[judgement.verdict(budget, rival)]

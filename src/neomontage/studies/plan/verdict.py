@@ -13,9 +13,11 @@ WINS = "better than the standard set"
 WINS_HERE = "better on this head only"
 TRADES = "a trade-off with the standard set"
 TIES = "the standard set is as good"
+UNDECIDED = "no clear gain over the standard set"
 LOSES = "the standard set is better"
 UNRIVALLED = "no standard set of this size"
 LEAST_GAIN = 0.01  # Of the standard set's coverage. Nobody changes caps for less.
+_ALIKE = 0.05  # Of that coverage. A set is as good only if the intervals rule out more.
 _COUNTS = ("M", "cFNP")
 
 # Each metric's (iterations,). For cDS, (iterations, thresholds): the pairs that seem coupled.
@@ -48,7 +50,7 @@ class PairedGains:
     """A layout against a rival, in one source space."""
 
     gains: Mapping[str, Estimate]
-    margin: float  # The least gain in coverage that counts.
+    coverage: float  # The rival's.
 
     def clearly(self, direction: int) -> list[str]:
         """The metrics whose interval lies wholly on the better (1) or the worse (-1) side."""
@@ -56,13 +58,13 @@ class PairedGains:
             metric
             for metric, (_, low, high) in self.gains.items()
             if min(direction * BETTER[metric] * end for end in (low, high))
-            > (self.margin if metric == "coverage" else 0)
+            > (LEAST_GAIN * self.coverage if metric == "coverage" else 0)
         ]
 
 
 def compare(planned: Values, rival: Values, groups: np.ndarray) -> PairedGains:
     gains = {metric: estimate(metric, groups, planned, rival) for metric in BETTER}
-    return PairedGains(gains, LEAST_GAIN * rival["coverage"].mean())
+    return PairedGains(gains, rival["coverage"].mean())
 
 
 def clearly_anywhere(comparisons: Iterable[PairedGains], direction: int) -> list[str]:
@@ -84,4 +86,7 @@ def verdict(comparisons: list[PairedGains], one_head: bool) -> str:
         if "M" in gained:
             return TRADES
     covers_less = all("coverage" in gains.clearly(-1) for gains in comparisons)
-    return LOSES if covers_less and not gained else TIES
+    if covers_less and not gained:
+        return LOSES
+    is_alike = all(c.gains["coverage"].high <= _ALIKE * c.coverage for c in comparisons)
+    return TIES if is_alike else UNDECIDED
