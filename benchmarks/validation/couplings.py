@@ -8,7 +8,7 @@ import pandas as pd
 from mne_connectivity import spectral_connectivity_epochs
 from scipy.stats import t as student
 
-from neomontage.connectivity import regional
+from neomontage.connectivity import measures, regional
 from neomontage.connectivity.measures import BLOCKS, HALVES, MEASURES, every_pair, sums_of
 from validation import added_couplings as added
 from validation import newborn_eeg
@@ -132,6 +132,50 @@ def babies():
     return _named(pd.DataFrame(rows).T)
 
 
+def _by_piece(coefficients, model):
+    """As `cross_sum`, but each piece has unit power in the band as a whole."""
+    pieces = coefficients @ (model.basis @ model.basis.T)
+    pieces /= np.linalg.norm(pieces, axis=(-2, -1), keepdims=True)
+    rows = pieces.reshape(*pieces.shape[:-3], -1, pieces.shape[-1])
+    return rows.mT @ rows.conj()
+
+
+def _babies_of(pipeline, eeg):
+    needed = []
+    for pair in COUPLED:
+        gains = [real_head_gains()[region] for region in pair]
+        groups = (
+            added.with_coupling(eeg, *gains, coherence, 1, np.random.default_rng(pair))
+            for coherence in (0.3, 0.5)
+        )
+        needed.append(added.babies_needed(*(pipeline(g, pair[None])[:, 0] for g in groups)))
+    return f"{np.mean(needed):.1f}"
+
+
+def choice():
+    """Whether the newborns alone would have had each frequency count alike."""
+
+    def ours(eeg, pairs):
+        return sums_of(eeg, _model(), pairs).values()["regional"]
+
+    def mim(eeg, pairs):
+        return beamformer_mim(eeg, _model(), pairs, by_frequency=True)
+
+    clips = np.array([added.piece_coefficients(*baby) for baby in newborn_eeg.newborns(DATA)])
+    longer = added.piece_coefficients(*newborn_eeg.another_newborn(DATA)[0])[None, : added.PIECES]
+    rows = {}
+    for name, babies in (("12 newborns, 30 s", clips), ("another, 3 minutes", longer)):
+        eeg = np.tile(added.at_unit_power(babies), (144 // len(babies), 1, 1, 1))
+        with patch.object(measures, "cross_sum", _by_piece):
+            by_piece = _babies_of(ours, eeg)
+        rows[name] = {
+            "regional": _babies_of(ours, eeg),
+            "each piece alike": by_piece,
+            MIM: _babies_of(mim, eeg),
+        }
+    return _named(pd.DataFrame(rows).T)
+
+
 def _split_half(first, second):
     """Of (infants, pairs): the mean pair's r, and that of the mean of all pairs."""
     each = [np.corrcoef(a, b)[0, 1] for a, b in zip(first.T, second.T, strict=True)]
@@ -170,12 +214,12 @@ def without_lags(eeg, model, count, rng):
     return added.at_unit_power(np.array(mixtures))
 
 
-def stated_rates(eeg, model, gains, count):
+def stated_rates(eeg, model, gains, count, seed=0):
     """By measure. The truth is the mean over many recordings of one baby."""
-    rng, reach = np.random.default_rng(0), student.ppf(0.975, BLOCKS - 1)
+    rng, reach = np.random.default_rng(seed), student.ppf(0.975, BLOCKS - 1)
     quiet, rates = without_lags(eeg, model, count, rng), {}
     for name, pieces in (("3 minutes", None), ("30 s", 29)):
-        estimates = sums_of(quiet[:, :pieces], model, COUPLED).estimates()
+        estimates = sums_of(quiet[:, :pieces], model, PAIRS).estimates()
         rates[f"p < 0.05 with no coupling, {name}"] = {
             measure: np.mean(p < 0.05) for measure, (_, _, p) in estimates.items()
         }
@@ -193,5 +237,6 @@ def stated_rates(eeg, model, gains, count):
 
 
 def rates():
-    found = stated_rates(added.infants(DATA), _model(), real_head_gains(), 200)
-    return _named(found.map("{:.1%}".format))
+    given = added.infants(DATA), _model(), real_head_gains()
+    draws = [stated_rates(*given, 100, seed) for seed in range(10)]  # At once they take gigabytes.
+    return _named((sum(draws) / len(draws)).map("{:.1%}".format))

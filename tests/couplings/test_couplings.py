@@ -5,6 +5,7 @@ import subprocess
 import sys
 from functools import partial
 from itertools import pairwise
+from unittest.mock import patch
 
 import mne
 import numpy as np
@@ -13,6 +14,7 @@ import pytest
 from scipy.signal import hilbert
 
 from neomontage import measure_couplings
+from neomontage.archive import steps
 from neomontage.commands.couplings import couplings
 from neomontage.connectivity.measures import MEASURES
 from neomontage.couplings.reliability import reliability_rows
@@ -90,6 +92,23 @@ def test_every_measure_finds_the_pair_and_wpli_is_mne_connectivitys(measure, cou
     np.testing.assert_allclose(ours["wpli"], theirs.get_data()[:, 0], atol=1e-6)
     with pytest.raises(InputError, match=r"Name one.*band=\(4"):
         found.matrix("wpli")
+
+
+def test_an_amplifiers_offset_changes_no_coupling(measure, coupled):
+    raw = coupled()
+    plain = measure(raw).table[[*MEASURES]]
+    raw._data += np.random.default_rng(0).uniform(-0.3, 0.3, (len(raw.ch_names), 1))
+    np.testing.assert_allclose(measure(raw).table[[*MEASURES]], plain, atol=1e-3)
+
+
+def test_each_file_is_opened_once(measure, coupled, tmp_path):
+    for seed in (71, 72, 73):
+        save(coupled(seed=seed), tmp_path / f"{seed}.edf")
+    with patch.object(steps, "opened", wraps=steps.opened) as opened:
+        found = measure(tmp_path)
+    assert set(found.table["trust"]) == {"yes"}
+    # The first is opened again, once it is known whether its heads must be solved.
+    assert opened.call_count == 3 + 1
 
 
 def test_states_keep_to_their_spans_and_artefacts_are_left_out(measure, coupled):
