@@ -63,7 +63,10 @@ def as_volume(image: Any, origin: str) -> Volume:
     affine = _affine(image, origin)
     shape = tuple(int(length) for length in image.shape)
     if len(shape) < 3 or min(shape[:3]) < 8 or np.prod(shape[3:]) > 1:
-        raise InputError(f"{origin} has the shape {shape}. Give one 3-D volume of the whole head.")
+        raise InputError(
+            f"{origin} has the shape {shape}. Give one 3-D volume of the whole head, not a slice "
+            "or a stack of probability maps."
+        )
     if (voxels := np.prod(shape, dtype=float)) > MAX_VOXELS:
         raise InputError(
             f"{origin} has {voxels / 1e6:.0f} million voxels and would need about "
