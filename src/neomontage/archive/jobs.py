@@ -16,10 +16,16 @@ from neomontage.memory.store import Store
 @contextmanager
 def job_call(context: Any) -> Iterator[Call]:
     """`context` is the object that Snakemake hands to a script. The job's store keeps only what the
-    job has used, and its other stores are named by its input `stores`."""
+    job has used. It reads the stores of its input `stores`, and those beside any of these: a cap
+    that one batch has simulated then serves the batches that start later."""
     params, started = context.params, time.time()
-    others = [Path(done).with_suffix("").absolute() for done in context.input.get("stores", ())]
-    store = Store(Path(params.keeps[0]).absolute(), others)
+    root = Path(params.keeps[0]).absolute()
+    homes = {
+        root.parent,
+        *(Path(done).absolute().parent for done in context.input.get("stores", ())),
+    }
+    others = sorted(path for home in homes for path in home.glob("*/") if path != root)
+    store = Store(root, others)
     say = logging.getLogger("neomontage").info
     yield Call(params.settings, params.get("options", Options()), store, context.threads, say)
     store.trim(0, time.time() - started + 60)  # A cluster's clocks differ a little.
