@@ -20,6 +20,7 @@ import edfio
 import mne
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from neomontage import apply_montage
 
@@ -72,7 +73,10 @@ def in_memory(path, weights):
         lambda: apply_montage(raw, dense_weights),
         lambda: raw.copy().apply_function(dense.dot, channel_wise=False),
     ]
-    times = [[timeit(call, timer=time.process_time, number=1) for call in calls] for _ in range(20)]
+    with threadpool_limits(1):  # Idle threads would spin, at the next call's cost.
+        times = [
+            [timeit(call, timer=time.process_time, number=1) for call in calls] for _ in range(20)
+        ]
     medians = 1e3 * np.median(times, axis=0).reshape(2, 2)
     table = pd.DataFrame(medians, ["average", "dense"], ["neomontage ms", "MNE ms"])
     return table.assign(ratio=medians[:, 0] / medians[:, 1])
