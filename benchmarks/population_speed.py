@@ -21,7 +21,7 @@ HERE = Path(__file__).resolve().parents[1]
 STEPS = {
     "16 heads": {},
     "a new coherence": {"population": {"coherence": 0.6}},
-    "a new coupling": {"population": {"couplings": [["frontal_left", "frontal_right"]]}},
+    "a new coupling": {"population": {"couplings": [["temporal_left", "temporal_right"]]}},
     "a new length": {"population": {"minutes": 10}},
     "a new montage": {"montages": {"hjorth": {"type": "hjorth"}}},
     "a new cap of 65": {
