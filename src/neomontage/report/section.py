@@ -14,10 +14,7 @@ from neomontage.forward.settings import FULL_VERTICES
 
 _COLUMNS = 100  # Of a terminal.
 # The most that the default run was measured to differ from full size.
-PREVIEW_ERROR = (
-    "This is a preview: with default settings, its shares are up to 3 points off, or 5 on a folded "
-    "cortex."
-)
+PREVIEW_ERROR = "This is a preview: by default, shares are up to 3 points off (folded cortex: 5)."
 
 
 @dataclass
