@@ -102,10 +102,9 @@ def _visited(call: Call, step: Step[T] | None, cores: int, entry: Entry) -> tupl
         entry = done or failed
     if step and entry.has_heads:
         entry, result = _tried(call, entry, partial(step, entry, cores))
-    if step or not entry.is_alone:
-        entry = replace(entry, recording=None)
-    if entry.screened and not entry.is_alone:  # Those of many dense caps would fill the memory.
-        entry = replace(entry, screened=replace(entry.screened, backgrounds=np.empty(0)))
+    if entry.screened and not entry.is_alone:  # Those of many would fill the memory.
+        findings = replace(entry.screened, backgrounds=np.empty(0))
+        entry = replace(entry, screened=findings, recording=None)
     return entry, result
 
 
@@ -159,7 +158,8 @@ def map_step(
     others = [entry for entries in waiting.values() for entry in entries]
     rest = parallel_map(partial(_visited, call, step, 1), others, call.cores)
     visits += tqdm(rest, what, len(others), leave=False, disable=None, delay=2)
-    entries = with_copies_named(archive.with_entries([entry for entry, _ in visits]).entries)
+    closed = [replace(entry, recording=None) for entry, _ in visits]
+    entries = with_copies_named(archive.with_entries(closed).entries)
     counting = {entry.name for entry in entries if entry.has_heads}
     results = {entry.name: result for entry, result in visits if result and entry.name in counting}
     return replace(archive, entries=entries), results
