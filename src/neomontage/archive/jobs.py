@@ -20,10 +20,8 @@ def job_call(context: Any) -> Iterator[Call]:
     that one batch has simulated then serves the batches that start later."""
     params, started = context.params, time.time()
     root = Path(params.keeps[0]).absolute()
-    homes = {
-        root.parent,
-        *(Path(done).absolute().parent for done in context.input.get("stores", ())),
-    }
+    marks = [Path(done).absolute() for done in context.input.get("stores", ())]
+    homes = {path.parent for path in (root, *marks)}
     others = sorted(path for home in homes for path in home.glob("*/") if path != root)
     store = Store(root, others)
     say = logging.getLogger("neomontage").info

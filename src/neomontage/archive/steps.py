@@ -80,28 +80,27 @@ def screened(call: Call, entry: Entry) -> Entry:
     return replace(entry, screened=findings, recording=recording)
 
 
-def _tried(call: Call, entry: Entry, work: Callable[[], T]) -> tuple[Entry, T | None]:
-    """In an archive, no file stops the others: its entry becomes skipped. No failure is stored,
-    since it may pass."""
-    try:
-        with without_warnings():
-            return entry, call.store.despite_deletion(work)
-    except Exception as error:
-        if entry.is_alone or isinstance(error, StoreError):
-            raise
-        fault = f"{error!r}. This is a fault in neomontage. Please report it."
-        reason = str(error) if isinstance(error, InputError) else fault
-        return replace(entry, skipped=printable(reason)), None
+def _why_skipped(error: Exception) -> str:
+    fault = f"{error!r}. This is a fault in neomontage. Please report it."
+    return printable(str(error) if isinstance(error, InputError) else fault)
 
 
 def _visited(call: Call, step: Step[T] | None, cores: int, entry: Entry) -> tuple[Entry, T | None]:
-    """The entry once it is screened, and the step's result if it has heads."""
+    """The entry once it is screened, and the step's result if it has heads.
+
+    In an archive, no file stops the others. No failure is stored, since it may pass.
+    """
     result = None
-    if not (entry.screened or entry.skipped):
-        failed, done = _tried(call, entry, partial(screened, call, entry))
-        entry = done or failed
-    if step and entry.has_heads:
-        entry, result = _tried(call, entry, partial(step, entry, cores))
+    try:
+        with without_warnings():
+            if not (entry.screened or entry.skipped):
+                entry = call.store.despite_deletion(partial(screened, call, entry))
+            if step and entry.has_heads:
+                result = call.store.despite_deletion(partial(step, entry, cores))
+    except Exception as error:
+        if entry.is_alone or isinstance(error, StoreError):
+            raise
+        entry = replace(entry, skipped=_why_skipped(error))
     if entry.screened and not entry.is_alone:  # Those of many would fill the memory.
         findings = replace(entry.screened, backgrounds=np.empty(0))
         entry = replace(entry, screened=findings, recording=None)

@@ -70,9 +70,8 @@ def _matrix(
     """(Channels, electrodes) of a referential recording, whose first electrodes have channels."""
     matrix = np.eye(n_channels, len(electrodes))
     columns = {name: at for at, name in enumerate(electrodes)}
-    matrix[:, [columns[name] for name in reference if name in columns]] -= 1 / max(
-        1, len(reference)
-    )
+    shared = [columns[name] for name in reference if name in columns]
+    matrix[:, shared] -= 1 / max(1, len(reference))
     for name, against in odd.items():
         matrix[columns[name]] = [(other == name) - (other == against) for other in electrodes]
     return matrix
