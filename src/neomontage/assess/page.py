@@ -1,6 +1,6 @@
 """The verdict's page."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -79,11 +79,6 @@ def _by_size(shared: SharedMontage) -> Table:
     return Table("The montage for each size", header, rows, note)
 
 
-def _table(title: str, columns: dict[str, Iterable[str]], note: str = "") -> Table:
-    """`columns` are by heading."""
-    return Table(title, list(columns), list(map(list, zip(*columns.values(), strict=True))), note)
-
-
 def _montages(result: Assessment, shared: SharedMontage) -> Table:
     (scores,) = result.tables.values()
     smooth, gyrated = (answer_of(result.call, scores, kind) for kind in ("smooth", "gyrated"))
@@ -110,7 +105,7 @@ def _montages(result: Assessment, shared: SharedMontage) -> Table:
         "The answer takes an area as a patch of the brain's smooth outer surface. With gyrated "
         "sources it is a patch of the folded cortex."
     )
-    return _table("The montages that this file can give", columns, note)
+    return Table.of_columns("The montages that this file can give", columns, note)
 
 
 def _each_recording(result: Assessment, answer: Answer) -> Table:
@@ -126,7 +121,7 @@ def _each_recording(result: Assessment, answer: Answer) -> Table:
         "Visible": ["" if pd.isna(share) else wording.percent(answer, share) for share in shares],
         "Left out": rows["noisy_electrodes"],
     }
-    return _table("The usable recordings, in the archive's montage", columns)
+    return Table.of_columns("The usable recordings, in the archive's montage", columns, "")
 
 
 def _curves(result: Assessment, shared: SharedMontage, answer: Answer) -> dict[str, pd.DataFrame]:

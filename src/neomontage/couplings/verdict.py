@@ -85,9 +85,8 @@ def _repeatability_table(reliability: pd.DataFrame) -> Table | None:
     shown = {name: cells for name, cells in columns.items() if any(cells)}
     if not shown.keys() & notes:
         return None
-    rows = [list(row) for row in zip(*shown.values(), strict=True)]
     note = " ".join(text for name, text in notes.items() if name in shown)
-    return Table("Correlation r between the first half and the second", [*shown], rows, note)
+    return Table.of_columns("Correlation r between the first half and the second", shown, note)
 
 
 def _where(cells: Iterable[Sequence]) -> str:

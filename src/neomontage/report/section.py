@@ -1,6 +1,6 @@
 """What a study hands to the report: plain text, and the paths of its figures and tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -14,7 +14,7 @@ from neomontage.forward.settings import FULL_VERTICES
 
 _COLUMNS = 100  # Of a terminal.
 # The most that the default run was measured to differ from full size.
-PREVIEW_ERROR = "This is a preview: by default, shares are up to 3 points off (folded cortex: 5)."
+PREVIEW_ERROR = "This is a preview. Default shares are up to 3 points off, or 5 on a folded cortex."
 
 
 @dataclass
@@ -38,6 +38,12 @@ class Table:
     ) -> "Table":
         """From rows that name their columns."""
         return cls(title, list(rows[0]), [list(row.values()) for row in rows], note, folded)
+
+    @classmethod
+    def of_columns(cls, title: str, columns: Mapping[str, Iterable[str]], note: str) -> "Table":
+        """`columns` are by heading."""
+        rows = [list(row) for row in zip(*columns.values(), strict=True)]
+        return cls(title, list(columns), rows, note)
 
     def lines(self) -> list[str]:
         """In columns, for a terminal. Letters stand for the montages, and columns that do not fit
