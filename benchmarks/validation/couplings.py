@@ -170,7 +170,7 @@ def choice():
             by_piece = _babies_of(ours, eeg)
         rows[name] = {
             "regional": _babies_of(ours, eeg),
-            "each piece alike": by_piece,
+            "scaled over the band": by_piece,
             MIM: _babies_of(mim, eeg),
         }
     return _named(pd.DataFrame(rows).T)
